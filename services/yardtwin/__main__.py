@@ -1,0 +1,3 @@
+from yardtwin.cli.main import main
+
+main()

@@ -1,0 +1,35 @@
+"""The entry point. Command modules import anything slow inside their functions, so that start-up stays short."""
+
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from yardtwin.terminal import InputError, YardtwinError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(version("yardtwin"))
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """A digital twin for container terminals with autonomous and human-driven trucks."""
+
+
+def main() -> None:
+    """Run a command. Exit status: 0 done, 2 bad input, 1 any other failure."""
+    try:
+        app(prog_name="yardtwin")
+    except (YardtwinError, OSError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,41 @@
+"""The terminal's own words: layout, work, rules, plan, snapshot and result. Imports nothing else of yardtwin."""
+
+from yardtwin.terminal.errors import Fault, GridlockError, InputError, YardtwinError
+from yardtwin.terminal.layout import Arc, GeoReference, Node, Terminal
+from yardtwin.terminal.plan import Plan
+from yardtwin.terminal.result import Handling, QuayCraneFigures, Result, Stop
+from yardtwin.terminal.rules import Chance, Headways, RoutingRules, Rules
+from yardtwin.terminal.scenario import Scenario
+from yardtwin.terminal.snapshot import ArcEntry, DoneVisit, EngineMemory, Snapshot, TruckState
+from yardtwin.terminal.work import Arrivals, Disruption, Job, Truck, Visit
+
+__all__ = [
+    "Arc",
+    "ArcEntry",
+    "Arrivals",
+    "Chance",
+    "Disruption",
+    "DoneVisit",
+    "EngineMemory",
+    "Fault",
+    "GeoReference",
+    "GridlockError",
+    "Handling",
+    "Headways",
+    "InputError",
+    "Job",
+    "Node",
+    "Plan",
+    "QuayCraneFigures",
+    "Result",
+    "RoutingRules",
+    "Rules",
+    "Scenario",
+    "Snapshot",
+    "Stop",
+    "Terminal",
+    "Truck",
+    "TruckState",
+    "Visit",
+    "YardtwinError",
+]

@@ -1,0 +1,53 @@
+"""One draw of a scenario's random arrivals."""
+
+import random
+from collections.abc import Iterator
+
+from yardtwin.terminal.fields import MAX_TIME_S
+from yardtwin.terminal.reach import Reach, reach_of
+from yardtwin.terminal.scenario import Scenario
+from yardtwin.terminal.work import Arrivals, Visit
+
+DRAWN_PREFIX = "~"
+
+
+def realise(scenario: Scenario, seed: int) -> Scenario:
+    """The scenario with every visit listed and its arrival fixed. Listed visits keep their places, drawn ones follow.
+
+    Each listed visit and each row of `arrivals` has its own random stream, so changing one leaves the others alone.
+    """
+    spread_s = scenario.chance.arrival_sd_s
+    if not scenario.arrivals and not spread_s:
+        return scenario
+    visits = [_moved(visit, spread_s, seed) if spread_s else visit for visit in scenario.visits]
+    reach = reach_of(scenario.terminal)
+    for row, arrivals in enumerate(scenario.arrivals, 1):
+        visits += _drawn(arrivals, f"{DRAWN_PREFIX}{row}", seed, reach)
+    return scenario.replace(visits=tuple(visits), arrivals=(), chance=scenario.chance.replace(arrival_sd_s=0))
+
+
+def collectable_cranes(arrivals: Arrivals, reach: Reach) -> tuple[str, ...]:
+    return reach.blocks(Visit(id=DRAWN_PREFIX, arrival_s=0, gate_in=arrivals.gate_in))
+
+
+def _moved(visit: Visit, spread_s: float, seed: int) -> Visit:
+    arrival_s = random.Random(f"{seed} {visit.id}").gauss(visit.arrival_s, spread_s)
+    return visit.replace(arrival_s=round(min(max(arrival_s, 0), MAX_TIME_S), 3))
+
+
+def _drawn(arrivals: Arrivals, name: str, seed: int, reach: Reach) -> Iterator[Visit]:
+    if not arrivals.per_hour:
+        return
+    luck = random.Random(f"{seed} {name}")
+    cranes = collectable_cranes(arrivals, reach)
+    time_s, count = arrivals.start_s, 0
+    while (time_s := time_s + luck.expovariate(arrivals.per_hour / 3600)) < arrivals.end_s:
+        count += 1
+        kind, crane = luck.random(), luck.choice(cranes)
+        yield Visit(
+            id=f"{name}.{count}",
+            arrival_s=round(time_s, 3),
+            deliver=None if kind < arrivals.collect_share else "any",
+            collect=crane if kind < arrivals.collect_share + arrivals.both_share else None,
+            gate_in=arrivals.gate_in,
+        )

@@ -1,0 +1,65 @@
+"""The terminal as a directed graph."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from yardtwin.terminal.fields import (
+    MAX_ARCS,
+    MAX_NODES,
+    TRUCK_CLASSES,
+    Count,
+    Duration,
+    Id,
+    Metres,
+    Number,
+    Record,
+    TruckClass,
+)
+
+NodeKind = Literal["road", "gate_in", "gate_out", "yard_crane", "quay_crane"]
+
+
+class Node(Record):
+    """A junction, gate or crane. It holds `capacity` trucks and handles `slots` at once; None is no limit.
+
+    At a gate the slots are its lanes, and at a quay crane `service_s` is the cycle time.
+    """
+
+    id: Id
+    kind: NodeKind
+    capacity: Count | None = None
+    slots: Count | None = None
+    service_s: Duration = 0
+    x: Metres | None = None
+    y: Metres | None = None
+
+
+class Arc(Record):
+    """A one-way lane. `bends` are the points between its ends, for drawing and for matching positions."""
+
+    source: Id = Field(alias="from")
+    target: Id = Field(alias="to")
+    travel_s: Duration
+    capacity: Count
+    allow: Annotated[tuple[TruckClass, ...], Field(min_length=1, max_length=2)] = TRUCK_CLASSES
+    bends: Annotated[tuple[tuple[Metres, Metres], ...], Field(max_length=10_000)] | None = None
+
+
+class GeoReference(Record):
+    """Where x = y = 0 lies on WGS 84, and how far the x axis is turned anticlockwise from east."""
+
+    latitude: Annotated[Number, Field(ge=-89, le=89)]
+    longitude: Annotated[Number, Field(ge=-180, le=180)]
+    rotation_deg: Annotated[Number, Field(ge=-360, le=360)] = 0
+
+
+class Terminal(Record):
+    """The layout. It is hashable, so that what is derived from it can be cached."""
+
+    nodes: Annotated[tuple[Node, ...], Field(min_length=1, max_length=MAX_NODES)]
+    arcs: Annotated[tuple[Arc, ...], Field(max_length=MAX_ARCS)]
+    geo: GeoReference | None = None
+
+    def ids_of(self, kind: NodeKind) -> list[str]:
+        return [node.id for node in self.nodes if node.kind == kind]

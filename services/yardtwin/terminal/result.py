@@ -1,0 +1,62 @@
+"""What a run gives: figures, the plan that was driven, and the trace."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from yardtwin.terminal.fields import Id, Number, Record, Seed
+from yardtwin.terminal.plan import Plan
+
+Seconds = Annotated[Number, Field(ge=0)]
+Interval = tuple[Seconds, Seconds]
+
+
+class Handling(Record):
+    ref: Id
+    start_s: Seconds
+    end_s: Seconds
+
+
+class Stop(Record):
+    """A truck's stay at a node.
+
+    `parked` is when it stood off the road. If it did so more than once in this stop, `parked` spans them all and
+    `parkings` lists each.
+    """
+
+    node: Id
+    enter_s: Seconds
+    leave_s: Seconds
+    handling: tuple[Handling, ...] | None = None
+    parked: Interval | None = None
+    parkings: tuple[Interval, ...] | None = None
+
+    @property
+    def off_road(self) -> tuple[Interval, ...]:
+        return self.parkings or ((self.parked,) if self.parked else ())
+
+
+class QuayCraneFigures(Record):
+    """From the start of the run to the crane's last lift. `waited_s` is the time it was up with no truck to handle."""
+
+    moves: int
+    moves_per_hour: Seconds
+    waited_s: Seconds
+
+
+class Result(Record):
+    """In a run from a snapshot the trace, `quay_cranes` and the driving times cover only the time from `start_s`."""
+
+    version: Literal[1] = 1
+    makespan_s: Seconds
+    mean_wait_s: Seconds
+    mean_turn_s: Seconds
+    p95_turn_s: Seconds | None = None
+    empty_driving_s: Seconds | None = None
+    loaded_driving_s: Seconds | None = None
+    quay_cranes: dict[Id, QuayCraneFigures] = Field(default_factory=dict)
+    replans: int = 0
+    seed: Seed = 0
+    start_s: Seconds = 0
+    plan: Plan
+    trucks: dict[Id, tuple[Stop, ...]]

@@ -1,0 +1,50 @@
+"""The settings of the traffic model. Values that are not credited to the paper are assumptions."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from yardtwin.terminal.fields import Duration, Number, Record, Share, TruckClass
+
+AllocationRule = Literal["least_wait", "least_delay"]
+ALLOCATION_RULES: tuple[AllocationRule, ...] = ("least_wait", "least_delay")
+Spread = Annotated[Number, Field(ge=0, le=2)]
+
+
+class Headways(Record):
+    """Seconds between two trucks entering one arc, by the classes of the pair. The defaults are the paper's."""
+
+    internal: Duration = 2
+    mixed: Duration = 3
+    external: Duration = 3
+
+
+class RoutingRules(Record):
+    """The paper's α and θ, and how its downstream cost is summed."""  # noqa: RUF002
+
+    congestion_weight: Annotated[Number, Field(ge=0, le=100)] = 0.8
+    replan_ratio: Share = 0.9
+    downstream_depth: Annotated[int, Field(ge=0, le=6)] = 2
+    downstream_form: Literal["excess", "literal"] = "excess"
+
+
+class Rules(Record):
+    """Right of way, routing, block choice and entry control."""
+
+    priority: TruckClass = "external"
+    headway_s: Headways = Headways()
+    # One mixed headway: a truck due any later would not be held up by the one that goes first.
+    yield_window_s: Duration = 3
+    promote_after_s: Duration = 30
+    entry_control: bool = True
+    allocation: AllocationRule = "least_wait"
+    routing: RoutingRules = RoutingRules()
+
+
+class Chance(Record):
+    """Variation around the layout's times. `_cv` is a lognormal's standard deviation over its mean."""
+
+    handling_cv: Spread = 0
+    internal_driving_cv: Spread = 0
+    external_driving_cv: Spread = 0
+    arrival_sd_s: Duration = 0

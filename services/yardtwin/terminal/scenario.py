@@ -1,0 +1,32 @@
+"""A terminal with its work: the input of everything else."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from yardtwin.terminal.fields import MAX_FLEET, MAX_WORK, Record
+from yardtwin.terminal.layout import Terminal
+from yardtwin.terminal.rules import Chance, Rules
+from yardtwin.terminal.work import Arrivals, Disruption, Job, Truck, Visit
+
+
+class Scenario(Record):
+    """All times are seconds from the start; `start` says, if known, when that is."""
+
+    version: Literal[1] = 1
+    name: Annotated[str, Field(max_length=500)] = ""
+    start: datetime | None = None
+    terminal: Terminal
+    fleet: Annotated[tuple[Truck, ...], Field(max_length=MAX_FLEET)] = ()
+    jobs: Annotated[tuple[Job, ...], Field(max_length=MAX_WORK)] = ()
+    visits: Annotated[tuple[Visit, ...], Field(max_length=MAX_WORK)] = ()
+    arrivals: Annotated[tuple[Arrivals, ...], Field(max_length=10_000)] = ()
+    disruptions: Annotated[tuple[Disruption, ...], Field(max_length=10_000)] = ()
+    rules: Rules = Rules()
+    chance: Chance = Chance()
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the seed changes a run."""
+        return bool(self.arrivals) or self.chance != Chance()

@@ -1,0 +1,80 @@
+"""The terminal at one instant. Every run starts from a snapshot; the start of a shift is the empty one."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from yardtwin.terminal.fields import MAX_ARCS, MAX_FLEET, MAX_NODES, MAX_WORK, Id, Record, Time, TruckClass
+
+Activity = Literal["parked", "buffered", "joining", "standing", "leaving", "driving", "queued", "handling"]
+Stage = Literal["pickup", "dropoff", "gate_in", "deliver", "collect", "gate_out"]
+
+
+class EngineMemory(Record):
+    """What an engine needs to go on exactly as it would have. A snapshot of a real terminal leaves it out."""
+
+    wake_s: Time | None = None
+    follow_s: Time = 0
+    yielded: bool = False
+    in_queue: bool = False
+    cleared: bool = False
+    held: bool = False
+
+
+class TruckState(Record):
+    """One truck. An internal truck that is left out is parked at home; an external one has not yet arrived.
+
+    | activity | where the truck is |
+    | --- | --- |
+    | parked | off the road at `node`, between jobs |
+    | buffered | off the road at its crane, until its job's release or its turn in the work order |
+    | joining | off the road at `node`, waiting for a place there |
+    | standing | at `node`, about to go on |
+    | leaving | at `node`, in the queue for its next arc |
+    | driving | on the arc from `coming_from` to `node`, due at its end at `until_s` |
+    | queued | at `node`, waiting for the crane or gate |
+    | handling | at `node`, being handled until `until_s` |
+
+    `stage` is the stop that the truck is at or heading for. `route` is the nodes after `node`, as far as they are
+    known. `since_s` is when the activity began. Trucks in one queue or on one arc are in the order of `order`, then of
+    `since_s`. `busy_s` is an external truck's driving and handling so far, with all of the present arc or lift.
+    """
+
+    id: Id
+    activity: Activity
+    node: Id
+    coming_from: Id | None = None
+    since_s: Time = 0
+    until_s: Time | None = None
+    job: Id | None = None
+    stage: Stage | None = None
+    block: Id | None = None
+    route: Annotated[tuple[Id, ...], Field(max_length=3 * MAX_NODES)] = ()
+    order: Annotated[int, Field(ge=0, lt=2**31)] = 0
+    busy_s: Time = 0
+    memory: EngineMemory | None = None
+
+
+class DoneVisit(Record):
+    turn_s: Time
+    wait_s: Time
+    block: Id | None = None
+
+
+class ArcEntry(Record):
+    """The last truck to enter an arc, while its headway still counts."""
+
+    source: Id = Field(alias="from")
+    target: Id = Field(alias="to")
+    time_s: Time
+    truck_class: TruckClass
+
+
+class Snapshot(Record):
+    """`done_jobs` gives the time at which each ended. The work left is whatever else the scenario holds."""
+
+    time_s: Time = 0
+    trucks: Annotated[tuple[TruckState, ...], Field(max_length=MAX_FLEET + MAX_WORK)] = ()
+    done_jobs: dict[Id, Time] = Field(default_factory=dict)
+    done_visits: dict[Id, DoneVisit] = Field(default_factory=dict)
+    arc_entries: Annotated[tuple[ArcEntry, ...], Field(max_length=MAX_ARCS)] = ()

@@ -1,0 +1,82 @@
+"""What there is to do, who does it, and what gets in the way."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from yardtwin.terminal.fields import Id, Number, Record, Share, Time
+
+
+class Truck(Record):
+    """An internal truck."""
+
+    id: Id
+    home: Id
+
+
+class Job(Record):
+    """One container for an internal truck: a load, a discharge or a yard move, according to its ends.
+
+    Without `dropoff` it goes to the home of the truck that takes it. `after` names a job that it must follow at the
+    crane that they share. `ship` is a label for reports.
+    """
+
+    id: Id
+    pickup: Id
+    dropoff: Id | None = None
+    release_s: Time = 0
+    after: Id | None = None
+    ship: Id | None = None
+
+
+def _any_or_list(value: Any) -> Any:
+    if isinstance(value, list | tuple) or value in (None, "any"):
+        return value
+    raise ValueError('should be "any" or a list of yard cranes')
+
+
+Blocks = Annotated[
+    Literal["any"] | Annotated[tuple[Id, ...], Field(min_length=1)] | None, BeforeValidator(_any_or_list)
+]
+
+
+class Visit(Record):
+    """An external truck's call. It delivers, collects, or does both in that order. Gates left out are chosen for it."""
+
+    id: Id
+    arrival_s: Time
+    deliver: Blocks = None
+    collect: Id | None = None
+    gate_in: Id | None = None
+    gate_out: Id | None = None
+
+    @property
+    def delivers(self) -> bool:
+        return self.deliver is not None or self.collect is None
+
+
+class Arrivals(Record):
+    """Poisson arrivals over a period. One row an hour gives a rate that varies by hour.
+
+    `collect_share` of the trucks only collect and `both_share` deliver and collect, each from a yard crane drawn at
+    random. The rest only deliver.
+    """
+
+    start_s: Time
+    end_s: Time
+    per_hour: Annotated[Number, Field(ge=0, le=100_000)]
+    collect_share: Share = 0
+    both_share: Share = 0
+    gate_in: Id | None = None
+
+
+class Disruption(Record):
+    """From `start_s` to `end_s` no truck enters the arc, the crane starts no lift, or the truck starts no job."""
+
+    kind: Literal["lane_closed", "crane_down", "truck_out"]
+    start_s: Time
+    end_s: Time
+    source: Id | None = Field(None, alias="from")
+    target: Id | None = Field(None, alias="to")
+    crane: Id | None = None
+    truck: Id | None = None
