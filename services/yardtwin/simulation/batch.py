@@ -33,7 +33,7 @@ class PlanBatch(NamedTuple):
         return len(self.order)
 
     def rows(self, which: slice | NDArray[np.intp]) -> "PlanBatch":
-        return PlanBatch(*(column[which] for column in self))
+        return PlanBatch._make(column[which] for column in self)
 
     @staticmethod
     def join(batches: Sequence["PlanBatch"]) -> "PlanBatch":

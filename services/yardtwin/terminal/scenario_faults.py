@@ -106,10 +106,7 @@ def visit_faults(path: Path, visit: Visit, reach: Reach) -> Iterator[Fault]:
     if misnamed:
         return
     gates = reach.gates_in(visit)
-    if visit.delivers:
-        usable = bool(reach.blocks(visit))
-    else:
-        usable = any(reach.can_finish(visit, gate) for gate in gates)
+    usable = bool(reach.blocks(visit)) if visit.delivers else any(reach.can_finish(visit, gate) for gate in gates)
     if not usable:
         yield Fault(path, _why_unserved(visit, reach, listed))
 
