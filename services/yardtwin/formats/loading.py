@@ -1,0 +1,79 @@
+"""Scenarios, plans and results by file name."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from yardtwin.formats.documents import open_document
+from yardtwin.formats.faults import FileName, refusal
+from yardtwin.formats.options import DateOrder, DecimalMark, ReadOptions
+from yardtwin.terminal import Fault, InputError, Plan, Result, Scenario, Snapshot
+from yardtwin.terminal.parsing import parse, parse_plan, parse_scenario
+from yardtwin.terminal.references import suggestion
+
+_EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def example_names() -> list[str]:
+    """The bundled scenarios."""
+    return sorted(path.stem for path in _EXAMPLES.glob("*.json") if not path.stem.endswith("-plan"))
+
+
+def find(source: FileName) -> Path:
+    """The file or folder of that name, or else the bundled example."""
+    path = Path(source)
+    examples = {example.stem: example for example in _EXAMPLES.glob("*.json")}
+    example = examples.get(str(source).removesuffix(".json"))
+    try:
+        # A folder of reports is often named after the example that they came from.
+        if str(source) and path.exists() and not (example and path.is_dir() and not any(path.glob("[nN]odes.*"))):
+            return path
+    except (OSError, ValueError) as error:
+        raise InputError([Fault((), f"cannot be read: {error}")], str(source)) from None
+    if example:
+        return example
+    hint = suggestion(path.stem, examples) or f"; the bundled examples are {', '.join(example_names())}"
+    raise InputError([Fault((), "no such file or folder" + (hint if path.name == str(source) else ""))], str(source))
+
+
+def load(
+    source: FileName,
+    *,
+    encoding: str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: DecimalMark | None = None,
+    start: datetime | str | None = None,
+) -> Scenario:
+    """Read and check a scenario: a JSON or YAML file, a workbook, a folder of CSV files, or a bundled example's name.
+
+    The options settle what a file leaves ambiguous. Raises InputError with every fault and its place.
+    """
+    options = ReadOptions(encoding, date_order, decimal, start)
+    with open_document(find(source), encoding=options.encoding, typed=False) as data:
+        return parse_scenario(_versioned(data))
+
+
+def load_plan(
+    source: FileName, scenario: Scenario, snapshot: Snapshot | None = None, *, encoding: str | None = None
+) -> Plan:
+    """Read a plan, or the plan of a result, and check it against its scenario."""
+    with open_document(find(source), encoding=encoding, typed=False) as data:
+        if isinstance(data, dict) and "terminal" in data:
+            raise refusal("this is a scenario, not a plan")
+        if not isinstance(data, dict) or "jobs" in data or not data.keys() & {"plan", "trucks"}:
+            return parse_plan(_versioned(data), scenario, snapshot)
+        if "plan" not in data:
+            raise refusal("this result holds no plan")
+        try:
+            return parse_plan(_versioned(data["plan"]), scenario, snapshot)
+        except InputError as error:
+            raise InputError(Fault(("plan", *fault.path), fault.cause) for fault in error.faults) from None
+
+
+def load_result(source: FileName, *, encoding: str | None = None) -> Result:
+    with open_document(source, encoding=encoding) as data:
+        return parse(Result, data)
+
+
+def _versioned(data: Any) -> Any:
+    return {**data, "version": 1} if isinstance(data, dict) and data.get("version") == "1" else data
