@@ -27,6 +27,11 @@ class Scenario(Record):
     chance: Chance = Chance()
 
     @property
+    def truck_ids(self) -> list[str]:
+        """The fleet, then the listed visits."""
+        return [truck.id for truck in self.fleet] + [visit.id for visit in self.visits]
+
+    @property
     def is_random(self) -> bool:
         """Whether the seed changes a run."""
         return bool(self.arrivals) or self.chance != Chance()

@@ -15,7 +15,6 @@ class EngineMemory(Record):
 
     wake_s: Time | None = None
     follow_s: Time = 0
-    yielded: bool = False
     in_queue: bool = False
     cleared: bool = False
     held: bool = False

@@ -1,0 +1,88 @@
+"""From the state of a run to a snapshot."""
+
+from typing import Any
+
+from yardtwin.native.bundle import as_objects
+from yardtwin.native.lists import NONE
+from yardtwin.native.units import INTERNAL, NEVER
+from yardtwin.routing.network import Graph
+from yardtwin.simulation.restore import ACTIVITIES
+from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.world import World
+from yardtwin.terminal import ArcEntry, DoneVisit, EngineMemory, Scenario, Snapshot, TruckState
+from yardtwin.terminal.fields import TRUCK_CLASSES
+from yardtwin.terminal.snapshot import Stage
+
+_JOB_STAGES: dict[int, Stage] = {w.FIRST_LIFT: "pickup", w.SECOND_LIFT: "dropoff"}
+_VISIT_STAGES: tuple[Stage, ...] = ("gate_in", "deliver", "collect", "gate_out")
+
+
+def capture(world: World, scenario: Scenario, graph: Graph, time_ms: int) -> Snapshot:
+    """The world once every event up to `time_ms` has run."""
+    states, fleet = as_objects(world.trucks), len(scenario.fleet)
+    longest_headway_ms = int(world.roads.headway_ms.max())
+    jobs = zip(scenario.jobs, as_objects(world.jobs), strict=True)
+    visits = enumerate(zip(scenario.visits, as_objects(world.visits), strict=True), fleet)
+    return Snapshot(
+        time_s=time_ms / 1000,
+        trucks=tuple(
+            _truck(world, scenario, graph, t, state)
+            for t, state in enumerate(states)
+            if state.activity not in (w.EXPECTED, w.DONE)
+        ),
+        done_jobs={job.id: state.end_ms / 1000 for job, state in jobs if state.progress == w.FINISHED},
+        done_visits={
+            visit.id: DoneVisit(turn_s=done.turn_ms / 1000, wait_s=done.wait_ms / 1000, block=block_of(world, graph, t))
+            for t, (visit, done) in visits
+            if states[t].activity == w.DONE
+        },
+        arc_entries=tuple(
+            ArcEntry(
+                source=source,
+                target=target,
+                time_s=lane.entered_ms / 1000,
+                truck_class=TRUCK_CLASSES[lane.entered_class],
+            )
+            for (source, target), lane in zip(graph.lanes, as_objects(world.roads.lanes), strict=True)
+            if lane.entered_ms + longest_headway_ms > time_ms
+        ),
+    )
+
+
+def block_of(world: World, graph: Graph, t: int) -> str | None:
+    node = world.stops[t, w.FIRST_LIFT]
+    return None if node == NONE else graph.node_ids[node]
+
+
+def _truck(world: World, scenario: Scenario, graph: Graph, t: int, state: Any) -> TruckState:
+    nodes, internal = len(graph.node_ids), state.kind == INTERNAL
+    coming_from, node = (
+        graph.lanes[state.place - nodes] if state.place >= nodes else (None, graph.node_ids[state.place])
+    )
+    job = scenario.jobs[state.job].id if state.job != NONE else None
+    name = scenario.fleet[t].id if internal else scenario.visits[t - len(scenario.fleet)].id
+    if state.activity == w.PARKED:
+        stage: Stage | None = "pickup" if job else None
+        return TruckState(id=name, activity="parked", node=node, since_s=state.since_ms / 1000, job=job, stage=stage)
+    ahead = world.scratch.paths[t, state.at + (3 if coming_from else 2) : state.path_end + 1 : 2]
+    return TruckState(
+        id=name,
+        activity=ACTIVITIES[state.activity],
+        node=node,
+        coming_from=coming_from,
+        since_s=state.since_ms / 1000,
+        until_s=state.until_ms / 1000 if state.activity in (w.DRIVING, w.HANDLING) else None,
+        job=job,
+        stage=_JOB_STAGES.get(state.stage) if internal else _VISIT_STAGES[state.stage],
+        block=None if internal else block_of(world, graph, t),
+        route=tuple(graph.node_ids[node] for node in ahead),
+        order=state.ticket,
+        busy_s=0 if internal else state.busy_ms / 1000,
+        memory=EngineMemory(
+            wake_s=None if state.wake_ms >= NEVER else state.wake_ms / 1000,
+            follow_s=state.follow_ms / 1000,
+            in_queue=bool(state.in_queue),
+            cleared=state.claim_end != NONE,
+            held=bool(state.held),
+        ),
+    )

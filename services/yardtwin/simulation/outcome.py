@@ -1,0 +1,79 @@
+"""What a run that has stopped comes to: a result, or an account of who blocks whom."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yardtwin.native import Ints
+from yardtwin.native.bundle import as_objects
+from yardtwin.native.lists import NONE
+from yardtwin.routing.network import Graph
+from yardtwin.simulation.capture import block_of
+from yardtwin.simulation.model import Model
+from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.world import World
+from yardtwin.simulation.trace import stops_of
+from yardtwin.terminal import Fault, GridlockError, InputError, Plan, Result, Scenario
+from yardtwin.terminal.quay import quay_figures
+
+
+def mean_s(values_ms: Ints) -> NDArray[np.float64]:
+    """Along the last axis, to the millisecond; 0 where there is nothing to average."""
+    return np.round(values_ms.sum(axis=-1) / max(1, values_ms.shape[-1])) / 1000
+
+
+def result_of(model: Model, scenario: Scenario, world: World, plan: Plan | None = None) -> Result:
+    """`scenario` is the draw that `world` ran. Raises GridlockError if work is left."""
+    if world.unfinished:
+        raise _why_unfinished(scenario, model.graph, world)
+    trucks = stops_of(world, scenario, model.graph, model.snapshot)
+    log, fleet = world.log.rows[: world.log.count], len(scenario.fleet)
+    drives = log[(log["event"] == w.LEFT) & (log["truck"] < fleet)]
+    loaded = drives["stage"] == w.SECOND_LIFT
+    refs = {t.id: [lift.ref for stop in trucks[t.id] for lift in stop.handling or ()] for t in scenario.fleet}
+    blocks = {visit.id: block_of(world, model.graph, t) for t, visit in enumerate(model.scenario.visits, fleet)}
+    turns_ms = world.visits["turn_ms"]
+    return Result(
+        makespan_s=world.jobs["end_ms"].max(initial=0) / 1000,
+        mean_wait_s=float(mean_s(world.visits["wait_ms"])),
+        mean_turn_s=float(mean_s(turns_ms)),
+        p95_turn_s=round(np.percentile(turns_ms, 95)) / 1000 if len(turns_ms) else 0,
+        empty_driving_s=drives["detail"][~loaded].sum() / 1000,
+        loaded_driving_s=drives["detail"][loaded].sum() / 1000,
+        quay_cranes=quay_figures(scenario, trucks, model.snapshot.time_s),
+        replans=world.replans,
+        seed=world.work.seed,
+        start_s=model.snapshot.time_s,
+        plan=(plan or Plan(jobs={})).replace(
+            jobs={truck: tuple(dict.fromkeys(done)) for truck, done in refs.items()},
+            blocks={visit: block for visit, block in blocks.items() if block},
+        ),
+        trucks=trucks,
+    )
+
+
+def _why_unfinished(scenario: Scenario, graph: Graph, world: World) -> GridlockError | InputError:
+    names = scenario.truck_ids
+    places = [f"node {node!r}" for node in graph.node_ids] + [f"the arc from {a!r} to {b!r}" for a, b in graph.lanes]
+    states = as_objects(world.trucks)
+    holders: dict[int, list[str]] = {}
+    for t in np.argsort(world.trucks["ticket"]):
+        if w.STANDING <= states[t].activity <= w.HANDLING:
+            holders.setdefault(states[t].place, []).append(names[t])
+    blocked = {}
+    for t, state in enumerate(states):
+        here = places[state.place]
+        if state.activity == w.BUFFERED:
+            job = scenario.jobs[state.job]
+            blocked[names[t]] = f"waits at {here} with job {job.id!r}, which must follow job {job.after!r}"
+        elif state.activity == w.DRIVING and holders[state.place][0] != names[t]:
+            blocked[names[t]] = f"is on {here}, behind {holders[state.place][0]}"
+        elif w.JOINING <= state.activity <= w.DRIVING:
+            wanted = world.scratch.paths[t, min(state.at + (state.activity != w.JOINING), state.path_end)]
+            where = "off the road" if state.activity == w.JOINING else f"on {here}"
+            by = ", ".join(holders.get(wanted, ["nobody"]))
+            blocked[names[t]] = f"is {where} and waits for {places[wanted]}, held by {by}"
+    stranded = [j for j, progress in enumerate(world.jobs["progress"]) if progress == w.OPEN]
+    if stranded and not blocked and all(state.job == NONE for state in states):
+        cause = "no internal truck can reach it from where its earlier jobs have left it"
+        return InputError(Fault(("jobs", j), cause) for j in stranded)
+    return GridlockError(world.now_ms / 1000, blocked)

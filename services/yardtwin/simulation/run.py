@@ -1,0 +1,91 @@
+"""One run, on either engine."""
+
+from typing import Literal
+
+import numpy as np
+
+from yardtwin.native.units import NEVER, to_ms
+from yardtwin.simulation.batch import PlanBatch
+from yardtwin.simulation.capture import capture
+from yardtwin.simulation.kernel import loop
+from yardtwin.simulation.model import Model
+from yardtwin.simulation.outcome import result_of
+from yardtwin.simulation.shared.world import World
+from yardtwin.terminal import Fault, InputError, Plan, Result, Scenario, Snapshot
+from yardtwin.terminal.fields import MAX_TIME_S
+
+EngineName = Literal["kernel", "simpy"]
+
+
+def simulate(
+    scenario: Scenario,
+    plan: Plan | None = None,
+    *,
+    engine: EngineName = "kernel",
+    seed: int = 0,
+    snapshot: Snapshot | None = None,
+) -> Result:
+    """Drive a plan to the end. Without one, each job in table order goes to the truck that is free first.
+
+    Raises InputError for faulty input, and GridlockError for a run that cannot finish.
+    """
+    return run_model(Model(scenario, snapshot), plan, engine=engine, seed=seed)
+
+
+def run_model(model: Model, plan: Plan | None = None, *, engine: EngineName = "kernel", seed: int = 0) -> Result:
+    """As `simulate`, for a caller that makes many runs of one scenario."""
+    plans = None if plan is None else model.encode(plan)
+    # The kernel is quick enough to find out how long the log will be by running without one.
+    rows = _run(model, plans, "kernel", seed, NEVER, 0)[1].log.count
+    while True:
+        scenario, world = _run(model, plans, engine, seed, NEVER, rows)
+        if world.log.count <= rows:
+            return result_of(model, scenario, world, plan)
+        rows = world.log.count
+
+
+def advance(
+    scenario: Scenario,
+    time_s: float,
+    plan: Plan | None = None,
+    *,
+    engine: EngineName = "kernel",
+    seed: int = 0,
+    snapshot: Snapshot | None = None,
+) -> Snapshot:
+    """The snapshot at `time_s`. A run from it with the same plan and seed ends as the unbroken run does."""
+    model = Model(scenario, snapshot)
+    if not model.snapshot.time_s <= time_s <= MAX_TIME_S:
+        raise InputError(
+            [Fault(("time_s",), f"should be from {model.snapshot.time_s:g} to {MAX_TIME_S}, not {time_s}")]
+        )
+    drawn, world = _run(model, None if plan is None else model.encode(plan), engine, seed, to_ms(time_s), 0)
+    return capture(world, drawn, model.graph, to_ms(time_s))
+
+
+def follow(world: World, plans: PlanBatch) -> None:
+    """Set a world to run the first plan of a checked batch."""
+    plan = world.plan
+    plan.dispatch, plan.priority, plan.allocation = 0, int(plans.priority[0]), int(plans.allocation[0])
+    plan.order[: plans.order.shape[1]] = plans.order[0]
+    plan.end_job[:] = np.cumsum(plans.counts[0])
+    plan.next_job[:] = plan.end_job - plans.counts[0]
+    plan.not_before_ms[:] = plans.not_before_ms[0]
+    plan.blocks[: plans.blocks.shape[1]] = plans.blocks[0]
+
+
+def _run(
+    model: Model, plans: PlanBatch | None, engine: str, seed: int, until_ms: int, rows: int
+) -> tuple[Scenario, World]:
+    scenario, world = model.new_world(seed, rows)
+    if plans is not None:
+        follow(world, plans)
+    if engine == "kernel":
+        loop.run(world, loop.new_traffic(world), until_ms)
+    elif engine == "simpy":
+        from yardtwin.simulation.reference import Engine
+
+        Engine(world).run(until_ms)
+    else:
+        raise InputError([Fault(("engine",), f"should be 'kernel' or 'simpy', not {engine!r}")])
+    return scenario, world

@@ -1,0 +1,154 @@
+"""The state of a run.
+
+Trucks are numbered with the fleet first and the visits after it. A *place* is a node, or an arc numbered on from the
+nodes. A truck's *path* is its places in order, through each of its stops to where it will leave the road.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yardtwin.allocation.forecast import Forecast
+from yardtwin.native import Bundle, Ints, Records, inlined
+from yardtwin.native.lists import Lists
+from yardtwin.routing.costs import Roads
+from yardtwin.routing.network import Network
+from yardtwin.routing.search import Search
+
+# A truck's activity. The first eight are those of TruckState, in its order.
+PARKED, BUFFERED, JOINING, STANDING, LEAVING, DRIVING, QUEUED, HANDLING, EXPECTED, DONE = range(10)
+
+# A truck's stops. Internal trucks use the middle two, for pickup and drop-off; external ones to deliver and collect.
+GATE_IN, FIRST_LIFT, SECOND_LIFT, GATE_OUT = range(4)
+
+# How far a job has come.
+OPEN, TAKEN, PICKUP_QUEUED, DROPOFF_QUEUED, FINISHED = range(5)
+
+# A disruption's kind.
+LANE_CLOSED, CRANE_DOWN, TRUCK_OUT = range(3)
+
+# A row of the log. Its detail is the duration of the lift for HANDLED, and of the drive for LEFT.
+ENTERED, LEFT, HANDLED, LEFT_ROAD, JOINED_ROAD = range(5)
+
+
+class Ways(Bundle):
+    """Free-flow ways to each *site*, a node that a truck can be sent to: [class, `site[target]`, node]."""
+
+    changing = False
+    site: Ints
+    to_go_ms: Ints
+    first_arc: NDArray[np.int32]
+    longest: int
+
+
+class Work(Bundle):
+    """The scenario's tables and rules. A visit may deliver to `blocks[first_block:end_block]`."""
+
+    changing = False
+    homes: Ints
+    jobs: Records
+    dispatch_order: Ints
+    visits: Records
+    blocks: Ints
+    gates_in: Ints
+    gates_out: Ints
+    disruptions: Records
+    spreads: NDArray[np.float64]
+    """The lognormal's sigma for internal driving, external driving and handling."""
+    seed: int
+    yield_window_ms: int
+    promote_after_ms: int
+    replan_ratio: int
+
+
+class Decisions(Bundle):
+    """The plan being run. Truck t has `order[next_job[t]:end_job[t]]` left, unless jobs go out by plain dispatch."""
+
+    changing = False
+    dispatch: int
+    order: Ints
+    next_job: Ints
+    end_job: Ints
+    not_before_ms: Ints
+    blocks: Ints
+    priority: int
+    allocation: int
+
+
+class Scratch(Bundle):
+    """Working room, and the paths, which are too large to put back whole between runs."""
+
+    changing = False
+    paths: NDArray[np.int32]
+    spare_path: NDArray[np.int32]
+    search: Search
+    forecast: Forecast
+    marks: Ints
+    round: int
+    frontier: Ints
+    depths: Ints
+    chain: Ints
+
+
+class Control(Bundle):
+    """Entry control's books: see control.py."""
+
+    enabled: int
+    places: Records
+    members: Lists
+    changed: int
+    overrides: int
+
+
+class Log(Bundle):
+    """Rows past the end of `rows` are counted and dropped."""
+
+    changing = False
+    rows: Records
+    count: int
+
+
+class World(Bundle):
+    network: Network
+    ways: Ways
+    work: Work
+    plan: Decisions
+    scratch: Scratch
+    log: Log
+    roads: Roads
+    control: Control
+    trucks: Records
+    stops: Ints
+    inbound: Lists
+    """For each node, the trucks whose present stop it is."""
+    jobs: Records
+    visits: Records
+    down_until_ms: Ints
+    now_ms: int
+    next_change_ms: int
+    """When a disruption next begins or ends."""
+    first_open: int
+    tickets: int
+    replans: int
+    unfinished: int
+
+
+@inlined
+def note(world: World, t: int, event: int, node: int, detail: int) -> None:
+    log = world.log
+    if log.count < len(log.rows):
+        row = log.rows[log.count]
+        row.truck, row.event, row.node, row.time_ms, row.detail = t, event, node, world.now_ms, detail
+        row.job, row.stage = world.trucks[t].job, world.trucks[t].stage
+    log.count += 1
+
+
+@inlined
+def to_go_ms(world: World, truck_class: int, source: int, target: int) -> int:
+    return world.ways.to_go_ms[truck_class, world.ways.site[target], source]
+
+
+@inlined
+def node_ahead(world: World, place: int) -> int:
+    """The place itself if it is a node, else the node that it leads to."""
+    nodes = len(world.network.nodes)
+    return place if place < nodes else world.network.arcs[place - nodes].target

@@ -1,0 +1,138 @@
+"""A scenario as the arrays that the engines read."""
+
+import hashlib
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from yardtwin.native import Ints, Records, ints, records
+from yardtwin.native.lists import NONE
+from yardtwin.native.units import EXTERNAL, INTERNAL, to_ms
+from yardtwin.routing.network import Graph
+from yardtwin.routing.search import RATIO_SCALE
+from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.world import Ways, Work
+from yardtwin.terminal import Disruption, Job, Scenario
+from yardtwin.terminal.reach import reach_of
+from yardtwin.terminal.work_order import in_work_order, shared_crane
+
+
+@lru_cache(maxsize=8)
+def ways_to(graph: Graph, sites: frozenset[str]) -> Ways:
+    targets = sorted(graph.node_index[name] for name in sites)
+    site = ints(len(graph.node_ids), NONE)
+    site[targets] = range(len(targets))
+    to_go_ms = np.stack([graph.free_flow_ms(kind, targets) for kind in (INTERNAL, EXTERNAL)])
+    first_arc = np.empty(to_go_ms.shape, np.int32)
+    longest = 0
+    for kind, row in np.ndindex(to_go_ms.shape[:2]):
+        first_arc[kind, row] = graph.first_arcs(kind, to_go_ms[kind, row])
+        longest = max(longest, _most_arcs(graph, first_arc[kind, row].astype(np.int64)))
+    return Ways(site=site, to_go_ms=to_go_ms, first_arc=first_arc, longest=longest)
+
+
+def _most_arcs(graph: Graph, first_arc: Ints) -> int:
+    """A bound on the arcs in any of these ways, by doubling each node's step until all have arrived."""
+    ahead = np.arange(len(first_arc))
+    ahead[first_arc != NONE] = graph.network.arcs["target"][first_arc[first_arc != NONE]]
+    most = 1
+    while (ahead[ahead] != ahead).any():
+        ahead, most = ahead[ahead], 2 * most
+    return most
+
+
+def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
+    """`scenario` has been realised, so all its visits are listed."""
+    index, rules, chance = graph.node_index, scenario.rules, scenario.chance
+    visits, blocks = _visits(scenario, graph)
+    spreads = chance.internal_driving_cv, chance.external_driving_cv, chance.handling_cv
+    return Work(
+        homes=np.array([index[truck.home] for truck in scenario.fleet], np.int64),
+        jobs=_jobs(scenario, graph),
+        dispatch_order=np.array(in_work_order(scenario.jobs), np.int64),
+        visits=visits,
+        blocks=blocks,
+        gates_in=np.array([index[gate] for gate in scenario.terminal.ids_of("gate_in")], np.int64),
+        gates_out=np.array([index[gate] for gate in scenario.terminal.ids_of("gate_out")], np.int64),
+        disruptions=_disruptions(scenario, graph),
+        spreads=np.array([math.sqrt(math.log1p(cv * cv)) for cv in spreads]),
+        seed=seed,
+        yield_window_ms=to_ms(rules.yield_window_s),
+        promote_after_ms=to_ms(rules.promote_after_s),
+        replan_ratio=round(rules.routing.replan_ratio * RATIO_SCALE),
+    )
+
+
+def _luck(table: str, name: str) -> int:
+    """From the id, so that adding or removing other work changes nobody's draws."""
+    return int.from_bytes(hashlib.blake2b(f"{table} {name}".encode(), digest_size=7).digest())
+
+
+def _node(graph: Graph, name: str | None) -> int:
+    return NONE if name is None else graph.node_index[name]
+
+
+def _jobs(scenario: Scenario, graph: Graph) -> Records:
+    jobs, kinds = scenario.jobs, reach_of(scenario.terminal).kinds
+    index = {job.id: j for j, job in enumerate(jobs)}
+    followed = {job.after for job in jobs}
+
+    def order_of(job: Job) -> tuple[int, int, int]:
+        if job.after is None:
+            return NONE, NONE, w.OPEN
+        ahead = jobs[index[job.after]]
+        crane = shared_crane(job, ahead, kinds)
+        stage = w.SECOND_LIFT if crane == job.dropoff else w.FIRST_LIFT
+        return index[ahead.id], stage, w.DROPOFF_QUEUED if crane == ahead.dropoff else w.PICKUP_QUEUED
+
+    after, follows_at, after_progress = np.array([order_of(job) for job in jobs], np.int64).reshape(-1, 3).T
+    return records(
+        len(jobs),
+        pickup=[_node(graph, job.pickup) for job in jobs],
+        dropoff=[_node(graph, job.dropoff) for job in jobs],
+        release_ms=[to_ms(job.release_s) for job in jobs],
+        after=after,
+        follows_at=follows_at,
+        after_progress=after_progress,
+        is_followed=[job.id in followed for job in jobs],
+        luck=[_luck("job", job.id) for job in jobs],
+    )
+
+
+def _visits(scenario: Scenario, graph: Graph) -> tuple[Records, Ints]:
+    visits, reach = scenario.visits, reach_of(scenario.terminal)
+    blocks: list[int] = []
+    starts: dict[tuple[str, ...], int] = {}
+    choices = [reach.blocks(visit) for visit in visits]
+    for cranes in choices:
+        if cranes not in starts:
+            starts[cranes] = len(blocks)
+            blocks += [graph.node_index[crane] for crane in cranes]
+    table = records(
+        len(visits),
+        arrival_ms=[to_ms(visit.arrival_s) for visit in visits],
+        first_block=[starts[cranes] for cranes in choices],
+        end_block=[starts[cranes] + len(cranes) for cranes in choices],
+        collect=[_node(graph, visit.collect) for visit in visits],
+        gate_in=[_node(graph, gates[0] if len(gates := reach.gates_in(visit)) == 1 else None) for visit in visits],
+        gate_out=[_node(graph, visit.gate_out) for visit in visits],
+        luck=[_luck("visit", visit.id) for visit in visits],
+    )
+    return table, np.array(blocks, np.int64)
+
+
+def _disruptions(scenario: Scenario, graph: Graph) -> Records:
+    fleet = {truck.id: t for t, truck in enumerate(scenario.fleet)}
+
+    def subject_of(disruption: Disruption) -> tuple[int, int]:
+        if disruption.kind == "lane_closed":
+            return w.LANE_CLOSED, graph.arc_index[str(disruption.source), str(disruption.target)]
+        if disruption.kind == "crane_down":
+            return w.CRANE_DOWN, _node(graph, disruption.crane)
+        return w.TRUCK_OUT, fleet[str(disruption.truck)]
+
+    rows = sorted(scenario.disruptions, key=lambda disruption: disruption.end_s)
+    kind, subject = np.array([subject_of(row) for row in rows], np.int64).reshape(-1, 2).T
+    starts_ms, ends_ms = [to_ms(row.start_s) for row in rows], [to_ms(row.end_s) for row in rows]
+    return records(len(rows), kind=kind, subject=subject, start_ms=starts_ms, end_ms=ends_ms)
