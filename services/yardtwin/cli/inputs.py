@@ -25,12 +25,10 @@ ScenarioName = Annotated[
     ),
 ]
 
-_OPTIONS = {
-    "encoding": ("NAME", "The code page of text files that are not Unicode, such as cp1250 or gbk."),
-    "date_order": ("dmy|mdy|ymd", "How to read a date such as 03/04/2026."),
-    "decimal": ("point|comma", "The decimal mark, where a number such as 1.234 leaves it open."),
-    "start": ("TIME", "The date and time, or clock time, of second 0, for files with clock times or dates."),
-}
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The code page of text that is not Unicode, such as cp1250 or gbk.")
+]
+Command = Callable[..., None]
 
 
 class Reader(ReadOptions):
@@ -43,25 +41,38 @@ class Reader(ReadOptions):
         return formats.load_plan(source, scenario, encoding=self.encoding)
 
 
-def reads_files(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the options that settle an ambiguous file, in place of its parameter `reader`."""
+def with_options(name: str, build: Callable[..., object]) -> Callable[[Command], Command]:
+    """Give a command the parameters of `build` as options, and pass it what `build` returns as `name`."""
+    added = [p.replace(kind=p.KEYWORD_ONLY) for p in inspect.signature(build).parameters.values()]
 
-    @wraps(command)
-    def with_reader(**arguments: Any) -> None:
-        reader = Reader(**{name: arguments.pop(name) for name in _OPTIONS})
-        command(reader=reader, **arguments)
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_built(**arguments: Any) -> None:
+            built = build(**{parameter.name: arguments.pop(parameter.name) for parameter in added})
+            command(**arguments, **{name: built})
 
-    own = inspect.signature(command, eval_str=True).parameters.values()
-    added = [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=None,
-            annotation=Annotated[str | None, typer.Option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)],
-        )
-        for name, (metavar, text) in _OPTIONS.items()
-    ]
-    parameters = [parameter for parameter in own if parameter.name != "reader"] + added
-    with_reader.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_reader.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_reader
+        own = inspect.signature(command, eval_str=True).parameters.values()
+        parameters = [parameter for parameter in own if parameter.name != name] + added
+        with_built.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        with_built.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return with_built
+
+    return decorate
+
+
+def _reader(
+    encoding: Encoding = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy|ymd", help="How to read a date such as 03/04/2026.")
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="point|comma", help="The decimal mark, where 1.234 leaves it open.")
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The date and time, or the clock time, of second 0.")
+    ] = None,
+) -> Reader:
+    return Reader(**locals())
+
+
+reads_files = with_options("reader", _reader)

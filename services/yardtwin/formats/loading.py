@@ -1,5 +1,6 @@
 """Scenarios, plans and results by file name."""
 
+from contextlib import AbstractContextManager
 from datetime import datetime
 from pathlib import Path
 from typing import Any
@@ -7,11 +8,18 @@ from typing import Any
 from yardtwin.formats.documents import open_document
 from yardtwin.formats.faults import FileName, refusal
 from yardtwin.formats.options import DateOrder, DecimalMark, ReadOptions
+from yardtwin.formats.schema import TABLES
+from yardtwin.formats.timeline import settle_times
 from yardtwin.terminal import Fault, InputError, Plan, Result, Scenario, Snapshot
 from yardtwin.terminal.parsing import parse, parse_plan, parse_scenario
 from yardtwin.terminal.references import suggestion
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
+_ADVICE = {
+    ".csv": "one CSV file is not a scenario; name the folder that holds nodes.csv, arcs.csv and the others",
+    ".ods": "OpenDocument spreadsheets are not read; save it as .xlsx",
+    ".xml": "XML is not a scenario format; `yardtwin import` takes SUMO networks and openTCS models",
+}
 
 
 def example_names() -> list[str]:
@@ -49,8 +57,29 @@ def load(
     The options settle what a file leaves ambiguous. Raises InputError with every fault and its place.
     """
     options = ReadOptions(encoding, date_order, decimal, start)
-    with open_document(find(source), encoding=options.encoding, typed=False) as data:
+    with _open_scenario(find(source), options) as data:
+        if isinstance(data, dict):
+            _refuse_long_tables(data)
+            settle_times(data, options)
         return parse_scenario(_versioned(data))
+
+
+def _open_scenario(path: Path, options: ReadOptions) -> AbstractContextManager[Any]:
+    suffix = path.suffix.lower()
+    if path.is_dir() or suffix in (".xlsx", ".xlsm", ".xls"):
+        from yardtwin.formats.tables.reading import open_tables
+
+        return open_tables(path, options)
+    if suffix in _ADVICE:
+        raise InputError([Fault((), _ADVICE[suffix])], str(path))
+    return open_document(path, encoding=options.encoding, typed=False)
+
+
+def _refuse_long_tables(data: dict[str, Any]) -> None:
+    """At once, where checking would first go through all the rows that are allowed."""
+    for table in TABLES:
+        if (count := len(table.rows_in(data))) > table.max_rows:
+            raise InputError([Fault(table.path, f"{count:,} rows are more than the limit of {table.max_rows:,}")])
 
 
 def load_plan(

@@ -28,7 +28,24 @@ _ROAD_PER_TRUCK_M = 50
 _PLACES_AT_A_CRANE = 6
 
 
-class Blocks(Record):
+class Equipment(Record):
+    """How many trucks each crane and gate handles at once, and how long it takes for one."""
+
+    yard_slots: Annotated[int, Field(ge=1, le=100)] = 2
+    yard_service_s: Duration = 120
+    quay_cycle_s: Duration = 90
+    gate_lanes: Count = 3
+    gate_service_s: Duration = 20
+
+    def at(self, kind: NodeKind) -> dict[str, Any]:
+        """The fields of a crane's or a gate's node."""
+        if kind in ("gate_in", "gate_out"):
+            return {"slots": self.gate_lanes, "service_s": self.gate_service_s}
+        slots, service_s = (self.yard_slots, self.yard_service_s) if kind == "yard_crane" else (1, self.quay_cycle_s)
+        return {"capacity": max(_PLACES_AT_A_CRANE, 2 * slots), "slots": slots, "service_s": service_s}
+
+
+class Blocks(Equipment):
     """Left out, half the blocks have a yard crane, and there are three quay cranes to two columns."""
 
     rows: Annotated[int, Field(ge=1, le=40)] = 4
@@ -36,11 +53,6 @@ class Blocks(Record):
     yard_cranes: Count | None = None
     quay_cranes: Annotated[int, Field(ge=1, le=200)] | None = None
     gates: Count = 1
-    yard_slots: Annotated[int, Field(ge=1, le=100)] = 2
-    yard_service_s: Duration = 120
-    quay_cycle_s: Duration = 90
-    gate_lanes: Count = 3
-    gate_service_s: Duration = 20
 
 
 def block_scenario(seed: int = 0, **sizes: Any) -> Scenario:
@@ -88,10 +100,6 @@ class _Site:
             self.arcs.append(Arc(source=source, target=target, travel_s=travel_s, capacity=capacity, allow=allow))
 
 
-def _crane(slots: int, service_s: float) -> dict[str, Any]:
-    return {"capacity": max(_PLACES_AT_A_CRANE, 2 * slots), "slots": slots, "service_s": service_s}
-
-
 def _lay_row(site: _Site, blocks: Blocks, row: int, worked: set[int]) -> None:
     y, last = row * _ROW_M, blocks.columns
     for lane, side, lane_y in (("B", "a", y), ("W", "b", y + _LANE_M)):
@@ -102,7 +110,7 @@ def _lay_row(site: _Site, blocks: Blocks, row: int, worked: set[int]) -> None:
     for column in range(last):
         x, number = _LANE_M + (column + 0.5) * _BLOCK_M, row * last + column + 1
         if number in worked:
-            site.node(f"CY{number}", x, y + _LANE_M, "yard_crane", **_crane(blocks.yard_slots, blocks.yard_service_s))
+            site.node(f"CY{number}", x, y + _LANE_M, "yard_crane", **blocks.at("yard_crane"))
         else:
             site.node(f"CY{number}", x, y + _LANE_M)
         way_in, way_out = site.node(f"I{row}.{column}", x - _LANE_M, y), site.node(f"O{row}.{column}", x + _LANE_M, y)
@@ -115,7 +123,7 @@ def _lay_landside(site: _Site, blocks: Blocks) -> None:
     last, y = blocks.columns, -3 * _LANE_M
     road = [site.node(f"S{column}", _LANE_M + column * _BLOCK_M, y) for column in range(last + 1)]
     site.lane("R0a", *reversed(road), "L0a")
-    lanes = {"slots": blocks.gate_lanes, "service_s": blocks.gate_service_s}
+    lanes = blocks.at("gate_in")
     for gate in range(blocks.gates):
         entry = gate * last // max(1, blocks.gates - 1)
         way_in = site.node(f"IN{gate + 1}", entry * _BLOCK_M - _LANE_M, y - 100, "gate_in", **lanes)
@@ -130,9 +138,7 @@ def _lay_quay(site: _Site, blocks: Blocks) -> None:
     quay = [site.node(f"K{n}", _LANE_M + n * berth_m, y) for n in range(cranes + 1)]
     site.lane(*reversed(quay), allow=("internal",))
     for n in range(1, cranes + 1):
-        crane = site.node(
-            f"Q{n}", _LANE_M + (n - 0.5) * berth_m, y + 30, "quay_crane", **_crane(1, blocks.quay_cycle_s)
-        )
+        crane = site.node(f"Q{n}", _LANE_M + (n - 0.5) * berth_m, y + 30, "quay_crane", **blocks.at("quay_crane"))
         site.lane(quay[n], crane, quay[n - 1], allow=("internal",))
     for column in range(blocks.columns + 1):
         ends = [f"W{top}.{column}", quay[round(column * cranes / blocks.columns)]]

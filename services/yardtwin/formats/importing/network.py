@@ -1,0 +1,89 @@
+"""What every layout importer gives: roads in metres, and an account of what it did."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from yardtwin.formats.faults import refusal
+from yardtwin.formats.tables.numbers import readings
+from yardtwin.terminal import GeoReference
+from yardtwin.terminal.fields import MAX_ARCS, MAX_NODES
+
+Point = tuple[float, float]
+
+
+@dataclass
+class Account:
+    """`left_out` counts things by their plural name."""
+
+    assumed: list[str] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+
+    def omissions(self) -> list[str]:
+        return [f"{what}: {count:,}" for what, count in self.left_out.items() if count]
+
+
+@dataclass(frozen=True)
+class Road:
+    """One way only. `holds` is its capacity, if the source has a rule for that. `place` is its place in the file."""
+
+    source: str
+    target: str
+    length_m: float
+    place: str
+    speed_m_s: float | None = None
+    lanes: int = 1
+    holds: int | None = None
+    bends: tuple[Point, ...] = ()
+
+
+@dataclass
+class Network:
+    """`named` gives the nodes of each station, location or stop, and `stations` those where loads are handled.
+
+    `holds` is each node's capacity, if not 1. `degrees` gives a point's latitude and longitude.
+    """
+
+    name: str
+    nodes: dict[str, Point | None] = field(default_factory=dict)
+    roads: list[Road] = field(default_factory=list)
+    holds: dict[str, int] = field(default_factory=dict)
+    named: dict[str, list[str]] = field(default_factory=dict)
+    stations: list[str] = field(default_factory=list)
+    geo: GeoReference | None = None
+    degrees: Callable[[Point], Point] | None = None
+    account: Account = field(default_factory=Account)
+
+    def add_node(self, name: str, point: Point | None, place: str) -> None:
+        if name in self.nodes:
+            raise refusal(f"the id {name!r} is repeated", place)
+        if len(self.nodes) >= MAX_NODES:
+            raise refusal(f"more nodes than the limit of {MAX_NODES:,}", place)
+        self.nodes[name] = point
+
+    def add_road(self, road: Road) -> None:
+        if len(self.roads) >= MAX_ARCS:
+            raise refusal(f"more arcs than the limit of {MAX_ARCS:,}", road.place)
+        self.roads.append(road)
+
+    def point_of(self, name: str, place: str) -> Point | None:
+        if name not in self.nodes:
+            raise refusal(f"unknown node {name!r}", place)
+        return self.nodes[name]
+
+
+def length_of(points: Sequence[Point]) -> float:
+    return sum(math.dist(a, b) for a, b in pairwise(points))
+
+
+def number(value: object, name: str, place: str, least: float = -1e9) -> float:
+    """These formats all have a decimal point, so a comma is taken only where it can be nothing else."""
+    found = readings(value.strip()) if isinstance(value, str) else {}
+    if found and (len(found) == 1 or "," not in str(value)):
+        value = found.get("point", found.get("comma"))
+    if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value <= 1e12:
+        wanted = "a number" if least < 0 else f"a number of at least {least:g}"
+        raise refusal(f"{name} is missing" if value is None else f"{name} should be {wanted}, not {value!r:.40}", place)
+    return float(value)

@@ -1,0 +1,1 @@
+"""Scenarios as a folder of CSV files or as a workbook."""
