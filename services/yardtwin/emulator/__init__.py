@@ -1,0 +1,1 @@
+"""A stand-in terminal that speaks the feed."""
