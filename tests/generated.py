@@ -1,0 +1,152 @@
+"""Seeded small terminals of awkward shapes, for property tests."""
+
+import random
+from itertools import pairwise
+
+from yardtwin.terminal import Plan
+from yardtwin.terminal.parsing import parse_scenario
+from yardtwin.terminal.reach import reach_of
+from yardtwin.terminal.work_order import in_work_order
+
+
+def generated(seed, *, load=1, extras=True, chance=False):
+    return parse_scenario(generated_data(seed, load=load, extras=extras, chance=chance))
+
+
+def generated_data(seed, *, load=1, extras=True, chance=False):
+    """`load` multiplies the usual fleet and arrivals. `extras` adds work orders and disruptions."""
+    rng = random.Random(seed)
+    terminal = _terminal(rng)
+    of_kind = {kind: [n["id"] for n in terminal["nodes"] if n["kind"] == kind] for kind in _KINDS}
+    homes = of_kind["quay_crane"] + rng.sample(of_kind["road"], min(1, len(of_kind["road"])))
+    fleet = [{"id": f"T{i}", "home": rng.choice(homes)} for i in range(load * rng.randint(2, 8))]
+    data = {
+        "terminal": terminal,
+        "fleet": fleet,
+        "jobs": _jobs(rng, of_kind, rng.randint(0, 3 * len(fleet)), extras),
+        "visits": [_visit(rng, of_kind, f"V{i}") for i in range(load * rng.randint(0, 12))],
+        "rules": _rules(rng),
+    }
+    if extras:
+        data["disruptions"] = [_disruption(rng, data, of_kind) for _ in range(rng.choice([0, 1, 3, 6]))]
+    if chance:
+        data["chance"] = {"handling_cv": 0.3, "internal_driving_cv": 0.1, "external_driving_cv": 0.4, "arrival_sd_s": 20}
+        data["arrivals"] = [{"start_s": 0, "end_s": 400, "per_hour": 40 * load, "collect_share": 0.3, "both_share": 0.3}]
+    return data
+
+
+def random_plan(scenario, seed):
+    """Any plan that keeps the work order, with some blocks, delays and rules of its own."""
+    rng = random.Random(seed)
+    shuffled = rng.sample(scenario.jobs, len(scenario.jobs))
+    jobs = {truck.id: [] for truck in scenario.fleet}
+    for index in in_work_order(shuffled):
+        jobs[rng.choice(scenario.fleet).id].append(shuffled[index].id)
+    reach = reach_of(scenario.terminal)
+    return Plan(
+        jobs=jobs,
+        blocks={v.id: rng.choice(reach.blocks(v)) for v in scenario.visits if v.delivers and rng.random() < 0.3},
+        not_before_s={job.id: rng.randint(0, 200) for job in scenario.jobs if rng.random() < 0.1},
+        priority=rng.choice([None, "internal", "external"]),
+        allocation=rng.choice([None, "least_delay"]),
+    )
+
+
+_KINDS = ("road", "yard_crane", "quay_crane", "gate_in", "gate_out")
+
+
+def _lanes(rng):
+    """A strongly connected graph: a loop with chords, a tree of two-way lanes, or a two-way grid."""
+    shape = rng.choice(["loop", "tree", "grid"])
+    if shape == "grid":
+        width, height = rng.randint(2, 5), rng.randint(2, 4)
+        count = width * height
+        lanes = [(i, i + 1) for i in range(count) if (i + 1) % width] + [(i, i + width) for i in range(count - width)]
+    else:
+        count = rng.randint(4, 16)
+        if shape == "loop":
+            chords = (tuple(rng.sample(range(count), 2)) for _ in range(rng.randint(0, count)))
+            return count, list(dict.fromkeys([*pairwise([*range(count), 0]), *chords]))
+        lanes = [(rng.randrange(max(0, i - 3), i), i) for i in range(1, count)]
+    return count, lanes + [(b, a) for a, b in lanes]
+
+
+def _terminal(rng):
+    count, lanes = _lanes(rng)
+    room = rng.choice([[1], [1, 1, 2], [1, 2, 3], [2, 3]])
+    times = rng.choice([[5], [2, 5, 10, 30], [0.4, 3.25, 7.0004, 12.5]])
+    nodes = [{"id": f"N{i}", "kind": "road", "capacity": rng.choice([1, 1, 1, 1, 2])} for i in range(count)]
+    arcs = [{"from": f"N{a}", "to": f"N{b}", "travel_s": rng.choice(times), "capacity": rng.choice(room)} for a, b in lanes]
+    cranes = rng.sample(nodes, rng.randint(2, min(count, 6)))
+    for index, node in enumerate(cranes):
+        kind = ("yard_crane", "quay_crane")[index] if index < 2 else rng.choice(["yard_crane", "yard_crane", "quay_crane"])
+        node.update(kind=kind, capacity=rng.choice([1, 2, 3, 6, None]), slots=rng.choice([1, 1, 2, None]))
+        node["service_s"] = rng.choice([0, 10, 45.5, 120])
+    for kind in ("gate_in", "gate_out"):
+        for index in range(rng.randint(1, 2)):
+            gate = {"id": f"{kind}{index}", "kind": kind, "capacity": rng.choice([None, None, 1, 2])}
+            nodes.append(gate | rng.choice([{}, {"slots": 1, "service_s": 15}, {"slots": 2, "service_s": 30}]))
+            ends = (gate["id"], f"N{rng.randrange(count)}")[:: 1 if kind == "gate_in" else -1]
+            arcs.append({"from": ends[0], "to": ends[1], "travel_s": 5, "capacity": rng.choice(room), "allow": ["external"]})
+    for a, b in {tuple(rng.sample(range(count), 2)): None for _ in range(rng.randint(0, 2))}:
+        if (a, b) not in lanes:
+            allow = [rng.choice(["internal", "external"])]
+            arcs.append({"from": f"N{a}", "to": f"N{b}", "travel_s": rng.choice(times), "capacity": 1, "allow": allow})
+    return {"nodes": nodes, "arcs": arcs}
+
+
+def _jobs(rng, of_kind, count, extras):
+    jobs, last_at = [], {}
+    for index in range(count):
+        yard, other, quay = (rng.choice(of_kind[kind]) for kind in ("yard_crane", "yard_crane", "quay_crane"))
+        pickup, dropoff = rng.choice([(yard, None), (yard, quay), (quay, yard), (yard, other)])
+        job = {"id": f"J{index}", "pickup": pickup, "dropoff": dropoff}
+        if rng.random() < 0.2:
+            job["release_s"] = rng.randint(0, 600)
+        if extras and dropoff and quay in (pickup, dropoff):
+            job["after"] = last_at.get(quay) if rng.random() < 0.7 else None
+            last_at[quay] = job["id"]
+        jobs.append({name: value for name, value in job.items() if value is not None})
+    rng.shuffle(jobs)
+    return jobs
+
+
+def _visit(rng, of_kind, name):
+    yards = of_kind["yard_crane"]
+    errand = rng.choice(
+        [
+            {},
+            {"deliver": rng.sample(yards, rng.randint(1, len(yards)))},
+            {"collect": rng.choice(yards)},
+            {"deliver": "any", "collect": rng.choice(yards)},
+        ]
+    )
+    gates = {kind: rng.choice(of_kind[kind]) for kind in ("gate_in", "gate_out") if rng.random() < 0.2}
+    return {"id": name, "arrival_s": 5 * rng.randint(0, 100), **errand, **gates}
+
+
+def _rules(rng):
+    return {
+        "priority": rng.choice(["internal", "external"]),
+        "headway_s": dict(zip(("internal", "mixed", "external"), rng.choice([(2, 3, 3), (0, 0, 0), (1, 6, 2)]), strict=True)),
+        "yield_window_s": rng.choice([3, 3, 0, 10]),
+        "promote_after_s": rng.choice([30, 30, 0, 4]),
+        "routing": {
+            "congestion_weight": rng.choice([0.8, 0.8, 5]),
+            "replan_ratio": rng.choice([0.9, 1]),
+            "downstream_form": rng.choice(["excess", "excess", "literal"]),
+        },
+    }
+
+
+def _disruption(rng, data, of_kind):
+    arc, start_s = rng.choice(data["terminal"]["arcs"]), 5 * rng.randint(0, 100)
+    subject = rng.choice(
+        [
+            {"kind": "lane_closed", "from": arc["from"], "to": arc["to"]},
+            {"kind": "lane_closed", "from": arc["from"], "to": arc["to"]},
+            {"kind": "crane_down", "crane": rng.choice(of_kind["yard_crane"] + of_kind["quay_crane"])},
+            {"kind": "truck_out", "truck": rng.choice(data["fleet"])["id"]},
+        ]
+    )
+    return subject | {"start_s": start_s, "end_s": start_s + rng.choice([5, 60, 400])}
