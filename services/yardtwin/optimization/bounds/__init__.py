@@ -1,0 +1,36 @@
+"""A makespan that no plan can beat."""
+
+import math
+
+from yardtwin.optimization.bounds.cranes import crane_bound_ms
+from yardtwin.optimization.bounds.fleet import late_work_bound_ms, most_jobs_bound_ms
+from yardtwin.optimization.bounds.outlook import Outlook
+from yardtwin.optimization.bounds.transport import transport_bound_ms
+from yardtwin.simulation import Model
+
+__all__ = ["bounds_s", "lower_bound_s"]
+
+
+def lower_bound_s(model: Model) -> float:
+    """No plan that starts from the model's snapshot has a shorter makespan.
+
+    Where `chance` varies driving or handling, this bounds each plan's expected makespan, and its makespan with the
+    variation turned off. One lucky draw, or the mean of a few, may be shorter.
+    """
+    return max(bounds_s(model).values())
+
+
+def bounds_s(model: Model) -> dict[str, float]:
+    """The bound that each argument gives. The last starts from the best of the others."""
+    # By Jensen's inequality, mean times may stand in for random ones in sums and maxima, but not in "the first to
+    # arrive". Arguments of that kind count only the time that is sure to pass.
+    mean = Outlook(model, sure=False)
+    sure = Outlook(model, sure=True) if mean.varies else mean
+    bounds_ms = {
+        "longest job": mean.last_end_ms,
+        "crane workload": crane_bound_ms(sure, mean),
+        "late work": late_work_bound_ms(sure, mean),
+        "most jobs": most_jobs_bound_ms(mean),
+    }
+    bounds_ms["assignment"] = transport_bound_ms(mean, max(bounds_ms.values()))
+    return {name: math.floor(ms) / 1000 for name, ms in bounds_ms.items()}
