@@ -1,0 +1,112 @@
+"""A result beside its scenario, indexed for the checks."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush
+from typing import NamedTuple
+
+from yardtwin.terminal.draws import realise
+from yardtwin.terminal.errors import Path
+from yardtwin.terminal.fields import TruckClass
+from yardtwin.terminal.result import Interval, Result, Stop
+from yardtwin.terminal.scenario import Scenario
+
+SLACK_S = 1e-6
+"""Times that differ by less are the same instant."""
+TICK_S = 0.001
+"""An engine may round a duration up by this much."""
+
+
+class Lift(NamedTuple):
+    """One handling, with where it stands in the trace."""
+
+    truck: str
+    stop: int
+    node: str
+    ref: str
+    start_s: float
+    end_s: float
+
+    @property
+    def path(self) -> Path:
+        return "trucks", self.truck, self.stop
+
+
+class Stay(NamedTuple):
+    """A truck's use of something that only so many can use at once."""
+
+    from_s: float
+    to_s: float
+    truck: str
+    stop: int
+
+
+class Run:
+    """`trucks` leaves out those that are unknown or stop at an unknown node, so that no check trips over a name."""
+
+    def __init__(self, result: Result, scenario: Scenario) -> None:
+        self.result = result
+        self.scenario = scenario = realise(scenario, result.seed)
+        self.resumed = result.start_s > 0
+        self.nodes = {node.id: node for node in scenario.terminal.nodes}
+        self.arcs = {(arc.source, arc.target): arc for arc in scenario.terminal.arcs}
+        self.homes = {truck.id: truck.home for truck in scenario.fleet}
+        self.jobs = {job.id: job for job in scenario.jobs}
+        self.visits = {visit.id: visit for visit in scenario.visits}
+        self.trucks: dict[str, tuple[Stop, ...]] = {
+            truck: stops
+            for truck, stops in result.trucks.items()
+            if (truck in self.homes or truck in self.visits) and all(stop.node in self.nodes for stop in stops)
+        }
+        self.lifts = {truck: _lifts(truck, stops) for truck, stops in self.trucks.items()}
+        self._disruptions: dict[object, list[Interval]] = defaultdict(list)
+        for period in scenario.disruptions:
+            subject = period.crane or period.truck or (period.source, period.target)
+            self._disruptions[period.kind, subject].append((period.start_s, period.end_s))
+
+    def class_of(self, truck: str) -> TruckClass:
+        return "internal" if truck in self.homes else "external"
+
+    def driving_varies(self, truck: str) -> bool:
+        chance = self.scenario.chance
+        return bool(chance.internal_driving_cv if truck in self.homes else chance.external_driving_cv)
+
+    def yard_lifts(self, visit: str) -> list[Lift]:
+        return [lift for lift in self.lifts[visit] if self.nodes[lift.node].kind not in ("gate_in", "gate_out")]
+
+    def disruption(self, kind: str, subject: object, from_s: float, to_s: float) -> Interval | None:
+        """A period of this kind that holds all of the time from `from_s` to `to_s`."""
+        for start_s, end_s in self._disruptions.get((kind, subject), ()):
+            if start_s - SLACK_S / 100 <= from_s and to_s < end_s - SLACK_S:
+                return start_s, end_s
+        return None
+
+
+def _lifts(truck: str, stops: Iterable[Stop]) -> list[Lift]:
+    return [
+        Lift(truck, index, stop.node, lift.ref, lift.start_s, lift.end_s)
+        for index, stop in enumerate(stops)
+        if stop.handling
+        for lift in stop.handling
+    ]
+
+
+def crowded(stays: list[Stay], limit: int | None) -> Iterator[tuple[Stay, str]]:
+    """Each stay that finds `limit` others there, with their names. Even one of no length needs room."""
+    if limit is None or len(stays) <= limit:
+        return
+    present: list[tuple[float, str]] = []
+    for from_s, to_s, index in sorted((round(s.from_s, 6), round(s.to_s, 6), i) for i, s in enumerate(stays)):
+        while present and present[0][0] <= from_s:
+            heappop(present)
+        if len(present) >= limit:
+            yield stays[index], ", ".join(sorted(truck for _, truck in present[:5])) + ", ..." * (len(present) > 5)
+        heappush(present, (to_s, stays[index].truck))
+
+
+def seconds(time_s: float) -> str:
+    return f"{round(time_s, 6):.12g} s"
+
+
+def during(period: Interval) -> str:
+    return f"from {seconds(period[0])} to {seconds(period[1])}"
