@@ -76,7 +76,7 @@ class ImprovedNSGA2(NSGA2):
         if not pairs:
             return
         parents = rng.permutation(len(offspring))[: 2 * pairs].reshape(pairs, 2)
-        crossed = [child for pair in parents for child in cross(*offspring[pair].get("X"), rng)]
+        crossed = [child for first, second in parents for child in cross(offspring[first].X, offspring[second].X, rng)]
         children = self.repair(self.problem, Population.new(X=np.array(crossed)))
         self.evaluator.eval(self.problem, children)
         figures = offspring.get("F")
@@ -113,7 +113,7 @@ def cross(first: Ints, second: Ints, rng: np.random.Generator) -> Ints:
     children = np.stack([first, second])
     jobs = children[children != SEPARATOR].reshape(2, -1)
     start, end = np.sort(rng.choice(jobs.shape[1] + 1, 2, replace=False))
-    children[children != SEPARATOR] = np.concatenate([pmx(*jobs, start, end), pmx(*jobs[::-1], start, end)])
+    children[children != SEPARATOR] = np.concatenate([pmx(jobs[i], jobs[1 - i], start, end) for i in (0, 1)])
     return children
 
 

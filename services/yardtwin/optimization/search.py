@@ -14,7 +14,7 @@ from yardtwin.optimization.judge import Judge, Spent, figures_of
 from yardtwin.optimization.repair import adopt
 from yardtwin.optimization.settings import DEFAULT_SECONDS, Settings
 from yardtwin.optimization.space import Space
-from yardtwin.simulation import LocalEvaluator, Model, run_model
+from yardtwin.simulation import LocalEvaluator, Model, advance, run_model
 from yardtwin.simulation.batch import Evaluator, PlanBatch
 from yardtwin.simulation.evaluator import usable_cores
 from yardtwin.terminal import Fault, InputError, Plan, Scenario, Snapshot, YardtwinError
@@ -80,7 +80,7 @@ def optimize(
             evaluator = stack.enter_context(LocalEvaluator(model, settings.workers))
         elif isinstance(evaluator, type) or not hasattr(evaluator, "evaluate"):
             evaluator = evaluator(model)
-        search = _Search(space, evaluator, stop or threading.Event(), began, on_progress)  # type: ignore[arg-type]
+        search = _Search(space, evaluator, stop or threading.Event(), began, on_progress)
         return search.run([adopt(space, plan) for plan in start_from])
 
 
@@ -88,7 +88,8 @@ def optimize(
 def warm_up() -> None:
     """Load all compiled code, compiling it if need be, so that no search spends its budget on that."""
     settings = Settings(evaluations=30, workers=1)
-    model = Model(block_scenario(rows=1, columns=2, yard_cranes=2, quay_cranes=1, trucks=2, jobs=4, visits=2))
+    scenario = block_scenario(rows=1, columns=2, yard_cranes=2, quay_cranes=1, trucks=4, jobs=12, visits=20, minutes=5)
+    model = Model(scenario, advance(scenario, 200))
     with LocalEvaluator(model, 1) as evaluator:
         search = _Search(Space(model, settings), evaluator, threading.Event(), 0, None)
         if search.run([]).stopped_by == "request":
