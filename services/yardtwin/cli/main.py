@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from yardtwin.cli import convert, importing, new
+from yardtwin.cli import convert, importing, new, optimize
 from yardtwin.terminal import InputError, YardtwinError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(optimize.optimize)
 app.command()(convert.convert)
 app.command()(new.new)
 app.add_typer(importing.app, name="import")

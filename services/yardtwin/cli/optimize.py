@@ -98,7 +98,7 @@ def summary(front: Front, scenario: Scenario) -> str:
     lines = [f"{'':<31}{'Makespan':>12}{'Gap':>8}{'Mean wait':>12}{'Mean turn':>12}"]
     for name, row in rows.items():
         if row is not None:
-            gap = f"{row.makespan_s / front.lower_bound_s - 1:.1%}" if front.lower_bound_s else "-"
+            gap = f"{max(0, row.makespan_s / front.lower_bound_s - 1):.1%}" if front.lower_bound_s else "-"
             lines.append(
                 f"{name:<31}{row.makespan_s:>10,.0f} s{gap:>8}{row.mean_wait_s:>10,.1f} s{row.mean_turn_s:>10,.1f} s"
             )

@@ -26,7 +26,7 @@ class Spent(Exception):
 
 
 class Judge:
-    """Scores plans over `seeds`. `plans_left` and `deadline` are the budget; `held_back` plans of it are kept for later.
+    """Scores plans on `seeds`. `plans_left` and `deadline` are the budget, with `held_back` plans kept for later.
 
     The clock decides only how a batch is cut into calls and where the search ends, never what it tries.
     """

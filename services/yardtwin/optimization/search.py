@@ -10,6 +10,7 @@ import numpy as np
 
 from yardtwin.optimization import paper, rules
 from yardtwin.optimization.archive import Archive, Floats, as_figures
+from yardtwin.optimization.bounds import lower_bound_s
 from yardtwin.optimization.judge import Judge, Spent, figures_of
 from yardtwin.optimization.repair import adopt
 from yardtwin.optimization.settings import DEFAULT_SECONDS, Settings
@@ -117,7 +118,7 @@ class _Search:
         judge.after_call = self._tell_progress
         self.rule_plans: dict[DispatchRule, PlanBatch] = {}
         self.baselines: dict[DispatchRule, Floats] = {}
-        self.lower_bound_s = 0.0
+        self.lower_bound_s = lower_bound_s(space.model)
         self.told, self.told_at = 0, -np.inf
 
     def run(self, starts: list[PlanBatch]) -> Front:
