@@ -3,7 +3,7 @@ PYTHON ?= python3
 UV := $(or $(shell command -v uv),.tools/bin/uv)
 BIN := .venv/bin
 
-.PHONY: demo test lint setup
+.PHONY: protos demo test lint setup
 
 demo: setup
 	$(BIN)/yardtwin optimize appendix --seconds 5 --out out/demo
@@ -15,6 +15,11 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+protos: setup
+	$(BIN)/buf format --write
+	rm -f services/yardtwin/v1/*_pb2.py*
+	$(BIN)/python -m grpc_tools.protoc -Iprotos --python_out=services --pyi_out=services protos/yardtwin/v1/*.proto
 
 setup: .venv/.synced
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from yardtwin.cli import convert, importing, new, optimize
+from yardtwin.cli import convert, importing, new, optimize, serve
 from yardtwin.terminal import InputError, YardtwinError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -14,6 +14,7 @@ app.command()(optimize.optimize)
 app.command()(convert.convert)
 app.command()(new.new)
 app.add_typer(importing.app, name="import")
+app.add_typer(serve.app, name="serve")
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,0 +1,55 @@
+"""The Allocator behind gRPC."""
+
+from prometheus_client import Counter
+
+from yardtwin.allocation.allocator import Allocator, CraneWork
+from yardtwin.rpc.convert import from_message, word_of
+from yardtwin.rpc.errors import Code, ServiceError
+from yardtwin.rpc.service import Call, Service
+from yardtwin.rpc.settings import Limits
+from yardtwin.rpc.stores import Layouts, Store
+from yardtwin.terminal import Terminal, Visit
+from yardtwin.terminal.blocks import block_scenario
+from yardtwin.terminal.scenario_faults import MAX_SITES_TIMES_NODES
+from yardtwin.v1 import allocation_pb2 as pb
+
+_ALLOCATIONS = Counter("yardtwin_allocations", "Trucks that were given a yard crane.", ["rule"])
+
+
+class AllocationService(Service):
+    descriptor = pb.DESCRIPTOR.services_by_name["AllocationService"]
+
+    def __init__(self, limits: Limits) -> None:
+        self._layouts = Layouts(limits.max_cached)
+        self._allocators = Store[Allocator]("allocators", limits.max_cached)
+
+    def start(self) -> None:
+        terminal = block_scenario(0).terminal
+        Allocator(terminal).rank(Visit(id="visit", arrival_s=0), terminal.ids_of("gate_in")[0], {})
+
+    def rank_cranes(self, request: pb.RankCranesRequest, call: Call) -> pb.RankCranesResponse:
+        digest, terminal = self._layouts.of(request)
+        allocator = self._allocators.get(digest, lambda: _allocator(terminal))
+        visit, rule = from_message(Visit, request.visit, "visit"), word_of(request, "rule", "least_wait")
+        work = {
+            crane: CraneWork(
+                tuple(w.lifts_end_s[:]), w.queued, tuple(w.external_due_s[:]), tuple(w.internal_due_s[:]), w.down_for_s
+            )
+            for crane, w in request.work.items()
+        }
+        ranked = allocator.rank(visit, request.node, work, rule)
+        response = pb.RankCranesResponse(terminal_digest=digest, crane=ranked[0].crane)
+        for c in ranked:
+            response.candidates.add(
+                crane=c.crane, drive_s=c.drive_s, wait_s=c.wait_s, delay_s=c.delay_s, turn_s=c.turn_s
+            )
+        _ALLOCATIONS.labels(rule).inc()
+        return response
+
+
+def _allocator(terminal: Terminal) -> Allocator:
+    # A ranking finds the way from every node to every crane and gate, as a run does.
+    if sum(node.kind != "road" for node in terminal.nodes) * len(terminal.nodes) > MAX_SITES_TIMES_NODES:
+        text = f"terminal: nodes times cranes and gates is over {MAX_SITES_TIMES_NODES:,}"
+        raise ServiceError(Code.RESOURCE_EXHAUSTED, text)
+    return Allocator(terminal)

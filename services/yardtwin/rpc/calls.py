@@ -1,0 +1,171 @@
+"""What happens around every call: authentication, admission, error mapping, metrics and the log."""
+
+import hmac
+import logging
+import re
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import grpc
+from google.protobuf.descriptor import MethodDescriptor
+from google.protobuf.message import DecodeError
+from google.protobuf.message_factory import GetMessageClass
+from prometheus_client import Counter, Gauge, Histogram
+
+from yardtwin.rpc.errors import Code, ServiceError, status_of
+from yardtwin.rpc.service import Call, Service
+from yardtwin.terminal import Fault, InputError, YardtwinError
+
+log = logging.getLogger(__name__)
+
+_CALLS = Counter("yardtwin_rpc_calls", "Calls that have ended, by status code.", ["service", "method", "code"])
+_SECONDS = Histogram(
+    "yardtwin_rpc_duration_seconds",
+    "Time in the server, from a call's start to its end.",
+    ["service", "method"],
+    buckets=(0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300),
+)
+_IN_FLIGHT = Gauge("yardtwin_rpc_calls_in_flight", "Calls under way.")
+_ROUTINE = (Code.OK, Code.NOT_FOUND, Code.CANCELLED)
+
+
+class Admission:
+    """Lets calls in while the server is ready and has room, and knows when the last one has left."""
+
+    def __init__(self, max_calls: int) -> None:
+        self.ready = threading.Event()
+        self.draining = threading.Event()
+        self._max_calls = max_calls
+        self._calls = 0
+        self._changed = threading.Condition()
+        _IN_FLIGHT.set_function(lambda: self._calls)
+
+    def enter(self) -> None:
+        with self._changed:
+            if self.draining.is_set() or not self.ready.is_set():
+                raise ServiceError(Code.UNAVAILABLE, "stopping" if self.draining.is_set() else "still starting")
+            if self._calls >= self._max_calls:
+                text = f"the server is at its limit of {self._max_calls} calls at once (--max-calls)"
+                raise ServiceError(Code.RESOURCE_EXHAUSTED, text, retryable=True)
+            self._calls += 1
+
+    def leave(self) -> None:
+        with self._changed:
+            self._calls -= 1
+            self._changed.notify_all()
+
+    def wait_until_idle(self, timeout_s: float) -> int:
+        """Returns how many calls are still under way."""
+        with self._changed:
+            self._changed.wait_for(lambda: not self._calls, timeout_s)
+            return self._calls
+
+
+class Endpoint:
+    """One method of a service, as gRPC handlers: `handler` serves a call, and `refusal` turns one away unread."""
+
+    def __init__(self, method: MethodDescriptor, function: Callable[[Any, Call], Any], admission: Admission) -> None:
+        self._labels = {"service": method.containing_service.name, "method": method.name}
+        self._request = GetMessageClass(method.input_type)
+        self._takes_stream = method.client_streaming
+        self._function = function
+        self._admission = admission
+        self._seconds = _SECONDS.labels(**self._labels)
+        self._succeeded = _CALLS.labels(**self._labels, code="OK")
+        kind = "_".join("stream" if many else "unary" for many in (method.client_streaming, method.server_streaming))
+        serve = self._stream if method.server_streaming else self._unary
+        self.handler = getattr(grpc, f"{kind}_rpc_method_handler")(serve)
+        self.refusal: Any = grpc.stream_stream_rpc_method_handler(self._refuse)
+
+    def _unary(self, data: Any, context: grpc.ServicerContext) -> bytes:
+        with self._served(context) as call:
+            return self._function(self._read(data), call).SerializeToString()
+
+    def _stream(self, data: Any, context: grpc.ServicerContext) -> Iterator[bytes]:
+        with self._served(context) as call:
+            for response in self._function(self._read(data), call):
+                yield response.SerializeToString()
+
+    def _refuse(self, _: Any, context: grpc.ServicerContext) -> None:
+        text = "needs the metadata 'authorization: Bearer TOKEN' with a valid token"
+        self._record(context, Code.UNAUTHENTICATED, 0, text)
+        context.abort(Code.UNAUTHENTICATED, text)
+
+    def _read(self, data: Any) -> Any:
+        return map(self._parse, data) if self._takes_stream else self._parse(data)
+
+    def _parse(self, data: bytes) -> Any:
+        try:
+            return self._request.FromString(data)
+        except DecodeError:
+            raise InputError([Fault((), f"the request is not a {self._request.DESCRIPTOR.full_name}")]) from None
+
+    @contextmanager
+    def _served(self, context: grpc.ServicerContext) -> Iterator[Call]:
+        start = time.perf_counter()
+        # A stream that its caller drops is closed where it stands, and passes through no branch below but the last.
+        code, text = Code.CANCELLED, ""
+        try:
+            self._admission.enter()
+            try:
+                yield Call(context, self._admission.draining)
+            finally:
+                self._admission.leave()
+            code = Code.OK
+        except Exception as error:
+            status = status_of(self._for_the_caller(error, context))
+            code, text = status.code, status.details
+            context.abort_with_status(status)
+        finally:
+            self._record(context, code, time.perf_counter() - start, text)
+
+    def _for_the_caller(self, error: Exception, context: grpc.ServicerContext) -> YardtwinError:
+        if isinstance(error, YardtwinError):
+            return error
+        if isinstance(error, grpc.RpcError) and not context.is_active():
+            return ServiceError(Code.CANCELLED, "the caller has gone")
+        if isinstance(error, MemoryError):
+            return ServiceError(Code.RESOURCE_EXHAUSTED, "the server has not enough memory for this request")
+        log.error("unexpected failure", extra=self._labels, exc_info=error)
+        return ServiceError(Code.INTERNAL, "an unexpected failure; the server's log has its cause")
+
+    def _record(self, context: grpc.ServicerContext, code: grpc.StatusCode, seconds: float, text: str) -> None:
+        self._seconds.observe(seconds)
+        (self._succeeded if code is Code.OK else _CALLS.labels(**self._labels, code=code.name)).inc()
+        level = logging.DEBUG if code in _ROUTINE else logging.WARNING
+        if log.isEnabledFor(level):
+            fields = {"code": code.name, "duration_s": round(seconds, 6), "peer": context.peer(), "detail": text}
+            log.log(level, "call", extra=self._labels | fields)
+
+
+def endpoints_of(service: Service, admission: Admission) -> dict[str, Endpoint]:
+    """By the path that a caller asks for."""
+    return {
+        f"/{service.descriptor.full_name}/{method.name}": Endpoint(
+            method, getattr(service, re.sub(r"(?<!^)(?=[A-Z])", "_", method.name).lower()), admission
+        )
+        for method in service.descriptor.methods
+    }
+
+
+class Doorway(grpc.GenericRpcHandler):
+    """Finds each call's endpoint, and checks its token before any of the request is read."""
+
+    def __init__(self, endpoints: dict[str, Endpoint], tokens: Sequence[str]) -> None:
+        self._endpoints = endpoints
+        self._tokens = [token.encode() for token in tokens]
+
+    def service(self, handler_call_details: grpc.HandlerCallDetails) -> Any:
+        endpoint = self._endpoints.get(handler_call_details.method)
+        if endpoint is None:
+            return None
+        if self._tokens and not self._knows(dict(handler_call_details.invocation_metadata).get("authorization", "")):
+            return endpoint.refusal
+        return endpoint.handler
+
+    def _knows(self, header: str | bytes) -> bool:
+        scheme, _, given = (header.encode(errors="replace") if isinstance(header, str) else header).partition(b" ")
+        return scheme.lower() == b"bearer" and any(hmac.compare_digest(given, token) for token in self._tokens)

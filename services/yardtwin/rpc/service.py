@@ -1,0 +1,67 @@
+"""What a service gives the server, and what the server gives each of its calls."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import ClassVar
+
+import grpc
+from google.protobuf.descriptor import ServiceDescriptor
+
+from yardtwin.rpc.errors import Code, ServiceError
+
+
+class Call:
+    """One call under way. `draining` is set when the server has been told to stop: endless streams should end."""
+
+    def __init__(self, context: grpc.ServicerContext, draining: threading.Event) -> None:
+        self.draining = draining
+        self._context = context
+
+    @property
+    def active(self) -> bool:
+        """False once the caller has cancelled or gone, or its deadline has passed."""
+        return self._context.is_active()
+
+    @property
+    def remaining_s(self) -> float:
+        """Until the caller's deadline; infinite if there is none."""
+        left_s = self._context.time_remaining()
+        return math.inf if left_s is None or left_s > 1e9 else left_s
+
+    def check(self) -> None:
+        """Give up if nobody waits for the answer."""
+        if not self.active:
+            raise self.abandoned()
+
+    def abandoned(self) -> ServiceError:
+        return ServiceError(Code.CANCELLED if self.remaining_s else Code.DEADLINE_EXCEEDED, "the caller has gone")
+
+    def on_end(self, callback: Callable[[], None]) -> None:
+        """Have `callback` run when the call ends for any reason. It must not block."""
+        if not self._context.add_callback(callback):
+            callback()
+
+
+class Service:
+    """Has a method `find_route(request, call)` for each `rpc FindRoute`; a generator if the responses are a stream.
+
+    Methods run on many threads at once. InputError becomes INVALID_ARGUMENT, ServiceError its own code, any other
+    YardtwinError FAILED_PRECONDITION, and anything else INTERNAL with a traceback in the log. Metrics made with
+    `prometheus_client` in its default registry are served with the server's own.
+    """
+
+    descriptor: ClassVar[ServiceDescriptor]
+
+    def start(self) -> None:
+        """Load what takes time. Until this returns, health is NOT_SERVING and calls get UNAVAILABLE."""
+
+    def healthy(self) -> bool:
+        """Asked twice a second, for the health service. It must not block."""
+        return True
+
+    def drain(self) -> None:
+        """The server has been told to stop, and is about to wait for the calls under way."""
+
+    def close(self) -> None:
+        """The last call has ended. Called only if `start` returned."""

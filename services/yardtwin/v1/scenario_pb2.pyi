@@ -1,0 +1,137 @@
+from yardtwin.v1 import terminal_pb2 as _terminal_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class DisruptionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    DISRUPTION_KIND_UNSPECIFIED: _ClassVar[DisruptionKind]
+    DISRUPTION_KIND_LANE_CLOSED: _ClassVar[DisruptionKind]
+    DISRUPTION_KIND_CRANE_DOWN: _ClassVar[DisruptionKind]
+    DISRUPTION_KIND_TRUCK_OUT: _ClassVar[DisruptionKind]
+DISRUPTION_KIND_UNSPECIFIED: DisruptionKind
+DISRUPTION_KIND_LANE_CLOSED: DisruptionKind
+DISRUPTION_KIND_CRANE_DOWN: DisruptionKind
+DISRUPTION_KIND_TRUCK_OUT: DisruptionKind
+
+class Scenario(_message.Message):
+    __slots__ = ("name", "start", "terminal", "terminal_digest", "fleet", "jobs", "visits", "arrivals", "disruptions", "rules", "chance")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    TERMINAL_FIELD_NUMBER: _ClassVar[int]
+    TERMINAL_DIGEST_FIELD_NUMBER: _ClassVar[int]
+    FLEET_FIELD_NUMBER: _ClassVar[int]
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    VISITS_FIELD_NUMBER: _ClassVar[int]
+    ARRIVALS_FIELD_NUMBER: _ClassVar[int]
+    DISRUPTIONS_FIELD_NUMBER: _ClassVar[int]
+    RULES_FIELD_NUMBER: _ClassVar[int]
+    CHANCE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    start: str
+    terminal: _terminal_pb2.Terminal
+    terminal_digest: str
+    fleet: _containers.RepeatedCompositeFieldContainer[Truck]
+    jobs: _containers.RepeatedCompositeFieldContainer[Job]
+    visits: _containers.RepeatedCompositeFieldContainer[Visit]
+    arrivals: _containers.RepeatedCompositeFieldContainer[Arrivals]
+    disruptions: _containers.RepeatedCompositeFieldContainer[Disruption]
+    rules: _terminal_pb2.Rules
+    chance: Chance
+    def __init__(self, name: _Optional[str] = ..., start: _Optional[str] = ..., terminal: _Optional[_Union[_terminal_pb2.Terminal, _Mapping]] = ..., terminal_digest: _Optional[str] = ..., fleet: _Optional[_Iterable[_Union[Truck, _Mapping]]] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., visits: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., arrivals: _Optional[_Iterable[_Union[Arrivals, _Mapping]]] = ..., disruptions: _Optional[_Iterable[_Union[Disruption, _Mapping]]] = ..., rules: _Optional[_Union[_terminal_pb2.Rules, _Mapping]] = ..., chance: _Optional[_Union[Chance, _Mapping]] = ...) -> None: ...
+
+class Truck(_message.Message):
+    __slots__ = ("id", "home")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    HOME_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    home: str
+    def __init__(self, id: _Optional[str] = ..., home: _Optional[str] = ...) -> None: ...
+
+class Job(_message.Message):
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    PICKUP_FIELD_NUMBER: _ClassVar[int]
+    DROPOFF_FIELD_NUMBER: _ClassVar[int]
+    RELEASE_S_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    SHIP_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    pickup: str
+    dropoff: str
+    release_s: float
+    after: str
+    ship: str
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ...) -> None: ...
+
+class Visit(_message.Message):
+    __slots__ = ("id", "arrival_s", "deliver", "collect", "gate_in", "gate_out")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_S_FIELD_NUMBER: _ClassVar[int]
+    DELIVER_FIELD_NUMBER: _ClassVar[int]
+    COLLECT_FIELD_NUMBER: _ClassVar[int]
+    GATE_IN_FIELD_NUMBER: _ClassVar[int]
+    GATE_OUT_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    arrival_s: float
+    deliver: Delivery
+    collect: str
+    gate_in: str
+    gate_out: str
+    def __init__(self, id: _Optional[str] = ..., arrival_s: _Optional[float] = ..., deliver: _Optional[_Union[Delivery, _Mapping]] = ..., collect: _Optional[str] = ..., gate_in: _Optional[str] = ..., gate_out: _Optional[str] = ...) -> None: ...
+
+class Delivery(_message.Message):
+    __slots__ = ("cranes",)
+    CRANES_FIELD_NUMBER: _ClassVar[int]
+    cranes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, cranes: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Arrivals(_message.Message):
+    __slots__ = ("start_s", "end_s", "per_hour", "collect_share", "both_share", "gate_in")
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    PER_HOUR_FIELD_NUMBER: _ClassVar[int]
+    COLLECT_SHARE_FIELD_NUMBER: _ClassVar[int]
+    BOTH_SHARE_FIELD_NUMBER: _ClassVar[int]
+    GATE_IN_FIELD_NUMBER: _ClassVar[int]
+    start_s: float
+    end_s: float
+    per_hour: float
+    collect_share: float
+    both_share: float
+    gate_in: str
+    def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., per_hour: _Optional[float] = ..., collect_share: _Optional[float] = ..., both_share: _Optional[float] = ..., gate_in: _Optional[str] = ...) -> None: ...
+
+class Disruption(_message.Message):
+    __slots__ = ("kind", "start_s", "end_s", "to", "crane", "truck")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    FROM_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    CRANE_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_FIELD_NUMBER: _ClassVar[int]
+    kind: DisruptionKind
+    start_s: float
+    end_s: float
+    to: str
+    crane: str
+    truck: str
+    def __init__(self, kind: _Optional[_Union[DisruptionKind, str]] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., to: _Optional[str] = ..., crane: _Optional[str] = ..., truck: _Optional[str] = ..., **kwargs) -> None: ...
+
+class Chance(_message.Message):
+    __slots__ = ("handling_cv", "internal_driving_cv", "external_driving_cv", "arrival_sd_s")
+    HANDLING_CV_FIELD_NUMBER: _ClassVar[int]
+    INTERNAL_DRIVING_CV_FIELD_NUMBER: _ClassVar[int]
+    EXTERNAL_DRIVING_CV_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_SD_S_FIELD_NUMBER: _ClassVar[int]
+    handling_cv: float
+    internal_driving_cv: float
+    external_driving_cv: float
+    arrival_sd_s: float
+    def __init__(self, handling_cv: _Optional[float] = ..., internal_driving_cv: _Optional[float] = ..., external_driving_cv: _Optional[float] = ..., arrival_sd_s: _Optional[float] = ...) -> None: ...

@@ -1,0 +1,151 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class NodeKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    NODE_KIND_UNSPECIFIED: _ClassVar[NodeKind]
+    NODE_KIND_ROAD: _ClassVar[NodeKind]
+    NODE_KIND_GATE_IN: _ClassVar[NodeKind]
+    NODE_KIND_GATE_OUT: _ClassVar[NodeKind]
+    NODE_KIND_YARD_CRANE: _ClassVar[NodeKind]
+    NODE_KIND_QUAY_CRANE: _ClassVar[NodeKind]
+
+class TruckClass(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    TRUCK_CLASS_UNSPECIFIED: _ClassVar[TruckClass]
+    TRUCK_CLASS_INTERNAL: _ClassVar[TruckClass]
+    TRUCK_CLASS_EXTERNAL: _ClassVar[TruckClass]
+
+class AllocationRule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    ALLOCATION_RULE_UNSPECIFIED: _ClassVar[AllocationRule]
+    ALLOCATION_RULE_LEAST_WAIT: _ClassVar[AllocationRule]
+    ALLOCATION_RULE_LEAST_DELAY: _ClassVar[AllocationRule]
+
+class DownstreamForm(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    DOWNSTREAM_FORM_UNSPECIFIED: _ClassVar[DownstreamForm]
+    DOWNSTREAM_FORM_EXCESS: _ClassVar[DownstreamForm]
+    DOWNSTREAM_FORM_LITERAL: _ClassVar[DownstreamForm]
+NODE_KIND_UNSPECIFIED: NodeKind
+NODE_KIND_ROAD: NodeKind
+NODE_KIND_GATE_IN: NodeKind
+NODE_KIND_GATE_OUT: NodeKind
+NODE_KIND_YARD_CRANE: NodeKind
+NODE_KIND_QUAY_CRANE: NodeKind
+TRUCK_CLASS_UNSPECIFIED: TruckClass
+TRUCK_CLASS_INTERNAL: TruckClass
+TRUCK_CLASS_EXTERNAL: TruckClass
+ALLOCATION_RULE_UNSPECIFIED: AllocationRule
+ALLOCATION_RULE_LEAST_WAIT: AllocationRule
+ALLOCATION_RULE_LEAST_DELAY: AllocationRule
+DOWNSTREAM_FORM_UNSPECIFIED: DownstreamForm
+DOWNSTREAM_FORM_EXCESS: DownstreamForm
+DOWNSTREAM_FORM_LITERAL: DownstreamForm
+
+class Terminal(_message.Message):
+    __slots__ = ("nodes", "arcs", "geo")
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    ARCS_FIELD_NUMBER: _ClassVar[int]
+    GEO_FIELD_NUMBER: _ClassVar[int]
+    nodes: _containers.RepeatedCompositeFieldContainer[Node]
+    arcs: _containers.RepeatedCompositeFieldContainer[Arc]
+    geo: GeoReference
+    def __init__(self, nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., arcs: _Optional[_Iterable[_Union[Arc, _Mapping]]] = ..., geo: _Optional[_Union[GeoReference, _Mapping]] = ...) -> None: ...
+
+class Node(_message.Message):
+    __slots__ = ("id", "kind", "capacity", "slots", "service_s", "x", "y")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    CAPACITY_FIELD_NUMBER: _ClassVar[int]
+    SLOTS_FIELD_NUMBER: _ClassVar[int]
+    SERVICE_S_FIELD_NUMBER: _ClassVar[int]
+    X_FIELD_NUMBER: _ClassVar[int]
+    Y_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    kind: NodeKind
+    capacity: int
+    slots: int
+    service_s: float
+    x: float
+    y: float
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[_Union[NodeKind, str]] = ..., capacity: _Optional[int] = ..., slots: _Optional[int] = ..., service_s: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ...) -> None: ...
+
+class Arc(_message.Message):
+    __slots__ = ("to", "travel_s", "capacity", "allow", "bends")
+    FROM_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    TRAVEL_S_FIELD_NUMBER: _ClassVar[int]
+    CAPACITY_FIELD_NUMBER: _ClassVar[int]
+    ALLOW_FIELD_NUMBER: _ClassVar[int]
+    BENDS_FIELD_NUMBER: _ClassVar[int]
+    to: str
+    travel_s: float
+    capacity: int
+    allow: _containers.RepeatedScalarFieldContainer[TruckClass]
+    bends: _containers.RepeatedCompositeFieldContainer[Point]
+    def __init__(self, to: _Optional[str] = ..., travel_s: _Optional[float] = ..., capacity: _Optional[int] = ..., allow: _Optional[_Iterable[_Union[TruckClass, str]]] = ..., bends: _Optional[_Iterable[_Union[Point, _Mapping]]] = ..., **kwargs) -> None: ...
+
+class Point(_message.Message):
+    __slots__ = ("x", "y")
+    X_FIELD_NUMBER: _ClassVar[int]
+    Y_FIELD_NUMBER: _ClassVar[int]
+    x: float
+    y: float
+    def __init__(self, x: _Optional[float] = ..., y: _Optional[float] = ...) -> None: ...
+
+class GeoReference(_message.Message):
+    __slots__ = ("latitude", "longitude", "rotation_deg")
+    LATITUDE_FIELD_NUMBER: _ClassVar[int]
+    LONGITUDE_FIELD_NUMBER: _ClassVar[int]
+    ROTATION_DEG_FIELD_NUMBER: _ClassVar[int]
+    latitude: float
+    longitude: float
+    rotation_deg: float
+    def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., rotation_deg: _Optional[float] = ...) -> None: ...
+
+class Rules(_message.Message):
+    __slots__ = ("priority", "headway_s", "yield_window_s", "promote_after_s", "entry_control", "allocation", "routing")
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    HEADWAY_S_FIELD_NUMBER: _ClassVar[int]
+    YIELD_WINDOW_S_FIELD_NUMBER: _ClassVar[int]
+    PROMOTE_AFTER_S_FIELD_NUMBER: _ClassVar[int]
+    ENTRY_CONTROL_FIELD_NUMBER: _ClassVar[int]
+    ALLOCATION_FIELD_NUMBER: _ClassVar[int]
+    ROUTING_FIELD_NUMBER: _ClassVar[int]
+    priority: TruckClass
+    headway_s: Headways
+    yield_window_s: float
+    promote_after_s: float
+    entry_control: bool
+    allocation: AllocationRule
+    routing: RoutingRules
+    def __init__(self, priority: _Optional[_Union[TruckClass, str]] = ..., headway_s: _Optional[_Union[Headways, _Mapping]] = ..., yield_window_s: _Optional[float] = ..., promote_after_s: _Optional[float] = ..., entry_control: _Optional[bool] = ..., allocation: _Optional[_Union[AllocationRule, str]] = ..., routing: _Optional[_Union[RoutingRules, _Mapping]] = ...) -> None: ...
+
+class Headways(_message.Message):
+    __slots__ = ("internal", "mixed", "external")
+    INTERNAL_FIELD_NUMBER: _ClassVar[int]
+    MIXED_FIELD_NUMBER: _ClassVar[int]
+    EXTERNAL_FIELD_NUMBER: _ClassVar[int]
+    internal: float
+    mixed: float
+    external: float
+    def __init__(self, internal: _Optional[float] = ..., mixed: _Optional[float] = ..., external: _Optional[float] = ...) -> None: ...
+
+class RoutingRules(_message.Message):
+    __slots__ = ("congestion_weight", "replan_ratio", "downstream_depth", "downstream_form")
+    CONGESTION_WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    REPLAN_RATIO_FIELD_NUMBER: _ClassVar[int]
+    DOWNSTREAM_DEPTH_FIELD_NUMBER: _ClassVar[int]
+    DOWNSTREAM_FORM_FIELD_NUMBER: _ClassVar[int]
+    congestion_weight: float
+    replan_ratio: float
+    downstream_depth: int
+    downstream_form: DownstreamForm
+    def __init__(self, congestion_weight: _Optional[float] = ..., replan_ratio: _Optional[float] = ..., downstream_depth: _Optional[int] = ..., downstream_form: _Optional[_Union[DownstreamForm, str]] = ...) -> None: ...
