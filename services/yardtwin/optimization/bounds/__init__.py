@@ -5,6 +5,7 @@ import math
 from yardtwin.optimization.bounds.cranes import crane_bound_ms
 from yardtwin.optimization.bounds.fleet import late_work_bound_ms, most_jobs_bound_ms
 from yardtwin.optimization.bounds.outlook import Outlook
+from yardtwin.optimization.bounds.tours import tour_bound_ms
 from yardtwin.optimization.bounds.transport import transport_bound_ms
 from yardtwin.simulation import Model
 
@@ -21,7 +22,7 @@ def lower_bound_s(model: Model) -> float:
 
 
 def bounds_s(model: Model) -> dict[str, float]:
-    """The bound that each argument gives. The last starts from the best of the others."""
+    """The bound that each argument gives. The last two start from the best before them."""
     # By Jensen's inequality, mean times may stand in for random ones in sums and maxima, but not in "the first to
     # arrive". Arguments of that kind count only the time that is sure to pass.
     mean = Outlook(model, sure=False)
@@ -33,4 +34,5 @@ def bounds_s(model: Model) -> dict[str, float]:
         "most jobs": most_jobs_bound_ms(mean),
     }
     bounds_ms["assignment"] = transport_bound_ms(mean, max(bounds_ms.values()))
+    bounds_ms["whole tours"] = tour_bound_ms(mean, math.floor(bounds_ms["assignment"]))
     return {name: math.floor(ms) / 1000 for name, ms in bounds_ms.items()}

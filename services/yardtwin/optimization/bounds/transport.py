@@ -4,7 +4,7 @@ Like jobs and like trucks are counted together, which makes it a small transport
 truck's home cannot pass from one home's trucks to another's, so each home is a team with its own share of the time.
 """
 
-from collections import Counter
+from collections import defaultdict
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def transport_bound_ms(outlook: Outlook, known_ms: float) -> float:
 
 def _size(outlook: Outlook, teams: list[Ints]) -> int:
     ends = sum(len(job_ends(outlook, outlook.work.homes[team])) for team in teams)
-    starts = len(set(zip(outlook.work.homes, outlook.free_nodes, outlook.free_ms, strict=True)))
+    starts = len(set(zip(outlook.work.homes, outlook.free_nodes, strict=True)))
     return (2 * ends + starts) * len(np.unique(outlook.jobs["pickup"]))
 
 
@@ -104,19 +104,32 @@ class _Transport:
         program.add(left[:, None], empty, -1)
         program.add(reached, empty)
 
-        longest_ms = _longest(carry_ms) + _longest(empty_ms)
-        alike = Counter((outlook.free_nodes[t], outlook.free_ms[t], tuple(outlook.out.get(t, ()))) for t in team)
-        for (node, free_ms, outages), count in alike.items():
-            start_ms = np.maximum((free_ms + outlook.drive_ms(node, self.pickups))[:, None], self.waves_ms)
+        self._add_starts(team, time, reached, _longest(carry_ms) + _longest(empty_ms))
+
+    def _add_starts(self, team: Ints, time: Ints, reached: Ints, longest_job_ms: int) -> None:
+        outlook, program = self.outlook, self.program
+        alike: dict[tuple[int, int, tuple[tuple[int, int], ...]], list[int]] = defaultdict(list)
+        for t in team.tolist():
+            node, free_ms, outages = int(outlook.free_nodes[t]), int(outlook.free_ms[t]), outlook.out.get(t, [])
+            # Trucks that come too late to meet any wave differ only by a constant, so they can share their variables.
+            late_ms = NEVER if outages else max(0, (self.waves_ms[:, -1] - outlook.drive_ms(node, self.pickups)).max())
+            alike[node, min(free_ms, late_ms), tuple(outages)].append(free_ms)
+        for (node, from_ms, periods), frees_ms in alike.items():
+            start_ms = np.maximum((from_ms + outlook.drive_ms(node, self.pickups))[:, None], self.waves_ms)
             # A truck that is out of service works only to finish the job that it has.
             lost_ms = sum(
-                np.maximum(0, min(end_ms, self.known_ms) - np.maximum(begin_ms, start_ms) - longest_ms)
-                for begin_ms, end_ms in outages
+                np.maximum(0, min(end_ms, self.known_ms) - np.maximum(begin_ms, start_ms) - longest_job_ms)
+                for begin_ms, end_ms in periods
             )
-            first, unused = self._moves(time, start_ms + lost_ms), self._moves(time, np.array([self.known_ms]))
-            program.add(program.rows(1, least=count, most=count), np.append(first, unused))
+            first = self._moves(time, start_ms + lost_ms)
             program.add(reached[:, None], first)
             program.add(self.waves, first)
+            used = self._moves(time, np.array(frees_ms) - from_ms)
+            unused = self._moves(time, np.full(len(frees_ms), self.known_ms))
+            program.add(program.rows(len(frees_ms), least=1, most=1), [used, unused])
+            setting_off = program.rows(1, least=0, most=0)
+            program.add(setting_off, used)
+            program.add(setting_off, first, -1)
             self.unused.append(unused)
 
     def _moves(self, time: Ints, taken_ms: Ints) -> Ints:
