@@ -75,9 +75,10 @@ class Outlook:
         for row in sorted(as_objects(self.work.disruptions), key=lambda row: row.start_ms):
             if row.kind == kind and not (self.varies and row.start_ms > self.now_ms):
                 merged = periods.setdefault(int(row.subject), [])
-                overlaps = bool(merged) and merged[-1][1] >= row.start_ms
-                start_ms, end_ms = merged.pop() if overlaps else (row.start_ms, 0)
-                merged.append((int(start_ms), int(max(end_ms, row.end_ms))))
+                if merged and merged[-1][1] >= row.start_ms:
+                    merged[-1] = merged[-1][0], max(merged[-1][1], row.end_ms)
+                else:
+                    merged.append((row.start_ms, row.end_ms))
         return periods
 
     def _follow_trucks(self) -> None:

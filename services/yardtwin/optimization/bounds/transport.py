@@ -125,7 +125,7 @@ class _Transport:
             program.add(reached[:, None], first)
             program.add(self.waves, first)
             used = self._moves(time, np.array(frees_ms) - from_ms)
-            unused = self._moves(time, np.full(len(frees_ms), self.known_ms))
+            unused = self._moves(time, np.full(len(frees_ms), int(self.known_ms)))
             program.add(program.rows(len(frees_ms), least=1, most=1), [used, unused])
             setting_off = program.rows(1, least=0, most=0)
             program.add(setting_off, used)
