@@ -1,7 +1,7 @@
 """What the feed says has happened. `time_s` is on the feed's clock: seconds from the scenario's start.
 
-Ids of trucks, nodes and arcs have been checked. Ids of jobs have not, as the feed does not know the work. The events are
-not frozen, only because that would triple the cost of making one.
+Ids of trucks, nodes and arcs have been checked. Ids of jobs have not, as the feed does not know the work. The events
+are not frozen, only because that would triple the cost of making one.
 """
 
 from dataclasses import dataclass

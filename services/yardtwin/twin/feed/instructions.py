@@ -5,8 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yardtwin.terminal.fields import Id, Record, Time, TruckClass
+from yardtwin.terminal.fields import Id, Number, Record, TruckClass
 from yardtwin.twin.feed.topics import PREFIX, topic_of
+
+FeedTime = Annotated[Number, Field(ge=0)]
+"""Unlike a scenario's times it has no end, as a twin runs for years."""
 
 
 class Task(Record):
@@ -15,7 +18,7 @@ class Task(Record):
     job: Id
     pickup: Id
     dropoff: Id
-    not_before_s: Time = 0
+    not_before_s: FeedTime = 0
 
 
 class Instruction(Record):
@@ -29,7 +32,7 @@ class Instruction(Record):
     version: Literal[1] = 1
     truck: Id
     sequence: Annotated[int, Field(ge=0)]
-    time_s: Time
+    time_s: FeedTime
     tasks: tuple[Task, ...] = ()
     block: Id | None = None
     route: tuple[Id, ...] = ()
