@@ -30,8 +30,15 @@ def generated_data(seed, *, load=1, extras=True, chance=False):
     if extras:
         data["disruptions"] = [_disruption(rng, data, of_kind) for _ in range(rng.choice([0, 1, 3, 6]))]
     if chance:
-        data["chance"] = {"handling_cv": 0.3, "internal_driving_cv": 0.1, "external_driving_cv": 0.4, "arrival_sd_s": 20}
-        data["arrivals"] = [{"start_s": 0, "end_s": 400, "per_hour": 40 * load, "collect_share": 0.3, "both_share": 0.3}]
+        data["chance"] = {
+            "handling_cv": 0.3,
+            "internal_driving_cv": 0.1,
+            "external_driving_cv": 0.4,
+            "arrival_sd_s": 20,
+        }
+        data["arrivals"] = [
+            {"start_s": 0, "end_s": 400, "per_hour": 40 * load, "collect_share": 0.3, "both_share": 0.3}
+        ]
     return data
 
 
@@ -76,10 +83,14 @@ def _terminal(rng):
     room = rng.choice([[1], [1, 1, 2], [1, 2, 3], [2, 3]])
     times = rng.choice([[5], [2, 5, 10, 30], [0.4, 3.25, 7.0004, 12.5]])
     nodes = [{"id": f"N{i}", "kind": "road", "capacity": rng.choice([1, 1, 1, 1, 2])} for i in range(count)]
-    arcs = [{"from": f"N{a}", "to": f"N{b}", "travel_s": rng.choice(times), "capacity": rng.choice(room)} for a, b in lanes]
+    arcs = [
+        {"from": f"N{a}", "to": f"N{b}", "travel_s": rng.choice(times), "capacity": rng.choice(room)} for a, b in lanes
+    ]
     cranes = rng.sample(nodes, rng.randint(2, min(count, 6)))
     for index, node in enumerate(cranes):
-        kind = ("yard_crane", "quay_crane")[index] if index < 2 else rng.choice(["yard_crane", "yard_crane", "quay_crane"])
+        kind = (
+            ("yard_crane", "quay_crane")[index] if index < 2 else rng.choice(["yard_crane", "yard_crane", "quay_crane"])
+        )
         node.update(kind=kind, capacity=rng.choice([1, 2, 3, 6, None]), slots=rng.choice([1, 1, 2, None]))
         node["service_s"] = rng.choice([0, 10, 45.5, 120])
     for kind in ("gate_in", "gate_out"):
@@ -87,7 +98,9 @@ def _terminal(rng):
             gate = {"id": f"{kind}{index}", "kind": kind, "capacity": rng.choice([None, None, 1, 2])}
             nodes.append(gate | rng.choice([{}, {"slots": 1, "service_s": 15}, {"slots": 2, "service_s": 30}]))
             ends = (gate["id"], f"N{rng.randrange(count)}")[:: 1 if kind == "gate_in" else -1]
-            arcs.append({"from": ends[0], "to": ends[1], "travel_s": 5, "capacity": rng.choice(room), "allow": ["external"]})
+            arcs.append(
+                {"from": ends[0], "to": ends[1], "travel_s": 5, "capacity": rng.choice(room), "allow": ["external"]}
+            )
     for a, b in {tuple(rng.sample(range(count), 2)): None for _ in range(rng.randint(0, 2))}:
         if (a, b) not in lanes:
             allow = [rng.choice(["internal", "external"])]
@@ -128,7 +141,9 @@ def _visit(rng, of_kind, name):
 def _rules(rng):
     return {
         "priority": rng.choice(["internal", "external"]),
-        "headway_s": dict(zip(("internal", "mixed", "external"), rng.choice([(2, 3, 3), (0, 0, 0), (1, 6, 2)]), strict=True)),
+        "headway_s": dict(
+            zip(("internal", "mixed", "external"), rng.choice([(2, 3, 3), (0, 0, 0), (1, 6, 2)]), strict=True)
+        ),
         "yield_window_s": rng.choice([3, 3, 0, 10]),
         "promote_after_s": rng.choice([30, 30, 0, 4]),
         "routing": {

@@ -1,0 +1,173 @@
+"""The emulated terminal, stepped a second at a time. It has no socket and no wall clock, so a run can be repeated."""
+
+import logging
+from collections import deque
+
+import numpy as np
+
+from yardtwin.emulator.api import TwinApi
+from yardtwin.emulator.driver import Driver, Hooks, Yard
+from yardtwin.emulator.office import Office
+from yardtwin.emulator.reports import Publish, Reporter
+from yardtwin.emulator.settings import EmulatorSettings
+from yardtwin.emulator.truth import truth_of, wayward_drivers
+from yardtwin.native import Records
+from yardtwin.native.units import NEVER
+from yardtwin.simulation.kernel import loop
+from yardtwin.simulation.model import Model
+from yardtwin.simulation.outcome import result_of
+from yardtwin.simulation.run import follow
+from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.world import Log, World
+from yardtwin.terminal import Plan, Result, Scenario, Visit
+from yardtwin.terminal.errors import refuse
+from yardtwin.terminal.fields import TRUCK_CLASSES
+from yardtwin.terminal.scenario_faults import scenario_faults
+from yardtwin.twin.feed.instructions import Instruction
+
+_LOG_ROWS, _LOG_ROWS_A_TRUCK = 20_000, 20
+log = logging.getLogger(__name__)
+
+
+class Emulator:
+    """`truth` is the scenario as it is really driven. Nothing of it reaches the twin before it happens."""
+
+    def __init__(
+        self, scenario: Scenario, publish: Publish, api: TwinApi | None = None, settings: EmulatorSettings | None = None
+    ) -> None:
+        refuse(scenario_faults(scenario))
+        self.settings = settings = settings or EmulatorSettings()
+        self.truth = truth = truth_of(scenario, settings)
+        self.office = Office(api, scenario, self.instruct)
+        self._model = Model(truth)
+        self._trucks = {name: index for index, name in enumerate(truth.truck_ids)}
+        self._jobs = {job.id: index for index, job in enumerate(truth.jobs)}
+        self._wayward = wayward_drivers(truth, settings)
+        self._world = self._new_world(settings.plan, _LOG_ROWS + _LOG_ROWS_A_TRUCK * len(self._trucks))
+        if settings.takes_instructions:
+            self._world.plan.dispatch = 0
+        hooks = Hooks(self._arrived, self._admitted, self._left, self._lifted)
+        self._yard = Yard(self._world, self._model.graph, hooks, settings.takes_instructions)
+        self._reporter = Reporter(truth, self._yard, settings, publish)
+        self._inbox: deque[Instruction] = deque()
+        self._logged: list[Records] = []
+        self._second = -1
+        self._unknown_jobs: set[str] = set()
+
+    @property
+    def now_s(self) -> int:
+        return max(self._second, 0)
+
+    @property
+    def work_left(self) -> int:
+        """Jobs and visits."""
+        return self._world.unfinished
+
+    @property
+    def finished(self) -> bool:
+        return not self._world.unfinished
+
+    @property
+    def is_waiting(self) -> bool:
+        """Nothing more will happen until a truck is told something."""
+        return self._yard.is_waiting
+
+    def instruct(self, instruction: Instruction) -> None:
+        """It takes effect at the emulator's present time. Safe from any thread, and from within `publish`."""
+        self._inbox.append(instruction)
+
+    def advance(self, until_s: float) -> None:
+        """Run each whole second up to `until_s`. Once the work is done, the trucks stand and go on reporting."""
+        while self._second + 1 <= until_s:
+            self.office.send(self.now_s)
+            self._read_inbox(1000 * self.now_s)
+            self._second += 1
+            was_finished = self.finished
+            self._yard.run(1000 * self._second)
+            self._reporter.second(self._second, everything=self.finished and not was_finished)
+            self.office.send(self.now_s)
+            self._empty_log()
+
+    def result(self) -> Result:
+        """The shift as it was driven. Raises GridlockError or InputError if work is left."""
+        world = self._world
+        rows = np.concatenate([*self._logged, world.log.rows[: world.log.count]])
+        fields = {name: getattr(world, name) for name in World.__annotations__}
+        whole = World(**fields | {"log": Log(rows=rows, count=len(rows))})
+        delays_s = {self.truth.jobs[job].id: time_ms / 1000 for job, time_ms in self._yard.delays_ms.items()}
+        return result_of(self._model, self.truth, whole, self.settings.plan or Plan(jobs={}, not_before_s=delays_s))
+
+    def baseline(self, plan: Plan | None = None) -> Result:
+        """The shift under plain dispatch, or under a plan left unchanged, with the same luck and the same drivers."""
+        rows = 0
+        while True:
+            world = self._new_world(plan, rows)
+            loop.run(world, loop.new_traffic(world), NEVER)
+            if world.log.count <= rows:
+                return result_of(self._model, self.truth, world, plan)
+            rows = world.log.count
+
+    def _new_world(self, plan: Plan | None, log_rows: int) -> World:
+        world = self._model.new_world(self.settings.seed, log_rows)[1]
+        if plan is not None:
+            follow(world, self._model.encode(plan))
+        for visit, block in self._wayward.items():
+            if block is not None:
+                world.plan.blocks[self._trucks[visit] - len(self.truth.fleet)] = self._model.graph.node_index[block]
+        return world
+
+    def _empty_log(self) -> None:
+        """The engine's log cannot grow, and how long a shift takes depends on the twin."""
+        book = self._world.log
+        if book.count > len(book.rows):
+            raise RuntimeError("more happened in one second than the engine's log can hold")
+        if book.count > len(book.rows) // 4:
+            self._logged.append(book.rows[: book.count].copy())
+            book.count = 0
+
+    def _read_inbox(self, now_ms: int) -> None:
+        while self._inbox:
+            instruction = self._inbox.popleft()
+            index = self._trucks.get(instruction.truck)
+            if index is not None and self.settings.takes_instructions and instruction.truck not in self._wayward:
+                driver = self._yard.drivers[index]
+                if driver.sequence is None or instruction.sequence > driver.sequence:
+                    self._obey(driver, instruction, now_ms)
+
+    def _obey(self, driver: Driver, instruction: Instruction, now_ms: int) -> None:
+        nodes, visit = self._model.graph.node_index, driver.index - len(self.truth.fleet)
+        driver.sequence = instruction.sequence
+        driver.route = [nodes.get(node, -1) for node in instruction.route]
+        if visit >= 0:
+            if instruction.block in nodes and nodes[instruction.block] in self._model.blocks_of(visit):
+                self._world.plan.blocks[visit] = nodes[instruction.block]
+            return
+        self._world.plan.priority = TRUCK_CLASSES.index(instruction.priority or self.truth.rules.priority)
+        driver.tasks = [
+            (self._jobs[task.job], task.not_before_s) for task in instruction.tasks if task.job in self._jobs
+        ]
+        for job in {task.job for task in instruction.tasks} - self._jobs.keys() - self._unknown_jobs:
+            self._unknown_jobs.add(job)
+            log.warning("The emulator's scenario has no job %r, so %r passes it over", job, instruction.truck)
+        if driver.state.activity == w.PARKED:
+            driver.wake_by(now_ms)
+
+    def _visit_at_gate(self, driver: Driver) -> tuple[Visit, str]:
+        return self.truth.visits[driver.index - len(self.truth.fleet)], self._model.graph.node_ids[driver.state.place]
+
+    def _arrived(self, driver: Driver) -> None:
+        self.office.arrived(self._visit_at_gate(driver)[0], self._world.now_ms / 1000)
+        self._reporter.gate_in(driver)
+
+    def _admitted(self, driver: Driver) -> None:
+        """The terminal's clock stands during the call, so a slow answer costs a fast emulation nothing."""
+        self.office.gate_in(*self._visit_at_gate(driver), self._world.now_ms / 1000)
+        self._read_inbox(self._world.now_ms)
+
+    def _left(self, driver: Driver) -> None:
+        visit, gate = self._visit_at_gate(driver)
+        self._reporter.gate_out(driver)
+        self.office.gate_out(visit.id, gate, self._world.now_ms / 1000)
+
+    def _lifted(self, driver: Driver, ended: bool) -> None:
+        self._reporter.lift(driver, ended)

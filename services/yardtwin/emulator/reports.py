@@ -1,0 +1,145 @@
+"""What the emulated terminal publishes, in the native scheme."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pydantic_core import to_json
+
+from yardtwin.emulator.driver import Driver, Yard
+from yardtwin.emulator.settings import EmulatorSettings
+from yardtwin.emulator.tracker import Trackers
+from yardtwin.native.lists import NONE
+from yardtwin.native.units import INTERNAL
+from yardtwin.simulation.restore import ACTIVITIES
+from yardtwin.simulation.shared import world as w
+from yardtwin.terminal import Scenario
+from yardtwin.twin.feed.mapping import Fields
+from yardtwin.twin.feed.topics import Kind, native_topic
+
+Publish = Callable[[str, bytes, bool, int], object]
+"""Takes the topic, the payload, whether to retain it, and the QoS."""
+
+_STANDING_REPORT_S = 10
+_STATUS_REPEAT_S = 30
+_TRUCK_LENGTH_M = 18
+_JOB_STAGES = {w.FIRST_LIFT: "pickup", w.SECOND_LIFT: "dropoff"}
+_VISIT_STAGES = ("gate_in", "deliver", "collect", "gate_out")
+_STATUSES: dict[int, tuple[Kind, str]] = {
+    w.LANE_CLOSED: ("lane_status", "closed"),
+    w.CRANE_DOWN: ("crane_status", "down"),
+    w.TRUCK_OUT: ("truck_status", "out"),
+}
+
+
+@dataclass(slots=True)
+class _Radio:
+    driver: Driver
+    topic: str
+    said: tuple[int | None, ...] = ()
+    next_s: int = 0
+    done_s: int = 0
+    """When next to repeat the finished jobs."""
+
+
+class Reporter:
+    """Nothing is retained. What a restart of the broker or the twin could lose is repeated."""
+
+    def __init__(self, truth: Scenario, yard: Yard, settings: EmulatorSettings, publish: Publish) -> None:
+        self._truth, self._yard, self._world = truth, yard, yard.world
+        self._settings, self._publish = settings, publish
+        self._names, self._nodes = truth.truck_ids, yard.graph.node_ids
+        self._trackers = Trackers(truth.terminal, 0 if settings.calm else settings.gps_sd_m, settings.seed)
+        self._radios: dict[int, _Radio] = {}
+        disruptions = yard.world.work.disruptions
+        self._statuses = dict.fromkeys(
+            zip(disruptions["kind"].tolist(), disruptions["subject"].tolist(), strict=True), -1
+        )
+        for driver in yard.drivers[: len(truth.fleet)]:
+            self._switch_on(driver)
+
+    def gate_in(self, driver: Driver) -> None:
+        self._event("gate_in", driver, {"visit": self._names[driver.index]})
+        self._switch_on(driver)
+
+    def gate_out(self, driver: Driver) -> None:
+        self._event("gate_out", driver, {"visit": self._names[driver.index]})
+        del self._radios[driver.index]
+        self._trackers.forget(driver.index)
+
+    def lift(self, driver: Driver, ended: bool) -> None:
+        self._event("lift", driver, {"truck": self._names[driver.index], "ended": ended, **self._work(driver)})
+
+    def second(self, now_s: int, everything: bool = False) -> None:
+        """Changed statuses, the positions that are due, and the tick."""
+        self._report_statuses(now_s)
+        for radio in self._radios.values():
+            state = radio.driver.state
+            saying = state.activity, state.stage, state.job, radio.driver.sequence
+            if everything or now_s >= radio.next_s or saying != radio.said:
+                radio.said = saying
+                self._report_position(radio, now_s)
+        self._publish(native_topic(self._settings.prefix, "tick"), to_json({"time_s": now_s}), False, 0)
+
+    def _switch_on(self, driver: Driver) -> None:
+        topic = native_topic(self._settings.prefix, "position", self._names[driver.index])
+        self._radios[driver.index] = _Radio(driver, topic)
+
+    def _event(self, kind: Kind, driver: Driver, fields: Fields) -> None:
+        topic = native_topic(self._settings.prefix, kind, self._nodes[driver.state.place])
+        self._publish(topic, to_json({"time_s": self._world.now_ms / 1000, **fields}), False, 1)
+
+    def _work(self, driver: Driver) -> Fields:
+        state = driver.state
+        if state.kind != INTERNAL:
+            return {"stage": _VISIT_STAGES[state.stage]}
+        if state.job == NONE or state.activity == w.PARKED:
+            return {}
+        return {"job": self._truth.jobs[state.job].id, "stage": _JOB_STAGES[state.stage]}
+
+    def _report_position(self, radio: _Radio, now_s: int) -> None:
+        driver, state = radio.driver, radio.driver.state
+        driving, parked = state.activity == w.DRIVING, state.activity == w.PARKED
+        fields: Fields = {"time_s": now_s}
+        fields |= self._on_arc(driver, now_s) if driving else self._trackers.at_node(driver.index, now_s, state.place)
+        fields["activity"] = ACTIVITIES[state.activity]
+        if not parked:
+            fields |= self._work(driver)
+            fields["stop"] = self._nodes[self._world.stops[driver.index, state.stage]]
+        if driver.sequence is not None:
+            fields["sequence"] = driver.sequence
+        if driver.done and (parked or now_s >= radio.done_s):
+            fields["done"] = {self._truth.jobs[job].id: end_ms / 1000 for job, end_ms in driver.done}
+            radio.done_s = now_s + _STANDING_REPORT_S
+        report_s = self._settings.report_s
+        radio.next_s = now_s + (report_s if driving else max(report_s, _STANDING_REPORT_S))
+        self._publish(radio.topic, to_json(fields), False, 0)
+
+    def _on_arc(self, driver: Driver, now_s: int) -> Fields:
+        """The engine knows only when a truck is due. It is put at an even speed, and behind the trucks ahead."""
+        arc = driver.arc
+        length_m = self._trackers.lengths_m[arc.index]
+        gap = min(_TRUCK_LENGTH_M / length_m, 1 / arc.capacity) if length_m else 1 / arc.capacity
+        progress, share_s = 1 + gap, 0.0
+        for truck in arc.trucks:
+            travel_s = (truck.state.until_ms - truck.state.since_ms) / 1000
+            free = (now_s - truck.state.since_ms / 1000) / travel_s
+            progress, share_s = (free, 1 / travel_s) if free < progress - gap else (progress - gap, share_s)
+            if truck is driver:
+                break
+        return self._trackers.on_arc(driver.index, now_s, arc.index, min(max(progress, 0), 1), share_s * length_m)
+
+    def _report_statuses(self, now_s: int) -> None:
+        for (kind, subject), said_ms in self._statuses.items():
+            ids: tuple[str, ...]
+            if kind == w.LANE_CLOSED:
+                ids, until_ms = self._yard.graph.lanes[subject], self._yard.lanes[subject].closed
+            elif kind == w.CRANE_DOWN:
+                ids, until_ms = (self._nodes[subject],), int(self._world.down_until_ms[subject])
+            else:
+                ids, until_ms = (self._names[subject],), self._yard.drivers[subject].state.out_until_ms
+            # To say that all is well with something before it first fails would give the future away.
+            if (until_ms or said_ms >= 0) and (until_ms != said_ms or now_s % _STATUS_REPEAT_S == 0):
+                self._statuses[kind, subject] = until_ms
+                name, flag = _STATUSES[kind]
+                fields = {"time_s": now_s, flag: bool(until_ms)} | ({"until_s": until_ms / 1000} if until_ms else {})
+                self._publish(native_topic(self._settings.prefix, name, *ids), to_json(fields), False, 1)

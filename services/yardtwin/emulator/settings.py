@@ -1,0 +1,35 @@
+"""How the emulated terminal differs from its scenario. The defaults are assumptions."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from yardtwin.terminal import Plan
+from yardtwin.terminal.fields import Number, Record, Seed, Share
+from yardtwin.twin.feed.settings import Prefix
+from yardtwin.twin.feed.topics import PREFIX
+
+Factor = Annotated[Number, Field(ge=0.1, le=10)]
+
+
+class EmulatorSettings(Record):
+    seed: Seed = 0
+    calm: bool = False
+    """No chance, disruption, GPS noise or wayward driver."""
+    own_dispatch: bool = False
+    """Instructions are ignored, and jobs go out by plain dispatch."""
+    plan: Plan | None = None
+    """Instructions are ignored, and this plan is driven."""
+    gps_sd_m: Annotated[Number, Field(ge=0, le=100)] = 3
+    """Along each axis. With 0, trucks report their node or arc in place of coordinates."""
+    wayward_share: Share = 0.1
+    """Of the external trucks' drivers, who take no advice."""
+    handling_factor: Factor = 1
+    driving_factor: Factor = 1
+    report_s: Annotated[int, Field(ge=1, le=30)] = 2
+    """Between the positions of a moving truck."""
+    prefix: Prefix = PREFIX
+
+    @property
+    def takes_instructions(self) -> bool:
+        return not self.own_dispatch and self.plan is None
