@@ -7,6 +7,7 @@ from typing import Any
 
 from yardtwin.formats.documents import open_document
 from yardtwin.formats.faults import FileName, refusal
+from yardtwin.formats.limits import MAX_FAULTS_SHOWN
 from yardtwin.formats.options import DateOrder, DecimalMark, ReadOptions
 from yardtwin.formats.schema import TABLES
 from yardtwin.formats.timeline import settle_times
@@ -15,6 +16,7 @@ from yardtwin.terminal.parsing import parse, parse_plan, parse_scenario
 from yardtwin.terminal.references import suggestion
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
+_CELLS_CHECKED_AT_ONCE = 50_000
 _ADVICE = {
     ".csv": "one CSV file is not a scenario; name the folder that holds nodes.csv, arcs.csv and the others",
     ".ods": "OpenDocument spreadsheets are not read; save it as .xlsx",
@@ -60,7 +62,9 @@ def load(
     with _open_scenario(find(source), options) as data:
         if isinstance(data, dict):
             _refuse_long_tables(data)
+            _drop_nulls(data)
             settle_times(data, options)
+            _refuse_floods_of_faults(data)
         return parse_scenario(_versioned(data))
 
 
@@ -80,6 +84,32 @@ def _refuse_long_tables(data: dict[str, Any]) -> None:
     for table in TABLES:
         if (count := len(table.rows_in(data))) > table.max_rows:
             raise InputError([Fault(table.path, f"{count:,} rows are more than the limit of {table.max_rows:,}")])
+
+
+def _refuse_floods_of_faults(data: dict[str, Any]) -> None:
+    """Listing every fault of a large table that is wrong throughout would take minutes and gigabytes."""
+    rows = [(table, index, row) for table in TABLES for index, row in enumerate(table.rows_in(data))]
+    cells = (cell for _, _, row in rows for cell in (row.values() if isinstance(row, dict) else ()))
+    if len(rows) + sum(len(cell) if isinstance(cell, list) else 1 for cell in cells) < _CELLS_CHECKED_AT_ONCE:
+        return
+    faults: list[Fault] = []
+    for table, index, row in rows:
+        try:
+            parse(table.record, row)
+        except InputError as error:
+            faults += (Fault((*table.path, index, *fault.path), fault.cause) for fault in error.faults)
+        if len(faults) >= MAX_FAULTS_SHOWN:
+            raise InputError(
+                [*faults[: MAX_FAULTS_SHOWN - 1], Fault((), "checking stopped here, with more faults to come")]
+            )
+
+
+def _drop_nulls(data: dict[str, Any]) -> None:
+    """A key without a value is one that is left out, as an empty cell is."""
+    rows = (row for table in TABLES for row in table.rows_in(data) if isinstance(row, dict))
+    for record in (data, *rows):
+        for key in [key for key, value in record.items() if value is None] if None in record.values() else ():
+            del record[key]
 
 
 def load_plan(

@@ -39,6 +39,7 @@ class Table:
     path: Path = ()
     aliases: tuple[tuple[str, str], ...] = ()
     max_rows: int = 0
+    record: type[Record] = Record
 
     def rows_in(self, data: Any) -> list[Any]:
         """The rows of plain data that has not been checked yet."""
@@ -77,7 +78,8 @@ def _table(record: type[Record], *path: str) -> Table:
     required = tuple(name for name, field in fields.items() if field.is_required())
     limits = (Terminal if len(path) > 1 else Scenario).model_fields[path[-1]].metadata
     max_rows = next(limit.max_length for limit in limits if hasattr(limit, "max_length"))
-    return Table(path[-1], columns, required, path, tuple(pair for pair in aliases if pair[1] in columns), max_rows)
+    fitting = tuple(pair for pair in aliases if pair[1] in columns)
+    return Table(path[-1], columns, required, path, fitting, max_rows, record)
 
 
 def _settings(record: type[Record], prefix: str = "") -> Iterator[tuple[str, Kind]]:

@@ -19,7 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 # Other code pages, read as Windows-1252, give runs of accented letters or these signs, which Western text rarely has.
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d\xa4\xa6\xa8\xac\xaf\xb8]|[A-Za-z][\xb3\xb9][a-z]")
+# The last choice finds UTF-8 with a stray byte in it.
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d\xa4\xa6\xa8\xac\xaf\xb8]|[A-Za-z][\xb3\xb9][a-z]|\xc3[\x80-\xbf]"
+)
 _TOO_LARGE = f"larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
 
 

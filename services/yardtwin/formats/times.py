@@ -18,7 +18,9 @@ _CLOCK = re.compile(
 _NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]* ", re.IGNORECASE)
 _NAMED_MONTH = [form.replace("%b", month) for form in ("%d %b %Y", "%b %d %Y", "%d %b %y") for month in ("%b", "%B")]
-_SPREADSHEET_EPOCH = datetime(1899, 12, 31)
+_DAY_ZERO = datetime(1899, 12, 30)
+"""From which spreadsheets count days. For dates before March 1900 it is a day later."""
+_YEAR_2000 = 36_526
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def parse_stamp(value: object, order: DateOrder | None = None) -> Stamp | None:
     """None for anything that is not a date or a clock time."""
     if isinstance(value, datetime) and value.year <= 1900:
         # A spreadsheet shows a time past 24:00 as a day of 1900.
-        value = value.replace(tzinfo=None) - _SPREADSHEET_EPOCH
+        value = value.replace(tzinfo=None) - _DAY_ZERO - timedelta(days=1)
     if isinstance(value, timedelta):
         return Stamp(str(value), value.total_seconds())
     if isinstance(value, date | time):
@@ -106,6 +108,21 @@ def _with_named_month(text: str) -> dict[str, date]:
             continue
         return _in_any_order(day) if 1900 < day.year < 9000 else {}
     return {}
+
+
+def from_day_numbers(values: Sequence[object]) -> list[datetime] | list[timedelta]:
+    """The dates or clock times of a column that lost its format in a spreadsheet, or nothing if it is not one.
+
+    As seconds, they would all fall within moments of each other, and be finer than a millisecond.
+    """
+    days = [value for value in values if isinstance(value, int | float)]
+    if len(days) < len(values) or len(set(days)) < 2 or all(round(day, 3) == day for day in days):
+        return []
+    if min(days) >= 0 and max(days) < 1:
+        return [timedelta(seconds=round(day * DAY_S, 2)) for day in days]
+    if _YEAR_2000 < min(days) < 2 * _YEAR_2000 and max(days) - min(days) < 31:
+        return [_DAY_ZERO + timedelta(seconds=round(day * DAY_S, 2)) for day in days]
+    return []
 
 
 def settle_order(stamps: Sequence[tuple[Path, Stamp]], start: Stamp | None = None) -> str:

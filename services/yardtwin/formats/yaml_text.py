@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from yardtwin.formats.faults import refusal
-from yardtwin.formats.limits import MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES
+from yardtwin.formats.limits import MAX_ALIASED_VALUES, MAX_DEPTH, MAX_FILE_BYTES, MAX_VALUES
 from yardtwin.terminal.errors import InputError, Path
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -26,6 +26,8 @@ def parse_yaml(text: str, typed: bool) -> tuple[Any, Callable[[Path], int]]:
     Unless `typed`, numbers and truth values stay text, for a schema to settle: an id 1.10 is not 1.1. Even if `typed`,
     `NO`, `007` and `12:30` are text, and so is every key.
     """
+    if max(text.count(","), text.count("\n")) > MAX_VALUES:
+        raise refusal(f"holds more than the limit of {MAX_VALUES:,} values or lines")
     builder = _Builder(yaml.parse(text, _LOADER), typed)
     try:
         return builder.document(), builder.line_of
@@ -44,7 +46,7 @@ class _Builder:
         self._typed = typed
         self._anchors: dict[str, tuple[Any, int, int, int]] = {}
         self._lines: dict[int, tuple[object, dict[str | int, int]]] = {}
-        self._values = self._letters = self._deepest = 0
+        self._values = self._aliased_values = self._letters = self._deepest = 0
         self._root: Any = None
 
     def document(self) -> Any:
@@ -87,6 +89,9 @@ class _Builder:
         if event.anchor not in self._anchors:
             raise _refusal_at(event, f"the alias *{event.anchor} names no anchor that ends before it")
         value, values, letters, height = self._anchors[event.anchor]
+        self._aliased_values += values
+        if self._aliased_values > MAX_ALIASED_VALUES:
+            raise _refusal_at(event, f"the aliases stand for more than the limit of {MAX_ALIASED_VALUES:,} values")
         self._spend(event, values, letters, depth + height)
         return value
 

@@ -1,6 +1,7 @@
 """A field's value as a cell, and back."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import date, time, timedelta
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from yardtwin.formats.output import FORMULA
 from yardtwin.formats.schema import NUMERIC, Kind
 from yardtwin.formats.tables.numbers import NumberStyle, readings
-from yardtwin.formats.tables.sheet import trimmed
+from yardtwin.formats.tables.sheet import TOTAL, trimmed
 from yardtwin.formats.times import parse_stamp
 
 UNCALCULATED = object()
@@ -36,7 +37,7 @@ def to_cell(value: Any, kind: Kind) -> Any:
 
 def _needs_guard(text: str) -> bool:
     """Whether a spreadsheet would run the text, or reading it back would tidy it into another."""
-    risky = (_WHOLE_AS_FRACTION, _ROUNDED, _ERRORS)
+    risky = (_WHOLE_AS_FRACTION, _ROUNDED, _ERRORS, TOTAL)
     return bool(FORMULA.match(text) or text.startswith(("'", "#")) or any(form.fullmatch(text) for form in risky))
 
 
@@ -132,19 +133,20 @@ class KnownIds:
 
     def __init__(self, ids: Iterable[object]) -> None:
         self._ids = {name for name in ids if isinstance(name, str)}
-        self._by_value: dict[float | None, list[str]] = {}
+        self._by_look: dict[float | str, list[str]] = {}
         for name in self._ids:
-            self._by_value.setdefault(_value_of(name), []).append(name)
+            self._by_look.setdefault(_look_of(name), []).append(name)
 
     def meant_by(self, name: str) -> str | None:
-        """The id itself, the only one of the same value, or None for a word such as N/A."""
+        """The id itself, the only one that looks the same, or None for a word such as N/A."""
         if name in self._ids:
             return name
-        value = _value_of(name)
-        alike = [] if value is None else self._by_value.get(value, [])
+        alike = self._by_look.get(_look_of(name), [])
         return alike[0] if len(alike) == 1 else None if says_nothing(name) else name
 
 
-def _value_of(name: str) -> float | None:
-    is_number = len(name) <= 15 and re.fullmatch(r"[-+]?\d+([.,]\d+)?([eE]\+?\d\d?)?", name)
-    return float(name.replace(",", ".")) if is_number else None
+def _look_of(name: str) -> float | str:
+    """A number's value, or text without the differences that a screen does not show."""
+    if len(name) <= 15 and re.fullmatch(r"[-+]?\d+([.,]\d+)?([eE]\+?\d\d?)?", name):
+        return float(name.replace(",", "."))
+    return " ".join(unicodedata.normalize("NFC", name).split())

@@ -13,6 +13,7 @@ from yardtwin.formats.tables.cells import KnownIds, from_cell
 from yardtwin.formats.tables.csv_files import csv_files, read_csv
 from yardtwin.formats.tables.numbers import NumberStyle
 from yardtwin.formats.tables.sheet import Body, Sheet, squeezed, trimmed
+from yardtwin.formats.times import from_day_numbers
 from yardtwin.terminal import errors
 from yardtwin.terminal.errors import Fault, InputError
 from yardtwin.terminal.references import suggestion
@@ -72,6 +73,13 @@ def _chosen(names: Iterable[str], what: str, suffix: str) -> dict[str, str]:
     return chosen
 
 
+def _restore_dates(rows: list[dict[str, Any]], field: str, sheet: str) -> None:
+    if moments := from_day_numbers([row[field] for row in rows]):
+        notice(f"{sheet}: {field} holds a spreadsheet's day numbers, so {rows[0][field]} was read as {moments[0]}")
+        for row, moment in zip(rows, moments, strict=True):
+            row[field] = moment
+
+
 class _Tables:
     def __init__(self, sheets: dict[str, Sheet], options: ReadOptions) -> None:
         self.data: dict[str, Any] = {}
@@ -121,7 +129,7 @@ class _Tables:
 
     def _rows(self, table: Table, body: Body) -> list[dict[str, Any]]:
         style = self._style(body, ((cell, table.columns[field]) for row in body.rows for field, cell in row.items()))
-        rows = []
+        rows, unsaid = [], []
         for index, cells in enumerate(body.rows):
             row = {
                 name: self._value(
@@ -130,6 +138,13 @@ class _Tables:
                 for name, cell in cells.items()
             }
             rows.append({name: value for name, value in row.items() if value is not None})
+            unsaid += [(index, name) for name in row if row[name] is None]
+        for name in (name for name, kind in table.columns.items() if kind == "instant"):
+            _restore_dates([row for row in rows if name in row], name, body.sheet.name)
+        if unsaid:
+            index, name = unsaid[0]
+            more = f", as were {len(unsaid) - 1:,} more such cells" if unsaid[1:] else ""
+            notice(f"{body.place(index, name)}: {body.rows[index][name]!r} was read as an empty cell{more}")
         return rows
 
     def _read_settings(self, body: Body) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cache
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from yardtwin.formats.faults import notice, refusal
@@ -14,6 +14,7 @@ from yardtwin.terminal.errors import Fault, InputError
 
 ROWS_ABOVE_A_HEADER = 50
 MAX_COLUMNS = 16_384
+TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totaal):?", re.IGNORECASE)
 
 Row = tuple[int, Sequence[Any]]
 
@@ -80,6 +81,7 @@ class Body:
         self.numbers: list[int] = []
         self.rows: list[dict[str, Any]] = []
         if not sheet.rows:
+            notice(f"{sheet.name or 'the file'} is empty, without even a header")
             return
         found, index = best_header(sheet.rows, table)
         number, header = sheet.rows[index]
@@ -90,8 +92,15 @@ class Body:
             raise InputError(faults)
         if say_ignored and (ignored := [str(header[c])[:40] for c in others if str(header[c]).lstrip()[0] != "#"]):
             notice(f"{sheet.name}: ignored the column{'s' * (len(ignored) > 1)} {', '.join(map(repr, ignored[:10]))}")
-        for number, cells in sheet.rows[index + 1 :]:
-            self._read_row(number, cells, header)
+        rows = [row for row in sheet.rows[index + 1 :] if row[1] != header and not _is_comment(row[1])]
+        if rows and TOTAL.fullmatch(trimmed(str(next(cell for cell in rows[-1][1] if not is_blank(cell))))):
+            notice(f"{sheet.place(rows.pop()[0])}: ignored as a row of totals")
+        shortest = min((len(cells) for _, cells in rows), default=0)
+        for number, cells in rows:
+            if sheet.delimiter and _is_split_wrongly(cells, len(header), shortest):
+                cause = f"{len(cells)} cells under a header of {len(header)}; put a cell that holds"
+                raise refusal(f"{cause} {sheet.delimiter!r} in double quotes", sheet.place(number))
+            self._read_row(number, cells)
 
     def place(self, index: int, field: str = "") -> str:
         return self.sheet.place(self.numbers[index], self.columns.get(field), field)
@@ -120,16 +129,18 @@ class Body:
             elif field in table.required:
                 yield Fault((), f"the column {field!r} is missing", self.sheet.place(number))
 
-    def _read_row(self, number: int, cells: Sequence[Any], header: Sequence[Any]) -> None:
-        if cells == header or _is_comment(cells):
-            return
-        if self.sheet.delimiter and not all(map(is_blank, cells[len(header) :])):
-            cause = f"{len(cells)} cells under a header of {len(header)}; put a cell that holds "
-            raise refusal(f"{cause}{self.sheet.delimiter!r} in double quotes", self.sheet.place(number))
+    def _read_row(self, number: int, cells: Sequence[Any]) -> None:
         row = {field: cells[c] for field, c in self.columns.items() if c < len(cells) and not is_blank(cells[c])}
         if row:
             self.numbers.append(number)
             self.rows.append(row)
+
+
+def _is_split_wrongly(cells: Sequence[str], width: int, shortest: int) -> bool:
+    """Blank cells past the header are harmless, unless only some rows have them and a number may have come apart."""
+    if not all(map(is_blank, cells[width:])):
+        return True
+    return len(cells) > max(width, shortest) and any(a[-1:].isdigit() and b.isdigit() for a, b in pairwise(cells))
 
 
 def _is_comment(cells: Sequence[Any]) -> bool:
