@@ -61,7 +61,7 @@ def _containers(value: Any, path: Path) -> Iterator[tuple[Path, Any]]:
         raise refusal(_TOO_DEEP)
     yield path, value
     for key, inner in value.items() if isinstance(value, dict) else enumerate(value):
-        if type(inner) in (dict, list):
+        if inner and type(inner) in (dict, list):
             yield from _containers(inner, (*path, key))
 
 

@@ -8,4 +8,6 @@ MAX_ALIASED_VALUES = 1_000_000
 MAX_DEPTH = 32
 MAX_CELLS = 2_000_000
 """In one CSV file, or one workbook."""
+MAX_ROWS = 310_000
+"""In one CSV file or sheet: the most arcs, and room for titles."""
 MAX_FAULTS_SHOWN = 100

@@ -1,6 +1,7 @@
 """Turning a scenario's clock times and dates into seconds from its start."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -16,11 +17,11 @@ _FORMS = "a date and time such as 2026-03-02 06:00, or a clock time"
 
 def settle_times(data: dict[str, Any], options: ReadOptions) -> None:
     """Change `data` in place. What is neither a number nor a time is left for the field's own check."""
-    start = start_stamp(options) or _own_start(data.pop("start", None), options)
+    start, own = start_stamp(options), _own_start(data.pop("start", None), options)
+    start = replace(start, days=start.days or own.days, zone=start.zone or own.zone) if start and own else start or own
     found = list(_stamps(data, options))
     stamps = [(path, stamp) for path, _, stamp in found]
     order = settle_order([*stamps, (("start",), start)] if start else stamps, start)
-    data.pop("start", None)
     if start is None and not found:
         return
     start = start or _midnight_or_refusal(stamps, order)

@@ -6,11 +6,12 @@ import re
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
 from tempfile import mkdtemp
 
 from yardtwin.formats.faults import refusal, reporting
-from yardtwin.formats.limits import MAX_CELLS
+from yardtwin.formats.limits import MAX_CELLS, MAX_ROWS
 from yardtwin.formats.output import csv_bytes, without_inner_guards, write_bytes
 from yardtwin.formats.schema import Table
 from yardtwin.formats.tables.sheet import Row, Sheet, best_header, is_blank
@@ -41,7 +42,10 @@ def read_csv(path: Path, table: Table, encoding: str | None) -> Sheet:
         delimiter = max(candidates, key=lambda candidate: _header_score(text[:100_000], candidate, table))
         if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
             raise refusal(f"holds more than the limit of {MAX_CELLS:,} cells")
-        return Sheet(path.name, list(_rows(text, delimiter)), delimiter)
+        rows = list(islice(_rows(text, delimiter), MAX_ROWS + 1))
+        if len(rows) > MAX_ROWS:
+            raise refusal(f"holds more than the limit of {MAX_ROWS:,} rows")
+        return Sheet(path.name, rows, delimiter)
 
 
 def _header_score(text: str, delimiter: str, table: Table) -> int:

@@ -15,6 +15,10 @@ from yardtwin.terminal.errors import Fault, InputError
 ROWS_ABOVE_A_HEADER = 50
 MAX_COLUMNS = 16_384
 TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|totaal):?", re.IGNORECASE)
+_FILLERS = {
+    *("s", "ms", "min", "mins", "minutes", "h", "hr", "hours", "m", "mm", "km", "ft", "trucks"),
+    *("at", "from", "to", "in", "id", "name", "node", "crane", "block", "job", "time", "date", "coord", "coordinate"),
+}
 
 Row = tuple[int, Sequence[Any]]
 
@@ -153,6 +157,6 @@ def _resembles(header: str, field: str) -> bool:
     words, wanted = re.findall(r"[^\W_]+", header[:200].casefold()), field.removesuffix("_s").split("_")
     if not words or header.lstrip().startswith("#"):
         return False
-    if words[: len(wanted)] == wanted or wanted[: len(words)] == words:
+    if wanted[: len(words)] == words or (words[: len(wanted)] == wanted and set(words[len(wanted) :]) <= _FILLERS):
         return True
-    return SequenceMatcher(None, squeezed(header), squeezed(field)).ratio() >= 0.75
+    return len(field) > 3 and SequenceMatcher(None, squeezed(header), squeezed(field)).ratio() >= 0.8

@@ -2,10 +2,11 @@
 
 import io
 import re
+import shutil
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -15,17 +16,19 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter, range_boundaries
 
 from yardtwin.formats.faults import refusal
-from yardtwin.formats.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_VALUES
+from yardtwin.formats.limits import MAX_CELLS, MAX_FILE_BYTES, MAX_ROWS, MAX_VALUES
 from yardtwin.formats.tables.cells import UNCALCULATED
-from yardtwin.formats.tables.sheet import Sheet, is_blank
+from yardtwin.formats.tables.sheet import MAX_COLUMNS, Sheet, is_blank
 from yardtwin.formats.text import read_bytes
 from yardtwin.terminal.errors import InputError
 
-_MAX_ROWS = 1_048_576
+_LAST_ROW = 1_048_576
+_MAX_PARTS = 10_000
 _MAX_CELL_LETTERS = 32_767
 _MAX_OTHER_ELEMENTS = 300_000
 """Styles and the like become Python objects of a kilobyte each."""
 _CELL_OR_ITS_PART = re.compile(rb"<(?:\w+:)?(c|v|f|t|r|is|si|row)[\s/>]")
+_LETTERS = {b"c": ord("c"), b"row": ord("r"), b"si": ord("r")}
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"')
 _NOT_IN_XML = re.compile("[\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 
@@ -40,9 +43,8 @@ def read_workbook(path: Path, wanted: Callable[[str], bool]) -> list[Sheet]:
             # openpyxl warns of each style and extension that it would not write back.
             warnings.simplefilter("ignore")
             _check_size(archive)
-            with closing(_open(content, values=False)) as book, closing(_open(content, values=True)) as saved:
-                reader = _SheetReader(archive, saved)
-                return [reader.read(s) if wanted(s.title) else Sheet(s.title, []) for s in book.worksheets]
+            reader = _SheetReader(_unpacked(archive))
+            return [reader.read(s) if wanted(s.title) else Sheet(s.title, []) for s in reader.book.worksheets]
     except InputError:
         raise
     except Exception as error:
@@ -55,41 +57,60 @@ def _open(content: bytes, values: bool) -> Any:
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:
+    """Counting tags is some fifty times as fast as parsing them."""
     parts = archive.infolist()
-    if sum(part.file_size for part in parts) > MAX_FILE_BYTES or len(parts) > 10_000:
+    if sum(part.file_size for part in parts) > MAX_FILE_BYTES or len(parts) > _MAX_PARTS:
         raise refusal(f"unpacked, the workbook is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
-    elements = in_cells = 0
+    elements = cells = others = 0
     for part in parts:
-        if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise refusal("not a readable .xlsx workbook: it is compressed in a way that the format does not allow")
-        # Reading in pieces keeps to the declared size even where the archive lies about it.
-        with archive.open(part) as file:
-            xml = b"".join(iter(lambda: file.read(2**20), b"")).replace(b"\0", b"")
-        if xml.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1] != b"<":
-            continue
-        if b"<!ENTITY" in xml or b"<!ATTLIST" in xml:
-            raise refusal(f"{part.filename} declares XML entities, which are not read")
-        elements += xml.count(b"<") - xml.count(b"</")
-        if elements > MAX_VALUES or _longest_row(xml) > 2**23:
-            raise refusal(f"the workbook is over the limit of {MAX_VALUES:,} XML elements, or 8 MiB in one row")
-        in_cells += sum(1 for _ in _CELL_OR_ITS_PART.finditer(xml))
-        if elements - in_cells > _MAX_OTHER_ELEMENTS:
+        xml = _xml_of(archive, part)
+        elements += (in_part := xml.count(b"<") - xml.count(b"</"))
+        if elements > MAX_VALUES:
+            raise refusal(f"the workbook is over the limit of {MAX_VALUES:,} XML elements")
+        if xml.count(b"</row>") + xml.count(b":row>") > MAX_ROWS:
+            raise refusal(f"a sheet has more than the limit of {MAX_ROWS:,} rows")
+        # One letter for each tag: a list of millions of names would be large itself.
+        tags = bytes(_LETTERS.get(tag[1], ord("p")) for tag in _CELL_OR_ITS_PART.finditer(xml))
+        cells, others = cells + tags.count(b"c"), others + in_part - len(tags)
+        # A row, or a shared string, is held whole while it is parsed.
+        if cells > MAX_CELLS or re.search(rb"(?<![^r])[^r]{%d}" % (4 * MAX_COLUMNS), tags):
+            raise refusal(f"the workbook is over the limit of {MAX_CELLS:,} cells, or {MAX_COLUMNS:,} in a row")
+        if others > _MAX_OTHER_ELEMENTS:
             raise refusal(f"the workbook is over the limit of {_MAX_OTHER_ELEMENTS:,} styles and other definitions")
 
 
-def _longest_row(xml: bytes) -> int:
-    """A row, or a shared string, is held whole while it is parsed."""
-    longest = start = 0
-    for end in re.finditer(rb"</(?:\w+:)?(?:row|si)>|\Z", xml):
-        longest, start = max(longest, end.start() - start), end.end()
-    return longest
+def _xml_of(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bytes:
+    """Nothing for a picture or the like. Without its zero bytes, UTF-16 can be searched as UTF-8 is."""
+    if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise refusal("not a readable .xlsx workbook: it is compressed in a way that the format does not allow")
+    with archive.open(part) as file:
+        xml = b"".join(iter(lambda: file.read(2**20), b"")).replace(b"\0", b"")
+    if xml.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1] != b"<":
+        return b""
+    if b"<!ENTITY" in xml or b"<!ATTLIST" in xml:
+        raise refusal(f"{part.filename} declares XML entities, which are not read")
+    return xml
+
+
+def _unpacked(archive: zipfile.ZipFile) -> bytes:
+    """A copy without compression. An archive can understate a part's size, and openpyxl would unpack all of it."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as plain:
+        for part in archive.infolist():
+            with archive.open(part) as source, plain.open(part.filename, "w") as target:
+                shutil.copyfileobj(source, target)
+    return copy.getvalue()
 
 
 class _SheetReader:
-    def __init__(self, archive: zipfile.ZipFile, saved: Any) -> None:
-        self._archive = archive
-        self._saved = saved
+    def __init__(self, content: bytes) -> None:
+        self.book = _open(content, values=False)
+        self._content = content
         self._cells = 0
+
+    @cached_property
+    def _saved(self) -> Any:
+        return _open(self._content, values=True)
 
     def read(self, worksheet: Any) -> Sheet:
         rows: dict[int, list[Any]] = {}
@@ -113,7 +134,7 @@ class _SheetReader:
         padding = 0
         for number, cells in enumerate(worksheet.iter_rows(), 1):
             padding += len(cells)
-            if number > _MAX_ROWS or padding > 4 * MAX_CELLS:
+            if number > _LAST_ROW or padding > 4 * MAX_CELLS:
                 raise refusal(f"holds more than the limit of {MAX_CELLS:,} cells", f"sheet {worksheet.title}")
             if cells:
                 yield number, cells
@@ -127,7 +148,7 @@ class _SheetReader:
         """A cell merged down several rows is shown for all of them, but stored only in the first."""
         last = max(rows, default=0)
         # openpyxl tells of merged cells only in the mode that builds every cell of their range.
-        for merged in _MERGED.finditer(self._archive.read(worksheet._worksheet_path)):
+        for merged in _MERGED.finditer(zipfile.ZipFile(io.BytesIO(self._content)).read(worksheet._worksheet_path)):
             left, top, _, bottom = (int(edge or 0) for edge in range_boundaries(merged[1].decode()))
             if top in rows and 0 < left <= len(rows[top]) and not is_blank(rows[top][left - 1]):
                 self._spend(max(0, min(bottom, last) - top) * left)
