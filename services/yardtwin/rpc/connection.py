@@ -2,7 +2,7 @@
 
 import random
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import Any, Self, TypeVar
 
 import grpc
@@ -57,7 +57,7 @@ class Connection:
         *,
         timeout_s: float | None = None,
         on_start: Callable[[Callable[[], object]], None] | None = None,
-    ) -> Iterator[Any]:
+    ) -> Generator[Any, None, None]:
         """The responses. It is retried only until the first has come; `timeout_s` may be infinite.
 
         Closing the iterator cancels the call. So does the function given to `on_start`, from any thread.

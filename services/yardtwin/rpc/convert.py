@@ -22,7 +22,7 @@ M = TypeVar("M", bound=Message)
 R = TypeVar("R", bound=Record)
 
 _TUPLES = {"Point", "Interval"}
-_ENTRIES = {"TruckJobs", "VisitBlock", "JobStart", "QuayCrane", "TruckTrace"}
+_ENTRIES = {"TruckJobs", "VisitBlock", "JobStart", "QuayCrane", "TruckTrace", "Baseline"}
 """A list of these is a dict in the record. A protobuf map would lose its order."""
 _REQUIRED_LISTS: dict[str, dict[str, Any]] = {
     "Terminal": {"nodes": [], "arcs": []},

@@ -10,6 +10,8 @@ from yardtwin.rpc.stores import Layouts, digest_of
 from yardtwin.simulation import Model
 from yardtwin.terminal import Fault, InputError, Scenario, Snapshot
 from yardtwin.terminal.blocks import block_scenario
+from yardtwin.terminal.errors import Path
+from yardtwin.terminal.fields import Record
 from yardtwin.terminal.parsing import parse
 from yardtwin.v1 import simulation_pb2 as pb
 
@@ -55,17 +57,15 @@ class ModelReader:
 
 
 @contextmanager
-def faults_placed_in_model() -> Iterator[None]:
-    """The library places a fault within the scenario or the snapshot, without saying which. Their fields differ."""
+def faults_placed_in_model(**others: type[Record]) -> Iterator[None]:
+    """The library places a fault within one of its arguments, without saying which. Their fields tell them apart."""
+    homes: dict[object, Path] = {name: (field,) for field, kind in others.items() for name in kind.model_fields}
+    homes |= dict.fromkeys(Snapshot.model_fields.keys() - {"time_s"}, ("model", "snapshot"))
+    homes |= dict.fromkeys([None, *Scenario.model_fields], ("model", "scenario"))
     try:
         yield
     except InputError as error:
         raise InputError(
-            Fault((*_home_of(fault), *fault.path), fault.cause, fault.place) for fault in error.faults
+            Fault((*homes.get(next(iter(fault.path), None), ()), *fault.path), fault.cause, fault.place)
+            for fault in error.faults
         ) from None
-
-
-def _home_of(fault: Fault) -> tuple[str, ...]:
-    if not fault.path or fault.path[0] in Scenario.model_fields:
-        return ("model", "scenario")
-    return ("model", "snapshot") if fault.path[0] in Snapshot.model_fields and fault.path[0] != "time_s" else ()

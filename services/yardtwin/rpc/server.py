@@ -45,7 +45,10 @@ def serve(name: str, services: Sequence[Service], settings: ServerSettings) -> N
     running = threading.Lock()
     running.acquire()
 
-    def stop(*_: object) -> None:
+    def stop(number: int, _: object) -> None:
+        # A second Ctrl-C does not wait for the drain.
+        if number == signal.SIGINT:
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
         if running.locked():
             running.release()
 
