@@ -111,6 +111,7 @@ def test_faults_have_their_line(tmp_path):
         ("s.yaml", "a: &a [*a]", "names no anchor"),
         ("s.yaml", "a: 1\n---\nb: 2", "a second document"),
         ("s.yaml", "[1]: 2", "a key should be text"),
+        ("s.yaml", "fleet:\n- id: T\n  home:", "line 3, fleet[0].home: is missing"),
         ("s.yaml", "version: 2", "version '2' is not known"),
         ("s.xlsx", "id,kind", "not a readable .xlsx workbook"),
         ("s.xls", b"\xd0\xcf\x11\xe0", "save it as .xlsx"),

@@ -64,7 +64,8 @@ class _Builder:
             lines = self._lines.get(id(value), (None, {}))[1]
             if step not in lines:
                 break
-            line, value = lines[step], value[step]
+            # The caller may have dropped a key since.
+            line, value = lines[step], value.get(step) if isinstance(value, dict) else value[step]
         return line
 
     def _value(self, event: Any, depth: int) -> Any:
