@@ -1,0 +1,117 @@
+"""The report: one HTML file that holds its own scripts, styles and data, and asks for nothing else."""
+
+import base64
+import hashlib
+import json
+from collections import Counter
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from yardtwin.formats import write_bytes
+from yardtwin.formats.faults import FileName
+from yardtwin.report import sections, wording
+from yardtwin.report.headline import headline, ship_ends_s
+from yardtwin.report.positions import map_data
+from yardtwin.report.replications import Replications, estimate
+from yardtwin.report.spells import spells_of
+from yardtwin.terminal import Result, Scenario, YardtwinError
+from yardtwin.terminal.draws import realise
+from yardtwin.terminal.front import Front
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_STATIC = Path(__file__).parent.parent / "web" / "static"
+_MAP_SCRIPTS = [_STATIC / "vendor" / "echarts.min.js", _STATIC / "charts.js", _STATIC / "map.js"]
+
+
+def write_report(
+    path: FileName,
+    scenario: Scenario,
+    result: Result,
+    front: Front | None = None,
+    *,
+    compare: bool = True,
+    replications: Replications | None = None,
+) -> None:
+    """Show one run, and the front that its plan was chosen from, if any.
+
+    With `compare`, plain dispatch is simulated under the same seed and its figures are set beside the run's.
+    """
+    drawn = realise(scenario, result.seed)
+    plain = _plain_dispatch(scenario, result) if compare else None
+    spells = spells_of(drawn, result)
+    end_s = max((stops[-1].leave_s for stops in result.trucks.values() if stops), default=result.start_s)
+    clock = scenario.start
+    data = {
+        "start_s": result.start_s,
+        "end_s": end_s,
+        "clock_s": None if clock is None else 3600 * clock.hour + 60 * clock.minute + clock.second,
+        "map": map_data(scenario.terminal),
+        "closed": [(d.source, d.target) for d in scenario.disruptions if d.kind == "lane_closed"],
+        "waiting": sections.waiting(drawn, spells),
+        "trucks": sections.truck_rows(drawn, spells),
+        "cranes": sections.crane_rows(drawn, result, spells, end_s),
+        "turns": sections.turns(drawn, result),
+        "figures": result.model_dump(include={"makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s"}),
+        "front": front and front.model_dump(exclude={"front": {"__all__": {"plan"}}, "seed": True, "seeds": True}),
+    }
+    page = _render(
+        "report.html",
+        [*_MAP_SCRIPTS, _STATIC / "gantt.js", _TEMPLATES / "report.js"],
+        drawn,
+        data,
+        result=result,
+        front=front,
+        random=scenario.is_random,
+        figures=headline(scenario, result),
+        plain={figure.name: figure.value for figure in headline(scenario, plain)} if plain else {},
+        ships=ship_ends_s(scenario, result),
+        plain_ships=ship_ends_s(scenario, plain) if plain else {},
+        ship_jobs=Counter(job.ship for job in scenario.jobs),
+        replications=replications,
+        estimate=estimate,
+    )
+    write_bytes(path, page)
+
+
+def write_layout_page(path: FileName, scenario: Scenario) -> None:
+    scripts = [*_MAP_SCRIPTS, _TEMPLATES / "layout.js"]
+    write_bytes(path, _render("layout.html", scripts, scenario, {"map": map_data(scenario.terminal)}))
+
+
+def _plain_dispatch(scenario: Scenario, result: Result) -> Result | None:
+    """None if there is nothing to compare: it is this very run, it cannot finish, or its start is not known."""
+    from yardtwin.simulation import simulate
+
+    try:
+        plain = None if result.start_s else simulate(scenario, seed=result.seed)
+    except YardtwinError:
+        return None
+    return plain if plain and plain.trucks != result.trucks else None
+
+
+def _render(template: str, scripts: list[Path], scenario: Scenario, data: dict[str, Any], **values: Any) -> bytes:
+    from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+    environment = Environment(
+        loader=FileSystemLoader(_TEMPLATES), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    environment.filters.update(
+        number=wording.number,
+        duration=wording.duration,
+        counted=wording.counted,
+        moment=lambda time_s: wording.moment(time_s, scenario.start),
+    )
+    script = "\n;".join(path.read_text(encoding="utf-8") for path in scripts)
+    page = environment.get_template(template).render(
+        scenario=scenario,
+        data=data,
+        # No id can then close the script element that holds it.
+        data_json=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        style=(_STATIC / "style.css").read_text(encoding="utf-8"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        version=version("yardtwin"),
+        **values,
+    )
+    return page.encode("utf-8", "replace")

@@ -1,0 +1,2 @@
+yardtwin.terminalMap(document.getElementById("map"), JSON.parse(document.getElementById("data").textContent).map);
+document.body.dataset.ready = "true";
