@@ -19,6 +19,8 @@ from numba.extending import NativeValue, models, register_model, unbox
 from numba.np.arrayobj import make_array, populate_array
 from numpy.typing import NDArray
 
+from yardtwin.native.arrays import ForwardArray
+
 Ints = NDArray[np.int64]
 Records = Any
 """An array of records, whose fields compiled code reads as attributes."""
@@ -93,7 +95,7 @@ def _describe(value: Any) -> Any:
 
 def _type_of(value: Any) -> Any:
     if isinstance(value, np.ndarray):
-        return types.Array(from_dtype(value.dtype), value.ndim, "C")
+        return ForwardArray(from_dtype(value.dtype), value.ndim)
     return _describe(value) if isinstance(value, Bundle) else types.int64
 
 

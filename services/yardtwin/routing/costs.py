@@ -34,6 +34,8 @@ class Roads(Bundle):
     congestion_weight: int
     lanes: Records
     downstream: Ints
+    costs: Ints
+    """Each arc's travel · (w + Cp), kept up to date because every truck sums it at every junction."""
     closed_count: int
 
 
@@ -52,6 +54,7 @@ def empty_roads(graph: Graph, rules: Rules) -> Roads:
         congestion_weight=round(rules.routing.congestion_weight * SCALE),
         lanes=records(len(network.arcs), queued=0, excess=0, closed=0, entered_ms=-NEVER, entered_class=0),
         downstream=downstream,
+        costs=network.arcs["travel_ms"] * (SCALE + downstream[network.arcs["target"]]),
         closed_count=0,
     )
 
@@ -76,13 +79,18 @@ def _influence(graph: Graph, depth: int) -> Influence:
 
 @compiled
 def change_queue(roads: Roads, arc: int, change: int) -> None:
-    lane, fixed = roads.lanes[arc], roads.network.arcs[arc]
+    network = roads.network
+    lane, fixed = roads.lanes[arc], network.arcs[arc]
     before = lane.excess
     lane.queued += change
     lane.excess = roads.congestion_weight * lane.queued // fixed.capacity
+    roads.costs[arc] += (lane.excess - before) * fixed.travel_ms
     for index in range(roads.influence.bounds[fixed.source], roads.influence.bounds[fixed.source + 1]):
         upstream = roads.influence.upstream[index]
-        roads.downstream[upstream.node] += lane.excess // upstream.hops - before // upstream.hops
+        rise = lane.excess // upstream.hops - before // upstream.hops
+        roads.downstream[upstream.node] += rise
+        for entry in range(network.nodes[upstream.node].first_in, network.nodes[upstream.node].end_in):
+            roads.costs[network.incoming[entry]] += rise * network.arcs[network.incoming[entry]].travel_ms
 
 
 @compiled
@@ -92,16 +100,9 @@ def headway_ends_ms(roads: Roads, arc: int, truck_class: int) -> int:
 
 
 @inlined
-def weight(roads: Roads, arc: int) -> int:
-    return SCALE + roads.lanes[arc].excess + roads.downstream[roads.network.arcs[arc].target]
-
-
-@inlined
 def headway_cost(roads: Roads, arc: int, truck_class: int, now_ms: int) -> int:
     """Only a route's first arc is charged this: further on, today's headways will have run out."""
-    return max(0, headway_ends_ms(roads, arc, truck_class) - now_ms) * weight(roads, arc)
-
-
-@inlined
-def travel_cost(roads: Roads, arc: int) -> int:
-    return roads.network.arcs[arc].travel_ms * weight(roads, arc)
+    wait_ms = headway_ends_ms(roads, arc, truck_class) - now_ms
+    if wait_ms <= 0:
+        return 0
+    return wait_ms * (SCALE + roads.lanes[arc].excess + roads.downstream[roads.network.arcs[arc].target])

@@ -7,7 +7,7 @@ changes which nodes are looked at and never the cost found.
 from yardtwin.native import Bundle, Ints, Records, compiled, inlined, ints, records
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
-from yardtwin.routing.costs import IMPASSABLE, SCALE, Roads, headway_cost, travel_cost
+from yardtwin.routing.costs import IMPASSABLE, SCALE, Roads, headway_cost
 from yardtwin.routing.network import Network
 
 RATIO_SCALE = 1_000_000
@@ -51,7 +51,7 @@ def route_cost(roads: Roads, arcs: Ints, truck_class: int, now_ms: int) -> int:
     for index in range(len(arcs)):
         if roads.lanes[arcs[index]].closed:
             return IMPASSABLE
-        cost += travel_cost(roads, arcs[index])
+        cost += roads.costs[arcs[index]]
     return cost
 
 
@@ -77,7 +77,7 @@ def find_route(
             target = network.arcs[arc].target
             if roads.lanes[arc].closed or not network.arcs[arc].allowed >> truck_class & 1 or to_go_ms[target] == NEVER:
                 continue
-            reached = cost + travel_cost(roads, arc)
+            reached = cost + roads.costs[arc]
             if node == source:
                 reached += headway_cost(roads, arc, truck_class, now_ms)
             estimate, label = reached + to_go_ms[target] * SCALE, search.labels[target]

@@ -13,8 +13,8 @@ from yardtwin.simulation.shared import steps
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.control import force
 from yardtwin.simulation.shared.disruptions import apply_disruptions
+from yardtwin.simulation.shared.gates import choose_gate_out
 from yardtwin.simulation.shared.paths import complete_path
-from yardtwin.simulation.shared.visits import choose_gate_out
 from yardtwin.simulation.shared.world import World
 from yardtwin.terminal import EngineMemory, Scenario, Snapshot, TruckState
 from yardtwin.terminal.fields import TRUCK_CLASSES

@@ -8,6 +8,7 @@ from yardtwin.simulation.kernel.traffic import (
     Traffic,
     entry_ms,
     first_in,
+    hold,
     inside,
     outside,
     wake_by,
@@ -127,7 +128,7 @@ def _stand(world: World, traffic: Traffic, t: int) -> int:
     if world.roads.lanes[arc - len(world.network.nodes)].closed:
         outcome = reconsider(world, t, truck.place)
         if outcome == REFUSED:
-            _hold(world, traffic, t)
+            hold(world, traffic, t)
         return GO_ON if outcome == CHANGED else world.next_change_ms
     steps.begin(world, t, w.LEAVING)
     append(traffic.queues, outside(arc), t)
@@ -165,7 +166,7 @@ def _leave(world: World, traffic: Traffic, t: int) -> int:
     wake_first(world, traffic, outside(place))
     if closed or not clear(world, t):
         steps.begin(world, t, w.STANDING)
-        return GO_ON if closed else _hold(world, traffic, t)
+        return GO_ON if closed else hold(world, traffic, t)
     steps.enter_arc(world, t)
     append(traffic.queues, inside(place), t)
     _free_place(world, traffic, node)
@@ -215,13 +216,7 @@ def _free_place(world: World, traffic: Traffic, node: int) -> None:
 
 
 @inlined
-def _hold(world: World, traffic: Traffic, t: int) -> int:
-    world.trucks[t].held = traffic.newly_held = 1
-    return NEVER
-
-
-@inlined
 def _hold_before(world: World, traffic: Traffic, t: int, node: int) -> int:
-    _hold(world, traffic, t)
+    hold(world, traffic, t)
     wake_rivals(world, traffic, node, 0)
     return NEVER

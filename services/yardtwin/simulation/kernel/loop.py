@@ -9,9 +9,9 @@ from yardtwin.native.lists import NONE, append, empty_lists
 from yardtwin.native.units import NEVER
 from yardtwin.simulation.kernel.activities import act
 from yardtwin.simulation.kernel.agenda import new_agenda, next_due, schedule
-from yardtwin.simulation.kernel.traffic import Traffic, inside, outside, wake_by, wake_first
+from yardtwin.simulation.kernel.traffic import Traffic, end_hold, hold, inside, outside, retry_held, wake_by, wake_first
 from yardtwin.simulation.shared import world as w
-from yardtwin.simulation.shared.control import RETRY_MS, override
+from yardtwin.simulation.shared.control import override
 from yardtwin.simulation.shared.disruptions import apply_disruptions
 from yardtwin.simulation.shared.world import World
 
@@ -41,7 +41,7 @@ def new_traffic(world: World) -> Traffic:
         queues=empty_lists(2 * len(world.control.places), len(world.trucks)),
         at_node=ints(nodes),
         lifting=ints(nodes),
-        newly_held=int(world.trucks["held"].any()),
+        held=empty_lists(1, len(world.trucks)),
     )
     _line_up(world, traffic, np.argsort(world.trucks["ticket"], kind="stable"))
     return traffic
@@ -61,6 +61,8 @@ def _line_up(world: World, traffic: Traffic, by_ticket: Ints) -> None:
             traffic.lifting[place] += 1
         if activity in (w.STANDING, w.LEAVING, w.QUEUED, w.HANDLING) and world.trucks[t].stage != w.GATE_IN:
             traffic.at_node[place] += 1
+        if world.trucks[t].held:
+            hold(world, traffic, t)
 
 
 @compiled
@@ -80,11 +82,11 @@ def run(world: World, traffic: Traffic, until_ms: int) -> None:
         else:
             world.now_ms = time_ms
             truck = world.trucks[t]
-            truck.held = 0
+            end_hold(world, traffic, t)
             truck.wake_ms = act(world, traffic, t)
             schedule(traffic.agenda, t, truck.wake_ms)
-            if traffic.newly_held and world.control.changed:
-                _retry_held(world, traffic)
+            if world.control.changed:
+                retry_held(world, traffic)
             world.control.changed = 0
 
 
@@ -96,14 +98,6 @@ def _disrupt(world: World, traffic: Traffic) -> None:
         disruption = world.work.disruptions[index]
         if disruption.kind == w.LANE_CLOSED and disruption.start_ms == world.now_ms:
             wake_first(world, traffic, outside(len(world.network.nodes) + disruption.subject))
-
-
-@inlined
-def _retry_held(world: World, traffic: Traffic) -> None:
-    traffic.newly_held = 0
-    for t in range(len(world.trucks)):
-        if world.trucks[t].held:
-            wake_by(world, traffic, t, world.now_ms + RETRY_MS)
 
 
 @compiled

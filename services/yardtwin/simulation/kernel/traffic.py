@@ -1,12 +1,14 @@
 """Who holds and who waits for each place, and who has the right of way."""
 
 from yardtwin.native import Bundle, Ints, inlined
-from yardtwin.native.lists import NONE, Lists
+from yardtwin.native.lists import NONE, Lists, append, remove
 from yardtwin.native.units import NEVER
 from yardtwin.simulation.kernel.agenda import Agenda, schedule
+from yardtwin.simulation.shared.control import RETRY_MS
 from yardtwin.simulation.shared.world import DRIVING, World
 
 PROMOTED, FAVOURED, OTHER = range(3)
+UNTOLD, TOLD = 1, 2
 
 
 class Traffic(Bundle):
@@ -16,7 +18,8 @@ class Traffic(Bundle):
     queues: Lists
     at_node: Ints
     lifting: Ints
-    newly_held: int
+    held: Lists
+    """One list: the trucks that entry control holds and that have not yet been told to ask again."""
 
 
 @inlined
@@ -39,6 +42,29 @@ def wake_by(world: World, traffic: Traffic, t: int, time_ms: int) -> None:
     if time_ms < world.trucks[t].wake_ms:
         world.trucks[t].wake_ms = time_ms
         schedule(traffic.agenda, t, time_ms)
+
+
+@inlined
+def hold(world: World, traffic: Traffic, t: int) -> int:
+    world.trucks[t].held = UNTOLD
+    append(traffic.held, 0, t)
+    return NEVER
+
+
+@inlined
+def end_hold(world: World, traffic: Traffic, t: int) -> None:
+    if world.trucks[t].held == UNTOLD:
+        remove(traffic.held, 0, t)
+    world.trucks[t].held = 0
+
+
+@inlined
+def retry_held(world: World, traffic: Traffic) -> None:
+    while traffic.held.ends[0].length:
+        t = traffic.held.ends[0].first
+        remove(traffic.held, 0, t)
+        world.trucks[t].held = TOLD
+        wake_by(world, traffic, t, world.now_ms + RETRY_MS)
 
 
 @inlined

@@ -1,10 +1,11 @@
 """Laying a truck's path, and changing it on the way."""
 
-from yardtwin.native import compiled, inlined
-from yardtwin.native.lists import NONE
-from yardtwin.routing.costs import IMPASSABLE, SCALE, headway_cost, travel_cost
+from yardtwin.native import compiled
+from yardtwin.native.lists import NONE, append, remove
+from yardtwin.routing.costs import IMPASSABLE, SCALE, headway_cost
 from yardtwin.routing.search import cost_to_beat, find_route
 from yardtwin.simulation.shared.control import accepts_path, force, withdraw
+from yardtwin.simulation.shared.gates import choose_gate_out
 from yardtwin.simulation.shared.world import DRIVING, GATE_OUT, World, to_go_ms
 
 KEPT, CHANGED, REFUSED = range(3)
@@ -21,9 +22,9 @@ def complete_path(world: World, t: int) -> None:
             continue
         while index < truck.path_end and path[index] != stop:
             index += 2
-        first_arc, node = world.ways.first_arc[truck.kind, world.ways.site[stop]], path[index]
+        site, node = world.ways.site[stop], path[index]
         while node != stop:
-            arc = first_arc[node]
+            arc = world.ways.first_arc[truck.kind, site, node]
             node = network.arcs[arc].target
             path[index + 1], path[index + 2] = len(network.nodes) + arc, node
             index += 2
@@ -32,24 +33,36 @@ def complete_path(world: World, t: int) -> None:
 
 @compiled
 def replan(world: World, t: int, ratio: int) -> int:
-    """Take the cheapest route from the node ahead to the present stop, if it costs under `ratio` of the current one."""
+    """Take the cheapest route from the node ahead to the present stop, if it costs under `ratio` of the current one.
+
+    A truck whose way out is closed may take another gate.
+    """
     truck, path, roads = world.trucks[t], world.scratch.paths[t], world.roads
     nodes, stop = len(world.network.nodes), world.stops[t, truck.stage]
     start = goal = truck.at + (truck.activity == DRIVING)
     if path[start] == stop:
         return KEPT
-    cost, closed = headway_cost(roads, path[start + 1] - nodes, truck.kind, world.now_ms), 0
+    cost = headway_cost(roads, path[start + 1] - nodes, truck.kind, world.now_ms)
     while path[goal] != stop:
-        cost += travel_cost(roads, path[goal + 1] - nodes)
-        closed |= roads.lanes[path[goal + 1] - nodes].closed
+        cost += roads.costs[path[goal + 1] - nodes]
         goal += 2
-    limit = cost_to_beat(IMPASSABLE if closed else cost, ratio)
+    for index in range(start + 1, goal if roads.closed_count else start, 2):
+        if roads.lanes[path[index] - nodes].closed:
+            cost = IMPASSABLE
+    if cost == IMPASSABLE and truck.stage == GATE_OUT:
+        stop = choose_gate_out(world, t - len(world.work.homes), path[start])[0]
+    limit = cost_to_beat(cost, ratio)
     if to_go_ms(world, truck.kind, path[start], stop) * SCALE >= limit:
         return KEPT
     to_go = world.ways.to_go_ms[truck.kind, world.ways.site[stop]]
     if find_route(roads, world.scratch.search, truck.kind, path[start], to_go, world.now_ms, limit) == IMPASSABLE:
         return KEPT
-    return take_route(world, t)
+    outcome = take_route(world, t)
+    if outcome == CHANGED and stop != world.stops[t, truck.stage]:
+        remove(world.inbound, world.stops[t, truck.stage], t)
+        append(world.inbound, stop, t)
+        world.stops[t, truck.stage] = stop
+    return outcome
 
 
 @compiled
@@ -95,23 +108,3 @@ def reconsider(world: World, t: int, node: int) -> int:
     outcome = replan(world, t, world.work.replan_ratio)
     world.replans += outcome == CHANGED
     return outcome
-
-
-@inlined
-def open_drive_ms(world: World, truck_class: int, source: int, target: int) -> int:
-    """The free-flow driving time around closed lanes. With no way round, it includes the wait for reopening."""
-    direct_ms = to_go_ms(world, truck_class, source, target)
-    if not world.roads.closed_count:
-        return direct_ms
-    first_arc, node = world.ways.first_arc[truck_class, world.ways.site[target]], source
-    while first_arc[node] != NONE and not world.roads.lanes[first_arc[node]].closed:
-        node = world.network.arcs[first_arc[node]].target
-    if first_arc[node] == NONE:
-        return direct_ms
-    search, to_go = world.scratch.search, world.ways.to_go_ms[truck_class, world.ways.site[target]]
-    if find_route(world.roads, search, truck_class, source, to_go, world.now_ms, IMPASSABLE) == IMPASSABLE:
-        return direct_ms + world.roads.lanes[first_arc[node]].closed - world.now_ms
-    detour_ms = 0
-    for step in range(search.length):
-        detour_ms += world.network.arcs[search.arcs[step]].travel_ms
-    return detour_ms

@@ -6,11 +6,12 @@ from yardtwin.native.units import INTERNAL
 from yardtwin.routing.costs import change_queue
 from yardtwin.routing.search import RATIO_SCALE
 from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.blocks import choose_block
 from yardtwin.simulation.shared.chance import HANDLING_SPREAD, drawn_ms
 from yardtwin.simulation.shared.control import moved, withdraw
+from yardtwin.simulation.shared.gates import choose_gate_in, choose_gate_out
 from yardtwin.simulation.shared.jobs import dropoff_of
 from yardtwin.simulation.shared.paths import complete_path, replan
-from yardtwin.simulation.shared.visits import choose_block, choose_gate_in, choose_gate_out
 from yardtwin.simulation.shared.world import World, note
 
 

@@ -1,48 +1,11 @@
-"""The choices made for an external truck: its gates and its yard crane."""
+"""The yard crane that an external truck delivers to."""
 
 from yardtwin.allocation.forecast import expect, score
-from yardtwin.native import compiled, inlined
+from yardtwin.native import inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import EXTERNAL, NEVER
-from yardtwin.simulation.shared.paths import open_drive_ms
+from yardtwin.simulation.shared.gates import choose_gate_out, open_drive_ms
 from yardtwin.simulation.shared.world import DRIVING, HANDLING, QUEUED, World, node_ahead, to_go_ms
-
-
-@inlined
-def choose_gate_in(world: World, v: int) -> int:
-    """The gate with the least queueing plus driving to the nearest crane that the visit could use."""
-    work, visit = world.work, world.work.visits[v]
-    if visit.gate_in != NONE:
-        return visit.gate_in
-    best, best_ms = NONE, 2 * NEVER
-    for index in range(len(work.gates_in)):
-        gate, planned = work.gates_in[index], world.plan.blocks[v]
-        if planned != NONE and to_go_ms(world, EXTERNAL, gate, planned) == NEVER:
-            continue
-        drive_ms = (
-            open_drive_ms(world, EXTERNAL, gate, visit.collect) if visit.first_block == visit.end_block else NEVER
-        )
-        for block in range(visit.first_block, visit.end_block):
-            drive_ms = min(drive_ms, open_drive_ms(world, EXTERNAL, gate, work.blocks[block]))
-        node = world.network.nodes[gate]
-        total_ms = drive_ms + (world.inbound.ends[gate].length // node.slots + 1) * node.service_ms
-        if drive_ms < NEVER and total_ms < best_ms:
-            best, best_ms = gate, total_ms
-    return best
-
-
-@compiled
-def choose_gate_out(world: World, v: int, node: int) -> tuple[int, int]:
-    """The gate that a truck at `node` is through soonest, and how long that takes."""
-    named = world.work.visits[v].gate_out
-    best, best_ms = NONE, 2 * NEVER
-    for index in range(len(world.work.gates_out)):
-        gate = world.work.gates_out[index]
-        if named in (NONE, gate):
-            total_ms = open_drive_ms(world, EXTERNAL, node, gate) + world.network.nodes[gate].service_ms
-            if total_ms < best_ms:
-                best, best_ms = gate, total_ms
-    return best, best_ms
 
 
 @inlined
