@@ -165,3 +165,25 @@ def _disruption(rng, data, of_kind):
         ]
     )
     return subject | {"start_s": start_s, "end_s": start_s + rng.choice([5, 60, 400])}
+
+
+def scrambled(snapshot, scenario, seed):
+    """As a poor feed might give it: no engine memory, routes cut or wandering, and some trucks somewhere else."""
+    rng = random.Random(seed)
+    arcs = scenario.terminal.arcs
+    trucks = []
+    for truck in snapshot.trucks:
+        truck = truck.replace(memory=None, order=0, route=truck.route[: rng.randint(0, 6)])
+        if truck.stage != "gate_in" and rng.random() < 0.2:
+            kind = "external" if truck.stage in ("deliver", "collect", "gate_out") else "internal"
+            arc = rng.choice([arc for arc in arcs if len(arc.allow) == 2])
+            route = [arc.target]
+            while rng.random() < 0.8 and (
+                ways := [a.target for a in arcs if a.source == route[-1] and kind in a.allow]
+            ):
+                route.append(rng.choice(ways))
+            activity = rng.choice(["driving", "standing", *["leaving", "joining"] * bool(truck.stage)])
+            coming_from = arc.source if activity == "driving" else None
+            truck = truck.replace(activity=activity, node=arc.target, coming_from=coming_from, route=tuple(route[1:]))
+        trucks.append(truck.replace(until_s=None) if rng.random() < 0.3 else truck)
+    return snapshot.replace(trucks=tuple(trucks))

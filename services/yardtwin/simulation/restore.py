@@ -11,7 +11,7 @@ from yardtwin.native.units import NEVER, to_ms
 from yardtwin.routing.network import Graph
 from yardtwin.simulation.shared import steps
 from yardtwin.simulation.shared import world as w
-from yardtwin.simulation.shared.control import force
+from yardtwin.simulation.shared.control import force, settle
 from yardtwin.simulation.shared.disruptions import apply_disruptions
 from yardtwin.simulation.shared.gates import choose_gate_out
 from yardtwin.simulation.shared.paths import complete_path
@@ -61,6 +61,8 @@ def restore(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot) 
             world.stops[t, w.GATE_OUT] = graph.node_index[truck.node]
         if truck.activity != "parked":
             _put_on_its_way(world, graph, t, states[t], truck)
+    if any(truck.memory is None and truck.activity != "parked" for truck in snapshot.trucks):
+        settle(world)
 
 
 def _place(world: World, graph: Graph, t: int, state: Any, truck: TruckState) -> None:

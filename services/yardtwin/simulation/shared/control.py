@@ -67,6 +67,20 @@ def force(world: World, t: int, cleared: bool) -> None:
 
 
 @compiled
+def settle(world: World) -> None:
+    """Clear trucks out of places with too many members, as a snapshot without engine memory leaves them."""
+    control, again = world.control, True
+    while again:
+        again = False
+        for place in range(len(control.places)):
+            if control.members.ends[place].length > control.places[place].capacity:
+                first = first_standing_member(world, place)
+                if first != NONE and world.trucks[first].at < world.trucks[first].path_end:
+                    force(world, first, True)
+                    again = True
+
+
+@compiled
 def override(world: World) -> int:
     """With nothing left that can move, clear the first held truck regardless, and return it.
 
