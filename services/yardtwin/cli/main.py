@@ -6,13 +6,14 @@ from typing import Annotated
 
 import typer
 
-from yardtwin.cli import check, convert, importing, new, optimize, serve, simulate
+from yardtwin.cli import check, convert, importing, new, optimize, record, serve, simulate
 from yardtwin.terminal import InputError, YardtwinError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(optimize.optimize)
 app.command()(simulate.simulate)
 app.command()(check.check)
+app.command()(record.record)
 app.command()(convert.convert)
 app.command()(new.new)
 app.add_typer(importing.app, name="import")

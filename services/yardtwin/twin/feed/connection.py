@@ -7,7 +7,7 @@ import ssl
 import sys
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -26,12 +26,13 @@ log = logging.getLogger(__name__)
 class Connection:
     """With a `client_id` the session lasts, so a broker keeps QoS 1 messages while this client is away.
 
-    `connections` counts the times that it has connected and subscribed. `trouble` says why it is not connected.
+    `subscriptions` are topic filters with their QoS. `connections` counts the times that it has connected and subscribed.
+    `trouble` says why it is not connected.
     """
 
-    def __init__(self, settings: BrokerSettings, subscriptions: Iterable[str] = (), client_id: str = "") -> None:
+    def __init__(self, settings: BrokerSettings, subscriptions: Mapping[str, int] | None = None, client_id: str = "") -> None:
         self.connections, self.trouble = 0, "no answer"
-        self._settings, self._subscriptions = settings, list(subscriptions)
+        self._settings, self._subscriptions = settings, dict(subscriptions or {})
         self._backlog = Backlog(settings.queue_limit)
         self._ready, self._refused = threading.Event(), False
         self._client = client = Client(CallbackAPIVersion.VERSION2, client_id, clean_session=not client_id)
@@ -103,7 +104,7 @@ class Connection:
         if reason.is_failure:
             self._note(f"it refused the connection: {reason}", refused=True)
         elif self._subscriptions:
-            client.subscribe([(topic, 1) for topic in self._subscriptions])
+            client.subscribe(list(self._subscriptions.items()))
         else:
             self._on_subscribe(client, None, 0, [], None)
 

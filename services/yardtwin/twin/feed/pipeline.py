@@ -40,8 +40,12 @@ def sources_of(settings: FeedSettings) -> list[tuple[Pattern, Kind, Translator |
     ]
 
 
-def subscriptions_of(settings: FeedSettings) -> list[str]:
-    return list(dict.fromkeys(pattern.filter for pattern, _, _ in sources_of(settings)))
+def subscriptions_of(settings: FeedSettings) -> dict[str, int]:
+    """Topic filters with their QoS. A position or a tick is soon replaced, so it is not worth a guarantee."""
+    filters: dict[str, int] = {}
+    for pattern, kind, _ in sources_of(settings):
+        filters[pattern.filter] = max(filters.get(pattern.filter, 0), int(kind not in ("position", "tick")))
+    return filters
 
 
 class Feed:
