@@ -55,7 +55,9 @@ def record(
         return
     print(printable(f"Wrote {recorder.count:,} messages to {target}"))
     if connection.dropped or breaks:
-        print(f"It has gaps: {connection.dropped:,} messages were shed, and the link to the broker broke {breaks} times")
+        print(
+            f"It has gaps: {connection.dropped:,} messages were shed, and the link to the broker broke {breaks} times"
+        )
 
 
 def _filter(text: str) -> str:

@@ -55,7 +55,7 @@ class Clock:
         if time_s >= self.now_s:
             self.now_s, self._wall_s = time_s, received_s
         self.lag_s = self.now_s - time_s if age_s is None else max(age_s, 0.0)
-        return time_s if time_s > 0 else 0.0
+        return time_s
 
     def stamp_retained(self, fields: Fields, received_s: float) -> float:
         """The time of a message that the broker has kept. It is dropped unless it is known to be recent."""
@@ -75,6 +75,11 @@ class Clock:
             return None
         return round(epoch_s(fields[name]) - self.origin_s, 3)
 
+    def has_passed(self, time_s: float, received_s: float) -> bool:
+        """Also before the first live message, when the clock has not yet been set."""
+        in_real_time = self.origin_s is not None and self._heard_s is None
+        return time_s <= self.now_s or (in_real_time and time_s <= received_s - (self.origin_s or 0))
+
     def follow_wall(self, received_s: float) -> float:
         """A feed with dates and no ticks runs in real time, so its clock goes on when nothing is heard."""
         if self._dated and not self._ticking:
@@ -85,11 +90,15 @@ class Clock:
 
     def _from_date(self, date_s: float, received_s: float) -> float:
         if not self._origin_is_fixed:
-            if self.origin_s is None or not -_DAY_S < date_s - self.origin_s < MAX_TIME_S / 2:
+            # The wall clock, as one device's may be years out; but ticks are the terminal's own word.
+            present_s = date_s if self._ticking else received_s
+            near = self.origin_s is not None and any(
+                -_DAY_S < unix_s - self.origin_s < MAX_TIME_S / 2 for unix_s in (date_s, present_s)
+            )
+            if not near:
                 if self.origin_s is not None:
                     log.warning("The feed's dates are far from the scenario's start, so its times count from now")
-                # The wall clock, as one device's may be years out; but ticks are the terminal's own word.
-                self.origin_s = (date_s if self._ticking else received_s) - self.now_s
+                self.origin_s = present_s - self.now_s
             self._origin_is_fixed = True
         self._dated = True
         return round(date_s - (self.origin_s or 0), 3)

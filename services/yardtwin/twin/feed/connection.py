@@ -8,10 +8,11 @@ import sys
 import threading
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
-from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 
 from yardtwin.terminal import Fault, InputError, YardtwinError
@@ -20,20 +21,24 @@ from yardtwin.twin.feed.message import Message
 from yardtwin.twin.feed.settings import BrokerSettings, address_of
 
 _BATCH = 500
+_FLUSH_S = 3
 log = logging.getLogger(__name__)
 
 
 class Connection:
     """With a `client_id` the session lasts, so a broker keeps QoS 1 messages while this client is away.
 
-    `subscriptions` are topic filters with their QoS. `connections` counts the times that it has connected and subscribed.
-    `trouble` says why it is not connected.
+    `subscriptions` are topic filters with their QoS. `connections` counts the times that it has connected and
+    subscribed. `trouble` says why it is not connected.
     """
 
-    def __init__(self, settings: BrokerSettings, subscriptions: Mapping[str, int] | None = None, client_id: str = "") -> None:
+    def __init__(
+        self, settings: BrokerSettings, subscriptions: Mapping[str, int] | None = None, client_id: str = ""
+    ) -> None:
         self.connections, self.trouble = 0, "no answer"
         self._settings, self._subscriptions = settings, dict(subscriptions or {})
         self._backlog = Backlog(settings.queue_limit)
+        self._last_sent: MQTTMessageInfo | None = None
         self._ready, self._refused = threading.Event(), False
         self._client = client = Client(CallbackAPIVersion.VERSION2, client_id, clean_session=not client_id)
         client.reconnect_delay_set(1, 4)
@@ -58,6 +63,9 @@ class Connection:
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self.connected and self._last_sent is not None:
+            with suppress(RuntimeError):
+                self._last_sent.wait_for_publish(_FLUSH_S)
         self._client.on_disconnect = None
         self._client.disconnect()
         self._client.loop_stop()
@@ -91,7 +99,12 @@ class Connection:
         """Whether it is on its way now. While the broker is away, QoS 1 messages wait, up to the queue's limit."""
         if not qos and not self.connected:
             return False
-        return self._client.publish(topic, payload, qos, retain).rc == MQTTErrorCode.MQTT_ERR_SUCCESS
+        sent = self._client.publish(topic, payload, qos, retain)
+        if sent.rc != MQTTErrorCode.MQTT_ERR_SUCCESS:
+            return False
+        if qos:
+            self._last_sent = sent
+        return True
 
     def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
         try:

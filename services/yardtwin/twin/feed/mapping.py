@@ -1,6 +1,7 @@
 """How another JSON feed is put into the native fields."""
 
 import math
+import re
 from collections.abc import Callable
 from datetime import UTC, datetime, tzinfo
 from typing import Annotated, Any, Literal, Self
@@ -40,8 +41,17 @@ def _a_pattern(text: str) -> str:
     return text
 
 
+def _reads_back(pattern: str) -> bool:
+    """Whether a time written by this pattern is the same when read, to the minute."""
+    sample = datetime(2026, 3, 14, 15, 9, tzinfo=UTC)
+    try:
+        return datetime.strptime(sample.strftime(pattern), pattern).replace(tzinfo=UTC) == sample
+    except (ValueError, re.error):
+        return False
+
+
 def _a_time_format(text: str) -> str:
-    if text not in ("iso8601", *_SECONDS) and "%" not in text:
+    if text not in ("iso8601", *_SECONDS) and not _reads_back(text):
         raise ValueError(f"should be iso8601, {', '.join(_SECONDS)} or a pattern such as %d.%m.%Y %H:%M:%S")
     return text
 
@@ -101,7 +111,7 @@ class Translator:
         self._constants = mapping.constants
         converters = _converters(mapping)
         self._fields = [
-            (*converters.get(name, (name, None)), path.split("."), mapping.values.get(name))
+            (*converters.get(name, (name, None)), path.split("."), _by_text(mapping.values.get(name, {})))
             for name, path in mapping.fields.items()
         ]
 
@@ -113,9 +123,14 @@ class Translator:
         for name, convert, path, values in self._fields:
             value = _at(message, path)
             if value is not None and value != "":
-                value = values.get(value, value) if values else value
+                value = values.get(str(value), value) if values else value
                 native[name] = convert(value) if convert else value
         return native
+
+
+def _by_text(values: dict[Value, Value]) -> dict[str, Value]:
+    """A key in a JSON file is always text, so "9" must match the number 9."""
+    return {str(key): value for key, value in values.items()}
 
 
 def _at(data: Any, path: list[str]) -> Any:

@@ -173,10 +173,10 @@ class Feed:
         if message.payload == track.payload and ("time_s" in fields or "time" in fields):
             raise DroppedError("duplicate")
         time_s = self._time_s(fields, track.truck, message)
-        if time_s < track.time_s:
-            raise DroppedError("reordered")
         if time_s < clock.now_s - self.settings.max_late_s:
             raise DroppedError("late", f"{clock.now_s - time_s:.0f} s behind the feed's clock")
+        if (time_s := max(time_s, 0)) < track.time_s:
+            raise DroppedError("reordered")
         position = self._trucks.position(track, fields, time_s)
         track.time_s, track.heard_s, track.payload = time_s, clock.now_s, message.payload
         # The broker keeps a truck's last position after its last will.
@@ -202,7 +202,7 @@ class Feed:
             key[-2:] != (None, None) or self.now_s - self._seen[key] < self.settings.stale_after_s
         ):
             raise DroppedError("duplicate")
-        time_s = self._time_s(fields, source, message)
+        time_s = max(self._time_s(fields, source, message), 0)
         self._remember(key, time_s)
         return time_s
 
@@ -266,9 +266,9 @@ class Feed:
         else:
             time_s = sent_s = self._clock.stamp(fields, subject[0], message.received_s)
         until_s = self._clock.read(fields, "until") if active else None
+        if until_s is not None and message.retained and self._clock.has_passed(until_s, message.received_s):
+            raise DroppedError("old_retained")
         if until_s is not None and not self.now_s < until_s <= self.now_s + MAX_TIME_S:
-            if message.retained and until_s <= self.now_s:
-                raise DroppedError("old_retained")
             until_s = None
         last = self._statuses.get(key)
         if last and sent_s < last[0]:
@@ -276,7 +276,7 @@ class Feed:
         self._statuses[key] = sent_s, active, until_s
         if last and last[1:] == (active, until_s):
             raise DroppedError("unchanged")
-        return time_s, active, until_s
+        return max(time_s, 0), active, until_s
 
     def _tick(self, fields: Fields, message: Message) -> list[Event]:
         if message.retained:

@@ -59,10 +59,12 @@ def read_recording(path: str | Path) -> Iterator[Message]:
             _check_header(path, line.removeprefix(b"\xef\xbb\xbf"))
             has_header = True
             continue
+        row = None
         try:
-            yield _message(from_json(line))
+            row = from_json(line)
+            yield _message(row)
         except (ValueError, KeyError) as error:
-            if line.endswith(b"\n"):
+            if row is not None or line.endswith(b"\n"):
                 cause = f"{error} is missing" if isinstance(error, KeyError) else str(error).split(" at line")[0]
                 raise _refusal(path, f"line {count}", cause) from None
             log.warning("%s: line %d was cut short, and is left out", path, count)

@@ -1,5 +1,6 @@
 """Checks of a message's fields. They are by hand, as a model for each message would halve the feed's rate."""
 
+import re
 from datetime import datetime
 from typing import Any, get_args
 
@@ -8,6 +9,7 @@ from yardtwin.terminal.snapshot import Activity, Stage
 ACTIVITIES = frozenset({*get_args(Activity), None})
 STAGES = frozenset({*get_args(Stage), None})
 _LARGEST = 1e12
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 class DroppedError(Exception):
@@ -28,7 +30,7 @@ def truth(value: Any) -> bool:
 
 def name(value: Any) -> str:
     """As in a scenario, an id is printable text, and a whole number stands for its digits."""
-    if type(value) is str and 0 < len(value) <= 200 and (value.isprintable() or min(value) >= " ") and value.strip():
+    if type(value) is str and 0 < len(value) <= 200 and value.strip() and not _CONTROL.search(value):
         return value
     if type(value) is int and abs(value) < 10**30:
         return str(value)
