@@ -24,7 +24,7 @@ def headline(scenario: Scenario, result: Result) -> list[Figure]:
         figures.append(Figure("mean_wait_s", "Mean wait", result.mean_wait_s))
         figures.append(Figure("mean_turn_s", "Mean turn time", result.mean_turn_s))
         if result.p95_turn_s is not None:
-            figures.append(Figure("p95_turn_s", "Turn time, 95th percentile", result.p95_turn_s))
+            figures.append(Figure("p95_turn_s", "95th percentile turn", result.p95_turn_s))
     if quay:
         per_hour = fmean(crane.moves_per_hour for crane in quay)
         figures.append(Figure("quay_moves_per_hour", "Moves per quay crane", per_hour, "/h", more_is_better=True))

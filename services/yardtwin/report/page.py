@@ -67,6 +67,7 @@ def write_report(
         plain={figure.name: figure.value for figure in headline(scenario, plain)} if plain else {},
         ships=ship_ends_s(scenario, result),
         plain_ships=ship_ends_s(scenario, plain) if plain else {},
+        nodes={node.id: node for node in scenario.terminal.nodes},
         ship_jobs=Counter(job.ship for job in scenario.jobs),
         replications=replications,
         estimate=estimate,

@@ -83,7 +83,7 @@ def crane_rows(scenario: Scenario, result: Result, spells: Spells, end_s: float)
         rows.append(
             {
                 "id": node.id,
-                "kind": node.kind,
+                "timed": node.service_s > 0,
                 "tracks": tracks,
                 "bars": down + bars,
                 "lifts": len(bars),

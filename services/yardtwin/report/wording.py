@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 
 def number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:.1f}"
+    return f"{value:,.0f}" if abs(value) >= 999.95 else f"{value:z.1f}"
 
 
 def duration(time_s: float) -> str:

@@ -4,7 +4,11 @@
   const { axis, chart, colour, duration, gantt, number, terminalMap, timeline, tip } = yardtwin;
   const data = JSON.parse(document.getElementById("data").textContent);
   const time = timeline(data.clock_s);
-  const RULES = { plain_dispatch: "Plain dispatch", nearest_job: "Nearest job", regret: "Regret rule" };
+  const RULES = {
+    plain_dispatch: { name: "Plain dispatch", symbol: "diamond", symbolSize: 14, color: colour("waiting") },
+    nearest_job: { name: "Nearest job", symbol: "triangle", symbolSize: 11, color: colour("muted") },
+    regret: { name: "Regret rule", symbol: "rect", symbolSize: 9, color: colour("muted") },
+  };
   const legend = () => ({ top: 0, right: 0, itemWidth: 12, itemHeight: 12, textStyle: { color: colour("muted") } });
 
   function front(element) {
@@ -12,11 +16,11 @@
     const measure = objective === "turn" ? "mean_turn_s" : "mean_wait_s";
     const item = (name, figures) => ({ name, figures, value: [figures.makespan_s, figures[measure]] });
     const plans = points.map((point, index) => item(`Plan ${index + 1}`, point));
-    const label = { show: true, position: "top", formatter: (point) => point.name, color: colour("ink") };
-    const labelled = { type: "scatter", label, labelLayout: { moveOverlap: "shiftY" } };
+    const rules = Object.keys(RULES).filter((rule) => rule in baselines);
     const padded = { scale: true, boundaryGap: ["8%", "12%"], nameLocation: "middle", minInterval: 1 };
     chart(element, {
-      grid: { left: 56, right: 24, top: 16, bottom: 44 },
+      grid: { left: 56, right: 24, top: 36, bottom: 44 },
+      legend: { ...legend(), type: "scroll" },
       xAxis: axis({ ...padded, name: "Makespan (s)", nameGap: 28 }),
       yAxis: axis({ ...padded, name: objective === "turn" ? "Mean turn time (s)" : "Mean wait (s)", nameGap: 42 }),
       tooltip: {
@@ -28,13 +32,11 @@
           ]),
       },
       series: [
-        { type: "line", step: "end", data: plans, symbol: "circle", symbolSize: 8, showAllSymbol: true,
+        { type: "line", name: "Plans", step: "end", data: plans, symbol: "circle", symbolSize: 8, showAllSymbol: true,
           color: colour("internal"), lineStyle: { width: 1.5, opacity: 0.4 } },
-        { ...labelled, data: Object.entries(baselines).map(([rule, figures]) => item(RULES[rule] ?? rule, figures)),
-          symbol: "diamond", symbolSize: 12, color: colour("muted") },
-        { ...labelled, data: [{ ...plans[recommended], name: "Recommended" }], symbolSize: 18, z: 5,
-          label: { ...label, position: "right", offset: [0, -10], fontWeight: 600 },
+        { type: "scatter", name: "Recommended", data: [plans[recommended]], symbolSize: 18, z: 5,
           itemStyle: { color: "transparent", borderColor: colour("ink"), borderWidth: 2, opacity: 1 } },
+        ...rules.map((rule) => ({ type: "scatter", ...RULES[rule], data: [item(RULES[rule].name, baselines[rule])] })),
       ],
     });
   }
@@ -62,22 +64,23 @@
   }
 
   function use(element) {
+    const timed = data.cranes.filter((crane) => crane.timed);
     const percent = (share) => `${Math.round(100 * share)}%`;
     const bars = (name, truckClass) => ({
       type: "bar", name, stack: "busy", barMaxWidth: 28, color: colour(truckClass),
-      data: data.cranes.map((crane) => crane.busy[truckClass]),
+      data: timed.map((crane) => crane.busy[truckClass]),
     });
-    const axisLabel = { rotate: data.cranes.length > 10 ? 60 : 0, width: 70, overflow: "truncate", fontSize: 11 };
+    const axisLabel = { rotate: timed.length > 10 ? 60 : 0, width: 70, overflow: "truncate", fontSize: 11 };
     chart(element, {
       grid: { left: 44, right: 8, top: 32, bottom: 44 },
       legend: legend(),
-      xAxis: axis({ type: "category", data: data.cranes.map((crane) => crane.id), splitLine: { show: false }, axisLabel }),
+      xAxis: axis({ type: "category", data: timed.map((crane) => crane.id), splitLine: { show: false }, axisLabel }),
       yAxis: axis({ max: 1, axisLabel: { formatter: percent } }),
       tooltip: {
         trigger: "axis",
         axisPointer: { type: "shadow" },
         formatter: ([{ dataIndex }]) => {
-          const { id, busy, lifts, mean_queue_s } = data.cranes[dataIndex];
+          const { id, busy, lifts, mean_queue_s } = timed[dataIndex];
           const share = percent(busy.internal + busy.external);
           return tip(id, [["In use", share], ["Trucks handled", lifts], ["Mean time in the queue", duration(mean_queue_s)]]);
         },
@@ -87,9 +90,9 @@
   }
 
   function turns(element) {
-    const levels = [["Mean", data.figures.mean_turn_s], ["95th percentile", data.figures.p95_turn_s]];
+    const levels = [["Mean", data.figures.mean_turn_s], ["95%", data.figures.p95_turn_s]];
     chart(element, {
-      grid: { left: 56, right: 20, top: 32, bottom: 44 },
+      grid: { left: 56, right: 48, top: 32, bottom: 44 },
       xAxis: time.axis({ splitNumber: 4 }),
       yAxis: axis({ name: "Minutes", nameLocation: "middle", nameGap: 34 }),
       tooltip: {
@@ -103,7 +106,7 @@
         data: data.turns.map(([arrival_s, turn_s]) => [time.value(arrival_s), turn_s / 60]),
         markLine: {
           silent: true, symbol: "none", lineStyle: { color: colour("muted") },
-          label: { formatter: "{b}", position: "insideEndTop", color: colour("ink") },
+          label: { formatter: "{b}", position: "end", color: colour("ink") },
           data: levels.filter(([, level_s]) => level_s).map(([name, level_s]) => ({ name, yAxis: level_s / 60 })),
         },
       },

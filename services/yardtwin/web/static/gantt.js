@@ -30,12 +30,13 @@ yardtwin.gantt = (() => {
     });
   }
 
-  function fillLegend(legend, bars) {
+  function fillLegend(legend, bars, rows) {
+    const more = rows > MOST_ROWS ? `${MOST_ROWS} of ${rows} rows: drag the bar on the right for more. ` : "";
     const present = new Set(bars.map(({ bar }) => bar[0]));
     const entries = Object.entries(KINDS).filter(([kind]) => present.has(kind));
     legend.replaceChildren(
       ...entries.map(([kind, { label }]) => element("li", "", element("i", kind), label)),
-      element("li", "hint", "Drag the slider's ends, or Ctrl + scroll, to zoom"),
+      element("li", "hint", `${more}Ctrl + scroll zooms, as does the bar below`),
     );
   }
 
@@ -90,7 +91,7 @@ yardtwin.gantt = (() => {
         dataZoom: [{ id: "rows", show: rows.length > shown, startValue: 0, endValue: shown - 1 }],
         series: { data: bars.map(({ bar, index }) => [index, time.value(bar[1]), time.value(bar[2])]) },
       });
-      if (legend) fillLegend(legend, bars);
+      if (legend) fillLegend(legend, bars, rows.length);
     }
 
     return { chart: instance, show };

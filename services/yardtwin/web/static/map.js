@@ -7,7 +7,7 @@ yardtwin.terminalMap = (container, layout) => {
     road: { label: "Junction", symbol: "circle", size: 4, colour: "road" },
     yard_crane: { label: "Yard crane", symbol: "rect", size: 9, colour: "ink" },
     quay_crane: { label: "Quay crane", symbol: "triangle", size: 13, colour: "internal" },
-    gate_in: { label: "Gate in", symbol: "diamond", size: 13, colour: "external" },
+    gate_in: { label: "Gate in", symbol: "diamond", size: 13, colour: "external", labelAt: "bottom" },
     gate_out: { label: "Gate out", symbol: "diamond", size: 13, colour: "external", labelAt: "bottom" },
   };
   const keyOf = (place) => JSON.stringify(place);
@@ -71,7 +71,7 @@ yardtwin.terminalMap = (container, layout) => {
   }
 
   const height_px = ((container.clientWidth - 2 * MARGIN_PX) * ys.span) / xs.span + 2 * MARGIN_PX;
-  container.style.setProperty("--fitted-height", `${Math.round(Math.min(720, Math.max(380, height_px)))}px`);
+  container.style.setProperty("--fitted-height", `${Math.round(Math.min(dense ? 760 : 500, Math.max(340, height_px)))}px`);
   const lanes = layout.arcs.map((arc) => along([arc.from, arc.to], { color: laneColours[arc.only] }));
   const instance = chart(
     container,
@@ -105,11 +105,14 @@ yardtwin.terminalMap = (container, layout) => {
     showWaiting(rows) {
       waits = new Map(rows.map((row) => [keyOf(row.place), row]));
       const total_s = (row) => row.internal_s + row.external_s;
-      const most_s = rows.reduce((most, row) => Math.max(most, total_s(row)), 60);
-      const size = (row) => Math.sqrt(total_s(row) / most_s) * (dense ? 0.6 : 1);
+      const [first_s = 0, , third_s = 0] = rows.map(total_s).sort((a, b) => b - a);
+      // One very bad place, often the gate, must not shrink all the others to nothing.
+      const full_s = Math.max(60, Math.min(first_s, 4 * third_s || first_s));
+      const scale = Math.min(dense ? 0.7 : 1, container.clientWidth / 700);
+      const size = (row) => scale * Math.min(1.3, Math.sqrt(total_s(row) / full_s));
       const onArcs = rows.filter((row) => arcs.has(keyOf(row.place)) && size(row) > 0.05);
       const atNodes = rows.filter((row) => nodes.has(row.place));
-      const circle = (row) => ({ place: row.place, value: nodes.get(row.place).at, symbolSize: 60 * size(row) });
+      const circle = (row) => ({ place: row.place, value: nodes.get(row.place).at, symbolSize: 54 * size(row) });
       instance.setOption({
         series: [
           { id: "arc-waits", data: onArcs.map((row) => along(row.place, { width: 16 * size(row) })) },
