@@ -1,5 +1,7 @@
 """The entry point. Command modules import anything slow inside their functions, so that start-up stays short."""
 
+import atexit
+import gc
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -37,6 +39,9 @@ def _options(
 
 def main() -> None:
     """Run a command. Exit status: 0 done, 2 bad input, 1 any other failure."""
+    # Imports and traces make many objects and little garbage. Searching it as often as usual costs a third of a run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="yardtwin")
     except (YardtwinError, OSError) as error:

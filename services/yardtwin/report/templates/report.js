@@ -15,7 +15,7 @@
     const { front: points, recommended, baselines, objective } = data.front;
     const measure = objective === "turn" ? "mean_turn_s" : "mean_wait_s";
     const item = (name, figures) => ({ name, figures, value: [figures.makespan_s, figures[measure]] });
-    const plans = points.map((point, index) => item(`Plan ${index + 1}`, point));
+    const plans = points.map((point, index) => item(`Plan ${index}`, point));
     const rules = Object.keys(RULES).filter((rule) => rule in baselines);
     const padded = { scale: true, boundaryGap: ["8%", "12%"], nameLocation: "middle", minInterval: 1 };
     chart(element, {
