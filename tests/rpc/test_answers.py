@@ -58,7 +58,7 @@ def test_rankings(served, rule):
     gate = scenario.terminal.ids_of("gate_in")[0]
     with AllocationClient(served.address, timeout_s=60) as client:
         local, remote = Allocator(scenario.terminal), client.allocator(scenario.terminal)
-        for visit in [visit for visit in load("paper-scale").visits[:5]]:
+        for visit in load("paper-scale").visits[:5]:
             work = {
                 crane: CraneWork((rng.uniform(0, 90),), rng.randint(0, 3), (rng.uniform(0, 200),), (5, 50), 20)
                 for crane in scenario.terminal.ids_of("yard_crane")
@@ -124,7 +124,9 @@ def test_faults_name_the_field_of_the_request(served, simulation):
                 scenario.replace(jobs=(scenario.jobs[0].replace(pickup="nowhere"),))
             ),
             "model.scenario.terminal.arcs[0].capacity": lambda: simulation.simulate(
-                scenario.replace(terminal=scenario.terminal.replace(arcs=(scenario.terminal.arcs[0].replace(capacity=0),)))
+                scenario.replace(
+                    terminal=scenario.terminal.replace(arcs=(scenario.terminal.arcs[0].replace(capacity=0),))
+                )
             ),
             "model.snapshot.trucks[0].node": lambda: simulation.simulate(scenario, snapshot=lost),
             "plan.blocks.nobody": lambda: simulation.simulate(scenario, plan.replace(blocks={"nobody": node})),

@@ -75,7 +75,9 @@ def assert_matches(kind, descriptor):
         other = descriptor.fields_by_name[field.alias or name]
         if other.enum_type:
             prefix = other.enum_type.values[0].name.removesuffix("UNSPECIFIED")
-            assert {v.name.removeprefix(prefix).lower() for v in other.enum_type.values[1:]} == words_in(field.annotation)
+            assert {v.name.removeprefix(prefix).lower() for v in other.enum_type.values[1:]} == words_in(
+                field.annotation
+            )
         elif not (other.has_presence or other.is_repeated or field.is_required()):
             assert field.default == other.default_value, f"{other.full_name} should be optional"
         for inner in records_in(field.annotation):

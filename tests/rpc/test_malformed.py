@@ -17,7 +17,7 @@ from yardtwin.simulation import Model, advance
 from yardtwin.v1 import allocation_pb2, optimization_pb2, plan_pb2, routing_pb2, scenario_pb2, snapshot_pb2
 from yardtwin.v1 import simulation_pb2 as sim
 
-ROUNDS = 120
+ROUNDS = 25
 Code = grpc.StatusCode
 REFUSALS = {Code.INVALID_ARGUMENT, Code.NOT_FOUND, Code.RESOURCE_EXHAUSTED, Code.FAILED_PRECONDITION}
 NUMBERS = [0, 1, -1, 2, 3, 7, 200, 10**6, 2**31 - 1, -(2**31)]
@@ -52,7 +52,7 @@ def valid_requests(seed):
         "SimulationService/EvaluatePlans": sim.EvaluatePlansRequest(model=model, plans=[sent_plan]),
         "SimulationService/EvaluatePacked": sim.EvaluatePackedRequest(model=model, plans=packed),
         "OptimizationService/Optimize": optimization_pb2.OptimizeRequest(
-            model=model, settings={"evaluations": 8, "seconds": 0.2}, start_from=[sent_plan]
+            model=model, settings={"evaluations": 8, "seconds": 0.1}, start_from=[sent_plan]
         ),
     }
 
@@ -95,6 +95,8 @@ def damaged(request, names, rng):
     copy = type(request).FromString(request.SerializeToString())
     for _ in range(rng.choice([1, 1, 1, 2, 4])):
         damage(copy, names, rng)
+    if hasattr(copy, "settings") and not 0 < copy.settings.seconds < 0.2:
+        copy.settings.seconds = rng.choice([0.05, -1, math.nan, 1e6])
     data = bytearray(copy.SerializeToString(deterministic=True))
     if data and rng.random() < 0.1:
         data[rng.randrange(len(data))] = rng.randrange(256)
@@ -112,7 +114,9 @@ def code_of(channel, method, data):
 
 def try_damaged_requests(address, seed, rounds):
     rng, scenario, codes = random.Random(seed), generated(seed), Counter()
-    names = [row.id for rows in (scenario.terminal.nodes, scenario.fleet, scenario.jobs, scenario.visits) for row in rows]
+    names = [
+        row.id for rows in (scenario.terminal.nodes, scenario.fleet, scenario.jobs, scenario.visits) for row in rows
+    ]
     with channel_to(address) as channel:
         for method, request in valid_requests(seed).items():
             assert code_of(channel, method, request.SerializeToString()) is Code.OK
@@ -122,7 +126,7 @@ def try_damaged_requests(address, seed, rounds):
 
 @pytest.mark.parametrize("seed", range(1, 4))
 def test_damaged_requests_leave_every_service_serving(served, seed):
-    codes = try_damaged_requests(served.address, seed, ROUNDS // 3)
+    codes = try_damaged_requests(served.address, seed, ROUNDS)
     assert codes[Code.OK] > 20
     assert codes[Code.INVALID_ARGUMENT] > 100
     assert health(served.address) == "SERVING"

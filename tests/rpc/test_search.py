@@ -83,6 +83,14 @@ def test_a_pin_that_does_not_fit_is_named(client):
         client.optimize(load("appendix"), pins={"nothing": "nobody"})
 
 
+def test_a_snapshot_is_checked_when_arrivals_are_drawn(client):
+    scenario = generated(3, chance=True)
+    snapshot = advance(scenario, 60)
+    trucks = tuple(truck.replace(id=f"no {truck.id}") for truck in snapshot.trucks)
+    with pytest.raises(InputError, match=r"^model\.snapshot\.trucks\[0\]\.id: unknown truck"):
+        client.optimize(scenario, snapshot=snapshot.replace(trucks=trucks))
+
+
 def test_the_best_comes_before_the_deadline_even_if_the_search_hangs(monkeypatch):
     told, over, evaluate = threading.Event(), threading.Event(), SearchEvaluator.evaluate
 

@@ -78,7 +78,9 @@ def test_every_method_needs_a_certificate_and_probes_need_none(files, caplog):
     settings = {"tls_cert": files.server, "tls_key": files.server_key, "client_ca": files.ca}
     caplog.set_level(logging.INFO, "yardtwin")
     with running(*unloaded_services(), health_listen="127.0.0.1:0", **settings) as address:
-        assert codes(address, None) == codes(address, tls(None)) == codes(address, tls("stranger")) == {Code.UNAVAILABLE}
+        assert (
+            codes(address, None) == codes(address, tls(None)) == codes(address, tls("stranger")) == {Code.UNAVAILABLE}
+        )
         assert codes(address, tls("client")) == {Code.INVALID_ARGUMENT}
         probes = next(record.health_address for record in caplog.records if record.msg == "listening")
         assert health(probes) == "SERVING"
@@ -86,7 +88,12 @@ def test_every_method_needs_a_certificate_and_probes_need_none(files, caplog):
 
 
 def test_the_client_proves_itself_and_checks_the_server(files):
-    settings = {"tls_cert": files.server, "tls_key": files.server_key, "client_ca": files.ca, "token_file": files.tokens}
+    settings = {
+        "tls_cert": files.server,
+        "tls_key": files.server_key,
+        "client_ca": files.ca,
+        "token_file": files.tokens,
+    }
     right = {"ca": files.ca, "cert": files.client, "key": files.client_key, "token_file": files.tokens}
     with running(Scripted("in"), **settings) as address:
         for change in ({}, {"server_name": "services.test"}):

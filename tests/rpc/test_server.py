@@ -131,8 +131,8 @@ def test_a_process_takes_its_environment_logs_json_and_ends_on_sigterm():
 
 
 def test_bad_settings_end_the_command_with_status_2():
-    done = run_cli("serve", "routing", "--listen", "127.0.0.1:0", "--drain-s", "nan")
-    assert (done.returncode, done.stderr) == (2, "--drain-s: should be a finite number, not nan\n")
+    done = run_cli("serve", "routing", "--listen", "127.0.0.1:0", "--client-ca", "ca.pem")
+    assert (done.returncode, done.stderr) == (2, "--client-ca: needs --tls-cert and --tls-key\n")
 
 
 def test_metrics_count_calls_by_code_and_pass_promtool(served):

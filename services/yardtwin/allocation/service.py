@@ -8,7 +8,7 @@ from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.rpc.service import Call, Service
 from yardtwin.rpc.settings import Limits
 from yardtwin.rpc.stores import Layouts, Store
-from yardtwin.terminal import Terminal, Visit
+from yardtwin.terminal import Fault, InputError, Terminal, Visit
 from yardtwin.terminal.blocks import block_scenario
 from yardtwin.terminal.scenario_faults import MAX_SITES_TIMES_NODES
 from yardtwin.v1 import allocation_pb2 as pb
@@ -31,6 +31,8 @@ class AllocationService(Service):
         digest, terminal = self._layouts.of(request)
         allocator = self._allocators.get(digest, lambda: _allocator(terminal))
         visit, rule = from_message(Visit, request.visit, "visit"), word_of(request, "rule", "least_wait")
+        if len(request.work) > len(terminal.nodes):
+            raise InputError([Fault(("work",), "names more cranes than the terminal has nodes")])
         work = {
             crane: CraneWork(
                 tuple(w.lifts_end_s[:]), w.queued, tuple(w.external_due_s[:]), tuple(w.internal_due_s[:]), w.down_for_s

@@ -16,8 +16,11 @@ import typer
 
 from yardtwin import formats
 from yardtwin.cli.inputs import Reader, ScenarioName, reads_files
+from yardtwin.cli.options import with_flags
 from yardtwin.cli.outputs import naming_options
+from yardtwin.cli.remote import Remote, SimulationReplicas, optimizer
 from yardtwin.formats.faults import printable
+from yardtwin.rpc.settings import Credentials
 from yardtwin.terminal import Fault, InputError, Plan, Scenario
 from yardtwin.terminal.front import Figures, Front
 from yardtwin.terminal.parsing import parse
@@ -26,9 +29,11 @@ _FILES = "front.json", "front.csv", "plan.json", "result.json", "trace.csv", "re
 
 
 @reads_files
+@with_flags(credentials=Credentials)
 def optimize(
     source: ScenarioName,
     reader: Reader,
+    credentials: Credentials,
     seconds: Annotated[float | None, typer.Option(help="Stop after this long. 10 if no budget is given.")] = None,
     evaluations: Annotated[int | None, typer.Option(help="Stop after this many simulations.")] = None,
     seed: Annotated[int, typer.Option(help="The same seed and --evaluations give the same front.")] = 0,
@@ -52,6 +57,8 @@ def optimize(
         Path | None, typer.Option(metavar="DIR", help="Write the front, the recommended plan and a report here.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the front as one JSON document.")] = False,
+    remote: Remote = None,
+    simulation: SimulationReplicas = None,
 ) -> None:
     """Search for plans that trade the ship's finishing time against the external trucks' waiting.
 
@@ -76,10 +83,13 @@ def optimize(
     if out is not None:
         _check_folder(out)
 
-    from yardtwin import optimization
-
-    with naming_options(options), _progress(objective) as show, _stop_on_interrupt() as stop:
-        front = optimization.optimize(scenario, start_from=earlier, pins=pins, on_progress=show, stop=stop, **options)
+    with (
+        naming_options(options),
+        optimizer(remote, simulation, credentials) as search,
+        _progress(objective) as show,
+        _stop_on_interrupt() as stop,
+    ):
+        front = search(scenario, start_from=earlier, pins=pins, on_progress=show, stop=stop, **options)
     print(json.dumps(front.to_data()) if as_json else summary(front, scenario), flush=True)
     if out is not None:
         _write(out, scenario, front)
@@ -139,9 +149,6 @@ def _pins(texts: list[str], scenario: Scenario) -> dict[str, str]:
 @contextmanager
 def _stop_on_interrupt() -> Iterator[threading.Event]:
     """The first Ctrl-C asks the search to stop, and a second one ends the program as usual."""
-    from yardtwin.optimization import warm_up
-
-    warm_up()
     stop = threading.Event()
 
     def ask_to_stop(*_: object) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yardtwin.cli.options import with_flags
+from yardtwin.cli.remote import addresses
 from yardtwin.rpc.settings import Credentials, Limits, ServerSettings
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ _Replicas = Annotated[
     str | None,
     typer.Option(
         envvar="YARDTWIN_SIMULATION",
+        callback=addresses,
         metavar="HOST:PORT,...",
         help="Evaluate plans on these simulation replicas. A host stands for all of its addresses.",
     ),

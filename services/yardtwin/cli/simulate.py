@@ -11,10 +11,13 @@ import typer
 
 from yardtwin import formats
 from yardtwin.cli.inputs import Reader, ScenarioName, reads_files
+from yardtwin.cli.options import with_flags
 from yardtwin.cli.out_folder import check_folder, set_aside
+from yardtwin.cli.remote import Remote, runs_of
 from yardtwin.cli.settings import Settings, apply_settings
 from yardtwin.formats.faults import printable, reporting
-from yardtwin.terminal import GridlockError, Plan, Result, Scenario
+from yardtwin.rpc.settings import Credentials
+from yardtwin.terminal import GridlockError, Result, Scenario
 
 if TYPE_CHECKING:
     from yardtwin.report.replications import Replications
@@ -30,9 +33,11 @@ class Engine(StrEnum):
 
 
 @reads_files
+@with_flags(credentials=Credentials)
 def simulate(
     source: ScenarioName,
     reader: Reader,
+    credentials: Credentials,
     plan_file: Annotated[
         str | None,
         typer.Option("--plan", metavar="FILE", help="A plan, or a result to run again. Default: plain dispatch."),
@@ -47,6 +52,7 @@ def simulate(
         Path | None, typer.Option(metavar="DIR", help="Write result.json, trace.csv and report.html there.")
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as one JSON document.")] = False,
+    remote: Remote = None,
 ) -> None:
     """Drive a plan through a scenario, and give its figures."""
     from yardtwin.cli.summary import summary
@@ -55,8 +61,7 @@ def simulate(
     plan = None if plan_file is None else reader.plan(plan_file, scenario)
     if out:
         check_folder(out)
-    with reporting(source):
-        run = _local_runs(scenario, plan, engine)
+    with runs_of(scenario, plan, engine.value, remote, credentials) as run, reporting(source):
         result = run(seed)
         draws = _replicate(scenario, run, result, replications) if replications > 1 else None
     if as_json:
@@ -65,13 +70,6 @@ def simulate(
         print(summary(scenario, result, draws, scenario.name or source, plan_file), flush=True)
     if out:
         _write(out, scenario, result, draws, compare=plan is not None)
-
-
-def _local_runs(scenario: Scenario, plan: Plan | None, engine: Engine) -> Callable[[int], Result]:
-    from yardtwin.simulation import Model, run_model
-
-    model = Model(scenario)
-    return lambda seed: run_model(model, plan, engine="simpy" if engine is Engine.simpy else "kernel", seed=seed)
 
 
 def _replicate(scenario: Scenario, run: Callable[[int], Result], first: Result, count: int) -> "Replications":

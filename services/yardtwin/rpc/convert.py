@@ -15,12 +15,13 @@ from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescript
 from google.protobuf.message import Message
 
 from yardtwin.terminal import Fault, InputError
-from yardtwin.terminal.fields import Record
+from yardtwin.terminal.fields import MAX_ARCS, Record
 from yardtwin.terminal.parsing import parse
 
 M = TypeVar("M", bound=Message)
 R = TypeVar("R", bound=Record)
 
+_MAX_ROWS = MAX_ARCS
 _TUPLES = {"Point", "Interval"}
 _ENTRIES = {"TruckJobs", "VisitBlock", "JobStart", "QuayCrane", "TruckTrace", "Baseline"}
 """A list of these is a dict in the record. A protobuf map would lose its order."""
@@ -48,6 +49,9 @@ def to_data(message: Message) -> dict[str, Any]:
     codecs, zeros = _layout(message.DESCRIPTOR)
     data = dict(zeros)
     for field, value in message.ListFields():
+        if field.is_repeated and len(value) > _MAX_ROWS:
+            # An empty row is two bytes on the wire, and a hundred times that here.
+            raise InputError([Fault((field.name,), f"has more than {_MAX_ROWS:,} rows")])
         try:
             data[field.name] = codecs[field.name].read(value)
         except InputError as error:

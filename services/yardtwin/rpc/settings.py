@@ -44,7 +44,7 @@ class ServerSettings:
     insecure: bool = setting(False, "Allow listening beyond loopback without TLS and authentication.")
     drain_s: float = setting(20.0, "How long calls may go on after SIGTERM.", "S", min=0, max=3600)
     max_calls: int = setting(32, "The most calls at once.", "N", min=1, max=1000)
-    max_message_mb: int = setting(16, "The largest request, in MiB.", "N", min=1, max=1024)
+    max_message_mb: int = setting(4, "The largest request, in MiB.", "N", min=1, max=1024)
     log_level: Literal["debug", "info", "warning", "error"] = setting("info", "With debug, every call is logged.")
 
 

@@ -3,6 +3,7 @@
 import hashlib
 import threading
 from collections.abc import Callable, Hashable
+from itertools import islice
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from cachetools import LRUCache
@@ -17,6 +18,7 @@ from yardtwin.terminal.scenario_faults import terminal_faults
 
 T = TypeVar("T")
 
+_MAX_FAULTS = 100
 _LOOKUPS = Counter("yardtwin_cache_lookups", "Look-ups of what earlier requests sent.", ["cache", "result"])
 
 
@@ -71,5 +73,5 @@ class Layouts:
 
 def _checked(message: Message) -> Terminal:
     terminal = from_message(Terminal, message, "terminal")
-    refuse(terminal_faults(terminal))
+    refuse(islice(terminal_faults(terminal), _MAX_FAULTS))
     return terminal
