@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from yardtwin.cli import check, convert, importing, new, optimize, record, serve, simulate
+from yardtwin.cli import check, convert, importing, new, optimize, record, serve, simulate, twin
 from yardtwin.terminal import InputError, YardtwinError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -18,6 +18,7 @@ app.command()(check.check)
 app.command()(record.record)
 app.command()(convert.convert)
 app.command()(new.new)
+app.command()(twin.backup)
 app.add_typer(importing.app, name="import")
 app.add_typer(serve.app, name="serve")
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from yardtwin.cli import twin
 from yardtwin.cli.options import with_flags
 from yardtwin.cli.remote import addresses
 from yardtwin.rpc.settings import Credentials, Limits, ServerSettings
@@ -61,6 +62,9 @@ def optimization(server: ServerSettings, limits: Limits, remote: Credentials, si
 
     with SimulationClient(simulation, remote, retry_s=1) if simulation else nullcontext() as client:
         _serve("optimization", server, OptimizationService(limits, client))
+
+
+app.command()(twin.twin)
 
 
 @app.command("all")

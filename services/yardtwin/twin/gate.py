@@ -1,0 +1,134 @@
+"""The crane for an arriving truck, and what it can expect."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from yardtwin.allocation import Candidate, CraneWork
+from yardtwin.terminal import InputError
+from yardtwin.terminal.fields import MAX_DURATION_S
+from yardtwin.twin.errors import ServiceDownError
+from yardtwin.twin.guide import Guide, class_of
+from yardtwin.twin.ledger import Ledger
+from yardtwin.twin.picture import ExternalTruck
+from yardtwin.twin.problem import assumed_end_s
+from yardtwin.twin.services import Services
+from yardtwin.twin.views import Advice
+
+
+class Gate:
+    def __init__(self, ledger: Ledger, services: Services, guide: Guide) -> None:
+        self._ledger, self._picture, self._ground = ledger, ledger.picture, ledger.ground
+        self._services, self._guide = services, guide
+
+    def advise(self, truck: ExternalTruck) -> Advice | None:
+        """Choose the block, unless that is settled. None once the truck has no crane ahead, or can reach none."""
+        ledger, visit = self._ledger, truck.visit
+        settled, truck.advised = truck.block or (truck.advised and not visit.delivers), True
+        if truck.stage == "gate_out" or (truck.stage == "collect" and visit.delivers):
+            return None
+        candidates, degraded = self._candidates(truck)
+        if not candidates:
+            return None
+        chosen, reason = self._choose(truck, candidates, degraded)
+        if not settled:
+            truck.block, truck.reason, truck.degraded = chosen.crane if visit.delivers else None, reason, degraded
+            ledger.decide("block", truck.id, f"to {chosen.crane}: {reason}", degraded)
+            ledger.touch(truck)
+        self._guide.route([truck], review=False)
+        return self._advice(truck, chosen)
+
+    def _advice(self, truck: ExternalTruck, chosen: Candidate) -> Advice:
+        """The service works with the layout's times, so they are stretched here by what has been learned."""
+        learning = self._ledger.learning
+        driving, handling = learning.factor("arc"), learning.factor("yard_crane")
+        gate_s = learning.service_s(truck.node) if truck.stage == "gate_in" else 0
+        at_crane_s = max(self._picture.now_s, truck.arrival_s) + gate_s + chosen.drive_s * driving
+        lift_s = at_crane_s + chosen.wait_s * handling
+        service_s = self._ground.nodes[chosen.crane].service_s
+        rest_s = service_s * handling + max(0, chosen.turn_s - chosen.drive_s - chosen.wait_s - service_s) * driving
+        return Advice(
+            visit=truck.id,
+            crane=chosen.crane,
+            block=truck.block,
+            route=truck.route if truck.route[-1:] == (chosen.crane,) else (),
+            at_crane_s=round(at_crane_s, 1),
+            lift_s=round(lift_s, 1),
+            gate_out_s=round(lift_s + rest_s, 1),
+            reason=truck.reason,
+            time_s=self._picture.now_s,
+            degraded=truck.degraded or truck.route_degraded,
+        )
+
+    def _candidates(self, truck: ExternalTruck) -> tuple[Sequence[Candidate], bool]:
+        visit, work = truck.visit, self._crane_work(truck)
+        if truck.block:
+            visit = visit.replace(deliver=(truck.block,))
+        rule = self._picture.plan.allocation or self._ground.scenario.rules.allocation
+        try:
+            candidates = self._services.rank(visit, truck.node, work, rule)
+        except InputError:
+            return (), False
+        except ServiceDownError as error:
+            self._ledger.service_answered("allocation", str(error))
+            cranes = self._ground.reach.blocks(visit) if visit.delivers else (str(visit.collect),)
+            near = [crane for crane in cranes if self._ground.reach.can_drive("external", truck.node, crane)]
+            guesses = (self._guess(truck, crane, work.get(crane, CraneWork())) for crane in near)
+            return sorted(guesses, key=lambda guess: guess.turn_s), True
+        self._ledger.service_answered("allocation")
+        return candidates, False
+
+    def _guess(self, truck: ExternalTruck, crane: str, work: CraneWork) -> Candidate:
+        """The simple rule: every truck bound for the crane goes first."""
+        ground, node = self._ground, self._ground.nodes[crane]
+        ahead = len(work.lifts_end_s) + work.queued + len(work.external_due_s) + len(work.internal_due_s)
+        drive_s = ground.drive_s("external", truck.node, crane)
+        wait_s = max(0, work.down_for_s + (ahead // node.slots if node.slots else 0) * node.service_s - drive_s)
+        onward_s = ground.drive_s("external", crane, ground.nearest_gate_out(crane))
+        return Candidate(crane, drive_s, wait_s, 0, drive_s + wait_s + node.service_s + onward_s)
+
+    def _choose(self, truck: ExternalTruck, candidates: Sequence[Candidate], degraded: bool) -> tuple[Candidate, str]:
+        """The plan sees work that no truck has started, so its block stands unless it has since gone badly wrong."""
+        best, plan = candidates[0], self._picture.plan
+        if not truck.visit.delivers:
+            return best, "its container is there"
+        planned = next((one for one in candidates if one.crane == plan.blocks.get(truck.id)), None)
+        if planned and planned.turn_s <= best.turn_s + self._ground.nodes[planned.crane].service_s:
+            return planned, f"as in plan {plan.number}, with an expected wait of {planned.wait_s:.0f} s"
+        rule = "the simple rule" if degraded else "the allocation rule"
+        return best, f"the best of {len(candidates)} by {rule}, with an expected wait of {best.wait_s:.0f} s"
+
+    def _crane_work(self, arriving: ExternalTruck) -> dict[str, CraneWork]:
+        picture, ground, now_s = self._picture, self._ground, self._picture.now_s
+        lists: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for truck in picture.trucks:
+            crane = picture.goal_of(truck)
+            if truck is arriving or crane is None or ground.nodes[crane].kind != "yard_crane":
+                continue
+            if truck.lift_s is not None and truck.stage != "gate_in":
+                lists[crane]["lifts"].append(_ahead_s(truck.lift_s + self._ledger.learning.service_s(crane) - now_s))
+            elif (truck.node, truck.coming_from) == (crane, None):
+                lists[crane]["queued"].append(0)
+            else:
+                due_s = ground.drive_s(class_of(truck), truck.node, crane)
+                if truck.coming_from is not None:
+                    due_s += (1 - truck.progress) * ground.arcs[truck.coming_from, truck.node].travel_s
+                lists[crane][class_of(truck)].append(_ahead_s(due_s))
+        down = {
+            outage.subject[0]: _ahead_s(assumed_end_s(outage, now_s, self._ledger.settings.assumed_outage_s) - now_s)
+            for outage in picture.outages.values()
+            if outage.kind == "crane_down" and ground.nodes[outage.subject[0]].kind == "yard_crane"
+        }
+        return {
+            crane: CraneWork(
+                lifts_end_s=tuple(lists[crane]["lifts"]),
+                queued=len(lists[crane]["queued"]),
+                external_due_s=tuple(lists[crane]["external"]),
+                internal_due_s=tuple(lists[crane]["internal"]),
+                down_for_s=down.get(crane, 0),
+            )
+            for crane in [*lists, *down]
+        }
+
+
+def _ahead_s(time_s: float) -> float:
+    return min(max(0, time_s), MAX_DURATION_S)

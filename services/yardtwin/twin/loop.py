@@ -1,0 +1,124 @@
+"""The twin without a broker or a wall clock: on recorded messages, or in a closed loop with the emulator."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from yardtwin.emulator import Emulator, EmulatorSettings, briefing
+from yardtwin.terminal import Job, Result, Scenario, Visit, YardtwinError
+from yardtwin.twin import commands as c
+from yardtwin.twin.background import DelayedExecutor
+from yardtwin.twin.core import Twin
+from yardtwin.twin.feed.instructions import Instruction
+from yardtwin.twin.feed.message import Message
+from yardtwin.twin.feed.pipeline import Feed
+from yardtwin.twin.feed.settings import FeedSettings
+from yardtwin.twin.journal import Journal
+from yardtwin.twin.services import LocalServices, Services
+from yardtwin.twin.settings import TwinSettings
+from yardtwin.twin.views import Advice
+
+REPEATABLE = TwinSettings(search_evaluations=1000)
+_STUCK_S = 3600
+
+
+class SteppedTwin:
+    """A search's plans come `search_s` later on the feed's clock. With `search_evaluations`, every run is the same."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: TwinSettings = REPEATABLE,
+        feed: FeedSettings | None = None,
+        services: Services | None = None,
+        journal: Journal | None = None,
+        send: Callable[[Instruction], None] = lambda _: None,
+    ) -> None:
+        self._executor, self._send = DelayedExecutor(settings.search_s), send
+        self.twin = twin = Twin(scenario, settings, services or LocalServices(scenario), self._executor, journal)
+        self.feed = Feed(scenario, feed, origin_s=twin.head.origin_s, now_s=twin.picture.now_s)
+        self._commit()
+
+    def take(self, messages: Iterable[Message]) -> None:
+        for message in messages:
+            self.twin.take(self.feed.take(*message))
+        self._executor.deliver(self.twin.picture.now_s)
+        self.twin.decide()
+        self._commit()
+
+    def command(self, command: c.Command, request_id: str = "") -> Advice | None:
+        advice = self.twin.command(request_id, command)
+        self._commit()
+        return advice
+
+    def _commit(self) -> None:
+        self.twin.head.origin_s = self.feed.origin_s
+        outbox = self.twin.commit()
+        for visit in outbox.left:
+            self.feed.forget(visit)
+        for visit in outbox.came:
+            self.feed.expect(visit)
+        for instruction in outbox.instructions.values():
+            self._send(instruction)
+
+
+class ClosedLoop:
+    """Twin and emulator take turns, a second at a time. As over a network, they share only messages and the API."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: TwinSettings = REPEATABLE,
+        terminal: EmulatorSettings | None = None,
+        services: Services | None = None,
+        journal: Journal | None = None,
+    ) -> None:
+        self.messages: list[Message] = []
+        """What the terminal has published and the twin has yet to read."""
+        self.emulator = Emulator(scenario, self._publish, self, terminal)
+        feed = FeedSettings(prefix=self.emulator.settings.prefix)
+        self.stepped = SteppedTwin(briefing(scenario), settings, feed, services, journal, self.emulator.instruct)
+        self._second = 0
+
+    @property
+    def twin(self) -> Twin:
+        return self.stepped.twin
+
+    def step(self, tap: Callable[[list[Message]], Iterable[Message]] = list) -> None:
+        """`tap` stands for the network: it can record the second's messages, lose them or change them."""
+        self.emulator.advance(self._second)
+        self._second += 1
+        messages, self.messages = self.messages, []
+        self.stepped.take(tap(messages))
+
+    def run(self, tap: Callable[[list[Message]], Iterable[Message]] = list) -> Result:
+        """To the end of the shift, as the terminal drove it."""
+        moved_s = self._second
+        while not self.emulator.finished:
+            self.step(tap)
+            moved_s = moved_s if self.emulator.is_waiting else self._second
+            if self._second - moved_s > _STUCK_S and not self._awaits_release():
+                raise YardtwinError(
+                    f"No truck has moved since {moved_s:,} s: no instruction has come that one can obey"
+                )
+        return self.emulator.result()
+
+    def add_jobs(self, request_id: str, jobs: Sequence[Job]) -> None:
+        self.stepped.command(c.AddJobs.model_validate({"jobs": jobs}), request_id)
+
+    def announce_visit(self, request_id: str, visit: Visit) -> None:
+        self.stepped.command(c.AnnounceVisit.model_validate({"visit": visit}), request_id)
+
+    def gate_in(self, request_id: str, visit: Visit, gate: str) -> Instruction | None:
+        advice = self.stepped.command(c.GateIn.model_validate({"visit": visit, "gate": gate}), request_id)
+        return advice.instruction if advice else None
+
+    def gate_out(self, request_id: str, visit: str, gate: str, time_s: float) -> None:
+        self.stepped.command(c.GateOut(visit=visit, time_s=time_s), request_id)
+
+    def clock_s(self) -> float:
+        return self.twin.picture.now_s
+
+    def _publish(self, topic: str, payload: bytes, retain: bool, qos: int) -> None:
+        self.messages.append(Message(topic, payload, False, self._second))
+
+    def _awaits_release(self) -> bool:
+        return any(job.release_s > self._second - _STUCK_S for job in self.emulator.truth.jobs)

@@ -1,0 +1,73 @@
+"""What the twin asks of the four services, and the same done in its own process."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from yardtwin import optimization
+from yardtwin.allocation import Allocator, Candidate, CraneWork
+from yardtwin.routing import Conditions, Replan, Route, Router
+from yardtwin.simulation import LocalEvaluator, Model, run_model
+from yardtwin.simulation.batch import PlanBatch, Scores
+from yardtwin.terminal import Plan, Result, Scenario, Snapshot, Visit
+from yardtwin.terminal.fields import TruckClass
+from yardtwin.terminal.front import Front
+from yardtwin.terminal.rules import AllocationRule
+
+
+class Trip(NamedTuple):
+    truck_class: TruckClass
+    source: str
+    target: str
+
+
+class Way(NamedTuple):
+    truck_class: TruckClass
+    nodes: tuple[str, ...]
+
+
+class Services(Protocol):
+    """Each call may raise ServiceDownError. The first two are quick; the others are made in the background."""
+
+    def routes(
+        self, trips: Sequence[Trip], ways: Sequence[Way], now: Conditions
+    ) -> tuple[Sequence[Route | None], Sequence[Replan]]: ...
+
+    def rank(
+        self, visit: Visit, node: str, work: Mapping[str, CraneWork], rule: AllocationRule
+    ) -> Sequence[Candidate]: ...
+
+    def optimize(self, scenario: Scenario, snapshot: Snapshot, starts: Sequence[Plan], **settings: Any) -> Front: ...
+
+    def evaluate(self, model: Model, plans: PlanBatch, seeds: Sequence[int]) -> list[Scores]: ...
+
+    def simulate(self, model: Model, plan: Plan | None) -> Result: ...
+
+
+class LocalServices:
+    """A search takes one core, and leaves the others to the feed. Setting `stop` ends it."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.stop = threading.Event()
+        self._router = Router(scenario.terminal, scenario.rules)
+        self._allocator = Allocator(scenario.terminal)
+
+    def routes(
+        self, trips: Sequence[Trip], ways: Sequence[Way], now: Conditions
+    ) -> tuple[Sequence[Route | None], Sequence[Replan]]:
+        return [self._router.route(*trip, now) for trip in trips], [self._router.replan(*way, now) for way in ways]
+
+    def rank(self, visit: Visit, node: str, work: Mapping[str, CraneWork], rule: AllocationRule) -> Sequence[Candidate]:
+        return self._allocator.rank(visit, node, work, rule)
+
+    def optimize(self, scenario: Scenario, snapshot: Snapshot, starts: Sequence[Plan], **settings: Any) -> Front:
+        return optimization.optimize(
+            scenario, snapshot=snapshot, start_from=starts, workers=1, stop=self.stop, **settings
+        )
+
+    def evaluate(self, model: Model, plans: PlanBatch, seeds: Sequence[int]) -> list[Scores]:
+        with LocalEvaluator(model, 1) as evaluator:
+            return [evaluator.evaluate(plans, seed) for seed in seeds]
+
+    def simulate(self, model: Model, plan: Plan | None) -> Result:
+        return run_model(model, plan)

@@ -1,0 +1,231 @@
+"""What the twin shows of itself. Each record is a message of twin.proto too. Times are on the feed's clock."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from yardtwin.terminal import Result
+from yardtwin.terminal.fields import Record, TruckClass
+from yardtwin.terminal.front import Figures
+from yardtwin.terminal.snapshot import Activity, Stage
+from yardtwin.twin.feed.instructions import Instruction
+
+DecisionKind = Literal["job", "block", "route", "plan", "plan_kept", "withdrawal", "inference", "degraded"]
+
+
+class Advice(Record):
+    """The answer at the gate. `route` leads to `crane`, the first stop, and is empty while every way is closed."""
+
+    visit: str
+    crane: str
+    block: str | None = None
+    route: tuple[str, ...] = ()
+    at_crane_s: float
+    lift_s: float
+    gate_out_s: float
+    reason: str
+    degraded: bool
+    time_s: float
+    sequence: int = 0
+
+    @property
+    def instruction(self) -> Instruction:
+        """The same advice, as the truck is sent it."""
+        fields = {name: getattr(self, name) for name in ("sequence", "time_s", "block", "route", "degraded")}
+        return Instruction(truck=self.visit, **fields)
+
+
+class Decision(Record):
+    """What the twin did, or in shadow mode would have done, and why."""
+
+    time_s: float
+    kind: DecisionKind
+    subject: str
+    reason: str
+    degraded: bool = False
+    shadow: bool = False
+
+
+class Range(Record):
+    """The 10th percentile, the median and the 90th percentile."""
+
+    low_s: float
+    mid_s: float
+    high_s: float
+
+
+class Prospect(Record):
+    """For the work not yet finished. `finish_s` is when the last job ends. Each is None without such work."""
+
+    finish_s: Range | None = None
+    mean_turn_s: Range | None = None
+    mean_wait_s: Range | None = None
+
+
+class Forecast(Record):
+    """`jobs` and `visits` say when each ends. `trace` is one run without chance, its times counted from `origin_s`.
+
+    In shadow mode it is a forecast of plain dispatch, and `with_twin` is what the twin's plan gives with the same luck.
+    """
+
+    time_s: float
+    draws: int
+    prospect: Prospect
+    with_twin: Prospect | None = None
+    jobs: dict[str, Range] = Field(default_factory=dict)
+    visits: dict[str, Range] = Field(default_factory=dict)
+    origin_s: float
+    trace: Result | None = None
+
+
+class FrontView(Record):
+    """The latest search's points, in order of makespan. `chosen` is the one that the trade-off in force prefers."""
+
+    time_s: float
+    points: tuple[Figures, ...] = ()
+    chosen: int = 0
+    evaluations: int = 0
+    search_s: float = 0
+
+
+class Score(Record):
+    """Sums over the forecasts made `horizon_s` ahead. A positive error is work that ended later than forecast."""
+
+    horizon_s: float
+    count: int = 0
+    within_range: int = 0
+    error_s: float = 0
+    absolute_error_s: float = 0
+
+    @property
+    def mean_absolute_error_s(self) -> float | None:
+        return self.absolute_error_s / self.count if self.count else None
+
+
+class Scored(Record):
+    """One forecast of the end of a job or a visit, beside what happened."""
+
+    is_job: bool
+    id: str
+    horizon_s: float
+    made_s: float
+    forecast: Range
+    actual_s: float
+
+
+class Accuracy(Record):
+    """`factors` is learned over layout time, for "arc" and each kind of node that has been seen at work."""
+
+    scores: tuple[Score, ...] = ()
+    recent: tuple[Scored, ...] = ()
+    factors: dict[str, float] = Field(default_factory=dict)
+
+
+class TruckView(Record):
+    """At `node`, or with the share `progress` of the arc from `coming_from` driven. `route` begins at `node`."""
+
+    id: str
+    truck_class: TruckClass
+    node: str
+    coming_from: str | None = None
+    progress: float = 1
+    x: float | None = None
+    y: float | None = None
+    activity: Activity
+    stage: Stage | None = None
+    stop: str | None = None
+    job: str | None = None
+    next_job: str | None = None
+    planned_jobs: tuple[str, ...] = ()
+    route: tuple[str, ...] = ()
+    reason: str = ""
+    heard_s: float | None = None
+    stale: bool = False
+    degraded: bool = False
+
+
+class CraneView(Record):
+    """A crane or gate that has trucks."""
+
+    id: str
+    handling: int = 0
+    queued: int = 0
+    inbound: int = 0
+
+
+class LaneView(Record):
+    """An arc that has trucks. `queued` of them should have reached its end by now."""
+
+    source: str = Field(alias="from")
+    target: str = Field(alias="to")
+    trucks: int = 0
+    queued: int = 0
+
+
+class OutageView(Record):
+    """`subject` is a crane, a truck, or the two ends of an arc."""
+
+    kind: Literal["lane_closed", "crane_down", "truck_out"]
+    subject: tuple[str, ...]
+    since_s: float
+    until_s: float | None = None
+
+
+class JobView(Record):
+    """An unfinished job. `truck` has it, or is planned to. `unplanned` is a job that no truck can be given yet."""
+
+    id: str
+    pickup: str
+    dropoff: str | None = None
+    release_s: float = 0
+    after: str | None = None
+    ship: str | None = None
+    status: Literal["unplanned", "planned", "promised", "under_way"]
+    truck: str | None = None
+    pinned: bool = False
+
+
+class Tally(Record):
+    """The terminal's own figures: the present ones, and those since the journal began."""
+
+    jobs_left: int = 0
+    jobs_unplanned: int = 0
+    jobs_done: int = 0
+    last_job_end_s: float = 0
+    quay_moves: int = 0
+    visits_expected: int = 0
+    visits_inside: int = 0
+    visits_done: int = 0
+    mean_turn_s: float = 0
+    mean_wait_s: float = 0
+
+
+class Status(Record):
+    """`feed_age_s` is wall time since the last message. `degraded` gives the cause for each part that is failing."""
+
+    time_s: float
+    origin_unix_s: float | None = None
+    shadow: bool = False
+    trade_off: float = 0
+    plan_number: int = 0
+    searching_since_s: float | None = None
+    broker_connected: bool = False
+    feed_age_s: float | None = None
+    feed_lag_s: float = 0
+    degraded: dict[str, str] = Field(default_factory=dict)
+
+
+class State(Record):
+    status: Status
+    tally: Tally
+    trucks: tuple[TruckView, ...] = ()
+    cranes: tuple[CraneView, ...] = ()
+    lanes: tuple[LaneView, ...] = ()
+    outages: tuple[OutageView, ...] = ()
+
+
+class Comparison(Record):
+    """The answer to a what-if: two forecasts under the same luck."""
+
+    present: Forecast
+    changed: Forecast

@@ -1,0 +1,716 @@
+from yardtwin.v1 import result_pb2 as _result_pb2
+from yardtwin.v1 import routing_pb2 as _routing_pb2
+from yardtwin.v1 import scenario_pb2 as _scenario_pb2
+from yardtwin.v1 import simulation_pb2 as _simulation_pb2
+from yardtwin.v1 import snapshot_pb2 as _snapshot_pb2
+from yardtwin.v1 import terminal_pb2 as _terminal_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class DecisionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    DECISION_KIND_UNSPECIFIED: _ClassVar[DecisionKind]
+    DECISION_KIND_JOB: _ClassVar[DecisionKind]
+    DECISION_KIND_BLOCK: _ClassVar[DecisionKind]
+    DECISION_KIND_ROUTE: _ClassVar[DecisionKind]
+    DECISION_KIND_PLAN: _ClassVar[DecisionKind]
+    DECISION_KIND_PLAN_KEPT: _ClassVar[DecisionKind]
+    DECISION_KIND_WITHDRAWAL: _ClassVar[DecisionKind]
+    DECISION_KIND_INFERENCE: _ClassVar[DecisionKind]
+    DECISION_KIND_DEGRADED: _ClassVar[DecisionKind]
+
+class JobStatus(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    JOB_STATUS_UNSPECIFIED: _ClassVar[JobStatus]
+    JOB_STATUS_UNPLANNED: _ClassVar[JobStatus]
+    JOB_STATUS_PLANNED: _ClassVar[JobStatus]
+    JOB_STATUS_PROMISED: _ClassVar[JobStatus]
+    JOB_STATUS_UNDER_WAY: _ClassVar[JobStatus]
+DECISION_KIND_UNSPECIFIED: DecisionKind
+DECISION_KIND_JOB: DecisionKind
+DECISION_KIND_BLOCK: DecisionKind
+DECISION_KIND_ROUTE: DecisionKind
+DECISION_KIND_PLAN: DecisionKind
+DECISION_KIND_PLAN_KEPT: DecisionKind
+DECISION_KIND_WITHDRAWAL: DecisionKind
+DECISION_KIND_INFERENCE: DecisionKind
+DECISION_KIND_DEGRADED: DecisionKind
+JOB_STATUS_UNSPECIFIED: JobStatus
+JOB_STATUS_UNPLANNED: JobStatus
+JOB_STATUS_PLANNED: JobStatus
+JOB_STATUS_PROMISED: JobStatus
+JOB_STATUS_UNDER_WAY: JobStatus
+
+class AddJobsRequest(_message.Message):
+    __slots__ = ("request_id", "jobs")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    jobs: _containers.RepeatedCompositeFieldContainer[_scenario_pb2.Job]
+    def __init__(self, request_id: _Optional[str] = ..., jobs: _Optional[_Iterable[_Union[_scenario_pb2.Job, _Mapping]]] = ...) -> None: ...
+
+class AddJobsResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ChangeJobRequest(_message.Message):
+    __slots__ = ("request_id", "job")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    job: _scenario_pb2.Job
+    def __init__(self, request_id: _Optional[str] = ..., job: _Optional[_Union[_scenario_pb2.Job, _Mapping]] = ...) -> None: ...
+
+class ChangeJobResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class CancelJobRequest(_message.Message):
+    __slots__ = ("request_id", "job", "force")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    FORCE_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    job: str
+    force: bool
+    def __init__(self, request_id: _Optional[str] = ..., job: _Optional[str] = ..., force: _Optional[bool] = ...) -> None: ...
+
+class CancelJobResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class PinJobRequest(_message.Message):
+    __slots__ = ("request_id", "job", "truck")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    job: str
+    truck: str
+    def __init__(self, request_id: _Optional[str] = ..., job: _Optional[str] = ..., truck: _Optional[str] = ...) -> None: ...
+
+class PinJobResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class AnnounceVisitRequest(_message.Message):
+    __slots__ = ("request_id", "visit")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    VISIT_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    visit: _scenario_pb2.Visit
+    def __init__(self, request_id: _Optional[str] = ..., visit: _Optional[_Union[_scenario_pb2.Visit, _Mapping]] = ...) -> None: ...
+
+class AnnounceVisitResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class CancelVisitRequest(_message.Message):
+    __slots__ = ("request_id", "visit")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    VISIT_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    visit: str
+    def __init__(self, request_id: _Optional[str] = ..., visit: _Optional[str] = ...) -> None: ...
+
+class CancelVisitResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GateInRequest(_message.Message):
+    __slots__ = ("request_id", "visit", "gate")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    VISIT_FIELD_NUMBER: _ClassVar[int]
+    GATE_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    visit: _scenario_pb2.Visit
+    gate: str
+    def __init__(self, request_id: _Optional[str] = ..., visit: _Optional[_Union[_scenario_pb2.Visit, _Mapping]] = ..., gate: _Optional[str] = ...) -> None: ...
+
+class GateInResponse(_message.Message):
+    __slots__ = ("advice",)
+    ADVICE_FIELD_NUMBER: _ClassVar[int]
+    advice: Advice
+    def __init__(self, advice: _Optional[_Union[Advice, _Mapping]] = ...) -> None: ...
+
+class GateOutRequest(_message.Message):
+    __slots__ = ("request_id", "visit", "time_s")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    VISIT_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    visit: str
+    time_s: float
+    def __init__(self, request_id: _Optional[str] = ..., visit: _Optional[str] = ..., time_s: _Optional[float] = ...) -> None: ...
+
+class GateOutResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class SetLaneRequest(_message.Message):
+    __slots__ = ("request_id", "to", "closed", "until_s")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    FROM_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    to: str
+    closed: bool
+    until_s: float
+    def __init__(self, request_id: _Optional[str] = ..., to: _Optional[str] = ..., closed: _Optional[bool] = ..., until_s: _Optional[float] = ..., **kwargs) -> None: ...
+
+class SetLaneResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class SetCraneRequest(_message.Message):
+    __slots__ = ("request_id", "crane", "down", "until_s")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    CRANE_FIELD_NUMBER: _ClassVar[int]
+    DOWN_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    crane: str
+    down: bool
+    until_s: float
+    def __init__(self, request_id: _Optional[str] = ..., crane: _Optional[str] = ..., down: _Optional[bool] = ..., until_s: _Optional[float] = ...) -> None: ...
+
+class SetCraneResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class SetTruckRequest(_message.Message):
+    __slots__ = ("request_id", "truck", "out", "until_s")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_FIELD_NUMBER: _ClassVar[int]
+    OUT_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    truck: str
+    out: bool
+    until_s: float
+    def __init__(self, request_id: _Optional[str] = ..., truck: _Optional[str] = ..., out: _Optional[bool] = ..., until_s: _Optional[float] = ...) -> None: ...
+
+class SetTruckResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class SetTradeOffRequest(_message.Message):
+    __slots__ = ("request_id", "trade_off")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    TRADE_OFF_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    trade_off: float
+    def __init__(self, request_id: _Optional[str] = ..., trade_off: _Optional[float] = ...) -> None: ...
+
+class SetTradeOffResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetStatusRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetStatusResponse(_message.Message):
+    __slots__ = ("status",)
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ...) -> None: ...
+
+class GetStateRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetStateResponse(_message.Message):
+    __slots__ = ("state",)
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    state: State
+    def __init__(self, state: _Optional[_Union[State, _Mapping]] = ...) -> None: ...
+
+class ListJobsRequest(_message.Message):
+    __slots__ = ("page_size", "page_token")
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    page_size: int
+    page_token: str
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListJobsResponse(_message.Message):
+    __slots__ = ("jobs", "next_page_token")
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    jobs: _containers.RepeatedCompositeFieldContainer[JobView]
+    next_page_token: str
+    def __init__(self, jobs: _Optional[_Iterable[_Union[JobView, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class ListInstructionsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListInstructionsResponse(_message.Message):
+    __slots__ = ("instructions",)
+    INSTRUCTIONS_FIELD_NUMBER: _ClassVar[int]
+    instructions: _containers.RepeatedCompositeFieldContainer[Instruction]
+    def __init__(self, instructions: _Optional[_Iterable[_Union[Instruction, _Mapping]]] = ...) -> None: ...
+
+class ListDecisionsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListDecisionsResponse(_message.Message):
+    __slots__ = ("decisions",)
+    DECISIONS_FIELD_NUMBER: _ClassVar[int]
+    decisions: _containers.RepeatedCompositeFieldContainer[Decision]
+    def __init__(self, decisions: _Optional[_Iterable[_Union[Decision, _Mapping]]] = ...) -> None: ...
+
+class GetForecastRequest(_message.Message):
+    __slots__ = ("with_trace",)
+    WITH_TRACE_FIELD_NUMBER: _ClassVar[int]
+    with_trace: bool
+    def __init__(self, with_trace: _Optional[bool] = ...) -> None: ...
+
+class GetForecastResponse(_message.Message):
+    __slots__ = ("forecast", "front", "accuracy")
+    FORECAST_FIELD_NUMBER: _ClassVar[int]
+    FRONT_FIELD_NUMBER: _ClassVar[int]
+    ACCURACY_FIELD_NUMBER: _ClassVar[int]
+    forecast: Forecast
+    front: FrontView
+    accuracy: Accuracy
+    def __init__(self, forecast: _Optional[_Union[Forecast, _Mapping]] = ..., front: _Optional[_Union[FrontView, _Mapping]] = ..., accuracy: _Optional[_Union[Accuracy, _Mapping]] = ...) -> None: ...
+
+class AskWhatIfRequest(_message.Message):
+    __slots__ = ("what_if", "with_trace")
+    WHAT_IF_FIELD_NUMBER: _ClassVar[int]
+    WITH_TRACE_FIELD_NUMBER: _ClassVar[int]
+    what_if: WhatIf
+    with_trace: bool
+    def __init__(self, what_if: _Optional[_Union[WhatIf, _Mapping]] = ..., with_trace: _Optional[bool] = ...) -> None: ...
+
+class AskWhatIfResponse(_message.Message):
+    __slots__ = ("present", "changed")
+    PRESENT_FIELD_NUMBER: _ClassVar[int]
+    CHANGED_FIELD_NUMBER: _ClassVar[int]
+    present: Forecast
+    changed: Forecast
+    def __init__(self, present: _Optional[_Union[Forecast, _Mapping]] = ..., changed: _Optional[_Union[Forecast, _Mapping]] = ...) -> None: ...
+
+class WatchStateRequest(_message.Message):
+    __slots__ = ("every_s",)
+    EVERY_S_FIELD_NUMBER: _ClassVar[int]
+    every_s: float
+    def __init__(self, every_s: _Optional[float] = ...) -> None: ...
+
+class WatchStateResponse(_message.Message):
+    __slots__ = ("state",)
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    state: State
+    def __init__(self, state: _Optional[_Union[State, _Mapping]] = ...) -> None: ...
+
+class WatchInstructionsRequest(_message.Message):
+    __slots__ = ("after_sequence",)
+    AFTER_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    after_sequence: int
+    def __init__(self, after_sequence: _Optional[int] = ...) -> None: ...
+
+class WatchInstructionsResponse(_message.Message):
+    __slots__ = ("instruction",)
+    INSTRUCTION_FIELD_NUMBER: _ClassVar[int]
+    instruction: Instruction
+    def __init__(self, instruction: _Optional[_Union[Instruction, _Mapping]] = ...) -> None: ...
+
+class WatchForecastsRequest(_message.Message):
+    __slots__ = ("with_trace",)
+    WITH_TRACE_FIELD_NUMBER: _ClassVar[int]
+    with_trace: bool
+    def __init__(self, with_trace: _Optional[bool] = ...) -> None: ...
+
+class WatchForecastsResponse(_message.Message):
+    __slots__ = ("forecast",)
+    FORECAST_FIELD_NUMBER: _ClassVar[int]
+    forecast: Forecast
+    def __init__(self, forecast: _Optional[_Union[Forecast, _Mapping]] = ...) -> None: ...
+
+class Advice(_message.Message):
+    __slots__ = ("visit", "crane", "block", "route", "at_crane_s", "lift_s", "gate_out_s", "reason", "degraded", "time_s", "sequence")
+    VISIT_FIELD_NUMBER: _ClassVar[int]
+    CRANE_FIELD_NUMBER: _ClassVar[int]
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    AT_CRANE_S_FIELD_NUMBER: _ClassVar[int]
+    LIFT_S_FIELD_NUMBER: _ClassVar[int]
+    GATE_OUT_S_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    DEGRADED_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    visit: str
+    crane: str
+    block: str
+    route: _containers.RepeatedScalarFieldContainer[str]
+    at_crane_s: float
+    lift_s: float
+    gate_out_s: float
+    reason: str
+    degraded: bool
+    time_s: float
+    sequence: int
+    def __init__(self, visit: _Optional[str] = ..., crane: _Optional[str] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., at_crane_s: _Optional[float] = ..., lift_s: _Optional[float] = ..., gate_out_s: _Optional[float] = ..., reason: _Optional[str] = ..., degraded: _Optional[bool] = ..., time_s: _Optional[float] = ..., sequence: _Optional[int] = ...) -> None: ...
+
+class Instruction(_message.Message):
+    __slots__ = ("truck", "sequence", "time_s", "tasks", "block", "route", "priority", "degraded")
+    TRUCK_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    TASKS_FIELD_NUMBER: _ClassVar[int]
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    PRIORITY_FIELD_NUMBER: _ClassVar[int]
+    DEGRADED_FIELD_NUMBER: _ClassVar[int]
+    truck: str
+    sequence: int
+    time_s: float
+    tasks: _containers.RepeatedCompositeFieldContainer[Task]
+    block: str
+    route: _containers.RepeatedScalarFieldContainer[str]
+    priority: _terminal_pb2.TruckClass
+    degraded: bool
+    def __init__(self, truck: _Optional[str] = ..., sequence: _Optional[int] = ..., time_s: _Optional[float] = ..., tasks: _Optional[_Iterable[_Union[Task, _Mapping]]] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., degraded: _Optional[bool] = ...) -> None: ...
+
+class Task(_message.Message):
+    __slots__ = ("job", "pickup", "dropoff", "not_before_s")
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    PICKUP_FIELD_NUMBER: _ClassVar[int]
+    DROPOFF_FIELD_NUMBER: _ClassVar[int]
+    NOT_BEFORE_S_FIELD_NUMBER: _ClassVar[int]
+    job: str
+    pickup: str
+    dropoff: str
+    not_before_s: float
+    def __init__(self, job: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., not_before_s: _Optional[float] = ...) -> None: ...
+
+class Decision(_message.Message):
+    __slots__ = ("time_s", "kind", "subject", "reason", "degraded", "shadow")
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    DEGRADED_FIELD_NUMBER: _ClassVar[int]
+    SHADOW_FIELD_NUMBER: _ClassVar[int]
+    time_s: float
+    kind: DecisionKind
+    subject: str
+    reason: str
+    degraded: bool
+    shadow: bool
+    def __init__(self, time_s: _Optional[float] = ..., kind: _Optional[_Union[DecisionKind, str]] = ..., subject: _Optional[str] = ..., reason: _Optional[str] = ..., degraded: _Optional[bool] = ..., shadow: _Optional[bool] = ...) -> None: ...
+
+class Range(_message.Message):
+    __slots__ = ("low_s", "mid_s", "high_s")
+    LOW_S_FIELD_NUMBER: _ClassVar[int]
+    MID_S_FIELD_NUMBER: _ClassVar[int]
+    HIGH_S_FIELD_NUMBER: _ClassVar[int]
+    low_s: float
+    mid_s: float
+    high_s: float
+    def __init__(self, low_s: _Optional[float] = ..., mid_s: _Optional[float] = ..., high_s: _Optional[float] = ...) -> None: ...
+
+class Prospect(_message.Message):
+    __slots__ = ("finish_s", "mean_turn_s", "mean_wait_s")
+    FINISH_S_FIELD_NUMBER: _ClassVar[int]
+    MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
+    MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
+    finish_s: Range
+    mean_turn_s: Range
+    mean_wait_s: Range
+    def __init__(self, finish_s: _Optional[_Union[Range, _Mapping]] = ..., mean_turn_s: _Optional[_Union[Range, _Mapping]] = ..., mean_wait_s: _Optional[_Union[Range, _Mapping]] = ...) -> None: ...
+
+class Forecast(_message.Message):
+    __slots__ = ("time_s", "draws", "prospect", "with_twin", "jobs", "visits", "origin_s", "trace")
+    class JobsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Range
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Range, _Mapping]] = ...) -> None: ...
+    class VisitsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Range
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Range, _Mapping]] = ...) -> None: ...
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
+    PROSPECT_FIELD_NUMBER: _ClassVar[int]
+    WITH_TWIN_FIELD_NUMBER: _ClassVar[int]
+    JOBS_FIELD_NUMBER: _ClassVar[int]
+    VISITS_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_S_FIELD_NUMBER: _ClassVar[int]
+    TRACE_FIELD_NUMBER: _ClassVar[int]
+    time_s: float
+    draws: int
+    prospect: Prospect
+    with_twin: Prospect
+    jobs: _containers.MessageMap[str, Range]
+    visits: _containers.MessageMap[str, Range]
+    origin_s: float
+    trace: _result_pb2.Result
+    def __init__(self, time_s: _Optional[float] = ..., draws: _Optional[int] = ..., prospect: _Optional[_Union[Prospect, _Mapping]] = ..., with_twin: _Optional[_Union[Prospect, _Mapping]] = ..., jobs: _Optional[_Mapping[str, Range]] = ..., visits: _Optional[_Mapping[str, Range]] = ..., origin_s: _Optional[float] = ..., trace: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+
+class FrontView(_message.Message):
+    __slots__ = ("time_s", "points", "chosen", "evaluations", "search_s")
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    CHOSEN_FIELD_NUMBER: _ClassVar[int]
+    EVALUATIONS_FIELD_NUMBER: _ClassVar[int]
+    SEARCH_S_FIELD_NUMBER: _ClassVar[int]
+    time_s: float
+    points: _containers.RepeatedCompositeFieldContainer[_simulation_pb2.Figures]
+    chosen: int
+    evaluations: int
+    search_s: float
+    def __init__(self, time_s: _Optional[float] = ..., points: _Optional[_Iterable[_Union[_simulation_pb2.Figures, _Mapping]]] = ..., chosen: _Optional[int] = ..., evaluations: _Optional[int] = ..., search_s: _Optional[float] = ...) -> None: ...
+
+class Accuracy(_message.Message):
+    __slots__ = ("scores", "recent", "factors")
+    class FactorsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    SCORES_FIELD_NUMBER: _ClassVar[int]
+    RECENT_FIELD_NUMBER: _ClassVar[int]
+    FACTORS_FIELD_NUMBER: _ClassVar[int]
+    scores: _containers.RepeatedCompositeFieldContainer[Score]
+    recent: _containers.RepeatedCompositeFieldContainer[Scored]
+    factors: _containers.ScalarMap[str, float]
+    def __init__(self, scores: _Optional[_Iterable[_Union[Score, _Mapping]]] = ..., recent: _Optional[_Iterable[_Union[Scored, _Mapping]]] = ..., factors: _Optional[_Mapping[str, float]] = ...) -> None: ...
+
+class Score(_message.Message):
+    __slots__ = ("horizon_s", "count", "within_range", "error_s", "absolute_error_s")
+    HORIZON_S_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_RANGE_FIELD_NUMBER: _ClassVar[int]
+    ERROR_S_FIELD_NUMBER: _ClassVar[int]
+    ABSOLUTE_ERROR_S_FIELD_NUMBER: _ClassVar[int]
+    horizon_s: float
+    count: int
+    within_range: int
+    error_s: float
+    absolute_error_s: float
+    def __init__(self, horizon_s: _Optional[float] = ..., count: _Optional[int] = ..., within_range: _Optional[int] = ..., error_s: _Optional[float] = ..., absolute_error_s: _Optional[float] = ...) -> None: ...
+
+class Scored(_message.Message):
+    __slots__ = ("is_job", "id", "horizon_s", "made_s", "forecast", "actual_s")
+    IS_JOB_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    HORIZON_S_FIELD_NUMBER: _ClassVar[int]
+    MADE_S_FIELD_NUMBER: _ClassVar[int]
+    FORECAST_FIELD_NUMBER: _ClassVar[int]
+    ACTUAL_S_FIELD_NUMBER: _ClassVar[int]
+    is_job: bool
+    id: str
+    horizon_s: float
+    made_s: float
+    forecast: Range
+    actual_s: float
+    def __init__(self, is_job: _Optional[bool] = ..., id: _Optional[str] = ..., horizon_s: _Optional[float] = ..., made_s: _Optional[float] = ..., forecast: _Optional[_Union[Range, _Mapping]] = ..., actual_s: _Optional[float] = ...) -> None: ...
+
+class Status(_message.Message):
+    __slots__ = ("time_s", "origin_unix_s", "shadow", "trade_off", "plan_number", "searching_since_s", "broker_connected", "feed_age_s", "feed_lag_s", "degraded")
+    class DegradedEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    ORIGIN_UNIX_S_FIELD_NUMBER: _ClassVar[int]
+    SHADOW_FIELD_NUMBER: _ClassVar[int]
+    TRADE_OFF_FIELD_NUMBER: _ClassVar[int]
+    PLAN_NUMBER_FIELD_NUMBER: _ClassVar[int]
+    SEARCHING_SINCE_S_FIELD_NUMBER: _ClassVar[int]
+    BROKER_CONNECTED_FIELD_NUMBER: _ClassVar[int]
+    FEED_AGE_S_FIELD_NUMBER: _ClassVar[int]
+    FEED_LAG_S_FIELD_NUMBER: _ClassVar[int]
+    DEGRADED_FIELD_NUMBER: _ClassVar[int]
+    time_s: float
+    origin_unix_s: float
+    shadow: bool
+    trade_off: float
+    plan_number: int
+    searching_since_s: float
+    broker_connected: bool
+    feed_age_s: float
+    feed_lag_s: float
+    degraded: _containers.ScalarMap[str, str]
+    def __init__(self, time_s: _Optional[float] = ..., origin_unix_s: _Optional[float] = ..., shadow: _Optional[bool] = ..., trade_off: _Optional[float] = ..., plan_number: _Optional[int] = ..., searching_since_s: _Optional[float] = ..., broker_connected: _Optional[bool] = ..., feed_age_s: _Optional[float] = ..., feed_lag_s: _Optional[float] = ..., degraded: _Optional[_Mapping[str, str]] = ...) -> None: ...
+
+class State(_message.Message):
+    __slots__ = ("status", "tally", "trucks", "cranes", "lanes", "outages")
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    TALLY_FIELD_NUMBER: _ClassVar[int]
+    TRUCKS_FIELD_NUMBER: _ClassVar[int]
+    CRANES_FIELD_NUMBER: _ClassVar[int]
+    LANES_FIELD_NUMBER: _ClassVar[int]
+    OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    status: Status
+    tally: Tally
+    trucks: _containers.RepeatedCompositeFieldContainer[TruckView]
+    cranes: _containers.RepeatedCompositeFieldContainer[CraneView]
+    lanes: _containers.RepeatedCompositeFieldContainer[LaneView]
+    outages: _containers.RepeatedCompositeFieldContainer[OutageView]
+    def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., tally: _Optional[_Union[Tally, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckView, _Mapping]]] = ..., cranes: _Optional[_Iterable[_Union[CraneView, _Mapping]]] = ..., lanes: _Optional[_Iterable[_Union[LaneView, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[OutageView, _Mapping]]] = ...) -> None: ...
+
+class Tally(_message.Message):
+    __slots__ = ("jobs_left", "jobs_unplanned", "jobs_done", "last_job_end_s", "quay_moves", "visits_expected", "visits_inside", "visits_done", "mean_turn_s", "mean_wait_s")
+    JOBS_LEFT_FIELD_NUMBER: _ClassVar[int]
+    JOBS_UNPLANNED_FIELD_NUMBER: _ClassVar[int]
+    JOBS_DONE_FIELD_NUMBER: _ClassVar[int]
+    LAST_JOB_END_S_FIELD_NUMBER: _ClassVar[int]
+    QUAY_MOVES_FIELD_NUMBER: _ClassVar[int]
+    VISITS_EXPECTED_FIELD_NUMBER: _ClassVar[int]
+    VISITS_INSIDE_FIELD_NUMBER: _ClassVar[int]
+    VISITS_DONE_FIELD_NUMBER: _ClassVar[int]
+    MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
+    MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
+    jobs_left: int
+    jobs_unplanned: int
+    jobs_done: int
+    last_job_end_s: float
+    quay_moves: int
+    visits_expected: int
+    visits_inside: int
+    visits_done: int
+    mean_turn_s: float
+    mean_wait_s: float
+    def __init__(self, jobs_left: _Optional[int] = ..., jobs_unplanned: _Optional[int] = ..., jobs_done: _Optional[int] = ..., last_job_end_s: _Optional[float] = ..., quay_moves: _Optional[int] = ..., visits_expected: _Optional[int] = ..., visits_inside: _Optional[int] = ..., visits_done: _Optional[int] = ..., mean_turn_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ...) -> None: ...
+
+class TruckView(_message.Message):
+    __slots__ = ("id", "truck_class", "node", "coming_from", "progress", "x", "y", "activity", "stage", "stop", "job", "next_job", "planned_jobs", "route", "reason", "heard_s", "stale", "degraded")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_CLASS_FIELD_NUMBER: _ClassVar[int]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    COMING_FROM_FIELD_NUMBER: _ClassVar[int]
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    X_FIELD_NUMBER: _ClassVar[int]
+    Y_FIELD_NUMBER: _ClassVar[int]
+    ACTIVITY_FIELD_NUMBER: _ClassVar[int]
+    STAGE_FIELD_NUMBER: _ClassVar[int]
+    STOP_FIELD_NUMBER: _ClassVar[int]
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    NEXT_JOB_FIELD_NUMBER: _ClassVar[int]
+    PLANNED_JOBS_FIELD_NUMBER: _ClassVar[int]
+    ROUTE_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    HEARD_S_FIELD_NUMBER: _ClassVar[int]
+    STALE_FIELD_NUMBER: _ClassVar[int]
+    DEGRADED_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    truck_class: _terminal_pb2.TruckClass
+    node: str
+    coming_from: str
+    progress: float
+    x: float
+    y: float
+    activity: _snapshot_pb2.Activity
+    stage: _snapshot_pb2.Stage
+    stop: str
+    job: str
+    next_job: str
+    planned_jobs: _containers.RepeatedScalarFieldContainer[str]
+    route: _containers.RepeatedScalarFieldContainer[str]
+    reason: str
+    heard_s: float
+    stale: bool
+    degraded: bool
+    def __init__(self, id: _Optional[str] = ..., truck_class: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., progress: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., activity: _Optional[_Union[_snapshot_pb2.Activity, str]] = ..., stage: _Optional[_Union[_snapshot_pb2.Stage, str]] = ..., stop: _Optional[str] = ..., job: _Optional[str] = ..., next_job: _Optional[str] = ..., planned_jobs: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., heard_s: _Optional[float] = ..., stale: _Optional[bool] = ..., degraded: _Optional[bool] = ...) -> None: ...
+
+class CraneView(_message.Message):
+    __slots__ = ("id", "handling", "queued", "inbound")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    HANDLING_FIELD_NUMBER: _ClassVar[int]
+    QUEUED_FIELD_NUMBER: _ClassVar[int]
+    INBOUND_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    handling: int
+    queued: int
+    inbound: int
+    def __init__(self, id: _Optional[str] = ..., handling: _Optional[int] = ..., queued: _Optional[int] = ..., inbound: _Optional[int] = ...) -> None: ...
+
+class LaneView(_message.Message):
+    __slots__ = ("to", "trucks", "queued")
+    FROM_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    TRUCKS_FIELD_NUMBER: _ClassVar[int]
+    QUEUED_FIELD_NUMBER: _ClassVar[int]
+    to: str
+    trucks: int
+    queued: int
+    def __init__(self, to: _Optional[str] = ..., trucks: _Optional[int] = ..., queued: _Optional[int] = ..., **kwargs) -> None: ...
+
+class OutageView(_message.Message):
+    __slots__ = ("kind", "subject", "since_s", "until_s")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
+    SINCE_S_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    kind: _scenario_pb2.DisruptionKind
+    subject: _containers.RepeatedScalarFieldContainer[str]
+    since_s: float
+    until_s: float
+    def __init__(self, kind: _Optional[_Union[_scenario_pb2.DisruptionKind, str]] = ..., subject: _Optional[_Iterable[str]] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ...) -> None: ...
+
+class JobView(_message.Message):
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    PICKUP_FIELD_NUMBER: _ClassVar[int]
+    DROPOFF_FIELD_NUMBER: _ClassVar[int]
+    RELEASE_S_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    SHIP_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_FIELD_NUMBER: _ClassVar[int]
+    PINNED_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    pickup: str
+    dropoff: str
+    release_s: float
+    after: str
+    ship: str
+    status: JobStatus
+    truck: str
+    pinned: bool
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ...) -> None: ...
+
+class WhatIf(_message.Message):
+    __slots__ = ("closed_lanes", "cranes_down", "trucks_out", "for_s", "extra_trucks", "arrivals_factor", "extra_per_hour", "keep_plan")
+    CLOSED_LANES_FIELD_NUMBER: _ClassVar[int]
+    CRANES_DOWN_FIELD_NUMBER: _ClassVar[int]
+    TRUCKS_OUT_FIELD_NUMBER: _ClassVar[int]
+    FOR_S_FIELD_NUMBER: _ClassVar[int]
+    EXTRA_TRUCKS_FIELD_NUMBER: _ClassVar[int]
+    ARRIVALS_FACTOR_FIELD_NUMBER: _ClassVar[int]
+    EXTRA_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
+    KEEP_PLAN_FIELD_NUMBER: _ClassVar[int]
+    closed_lanes: _containers.RepeatedCompositeFieldContainer[_routing_pb2.ArcEnds]
+    cranes_down: _containers.RepeatedScalarFieldContainer[str]
+    trucks_out: _containers.RepeatedScalarFieldContainer[str]
+    for_s: float
+    extra_trucks: int
+    arrivals_factor: float
+    extra_per_hour: float
+    keep_plan: bool
+    def __init__(self, closed_lanes: _Optional[_Iterable[_Union[_routing_pb2.ArcEnds, _Mapping]]] = ..., cranes_down: _Optional[_Iterable[str]] = ..., trucks_out: _Optional[_Iterable[str]] = ..., for_s: _Optional[float] = ..., extra_trucks: _Optional[int] = ..., arrivals_factor: _Optional[float] = ..., extra_per_hour: _Optional[float] = ..., keep_plan: _Optional[bool] = ...) -> None: ...
