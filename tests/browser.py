@@ -49,4 +49,4 @@ def page(browser):
     yield tab
     tab.close()
     outside = [url for url in tab.requested if urlsplit(url).hostname not in (None, "127.0.0.1", "localhost")]
-    assert problems + outside == []
+    assert not problems + outside, problems + outside

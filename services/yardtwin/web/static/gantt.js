@@ -82,10 +82,11 @@ yardtwin.gantt = (() => {
     zoomTogether(instance);
 
     function show(rows) {
-      bars = rows.flatMap((row, index) => row.bars.map((bar) => ({ bar, row, index })));
       const shown = Math.min(rows.length, MOST_ROWS);
       container.style.height = `${FRAME.top + FRAME.bottom + shown * (shown > 24 ? 15 : 22)}px`;
+      // This draws the old rows once more, so their bars are replaced only after it.
       instance.resize();
+      bars = rows.flatMap((row, index) => row.bars.map((bar) => ({ bar, row, index })));
       instance.setOption({
         yAxis: { data: rows.map((row) => row.id) },
         dataZoom: [{ id: "rows", show: rows.length > shown, startValue: 0, endValue: shown - 1 }],
