@@ -6,9 +6,9 @@ import pytest
 
 from yardtwin.formats import load
 from yardtwin.formats.importing.conflowgen import with_arrivals
-from yardtwin.formats.importing.layouts import Driving, layout_scenario
+from yardtwin.formats.importing.layouts import layout_scenario
 from yardtwin.formats.importing.lif import read_lif
-from yardtwin.formats.importing.network import Account
+from yardtwin.formats.importing.network import Account, Driving
 from yardtwin.formats.importing.opentcs import read_opentcs
 from yardtwin.formats.importing.sumo import read_sumo
 from yardtwin.formats.importing.utm import UtmGrid

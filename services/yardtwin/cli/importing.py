@@ -9,9 +9,7 @@ import typer
 from yardtwin.cli import outputs
 from yardtwin.cli.inputs import Encoding, Reader, reads_files, with_options
 from yardtwin.formats.faults import reporting
-from yardtwin.formats.importing.layouts import Driving, layout_scenario
-from yardtwin.formats.importing.network import Account, Network
-from yardtwin.formats.importing.placing import Sites
+from yardtwin.formats.importing.network import Account, Driving, Network, Sites
 from yardtwin.terminal.blocks import Equipment, block_scenario
 
 app = typer.Typer(no_args_is_help=True, help="Take a layout or truck arrivals from another tool's files.")
@@ -59,6 +57,8 @@ class _Writer:
         }
 
     def write(self, network: Network, source: Path, target: str, connected_only: bool = False) -> None:
+        from yardtwin.formats.importing.layouts import layout_scenario
+
         with reporting(source):
             scenario = layout_scenario(
                 network, self._sites, self._equipment, self._driving, connected_only=connected_only

@@ -8,7 +8,6 @@ from yardtwin.cli import outputs
 from yardtwin.cli.inputs import Reader, reads_files
 from yardtwin.formats.faults import refusal, reporting
 from yardtwin.formats.importing.network import Account
-from yardtwin.formats.importing.placing import spread_sites, with_sites
 from yardtwin.terminal import Scenario
 from yardtwin.terminal.blocks import Blocks, Equipment, block_scenario
 from yardtwin.terminal.errors import refuse
@@ -71,6 +70,8 @@ def new(
 
 
 def _work_on(scenario: Scenario, source: str, sizes: dict[str, Any], seed: int, account: Account) -> Scenario:
+    from yardtwin.formats.importing.placing import spread_sites, with_sites
+
     if sizes.keys() & {"rows", "columns"}:
         raise refusal("has its own size, so it takes neither --rows nor --columns", "--layout")
     equipment, workload = outputs.from_options(Blocks, sizes), outputs.from_options(Workload, sizes)

@@ -6,8 +6,6 @@ from typing import Any
 from yardtwin.formats.faults import FileName, refusal, reporting
 from yardtwin.formats.output import write_bytes, write_json
 from yardtwin.formats.schema import SETTINGS, SETTINGS_TABLE, TABLES
-from yardtwin.formats.tables.cells import to_cell
-from yardtwin.formats.tables.csv_files import write_folder
 from yardtwin.terminal import Scenario
 
 _FORMATS = {".json": "json", ".yaml": "yaml", ".yml": "yaml", ".xlsx": "workbook", "": "folder"}
@@ -43,6 +41,8 @@ def save(scenario: Scenario, target: FileName, *, overwrite: bool = False) -> No
 
             write_bytes(target, workbook_bytes(_grids(data)))
         else:
+            from yardtwin.formats.tables.csv_files import write_folder
+
             write_folder(Path(target), _grids(data))
 
 
@@ -64,6 +64,8 @@ def _without_needless_fractions(value: Any) -> Any:
 
 
 def _grids(data: dict[str, Any]) -> dict[str, list[list[Any]]]:
+    from yardtwin.formats.tables.cells import to_cell
+
     grids = {
         table.name: [
             list(table.columns),

@@ -2,28 +2,18 @@
 
 import math
 from collections.abc import Collection
-from typing import Annotated, Any
-
-from pydantic import Field
+from typing import Any
 
 from yardtwin.formats.faults import notice, refusal
 from yardtwin.formats.importing.graph import between, pieces
-from yardtwin.formats.importing.network import Network, Road
-from yardtwin.formats.importing.placing import Sites, nodes_at, with_sites
+from yardtwin.formats.importing.network import Driving, Network, Road, Sites
+from yardtwin.formats.importing.placing import nodes_at, with_sites
 from yardtwin.terminal import Fault, InputError, Scenario, Terminal
 from yardtwin.terminal.blocks import Equipment
 from yardtwin.terminal.errors import refuse
-from yardtwin.terminal.fields import Number, Record
 from yardtwin.terminal.layout import NodeKind
 from yardtwin.terminal.parsing import parse
 from yardtwin.terminal.scenario_faults import scenario_faults
-
-
-class Driving(Record):
-    """A truck's top speed, and the length of lane that it takes up in a queue. Both defaults are assumptions."""
-
-    speed_kmh: Annotated[Number, Field(ge=0.1, le=200)] = 30
-    truck_length_m: Annotated[Number, Field(ge=0.1, le=200)] = 20
 
 
 def layout_scenario(

@@ -2,16 +2,28 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import Annotated
+
+from pydantic import Field
 
 from yardtwin.formats.faults import refusal
 from yardtwin.formats.tables.numbers import readings
 from yardtwin.terminal import GeoReference
-from yardtwin.terminal.fields import MAX_ARCS, MAX_NODES
+from yardtwin.terminal.fields import MAX_ARCS, MAX_NODES, Number, Record
+from yardtwin.terminal.layout import NodeKind
 
 Point = tuple[float, float]
+Sites = Mapping[NodeKind, Sequence[str]]
+
+
+class Driving(Record):
+    """A truck's top speed, and the length of lane that it takes up in a queue. Both defaults are assumptions."""
+
+    speed_kmh: Annotated[Number, Field(ge=0.1, le=200)] = 30
+    truck_length_m: Annotated[Number, Field(ge=0.1, le=200)] = 20
 
 
 @dataclass

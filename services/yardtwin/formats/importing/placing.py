@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from yardtwin.formats.faults import refusal
 from yardtwin.formats.importing.graph import pieces
-from yardtwin.formats.importing.network import Account, Network, Point
+from yardtwin.formats.importing.network import Account, Network, Point, Sites
 from yardtwin.terminal import Arc, Node, Terminal
 from yardtwin.terminal.blocks import Equipment
 from yardtwin.terminal.layout import NodeKind
@@ -23,8 +23,6 @@ _EQUIPMENT_OPTIONS: dict[NodeKind, tuple[str, str]] = {
     "quay_crane": ("a quay crane", "--quay-cycle-s"),
     "gate_in": ("a gate", "--gate-lanes, --gate-service-s"),
 }
-
-Sites = Mapping[NodeKind, Sequence[str]]
 
 
 def nodes_at(network: Network, where: str, candidates: Sequence[str], option: str) -> list[str]:
