@@ -85,5 +85,6 @@ def _draw_nodes(axes: Any, terminal: Terminal, geometry: Geometry) -> None:
         axes.scatter(xs, ys, s=area, marker=marker, color=colour, edgecolors=edge, label=label, zorder=3)
         if len(nodes) <= (60 if kind == "road" else _MOST_LABELS):
             style = {"fontsize": 7, "color": colour} if kind == "road" else {"fontsize": 8, "color": _INK}
+            offset = 5, -12 if kind == "gate_out" else 6
             for node in nodes:
-                axes.annotate(printable(node[:24]), geometry.nodes[node], (5, 6), textcoords="offset points", **style)
+                axes.annotate(printable(node[:24]), geometry.nodes[node], offset, textcoords="offset points", **style)

@@ -16,6 +16,8 @@
     const measure = objective === "turn" ? "mean_turn_s" : "mean_wait_s";
     const item = (name, figures) => ({ name, figures, value: [figures.makespan_s, figures[measure]] });
     const plans = points.map((point, index) => item(`Plan ${index}`, point));
+    const chosen = document.querySelector("#plans .chosen");
+    chosen.closest(".scroll").scrollTop = chosen.offsetTop - 200;
     const rules = Object.keys(RULES).filter((rule) => rule in baselines);
     const padded = { scale: true, boundaryGap: ["8%", "12%"], nameLocation: "middle", minInterval: 1 };
     chart(element, {
