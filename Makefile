@@ -6,7 +6,7 @@ BIN := .venv/bin
 .PHONY: protos demo test lint setup
 
 demo: setup
-	$(BIN)/yardtwin optimize appendix --seconds 5 --out out/demo
+	$(BIN)/yardtwin demo --out out/demo
 
 test: setup
 	$(BIN)/pytest -n 2 --dist worksteal

@@ -5,17 +5,18 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from yardtwin.terminal import YardtwinError
+
 _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 @dataclass
 class Interruption:
-    """Called, it says whether the command has been asked to stop."""
-
     asked: bool = False
 
-    def __call__(self) -> bool:
-        return self.asked
+    def check(self) -> None:
+        if self.asked:
+            raise YardtwinError("Stopped before the end")
 
 
 @contextmanager

@@ -40,10 +40,10 @@ def record(
     filters = dict.fromkeys(map(_filter, topic), 1) if topic else subscriptions_of(feed)
     with Connection(flags.over(broker), filters) as connection:
         connection.wait_connected(_CONNECT_S)
-        with interruptible() as stopped, Recorder(target) as recorder:
+        with interruptible() as interruption, Recorder(target) as recorder:
             print(printable(f"Recording to {target}; Ctrl-C ends it"), file=sys.stderr, flush=True)
             end_s = time.monotonic() + (math.inf if seconds is None else seconds)
-            while not stopped() and time.monotonic() < end_s:
+            while not interruption.asked and time.monotonic() < end_s:
                 recorder.write(connection.receive(0.2))
             left = recorder.count + connection.waiting
             while recorder.count < left and connection.waiting:

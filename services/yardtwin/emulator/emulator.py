@@ -52,6 +52,7 @@ class Emulator:
         self._inbox: deque[Instruction] = deque()
         self._logged: list[Records] = []
         self._second = -1
+        self._last_release_s = max((job.release_s for job in truth.jobs), default=0)
         self._unknown_jobs: set[str] = set()
 
     @property
@@ -69,8 +70,8 @@ class Emulator:
 
     @property
     def is_waiting(self) -> bool:
-        """Nothing more will happen until a truck is told something."""
-        return self._yard.is_waiting
+        """All jobs are released, and nothing more will happen until a truck is told something."""
+        return self.now_s >= self._last_release_s and self._yard.is_waiting
 
     def instruct(self, instruction: Instruction) -> None:
         """It takes effect at the emulator's present time. Safe from any thread, and from within `publish`."""

@@ -19,6 +19,7 @@ _LEAD_S = 3
 """How far the terminal may be ahead of the twin before it slows down."""
 _FROM_ANOTHER_SHIFT_S = 60
 _CONNECT_S = 10
+_TWIN_START_S = 30
 _CLOSING_S = 20
 _STUCK_S, _STUCK_WALL_S = 3600, 60
 log = logging.getLogger(__name__)
@@ -36,7 +37,7 @@ class LiveTerminal:
         self.connection = Connection(broker, topics)
         self.emulator = Emulator(scenario, self.connection.publish, api, settings)
         self.waits_for_twin = api is not None
-        self.instructed_topics: set[str] = set()
+        self._instructed_topics: set[str] = set()
         self._api, self._twin_s, self._away = api, -1.0, False
         self._waiting_since: tuple[int, float] | None = None
 
@@ -44,7 +45,7 @@ class LiveTerminal:
         self.connection.__enter__()
         try:
             self.connection.wait_connected(_CONNECT_S)
-            self._ask_twin()
+            self._await_twin()
             if self._twin_s > _FROM_ANOTHER_SHIFT_S:
                 raise YardtwinError(
                     f"The twin's clock is already at {self._twin_s:,.0f} s, and an emulated shift begins at 0."
@@ -76,6 +77,12 @@ class LiveTerminal:
             emulator.advance(emulator.now_s + 1)
         return emulator.result()
 
+    def clear_instructions(self) -> None:
+        """Have the broker forget the instructions that it has retained."""
+        self._listen(0.2)
+        for topic in self._instructed_topics:
+            self.connection.publish(topic, b"", retain=True)
+
     def _wait(self, due_s: float, twin_s: float) -> None:
         real_time_s, pause_s = time.monotonic() + 1, 0.002
         while (left_s := due_s - time.monotonic()) > 0:
@@ -87,20 +94,32 @@ class LiveTerminal:
                 pause_s = min(1.5 * pause_s, 0.1)
         self._listen(0)
 
+    def _await_twin(self) -> None:
+        """A twin that was started with the emulator may still be loading."""
+        deadline_s = time.monotonic() + _TWIN_START_S
+        while self._api is not None:
+            try:
+                self._twin_s = self._api.clock_s()
+                return
+            except TwinAwayError as error:
+                if time.monotonic() > deadline_s:
+                    raise YardtwinError(f"The twin was not ready within {_TWIN_START_S} s: {error}") from None
+                time.sleep(0.1)
+
     def _ask_twin(self) -> None:
         if self._api is not None:
             try:
                 self._twin_s, self._away = self._api.clock_s(), False
             except TwinAwayError as error:
                 if not self._away:
-                    log.warning("The twin does not answer, so the terminal goes on without it: %s", error)
+                    log.warning("The twin is away, and the terminal goes on without it: %s", error)
                 self._away = True
 
     def _listen(self, timeout_s: float) -> None:
         for message in self.connection.receive(timeout_s):
             if not message.payload:
                 continue
-            self.instructed_topics.add(message.topic)
+            self._instructed_topics.add(message.topic)
             try:
                 instruction = Instruction.model_validate_json(message.payload)
             except ValidationError as error:

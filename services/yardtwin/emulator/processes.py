@@ -20,7 +20,7 @@ class Processes:
     """Each writes to NAME.log in `folder`, and ends when this process does, however that happens."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self.folder = folder
         self._commands: dict[str, list[str]] = {}
         self._running: dict[str, subprocess.Popen[bytes]] = {}
         self._log_starts: dict[str, int] = {}
@@ -51,7 +51,7 @@ class Processes:
             )
 
     def log_of(self, name: str) -> Path:
-        return self._folder / f"{name}.log"
+        return self.folder / f"{name}.log"
 
     def pid_of(self, name: str) -> int:
         return self._running[name].pid

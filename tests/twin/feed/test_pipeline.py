@@ -197,7 +197,7 @@ def test_unknown_trucks_are_counted_until_they_are_expected():
     feed.forget("T1")
     assert not at(feed, "V", 3)
     assert at(feed, "T1", 3)
-    assert passed_over(feed) == {"unknown_truck": 2}
+    assert passed_over(feed) == {"unknown_truck": 1, "after_gate_out": 1}
 
 
 def test_no_mix_of_fields_raises_or_turns_the_clock_back():

@@ -1,5 +1,6 @@
 """What the feed knows of each truck: where it was, and when it was last heard."""
 
+from collections import deque
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -34,6 +35,7 @@ class Trucks:
     def __init__(self, scenario: Scenario, settings: FeedSettings, now_s: float) -> None:
         terminal = scenario.terminal
         self._tracks = {truck.id: Track(truck.id, "internal", now_s) for truck in scenario.fleet}
+        self._gone: deque[str] = deque(maxlen=100)
         self._settings, self._aliases = settings, settings.truck_ids
         self._nodes = {node.id for node in terminal.nodes}
         self._lanes = {(arc.source, arc.target) for arc in terminal.arcs}
@@ -47,6 +49,8 @@ class Trucks:
 
     def track(self, value: object) -> Track:
         track = self._tracks.get(self.id_of(value))
+        if track is None and self.id_of(value) in self._gone:
+            raise DroppedError("after_gate_out")
         if track is None:
             raise DroppedError("unknown_truck", repr(value))
         return track
@@ -59,8 +63,8 @@ class Trucks:
             self._tracks[visit] = Track(visit, "external", None)
 
     def forget(self, visit: str) -> None:
-        if not self.is_internal(visit):
-            self._tracks.pop(visit, None)
+        if not self.is_internal(visit) and self._tracks.pop(visit, None):
+            self._gone.append(visit)
 
     def excuse(self, gap_s: float) -> None:
         """The clock has jumped, which is no truck's silence."""

@@ -1,0 +1,98 @@
+"""What `emulate` and `demo` share: options, the line of progress, and the outcome."""
+
+import json
+import math
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from yardtwin import formats
+from yardtwin.formats.faults import printable
+from yardtwin.rpc.settings import bad_setting
+from yardtwin.terminal import GridlockError, Result
+
+if TYPE_CHECKING:
+    from yardtwin.emulator import Emulator
+
+FILES = ("result.json", "scenario.json", "trace.csv", "report.html")
+Calm = Annotated[bool, typer.Option("--calm", help="No chance, disruptions, GPS noise or wayward drivers.")]
+Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Picks the shift's luck.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help=f"Write {', '.join(FILES)} there.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the shift's result as one JSON document.")]
+_FIGURES = {
+    "makespan_s": "Last job done",
+    "mean_turn_s": "Mean turn time",
+    "p95_turn_s": "95th percentile of turn time",
+    "mean_wait_s": "Mean waiting time",
+    "empty_driving_s": "Empty driving",
+}
+
+
+def say(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+def check_speed(speed: float | None) -> None:
+    if speed is not None and not (math.isfinite(speed) and speed >= 0.01):
+        raise bad_setting("--speed", f"should be a number from 0.01 up, not {speed:g}")
+
+
+class Progress:
+    """One line that is written over on a terminal, and elsewhere a line every ten seconds."""
+
+    def __init__(self) -> None:
+        self._in_place, self._next_s = sys.stderr.isatty(), 0.0
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._in_place:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def show(self, emulator: "Emulator") -> None:
+        if time.monotonic() >= self._next_s:
+            self._next_s = time.monotonic() + (0.2 if self._in_place else 10)
+            minutes, seconds = divmod(emulator.now_s, 60)
+            total = len(emulator.truth.jobs) + len(emulator.truth.visits)
+            line = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}  {total - emulator.work_left:,} of {total:,}"
+            line += " jobs and visits done"
+            print(f"\r{line}\x1b[K" if self._in_place else f"{line}\n", end="", file=sys.stderr, flush=True)
+
+
+def plain_dispatch(emulator: "Emulator") -> Result | None:
+    """None where it locks up, as it may without entry control."""
+    try:
+        return emulator.baseline()
+    except GridlockError:
+        return None
+
+
+def conclude(emulator: "Emulator", result: Result, as_json: bool, out: Path | None) -> None:
+    plain = plain_dispatch(emulator)
+    table = _table("With the twin" if emulator.settings.takes_instructions else "As driven", result, plain)
+    print(table, file=sys.stderr if as_json else sys.stdout, flush=True)
+    if as_json:
+        print(json.dumps(result.to_data()), flush=True)
+    if out is not None:
+        from yardtwin.report import write_report, write_trace_csv
+
+        formats.write_json(out / "result.json", result.to_data())
+        formats.write_json(out / "scenario.json", emulator.truth.to_data())
+        write_trace_csv(out / "trace.csv", result)
+        write_report(out / "report.html", emulator.truth, result, compare=False)
+        say(f"Wrote {', '.join(FILES)} in {out}")
+
+
+def _table(title: str, result: Result, plain: Result | None) -> str:
+    lines = [f"{'':<30}{title:>14}" + (f"{'Plain dispatch':>17}{'Change':>10}" if plain else "")]
+    for name, label in _FIGURES.items():
+        own, other = getattr(result, name), getattr(plain, name, 0)
+        if own or other:
+            beside = f"{other:>15,.0f} s{f'{own / other - 1:+.1%}' if other else '':>10}" if plain else ""
+            lines.append(f"{label:<30}{own:>12,.0f} s{beside}")
+    ending = "Plain dispatch had the same luck. One shift is one draw, so another --seed gives other figures."
+    return "\n".join([*lines, "", ending if plain else "Plain dispatch locks up on this shift."])
