@@ -65,7 +65,7 @@ class Outlook:
 
     def lift_ms(self, node: int, arrival_ms: int) -> int:
         """The earliest that a truck which joins the crane's queue then is handled."""
-        taken = self.slots_free_ms.get(node, ())
+        taken = self.slots_free_ms.get(node, [])
         free_ms = taken[0] if len(taken) >= self.slots[node] else 0
         return after(self.down.get(node, []), max(arrival_ms, free_ms))
 

@@ -121,7 +121,7 @@ class _Transport:
                 np.maximum(0, min(end_ms, self.known_ms) - np.maximum(begin_ms, start_ms) - longest_job_ms)
                 for begin_ms, end_ms in periods
             )
-            first = self._moves(time, start_ms + lost_ms)
+            first = self._moves(time, (start_ms + lost_ms).astype(np.int64))
             program.add(reached[:, None], first)
             program.add(self.waves, first)
             used = self._moves(time, np.array(frees_ms) - from_ms)
