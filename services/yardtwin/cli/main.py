@@ -8,13 +8,29 @@ from typing import Annotated
 
 import typer
 
-from yardtwin.cli import check, convert, demo, emulate, importing, new, optimize, record, serve, simulate, twin
+from yardtwin.cli import (
+    check,
+    convert,
+    demo,
+    emulate,
+    exact,
+    importing,
+    new,
+    optimize,
+    record,
+    serve,
+    simulate,
+    study,
+    twin,
+)
 from yardtwin.terminal import InputError, YardtwinError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(demo.demo)
 app.command()(optimize.optimize)
 app.command()(simulate.simulate)
+app.command()(study.study)
+app.command()(exact.exact)
 app.command()(check.check)
 app.command()(emulate.emulate)
 app.command()(record.record)

@@ -12,16 +12,17 @@ from yardtwin.simulation import Model
 __all__ = ["bounds_s", "lower_bound_s"]
 
 
-def lower_bound_s(model: Model) -> float:
+def lower_bound_s(model: Model, *, quick: bool = False) -> float:
     """No plan that starts from the model's snapshot has a shorter makespan.
 
     Where `chance` varies driving or handling, this bounds each plan's expected makespan, and its makespan with the
-    variation turned off. One lucky draw, or the mean of a few, may be shorter.
+    variation turned off. One lucky draw, or the mean of a few, may be shorter. `quick` leaves out the linear
+    programs, for a weaker bound in a fraction of the time.
     """
-    return max(bounds_s(model).values())
+    return max(bounds_s(model, quick=quick).values())
 
 
-def bounds_s(model: Model) -> dict[str, float]:
+def bounds_s(model: Model, *, quick: bool = False) -> dict[str, float]:
     """The bound that each argument gives. The last two start from the best before them."""
     # By Jensen's inequality, mean times may stand in for random ones in sums and maxima, but not in "the first to
     # arrive". Arguments of that kind count only the time that is sure to pass.
@@ -33,6 +34,7 @@ def bounds_s(model: Model) -> dict[str, float]:
         "late work": late_work_bound_ms(sure, mean),
         "most jobs": most_jobs_bound_ms(mean),
     }
-    bounds_ms["assignment"] = transport_bound_ms(mean, max(bounds_ms.values()))
-    bounds_ms["whole tours"] = tour_bound_ms(mean, math.floor(bounds_ms["assignment"]))
+    if not quick:
+        bounds_ms["assignment"] = transport_bound_ms(mean, max(bounds_ms.values()))
+        bounds_ms["whole tours"] = tour_bound_ms(mean, math.floor(bounds_ms["assignment"]))
     return {name: math.floor(ms) / 1000 for name, ms in bounds_ms.items()}

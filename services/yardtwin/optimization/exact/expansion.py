@@ -92,6 +92,8 @@ class Expansion:
         # Any solution will do, but HiGHS finds one far sooner when told to prefer early lifts.
         lateness = self.step * np.array([bool(move.lift) or move.target == GONE for move in self.moves.all])[self.move]
         flow = self.program.variables(len(self.move), cost=figure_s if least else lateness, whole=True)
+        # HiGHS takes no empty program, which an early deadline would make.
+        self.program.variables(1, most=0, whole=True)
         self._balance(flow)
         self._capacities(flow)
         self._jobs(flow)

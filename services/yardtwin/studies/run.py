@@ -1,0 +1,68 @@
+"""One run of a study, as a worker on any machine does it."""
+
+import zlib
+from functools import lru_cache
+from importlib.metadata import version
+from typing import NamedTuple
+
+from yardtwin.studies.definition import Point, Study
+from yardtwin.studies.variants import variant
+from yardtwin.terminal import GridlockError, Scenario, YardtwinError
+
+Figures = dict[str, float]
+"""Empty for a run that locked up."""
+CONTRACT_FIGURES = ("makespan_s", "mean_wait_s", "mean_turn_s")
+
+
+class Task(NamedTuple):
+    """It carries all it needs, so workers share no files. `scenario` is compressed JSON."""
+
+    release: str
+    study: Study
+    scenario: bytes
+    point: Point
+    replication: int
+
+
+def packed(scenario: Scenario) -> bytes:
+    return zlib.compress(scenario.model_dump_json(by_alias=True).encode())
+
+
+def run_task(task: Task) -> Figures:
+    if (release := version("yardtwin")) != task.release:
+        raise YardtwinError(f"A worker has yardtwin {release}, and the study was started with {task.release}.")
+    seed = task.study.seed_of(task.replication)
+    scenario = variant(_unpacked(task.scenario), task.study.settings | task.point, seed)
+    try:
+        return _simulated(scenario, seed) if task.study.method == "simulate" else _optimized(scenario, task.study, seed)
+    except GridlockError:
+        return {}
+
+
+@lru_cache(maxsize=2)
+def _unpacked(scenario: bytes) -> Scenario:
+    return Scenario.model_validate_json(zlib.decompress(scenario))
+
+
+def _simulated(scenario: Scenario, seed: int) -> Figures:
+    from yardtwin.simulation import simulate
+
+    result = simulate(scenario, seed=seed)
+    return {name: getattr(result, name) for name in (*CONTRACT_FIGURES, "p95_turn_s", "empty_driving_s")}
+
+
+def _optimized(scenario: Scenario, study: Study, seed: int) -> Figures:
+    from yardtwin.optimization import optimize
+
+    shared = {"method", "evaluations", "objective", "trade_off", "draws", "start_delays", "assign_blocks"}
+    # Plans keep to the scenario's rules, or a sweep of those rules would compare nothing.
+    front = optimize(scenario, seed=seed, workers=1, vary_rules=False, **study.model_dump(include=shared))
+    if front.stopped_by == "request":
+        raise KeyboardInterrupt
+    figures = {name: getattr(front.pick(), name) for name in CONTRACT_FIGURES}
+    figures |= {f"least_{name}": min(getattr(point, name) for point in front.front) for name in CONTRACT_FIGURES}
+    figures["lower_bound_s"] = front.lower_bound_s
+    for name, rule in (("plain_dispatch", "plain_dispatch"), ("best_rule", front.best_rule)):
+        if rule in front.baselines:
+            figures[f"{name}_makespan_s"] = front.baselines[rule].makespan_s  # type: ignore[index]
+    return figures

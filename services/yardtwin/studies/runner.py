@@ -1,0 +1,63 @@
+"""From a study to its findings."""
+
+import hashlib
+import json
+from collections.abc import Callable
+from contextlib import closing
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from yardtwin.formats.faults import FileName, notice
+from yardtwin.studies.definition import Study, study_faults
+from yardtwin.studies.findings import Findings
+from yardtwin.studies.ledger import open_ledger
+from yardtwin.studies.run import Task, packed
+from yardtwin.studies.workers import on_dask, on_local_cores
+from yardtwin.terminal import Scenario
+from yardtwin.terminal.errors import refuse
+
+
+def run_study(
+    study: Study,
+    scenario: Scenario,
+    folder: FileName,
+    *,
+    workers: int = 1,
+    dask: str | None = None,
+    on_progress: Callable[[int, int], object] = lambda done, total: None,
+) -> Findings:
+    """Do the runs that `folder` does not hold yet, in `workers` processes or on the Dask cluster at an address.
+
+    The figures depend on neither. Raises InputError for a faulty study, or for a folder that holds a different one;
+    only the name and the number of replications may change.
+    """
+    refuse(study_faults(study, scenario))
+    if study.replications > 1 and not study.varies(scenario):
+        notice("nothing here is random, so each point is run once. To vary it, set chance.handling_cv or visits")
+        study = study.replace(replications=1)
+    release, payload, points = version("yardtwin"), packed(scenario), study.points
+    numbers = {tuple(point.values()): number for number, point in enumerate(points)}
+    total = len(points) * study.replications
+    with open_ledger(Path(folder), _identity(study, scenario, release)) as ledger:
+        # A whole replication at a time, so that an unfinished study has been everywhere.
+        tasks = [
+            Task(release, study, payload, point, replication)
+            for replication in range(study.replications)
+            for number, point in enumerate(points)
+            if (number, replication) not in ledger.runs
+        ]
+        on_progress(total - len(tasks), total)
+        if tasks:
+            outcomes = on_local_cores(tasks, min(workers, len(tasks))) if dask is None else on_dask(tasks, dask, notice)
+            with closing(outcomes):
+                for done, (task, figures) in enumerate(outcomes, total - len(tasks) + 1):
+                    ledger.add(numbers[tuple(task.point.values())], task.replication, figures)
+                    on_progress(done, total)
+        return Findings(study, ledger.runs)
+
+
+def _identity(study: Study, scenario: Scenario, release: str) -> dict[str, Any]:
+    digest = hashlib.sha256(json.dumps(scenario.replace(name="").to_data()).encode()).hexdigest()
+    fields = study.model_dump(exclude={"name", "replications"})
+    return fields | {"settings": sorted(study.settings.items()), "scenario": digest, "yardtwin's version": release}
