@@ -37,14 +37,14 @@ class Program:
         """Add a term to each row. The three are broadcast against each other."""
         self._terms.append(_flat(rows, variables, factors))
 
-    def solve(self, **options: Any) -> Any:
-        """SciPy's account of the least cost."""
+    def solve(self, *, fractions: bool = False, **options: Any) -> Any:
+        """SciPy's account of the least cost. With `fractions`, no variable need be whole."""
         costs, most, whole = np.concatenate(self._variables, axis=1)
         rows, variables, factors = np.concatenate(self._terms, axis=1)
         places = rows.astype(np.int32), variables.astype(np.int32)
         matrix = csr_array((factors, places), shape=(self.row_count, self.variable_count))
         limits = LinearConstraint(matrix, *np.concatenate(self._rows, axis=1))
-        return milp(costs, integrality=whole, bounds=Bounds(0, most), constraints=limits, options=options)
+        return milp(costs, integrality=whole * (not fractions), bounds=Bounds(0, most), constraints=limits, options=options)
 
 
 def _flat(*columns: ArrayLike) -> Any:

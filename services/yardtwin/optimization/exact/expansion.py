@@ -4,6 +4,7 @@ Times are rounded down to whole steps. Rounding every event of a simulated run t
 trucks that hold a place during a step are those that held it just before the step ended. So every run is a solution.
 """
 
+import time
 from collections import defaultdict
 from collections.abc import Hashable
 from functools import cached_property
@@ -99,8 +100,17 @@ class Expansion:
         self._jobs(flow)
         if limit_s is not None:
             self.program.add(self.program.rows(1, most=limit_s - offset_s), flow, figure_s)
-        answer = self.program.solve(time_limit=seconds, mip_rel_gap=0 if least else 1)
-        answer.least_s = offset_s + (answer.mip_dual_bound or 0)
+        # The linear relaxation settles most cases, and HiGHS's presolve for integers takes longer than it saves here.
+        ends_at = time.perf_counter() + seconds
+        answer = self.program.solve(fractions=True, time_limit=seconds)
+        proved = answer.fun if answer.success else -np.inf
+        if answer.x is not None and np.abs(answer.x - answer.x.round()).max() > 1e-6:
+            left_s = max(0, ends_at - time.perf_counter())
+            answer = self.program.solve(time_limit=left_s, mip_rel_gap=0 if least else 1, presolve=False)
+            proved = max(proved, answer.mip_dual_bound or -np.inf)
+        elif not answer.success:
+            answer.x = None
+        answer.least_s = offset_s + proved
         return answer
 
     def _open_steps(self, m: int, count: int) -> Ints:

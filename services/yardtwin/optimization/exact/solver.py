@@ -149,7 +149,7 @@ class _Bisection:
         proved_s = 0.0
         for roads in self._levels(self.horizon):
             answer, ends = self._try(self.high, self.horizon, roads, least=True)
-            if roads != "direct" and answer.mip_dual_bound is not None and math.isfinite(answer.least_s):
+            if roads != "direct" and answer.status != _INFEASIBLE and math.isfinite(answer.least_s):
                 proved_s = self.external_bound_s = max(proved_s, math.floor(1000 * answer.least_s + 1e-3) / 1000)
             if answer.status == _TIME_LIMIT:
                 raise TimeoutError
