@@ -79,6 +79,13 @@ def test_headways_depend_on_the_classes(run):
     assert [result.trucks[truck][0].leave_s for truck in ("T1", "T2", "V1", "V2")] == [0, 2, 7, 14]
 
 
+def test_a_truck_of_the_other_class_in_between_does_not_shorten_a_headway(run):
+    rules = {"headway_s": {"mixed": 1, "external": 9}}
+    work = jobs({"pickup": "Y", "release_s": 11})
+    result = run(small("I Y 10 9, Y O 10 9, Y I 10", fleet=["I"], jobs=work, visits=visits(0, 2), rules=rules))
+    assert [result.trucks[truck][0].leave_s for truck in ("V1", "T1", "V2")] == [0, 1, 9]
+
+
 def test_queues_spill_back(run):
     result = run(
         small("I A 10 1, A Y 10 1, Y O 10", CRANE, visits=visits(0, 0, 0, 0, 0, 0), rules={"entry_control": False})

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from yardtwin.native import Bundle, Ints, Records, compiled, inlined, records
-from yardtwin.native.units import NEVER, to_ms
+from yardtwin.native import Bundle, Ints, Records, compiled, inlined, ints, records
+from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER, to_ms
 from yardtwin.routing.network import Graph, Network
 from yardtwin.terminal import Fault, InputError, Rules
 
@@ -33,6 +33,8 @@ class Roads(Bundle):
     """[class ahead, class behind]"""
     congestion_weight: int
     lanes: Records
+    entered_ms: Ints
+    """[arc, class]: the last entry."""
     downstream: Ints
     costs: Ints
     """Each arc's travel · (w + Cp), kept up to date because every truck sums it at every junction."""
@@ -52,7 +54,8 @@ def empty_roads(graph: Graph, rules: Rules) -> Roads:
         influence=influence,
         headway_ms=np.array([[to_ms(seconds) for seconds in row] for row in pairs], np.int64),
         congestion_weight=round(rules.routing.congestion_weight * SCALE),
-        lanes=records(len(network.arcs), queued=0, excess=0, closed=0, entered_ms=-NEVER, entered_class=0),
+        lanes=records(len(network.arcs), queued=0, excess=0, closed=0),
+        entered_ms=ints((len(network.arcs), 2), -NEVER),
         downstream=downstream,
         costs=network.arcs["travel_ms"] * (SCALE + downstream[network.arcs["target"]]),
         closed_count=0,
@@ -95,8 +98,8 @@ def change_queue(roads: Roads, arc: int, change: int) -> None:
 
 @compiled
 def headway_ends_ms(roads: Roads, arc: int, truck_class: int) -> int:
-    lane = roads.lanes[arc]
-    return lane.entered_ms + roads.headway_ms[lane.entered_class, truck_class]
+    behind_internal = roads.entered_ms[arc, INTERNAL] + roads.headway_ms[INTERNAL, truck_class]
+    return max(behind_internal, roads.entered_ms[arc, EXTERNAL] + roads.headway_ms[EXTERNAL, truck_class])
 
 
 @inlined

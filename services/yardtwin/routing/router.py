@@ -132,11 +132,12 @@ class Router:
                 for arc in closed:
                     self._lanes[arc].closed = 1
                 for arc, (ago_s, truck_class) in entered.items():
-                    self._lanes[arc].entered_ms = -to_ms(ago_s)
-                    self._lanes[arc].entered_class = TRUCK_CLASSES.index(truck_class)
+                    self._roads.entered_ms[arc, TRUCK_CLASSES.index(truck_class)] = -to_ms(ago_s)
                 yield
             finally:
-                for arc in {*queued, *closed, *entered}:
-                    lane = self._lanes[arc]
-                    lane.closed, lane.entered_ms = 0, -NEVER
-                    change_queue(self._roads, arc, -lane.queued)
+                for arc in queued:
+                    change_queue(self._roads, arc, -self._lanes[arc].queued)
+                for arc in closed:
+                    self._lanes[arc].closed = 0
+                for arc in entered:
+                    self._roads.entered_ms[arc] = -NEVER

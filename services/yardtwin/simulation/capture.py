@@ -1,6 +1,9 @@
 """From the state of a run to a snapshot."""
 
+from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
@@ -20,7 +23,6 @@ _VISIT_STAGES: tuple[Stage, ...] = ("gate_in", "deliver", "collect", "gate_out")
 def capture(world: World, scenario: Scenario, graph: Graph, time_ms: int) -> Snapshot:
     """The world once every event up to `time_ms` has run."""
     states, fleet = as_objects(world.trucks), len(scenario.fleet)
-    longest_headway_ms = int(world.roads.headway_ms.max())
     jobs = zip(scenario.jobs, as_objects(world.jobs), strict=True)
     visits = enumerate(zip(scenario.visits, as_objects(world.visits), strict=True), fleet)
     return Snapshot(
@@ -36,17 +38,17 @@ def capture(world: World, scenario: Scenario, graph: Graph, time_ms: int) -> Sna
             for t, (visit, done) in visits
             if states[t].activity == w.DONE
         },
-        arc_entries=tuple(
-            ArcEntry(
-                source=source,
-                target=target,
-                time_s=lane.entered_ms / 1000,
-                truck_class=TRUCK_CLASSES[lane.entered_class],
-            )
-            for (source, target), lane in zip(graph.lanes, as_objects(world.roads.lanes), strict=True)
-            if lane.entered_ms + longest_headway_ms > time_ms
-        ),
+        arc_entries=tuple(_recent_entries(world, graph, time_ms)),
     )
+
+
+def _recent_entries(world: World, graph: Graph, time_ms: int) -> Iterator[ArcEntry]:
+    entered_ms = world.roads.entered_ms
+    for arc, kind in np.argwhere(entered_ms + world.roads.headway_ms.max() > time_ms):
+        source, target = graph.lanes[arc]
+        yield ArcEntry(
+            source=source, target=target, time_s=entered_ms[arc, kind] / 1000, truck_class=TRUCK_CLASSES[kind]
+        )
 
 
 def block_of(world: World, graph: Graph, t: int) -> str | None:

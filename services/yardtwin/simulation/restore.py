@@ -47,8 +47,8 @@ def restore(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot) 
         states[t].activity, states[t].wake_ms = w.DONE, NEVER
     world.unfinished -= len(snapshot.done_jobs) + len(snapshot.done_visits)
     for entry in snapshot.arc_entries:
-        lane = world.roads.lanes[graph.arc_index[entry.source, entry.target]]
-        lane["entered_ms"], lane["entered_class"] = to_ms(entry.time_s), TRUCK_CLASSES.index(entry.truck_class)
+        arc = graph.arc_index[entry.source, entry.target]
+        world.roads.entered_ms[arc, TRUCK_CLASSES.index(entry.truck_class)] = to_ms(entry.time_s)
     for truck in sorted(snapshot.trucks, key=lambda truck: (truck.order, truck.since_s)):
         t = trucks[truck.id]
         _place(world, graph, t, states[t], truck)

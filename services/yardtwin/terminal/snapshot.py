@@ -61,7 +61,7 @@ class DoneVisit(Record):
 
 
 class ArcEntry(Record):
-    """The last truck to enter an arc, while its headway still counts."""
+    """The last truck of a class to enter an arc, while its headway still counts."""
 
     source: Id = Field(alias="from")
     target: Id = Field(alias="to")
@@ -76,4 +76,4 @@ class Snapshot(Record):
     trucks: Annotated[tuple[TruckState, ...], Field(max_length=MAX_FLEET + MAX_WORK)] = ()
     done_jobs: dict[Id, Time] = Field(default_factory=dict)
     done_visits: dict[Id, DoneVisit] = Field(default_factory=dict)
-    arc_entries: Annotated[tuple[ArcEntry, ...], Field(max_length=MAX_ARCS)] = ()
+    arc_entries: Annotated[tuple[ArcEntry, ...], Field(max_length=2 * MAX_ARCS)] = ()

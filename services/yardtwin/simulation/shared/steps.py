@@ -67,7 +67,7 @@ def enter_arc(world: World, t: int) -> None:
     truck = world.trucks[t]
     node = _move_on(world, t)
     arc = truck.place - len(world.network.nodes)
-    world.roads.lanes[arc].entered_ms, world.roads.lanes[arc].entered_class = world.now_ms, truck.kind
+    world.roads.entered_ms[arc, truck.kind] = world.now_ms
     travel_ms = drawn_ms(world, t, world.network.arcs[arc].travel_ms, truck.kind, truck.place)
     truck.until_ms = world.now_ms + travel_ms
     truck.busy_ms += travel_ms
