@@ -5,7 +5,7 @@ road, it is *cleared* through the tight places ahead as far as its *landing*: th
 path. The stretch is its *claim*. From then on it is a *member* of its landing, not of where it stands. Clearing keeps:
 
 1. No roomy place has more members than its capacity.
-2. No loop of claimed steps is used by as many trucks as it has places.
+2. No loop of claimed steps has two claims on each of its arcs and as many trucks as it has places.
 3. No set of full roomy places waits only on itself.
 
 By 1 and 2 cleared trucks always reach their landings; by 3 there is then always a truck that can be cleared.

@@ -63,7 +63,9 @@ def _spread(world: World, start: int, most_steps: int, stop_at_loop: bool) -> in
         first, end = (network.nodes[place].first_out, network.nodes[place].end_out) if place < nodes else (0, 1)
         for index in range(first, end):
             onward = nodes + network.outgoing[index] if place < nodes else network.arcs[place - nodes].target
-            if not places[onward].claims_in:
+            claims = places[onward].claims_out + places[onward].claims_ending
+            # To block an arc takes two trucks: one on it, and one at its start that wants it.
+            if not places[onward].claims_in or (stop_at_loop and onward >= nodes and claims < 2):
                 continue
             if stop_at_loop and onward == start:
                 return NONE
