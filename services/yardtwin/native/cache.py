@@ -1,83 +1,82 @@
 """Where compiled code is kept between runs.
 
 Numba's own cache is keyed on one file, and so misses a change to a function called from another. This one is keyed on
-every source that compiled code is made from. It lies outside the package, whose folder may be read-only.
+every source that compiled code is made from. It lies outside the package, whose folder may be read-only, and has no
+index, so that processes can fill it at the same time.
 """
 
 import hashlib
+import logging
 import os
+import pickle
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import caching
+from numba.core import caching, compiler, serialize
 from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).parent.parent
 
 
+def _digest(*parts: bytes) -> str:
+    return hashlib.sha256(b"".join(parts)).hexdigest()[:16]
+
+
+def _sources(*packages: str) -> list[bytes]:
+    return [path.read_bytes() for package in packages for path in sorted((_PACKAGE / package).rglob("*.py"))]
+
+
 @cache
-def source_digest() -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
-    for package in ("native", "routing", "allocation", "simulation"):
-        for path in sorted((_PACKAGE / package).rglob("*.py")):
-            source = path.read_bytes()
-            if b"from yardtwin.native" in source or package == "native":
-                digest.update(source)
-    return digest.hexdigest()[:16]
+def _kernel_digest() -> str:
+    tools = f"{sys.implementation.cache_tag} {numba.__version__} {numba.config.BOUNDSCHECK}".encode()
+    users = (source for source in _sources("routing", "allocation", "simulation") if b"yardtwin.native" in source)
+    return _digest(tools, *_sources("native"), *users)
+
+
+@cache
+def _search_digest() -> str:
+    """The search's compiled code has a key of its own, so that changing it leaves the kernel compiled."""
+    return _digest(*(source for source in _sources("optimization") if b"yardtwin.native" in source))
 
 
 def cache_folder() -> Path:
-    return Path(os.environ.get("YARDTWIN_CACHE_DIR") or user_cache_path("yardtwin")) / f"kernel-{source_digest()}"
+    return Path(os.environ.get("YARDTWIN_CACHE_DIR") or user_cache_path("yardtwin")) / f"kernel-{_kernel_digest()}"
 
 
-class _Locator(caching._CacheLocator):
-    def __init__(self, function: Any, file: str) -> None:
-        self._py_file = file
-        self._package = function.__module__.split(".")[1]
-
-    def get_cache_path(self) -> str:
-        return str(cache_folder())
-
-    def get_source_stamp(self) -> str:
-        return source_digest()
-
-    def get_disambiguator(self) -> str:
-        return self._package
-
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> "_Locator":
-        return cls(function, file)
+@cache
+def _announce() -> None:
+    logging.getLogger(__name__).warning("Compiling the kernel: under a minute, once. It is kept in %s", cache_folder())
 
 
-class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)
+class KernelCache(caching.NullCache):
+    """One function's machine code. A cache that cannot be read or written costs time, and nothing else."""
 
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._name = f"{function.__module__}.{function.__qualname__}"
 
-class KernelCache(caching.FunctionCache):
-    """A cache that cannot be read or written costs time, and nothing else."""
-
-    _impl_class = _Storage
-    _announced = False
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        search = _search_digest() if self._name.startswith("yardtwin.optimization") else ""
+        key = _digest(f"{tuple(getattr(signature, 'args', signature))} {codegen.magic_tuple()} {search}".encode())
+        return cache_folder() / f"{self._name}-{key}.nbc"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        loaded = None
+        context.refresh()
         # A damaged file fails in whatever way unpickling takes it.
         with suppress(Exception):
-            loaded = super().load_overload(signature, context)
-        if loaded is None and not KernelCache._announced:
-            KernelCache._announced = True
-            print(f"Compiling the kernel: under a minute, once. It is kept in {cache_folder()}", file=sys.stderr)
-        return loaded
+            saved = pickle.loads(self._file(signature, context.codegen()).read_bytes())
+            return compiler.CompileResult._rebuild(context, *saved)
+        _announce()
+        return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        try:
-            super().save_overload(signature, result)
-        except OSError:
-            pass
-        except Exception:
-            with suppress(OSError):
-                self.flush()
+        file = self._file(signature, result.codegen)
+        partial = file.with_suffix(f".{os.getpid()}")
+        with suppress(OSError):
+            file.parent.mkdir(parents=True, exist_ok=True)
+            partial.write_bytes(serialize.dumps(result._reduce()))
+            partial.replace(file)
