@@ -7,6 +7,8 @@ from tests.generated import generated_data
 from tests.small import jobs, small, visits
 from tests.support import example_data
 from yardtwin import InputError, load, simulate
+from yardtwin.simulation import Model
+from yardtwin.terminal import Snapshot
 from yardtwin.terminal.parsing import parse_plan, parse_scenario, parse_snapshot
 
 
@@ -45,6 +47,16 @@ def test_a_faulty_node_does_not_make_its_arcs_faulty():
     data = example_data("appendix")
     data["terminal"]["nodes"][8]["kind"] = "rod"
     assert [fault.split(":")[0] for fault in faults_of(parse_scenario, data)] == ["terminal.nodes[8].kind"]
+
+
+def test_a_hopeless_file_gets_its_first_thousand_faults():
+    found = faults_of(small, "Q Y 10", fleet=["Q"], jobs=jobs(*["nowhere"] * 5000))
+    assert (len(found), found[-1]) == (1001, "there are more faults than these 1,000")
+
+
+def test_a_snapshot_is_checked_before_arrivals_are_drawn():
+    scenario = small("I Y 10, Y O 10", arrivals=[{"start_s": 0, "end_s": 100, "per_hour": 10}])
+    assert faults_of(Model, scenario, Snapshot(done_jobs={"J9": 1})) == ["done_jobs.J9: unknown job 'J9'"]
 
 
 LOOP = "Q Y 10, Y Q 10, I Y 10, Y O 10"

@@ -37,8 +37,7 @@ class Model:
         refuse(scenario_faults(scenario))
         self.scenario = scenario
         self.snapshot = snapshot or Snapshot()
-        if not scenario.arrivals:
-            refuse(snapshot_faults(self.snapshot, scenario))
+        refuse(snapshot_faults(self.snapshot, scenario, before_the_draw=bool(scenario.arrivals)))
         self.graph = graph_of(scenario.terminal)
         self.ways = ways_to(self.graph, sites_of(scenario))
         settled = settled_jobs(self.snapshot)

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 
 Path = tuple[str | int, ...]
+MAX_FAULTS = 1000
 
 
 class YardtwinError(Exception):
@@ -35,9 +37,17 @@ class InputError(YardtwinError, ValueError):
         return "\n".join(f"{self.source}: {fault}" if self.source else str(fault) for fault in self.faults)
 
 
+def first_faults(faults: Iterable[Fault]) -> list[Fault]:
+    """All of them, unless the input is so broken that looking for more would only keep its sender waiting."""
+    found = list(islice(faults, MAX_FAULTS + 1))
+    if len(found) > MAX_FAULTS:
+        found[-1] = Fault((), f"there are more faults than these {MAX_FAULTS:,}")
+    return found
+
+
 def refuse(faults: Iterable[Fault]) -> None:
     """Raise InputError if there is any fault."""
-    if found := tuple(faults):
+    if found := first_faults(faults):
         raise InputError(found)
 
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from yardtwin.terminal.errors import Fault, InputError, Path, refuse
+from yardtwin.terminal.errors import Fault, InputError, Path, first_faults, refuse
 from yardtwin.terminal.fields import Record
 from yardtwin.terminal.plan import Plan
 from yardtwin.terminal.plan_faults import plan_faults
@@ -28,7 +28,7 @@ def parse(kind: type[R], data: Any) -> R:
     try:
         return kind.model_validate(data)
     except ValidationError as error:
-        raise InputError(_field_faults(kind, error)) from None
+        raise InputError(first_faults(_field_faults(kind, error))) from None
 
 
 def parse_scenario(data: Any) -> Scenario:
@@ -110,7 +110,7 @@ def _further_faults(data: Any, faults: tuple[Fault, ...]) -> list[Fault]:
         for fault in faults:
             broken_rows.update(_mend(mended, fault))
         kept = {table: _drop_rows(mended, table, broken_rows) for table in {row[:-1] for row in broken_rows}}
-        found = list(scenario_faults(Scenario.model_validate(mended)))
+        found = first_faults(scenario_faults(Scenario.model_validate(mended)))
     except (ValidationError, LookupError, TypeError, AttributeError):
         return []
     lost_ids = {f"{_at(data, row).get('id')!s}" for row in broken_rows if isinstance(_at(data, row), Mapping)}

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from yardtwin.terminal.draws import DRAWN_PREFIX
 from yardtwin.terminal.errors import Fault, Path
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.reach import Reach, reach_of
@@ -14,8 +15,15 @@ from yardtwin.terminal.work import Job, Visit
 _AT_ITS_STOP = ("queued", "handling", "buffered")
 
 
-def snapshot_faults(snapshot: Snapshot, scenario: Scenario) -> Iterator[Fault]:
-    """More trucks than places is no fault: a real terminal's positions can say so, and the run lets them drain."""
+def snapshot_faults(snapshot: Snapshot, scenario: Scenario, *, before_the_draw: bool = False) -> Iterator[Fault]:
+    """More trucks than places is no fault: a real terminal's positions can say so, and the run lets them drain.
+
+    Before the draw of random arrivals, their visits are not known, and cannot yet be checked.
+    """
+
+    def to_be_drawn(name: str) -> bool:
+        return before_the_draw and name.startswith(DRAWN_PREFIX)
+
     reach = reach_of(scenario.terminal)
     homes = {truck.id: truck.home for truck in scenario.fleet}
     jobs = {job.id: job for job in scenario.jobs}
@@ -30,7 +38,8 @@ def snapshot_faults(snapshot: Snapshot, scenario: Scenario) -> Iterator[Fault]:
         ]
         yield from misnamed
         if truck.id not in homes and truck.id not in visits:
-            yield Fault((*path, "id"), f"unknown truck {truck.id!r}")
+            if truck.job is not None or not to_be_drawn(truck.id):
+                yield Fault((*path, "id"), f"unknown truck {truck.id!r}")
         elif truck.job in taken or truck.id in snapshot.done_visits:
             yield Fault(path, f"{truck.job or truck.id!r} is done already, or in another truck's hands")
         elif not misnamed and truck.id in homes:
@@ -41,7 +50,7 @@ def snapshot_faults(snapshot: Snapshot, scenario: Scenario) -> Iterator[Fault]:
     for job in snapshot.done_jobs:
         yield from unknown(("done_jobs", job), job, jobs, "job")
     for name, done in snapshot.done_visits.items():
-        yield from unknown(("done_visits", name), name, visits, "visit")
+        yield from unknown(("done_visits", name), None if to_be_drawn(name) else name, visits, "visit")
         yield from unknown(("done_visits", name, "block"), done.block, reach.yard_cranes, "yard crane")
     for index, entry in enumerate(snapshot.arc_entries):
         if (entry.source, entry.target) not in reach.arcs:
