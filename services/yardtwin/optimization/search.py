@@ -8,7 +8,7 @@ from functools import cache
 
 import numpy as np
 
-from yardtwin.optimization import paper, rules
+from yardtwin.optimization import best, paper, rules
 from yardtwin.optimization.archive import Archive, Floats, as_figures
 from yardtwin.optimization.bounds import lower_bound_s
 from yardtwin.optimization.judge import Judge, Spent, figures_of
@@ -150,8 +150,8 @@ class _Search:
         if settings.method == "paper":
             paper.search(judge, starts, rng)
         else:
-            judge.score(PlanBatch.join(seeds))
-            paper.search(judge, seeds, rng)
+            plans = PlanBatch.join(seeds)
+            best.search(judge, plans, judge.score(plans), rng)
 
     def _baselines(self) -> list[PlanBatch]:
         space, judge = self.space, self.judge

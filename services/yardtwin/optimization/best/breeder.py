@@ -1,0 +1,93 @@
+"""New plans from judged ones."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from yardtwin.native import Records
+from yardtwin.native.units import INTERNAL, NEVER
+from yardtwin.optimization.archive import Floats
+from yardtwin.optimization.best.anneal import RECIPE, Brood, anneal
+from yardtwin.optimization.best.draft import new_draft
+from yardtwin.optimization.best.tables import tables_of
+from yardtwin.optimization.space import Space
+from yardtwin.simulation.batch import PlanBatch
+
+
+def P(name, default):
+    return float(os.environ.get(name, default))
+
+
+class Judged(NamedTuple):
+    """Plans with what the kernel found. `guides` are the two objectives, smoothed."""
+
+    plans: PlanBatch
+    guides: Floats
+    job_end_s: Floats
+    delivered_to: NDArray[np.int32]
+
+    def rows(self, which: NDArray[np.intp]) -> "Judged":
+        return Judged(self.plans.rows(which), self.guides[which], self.job_end_s[which], self.delivered_to[which])
+
+    def plus(self, other: "Judged") -> "Judged":
+        plans = PlanBatch.join([self.plans, other.plans])
+        return Judged(plans, *map(np.concatenate, zip(self[1:], other[1:], strict=True)))
+
+
+class Breeder:
+    """Each plan has its own random stream, so the outcome does not depend on the number of threads."""
+
+    def __init__(self, space: Space, pool: ThreadPoolExecutor, rng: np.random.Generator) -> None:
+        self.space, self.pool, self.rng = space, pool, rng
+        self.tables = tables_of(space)
+        self._drafts = [new_draft(self.tables) for _ in range(space.settings.workers or 1)]
+        in_hand = [(space.truck_index[t.id], space.job_index[t.job]) for t in space.model.snapshot.trucks if t.job]
+        self._busy, self._in_hand = np.array(in_hand, np.int64).reshape(-1, 2).T
+        drives_ms = self.tables.drive_ms[INTERNAL]
+        arcs_ms = space.model.graph.network.arcs["travel_ms"]
+        self.arcs_a_trip = float(np.clip(drives_ms[drives_ms < NEVER].mean() / max(1, arcs_ms.mean()), 2, 100))
+        """What a kernel run costs beside a sketch grows with this."""
+        self.trips = 2 * (len(space.open_jobs) + len(self.tables.open_visits)) + 2
+
+    def recipes(self, weights: Floats) -> Records:
+        """`weights` are the makespan that a unit of the second objective is worth. No recipe has any steps yet."""
+        space, count = self.space, len(weights)
+        recipes = np.zeros(count, RECIPE)
+        recipes["luck"] = self.rng.integers(2**63, size=count)
+        recipes["wait_weight"] = weights / max(1, len(self.tables.visits))
+        recipes["drive_weight"] = recipes["wait_weight"] * (1 if space.settings.objective == "turn" else DETOUR_SHARE)
+        recipes["block_share"], recipes["start_share"] = P("BLOCK", 0.35), P("START", 0.1)
+        recipes["slack_ms"] = P("SLACK", 0.15) * self.tables.lift_ms
+        return recipes
+
+    def improve(self, parents: Judged, recipes: Records) -> None:
+        """Changes the parents' plans in place."""
+        plans = parents.plans
+        free_ms = np.tile(self.space.free_ms, (plans.size, 1))
+        ends_ms = (parents.job_end_s[:, self._in_hand] * 1000).astype(np.int64)
+        free_ms[:, self._busy] = np.maximum(free_ms[:, self._busy], ends_ms)
+        brood = Brood(
+            order=plans.order,
+            counts=plans.counts,
+            blocks=plans.blocks,
+            not_before_ms=plans.not_before_ms,
+            delivered_to=parents.delivered_to,
+            job_end_s=parents.job_end_s,
+            free_ms=free_ms,
+            recipes=recipes,
+        )
+        first, *others = self._drafts[: plans.size]
+        stride = 1 + len(others)
+        helpers = [self.pool.submit(anneal, other, brood, n, plans.size, stride) for n, other in enumerate(others, 1)]
+        try:
+            anneal(first, brood, 0, plans.size, stride)
+        finally:
+            for helper in helpers:
+                helper.result()
+
+
+DETOUR_SHARE = P("DETOUR", 0.02)
+"""How much driving counts when the objective is waiting, so that a detour that saves no waiting is not taken."""
