@@ -13,11 +13,10 @@ from yardtwin.native.lists import NONE
 from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER
 from yardtwin.optimization.best.draft import BLOCK, NEXT, NOT_BEFORE_MS, Draft, head_of
 from yardtwin.simulation.shared.world import FIRST_LIFT, SECOND_LIFT
-import os
 
-PEAK_SHARE = float(os.environ.get("PEAK", 0.3))
+PEAK_SHARE = 0.3
 """Many plans tie on makespan, so it counts for this share, and a norm of all jobs' ends for the rest."""
-SQUARINGS = int(os.environ.get("SQ", 4))
+SQUARINGS = 4
 """The norm's power is two to this."""
 
 _ACTOR_BITS = 20
