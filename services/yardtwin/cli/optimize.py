@@ -1,10 +1,8 @@
 """yardtwin optimize"""
 
-import itertools
 import json
 import signal
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -17,9 +15,11 @@ import typer
 from yardtwin import formats
 from yardtwin.cli.inputs import Reader, ScenarioName, reads_files
 from yardtwin.cli.options import with_flags
+from yardtwin.cli.out_folder import check_folder, set_aside
 from yardtwin.cli.outputs import naming_options
 from yardtwin.cli.remote import Remote, SimulationReplicas, optimizer
-from yardtwin.formats.faults import printable
+from yardtwin.cli.settings import Settings, apply_settings
+from yardtwin.formats.faults import printable, refusal
 from yardtwin.rpc.settings import Credentials
 from yardtwin.terminal import Fault, InputError, Plan, Scenario
 from yardtwin.terminal.front import Figures, Front
@@ -53,6 +53,7 @@ def optimize(
     vary_rules: Annotated[bool, typer.Option(help="Plans may change the priority and the allocation rule.")] = True,
     start_delays: Annotated[bool, typer.Option(help="Plans may keep a truck parked before a job.")] = True,
     assign_blocks: Annotated[bool, typer.Option(help="Plans may choose a visit's block ahead of the gate.")] = True,
+    settings: Settings = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the front, the recommended plan and a report here.")
     ] = None,
@@ -77,13 +78,14 @@ def optimize(
         "start_delays": start_delays,
         "assign_blocks": assign_blocks,
     }
-    scenario = reader.scenario(source)
+    scenario = apply_settings(reader.scenario(source), settings)
     earlier = [_earlier_plan(name, reader) for name in start_from or ()]
     pins = _pins(pin or [], scenario)
     if out is not None:
-        _check_folder(out)
+        check_folder(out)
 
     with (
+        _naming_pins(),
         naming_options(options),
         optimizer(remote, simulation, credentials) as search,
         _progress(objective) as show,
@@ -116,7 +118,8 @@ def summary(front: Front, scenario: Scenario) -> str:
     ending = ", stopped early" if front.stopped_by == "request" else ""
     lines += ["", f"{plans} on the front, from {front.evaluations:,} simulations in {front.search_s:.1f} s{ending}."]
     if front.lower_bound_s:
-        lines.append(f"The gap is to a lower bound: no plan ends before {front.lower_bound_s:,.0f} s.")
+        on_average = " on average" if scenario.is_random else ""
+        lines.append(f"The gap is to a lower bound: no plan ends before {int(front.lower_bound_s):,} s{on_average}.")
     if chosen.plan.priority:
         lines.append(
             f"The recommended plan gives {chosen.plan.priority} trucks the priority; --no-vary-rules forbids that."
@@ -137,13 +140,22 @@ def _pins(texts: list[str], scenario: Scenario) -> dict[str, str]:
     jobs, pins = {job.id for job in scenario.jobs}, dict[str, str]()
     for text in texts:
         if "=" not in text:
-            raise InputError([Fault((), f"should be JOB=TRUCK, not {text!r}", "--pin")])
+            raise refusal(f"should be JOB=TRUCK, not {text!r}", "--pin")
         # An id may itself hold the sign.
         cuts = [at for at, sign in enumerate(text) if sign == "="]
         cut = next((at for at in cuts if text[:at] in jobs), cuts[0])
         if pins.setdefault(text[:cut], text[cut + 1 :]) != text[cut + 1 :]:
-            raise InputError([Fault((), f"the job {text[:cut]!r} is pinned to two trucks", "--pin")])
+            raise refusal(f"the job {text[:cut]!r} is pinned to two trucks", "--pin")
     return pins
+
+
+@contextmanager
+def _naming_pins() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        faults = (Fault((), f.cause, "--pin") if f.path[:1] == ("pins",) else f for f in error.faults)
+        raise InputError(faults, error.source) from None
 
 
 @contextmanager
@@ -185,20 +197,12 @@ def _progress(objective: str) -> Iterator[Callable[[Front], None]]:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
-def _check_folder(folder: Path) -> None:
-    """Before the search, so that its work is not lost."""
-    try:
-        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise InputError([Fault((), f"cannot write in {str(folder)!r}: {error.strerror}", "--out")]) from None
-
-
 def _write(folder: Path, scenario: Scenario, front: Front) -> None:
+    from yardtwin.report import write_report, write_trace_csv
     from yardtwin.simulation import simulate
 
     result = simulate(scenario, front.pick().plan, seed=front.seeds[0])
-    _set_aside(folder)
+    set_aside(folder, _FILES)
     formats.write_json(folder / "front.json", front.to_data())
     rows = [
         (index, point.makespan_s, point.mean_wait_s, point.mean_turn_s, int(index == front.recommended))
@@ -207,14 +211,6 @@ def _write(folder: Path, scenario: Scenario, front: Front) -> None:
     formats.write_csv(folder / "front.csv", ("plan", *Figures.model_fields, "recommended"), rows)
     formats.write_json(folder / "plan.json", front.pick().plan.to_data())
     formats.write_json(folder / "result.json", result.to_data())
+    write_trace_csv(folder / "trace.csv", result)
+    write_report(folder / "report.html", scenario, result, front)
     print(printable(f"Wrote {', '.join(_FILES)} in {folder}"), file=sys.stderr)
-
-
-def _set_aside(folder: Path) -> None:
-    """An earlier plan may be in use or have been edited, so it is never written over."""
-    if found := [folder / name for name in _FILES if (folder / name).exists()]:
-        aside = next(path for n in itertools.count(1) if not (path := folder / f"earlier-{n}").exists())
-        aside.mkdir()
-        for path in found:
-            path.rename(aside / path.name)
-        print(printable(f"Moved the earlier files to {aside}"), file=sys.stderr)

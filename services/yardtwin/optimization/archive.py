@@ -38,10 +38,11 @@ class Archive:
         self.columns = [0, FIGURES.index(f"mean_{space.settings.objective}_s")]
         self.entries: list[Entry] = []
         self.figures: Floats = np.empty((0, len(FIGURES)))
-        self.changes = 0
+        self.tried = self.changes = 0
 
     def add(self, plans: PlanBatch, figures: Floats) -> None:
         """The outcome does not depend on how plans are grouped into calls."""
+        self.tried += plans.size
         every = np.concatenate([self.figures, figures])
         makespan_s, external_s = every.T[self.columns]
         # Of two plans that tie, the one with less driving for the external trucks stays, or else the earlier.
@@ -59,11 +60,13 @@ class Archive:
     def longest_s(self) -> float:
         """The greatest makespan worth offering."""
         start_s = self.space.start_ms / 1000
-        return start_s + MOST_STRETCH * (self.figures[0, 0] - start_s) if self.entries else np.inf
+        return (
+            self.figures[0, 0] + (MOST_STRETCH - 1) * max(0, self.figures[0, 0] - start_s) if self.entries else np.inf
+        )
 
     def shortlist(self, most: int) -> list[Entry]:
         """Thinned by dropping the plan that adds least area to the front, again and again. The ends stay."""
-        kept = np.flatnonzero(self.figures[:, 0] <= max(self.longest_s, self.figures[0, 0]))
+        kept = np.flatnonzero(self.figures[:, 0] <= self.longest_s)
         while len(kept) > max(2, most):
             makespan_s, external_s = self.figures[kept].T[self.columns]
             areas = np.diff(makespan_s)[1:] * -np.diff(external_s)[:-1]

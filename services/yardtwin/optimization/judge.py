@@ -53,15 +53,19 @@ class Judge:
             done += part.size
         return parts[0] if len(parts) == 1 else Scores.join(parts)
 
+    @property
+    def time_left_s(self) -> float:
+        return self.deadline - time.perf_counter() - self.held_back * self.plan_s
+
     def room(self) -> int:
         """How many plans the next call may hold. Raises Spent if none. A search always gets its first plan."""
         if self.plans_left <= self.held_back:
             raise Spent("evaluations")
-        if not self.plan_s:
+        if not self.archive.tried:
             return 1
         if self.stop.is_set():
             raise Spent("request")
-        left_s = self.deadline - time.perf_counter() - self.held_back * self.plan_s
+        left_s = self.time_left_s
         if left_s < self.plan_s / 2:
             raise Spent("seconds")
         in_a_call = max(self.space.settings.workers or 1, _CALL_S / self.plan_s)

@@ -32,8 +32,8 @@ class Front(Record):
     """`front` is in order of makespan, and `recommended` is an index into it.
 
     Each figure is the mean of `simulate` over `seeds`. `gap` is the share by which the least makespan exceeds
-    `lower_bound_s`, both counted from `start_s`. `baselines` lacks a rule that locked up, and is empty under a budget
-    of a few evaluations. `stopped_by` is absent while the search goes on.
+    `lower_bound_s`, both counted from `start_s`. `baselines` lacks a rule that locked up or that a very small budget
+    left no room for. `stopped_by` is absent while the search goes on.
     """
 
     version: Literal[1] = 1

@@ -18,8 +18,10 @@ RECIPE = np.dtype(
         ("tour_steps", np.int64),  # Moves judged on empty roads alone, before any is sketched.
         ("steps", np.int64),
         ("heat_ms", np.float64),
+        ("sidesteps", np.int64),  # How many moves may be taken that gain nothing in the sketch.
         ("wait_weight", np.float64),  # Makespan that is worth a unit of the visits' total waiting.
         ("drive_weight", np.float64),
+        ("spill_weight", np.float64),
         ("block_share", np.float64),
         ("start_share", np.float64),
         ("fit", np.int64),  # Whether to fit the sketch to `job_end_s`.
@@ -39,6 +41,7 @@ class Brood(Bundle):
     not_before_ms: Ints
     delivered_to: NDArray[np.int32]
     job_end_s: NDArray[np.float64]
+    visit_wait_s: NDArray[np.float64]
     free_ms: Ints
     recipes: Records
 
@@ -48,7 +51,7 @@ def anneal(draft: Draft, brood: Brood, first_row: int, end_row: int, stride: int
     for row in range(first_row, end_row, stride):
         _load(draft, brood, row)
         _anneal_tours(draft, brood.recipes[row])
-        if _anneal_sketch(draft, brood.recipes[row], brood.job_end_s[row]):
+        if _anneal_sketch(draft, brood.recipes[row], brood.job_end_s[row], brood.visit_wait_s[row]):
             _store(draft, brood, row)
 
 
@@ -70,10 +73,10 @@ def _anneal_tours(draft: Draft, recipe: Records) -> None:
 
 
 @inlined
-def _anneal_sketch(draft: Draft, recipe: Records, job_end_s: NDArray[np.float64]) -> bool:
+def _anneal_sketch(draft: Draft, recipe: Records, job_end_s: NDArray[np.float64], wait_s: NDArray[np.float64]) -> bool:
     """Where no move is taken, the least bad is, since the kernel may disagree. Returns whether the plan can finish."""
     cost = least_rise = np.inf
-    least_luck, moved = draft.luck[0], recipe.tour_steps > 0
+    least_luck, moved, sidesteps = draft.luck[0], recipe.tour_steps > 0, recipe.sidesteps
     for step in range(recipe.steps + 2):
         last_resort = step > recipe.steps
         if last_resort:
@@ -81,13 +84,16 @@ def _anneal_sketch(draft: Draft, recipe: Records, job_end_s: NDArray[np.float64]
                 break
             draft.luck[0] = least_luck
         luck = draft.luck[0]
-        if step and not _move(draft, recipe):
+        if step and not _move(draft, recipe, wait_s):
             continue
         smooth_ms, waiting_ms, driving_ms = sketch(draft, job_end_s, step == 0 and recipe.fit != 0)
         if step == 0 and smooth_ms == np.inf:
             return False
         new_cost = smooth_ms + recipe.wait_weight * waiting_ms + recipe.drive_weight * driving_ms
-        if last_resort or new_cost - cost <= recipe.heat_ms * exponential(draft):
+        new_cost += recipe.spill_weight * draft.spilled_ms
+        gains = new_cost < cost - 1
+        if last_resort or gains or (sidesteps and new_cost - cost <= recipe.heat_ms * exponential(draft)):
+            sidesteps -= not gains
             cost, moved = new_cost, moved or step > 0
             draft.side, draft.written = 1 - draft.side, 0
         else:
@@ -98,10 +104,10 @@ def _anneal_sketch(draft: Draft, recipe: Records, job_end_s: NDArray[np.float64]
 
 
 @inlined
-def _move(draft: Draft, recipe: Records) -> bool:
+def _move(draft: Draft, recipe: Records, wait_s: NDArray[np.float64]) -> bool:
     tables, share = draft.tables, below(draft, 1000) / 1000
     if len(tables.choosers) and (share < recipe.block_share or not len(tables.open_jobs)):
-        move_block(draft)
+        move_block(draft, wait_s)
         return True
     if not len(tables.open_jobs):
         return False

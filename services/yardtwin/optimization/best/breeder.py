@@ -1,6 +1,5 @@
 """New plans from judged ones."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -17,8 +16,12 @@ from yardtwin.optimization.space import Space
 from yardtwin.simulation.batch import PlanBatch
 
 
-def P(name, default):
-    return float(os.environ.get(name, default))
+DETOUR_SHARE = 0.02
+"""How much driving counts when the objective is waiting, so that a detour that saves no waiting is not taken."""
+SPILL_WEIGHT = 1.0
+"""A truck that queues on the road is taken to hold up so many trucks of each class."""
+BLOCK_SHARE = 0.35
+SLACK_LIFTS = 0.15
 
 
 class Judged(NamedTuple):
@@ -27,10 +30,11 @@ class Judged(NamedTuple):
     plans: PlanBatch
     guides: Floats
     job_end_s: Floats
+    visit_wait_s: Floats
     delivered_to: NDArray[np.int32]
 
     def rows(self, which: NDArray[np.intp]) -> "Judged":
-        return Judged(self.plans.rows(which), self.guides[which], self.job_end_s[which], self.delivered_to[which])
+        return Judged(self.plans.rows(which), *(column[which] for column in self[1:]))
 
     def plus(self, other: "Judged") -> "Judged":
         plans = PlanBatch.join([self.plans, other.plans])
@@ -46,11 +50,19 @@ class Breeder:
         self._drafts = [new_draft(self.tables) for _ in range(space.settings.workers or 1)]
         in_hand = [(space.truck_index[t.id], space.job_index[t.job]) for t in space.model.snapshot.trucks if t.job]
         self._busy, self._in_hand = np.array(in_hand, np.int64).reshape(-1, 2).T
+        self._is_chooser = np.isin(np.arange(len(self.tables.visits)), self.tables.choosers)
+        self.heat_ms = self.tables.lift_ms / max(1, len(space.homes))
+        """The unit of temperature: one lift, shared by the fleet."""
         drives_ms = self.tables.drive_ms[INTERNAL]
         arcs_ms = space.model.graph.network.arcs["travel_ms"]
-        self.arcs_a_trip = float(np.clip(drives_ms[drives_ms < NEVER].mean() / max(1, arcs_ms.mean()), 2, 100))
+        self.arcs_a_trip = float(
+            np.clip(
+                np.append(drives_ms[drives_ms < NEVER], 0).mean() / max(1, arcs_ms.sum() / max(1, len(arcs_ms))), 2, 100
+            )
+        )
         """What a kernel run costs beside a sketch grows with this."""
         self.trips = 2 * (len(space.open_jobs) + len(self.tables.open_visits)) + 2
+        self.moves = self.trips * self.arcs_a_trip
 
     def recipes(self, weights: Floats) -> Records:
         """`weights` are the makespan that a unit of the second objective is worth. No recipe has any steps yet."""
@@ -59,9 +71,17 @@ class Breeder:
         recipes["luck"] = self.rng.integers(2**63, size=count)
         recipes["wait_weight"] = weights / max(1, len(self.tables.visits))
         recipes["drive_weight"] = recipes["wait_weight"] * (1 if space.settings.objective == "turn" else DETOUR_SHARE)
-        recipes["block_share"], recipes["start_share"] = P("BLOCK", 0.35), P("START", 0.1)
-        recipes["slack_ms"] = P("SLACK", 0.15) * self.tables.lift_ms
+        recipes["spill_weight"] = SPILL_WEIGHT * (recipes["wait_weight"] + 1 / max(1, len(space.homes)))
+        recipes["block_share"], recipes["slack_ms"] = BLOCK_SHARE, SLACK_LIFTS * self.tables.lift_ms
         return recipes
+
+    def fix_blocks(self, parents: Judged, which: NDArray[np.bool_]) -> None:
+        """Write into these plans the blocks that they got at the gate, so that a move changes nothing else.
+
+        Not under chance, where the gate knows more than a plan can.
+        """
+        if not self.space.model.scenario.is_random:
+            np.copyto(parents.plans.blocks, parents.delivered_to, where=which[:, None] & self._is_chooser)
 
     def improve(self, parents: Judged, recipes: Records) -> None:
         """Changes the parents' plans in place."""
@@ -76,6 +96,7 @@ class Breeder:
             not_before_ms=plans.not_before_ms,
             delivered_to=parents.delivered_to,
             job_end_s=parents.job_end_s,
+            visit_wait_s=parents.visit_wait_s,
             free_ms=free_ms,
             recipes=recipes,
         )
@@ -87,7 +108,3 @@ class Breeder:
         finally:
             for helper in helpers:
                 helper.result()
-
-
-DETOUR_SHARE = P("DETOUR", 0.02)
-"""How much driving counts when the objective is waiting, so that a detour that saves no waiting is not taken."""

@@ -31,6 +31,8 @@ class Draft(Bundle):
     """[side, truck]"""
     side: int
     span_ms: int
+    spilled_ms: int
+    """In the last sketch, the time that trucks queued on the road."""
     actors: Records
     agenda: Ints
     slots_ms: Ints
@@ -53,6 +55,7 @@ def new_draft(tables: Tables) -> Draft:
         finish_ms=ints((2, trucks)),
         side=0,
         span_ms=1,
+        spilled_ms=0,
         actors=records(leaves, job=0, stage=0, point=0, next_waiting=0),
         agenda=ints(2 * leaves),
         slots_ms=ints(int(tables.points["end_slot"].max(initial=0))),

@@ -1,5 +1,8 @@
 """Small random changes to a draft, aimed at the trucks that finish last and the lifts that wait longest."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from yardtwin.native import inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
@@ -55,13 +58,13 @@ def move_jobs(draft: Draft, aimed: bool) -> float:
 
 
 @inlined
-def move_block(draft: Draft) -> None:
-    """Send a visit to another crane. Half the time, a visit that arrives near it and goes there takes its place."""
+def move_block(draft: Draft, wait_s: NDArray[np.float64]) -> None:
+    """Send a visit to another crane, or let it change cranes with one that arrives near it."""
     tables, genes = draft.tables, draft.genes
     index = below(draft, len(tables.choosers))
     for _ in range(below(draft, 6)):
         rival = below(draft, len(tables.choosers))
-        if _visit_wait_ms(draft, tables.choosers[rival]) > _visit_wait_ms(draft, tables.choosers[index]):
+        if _wait_ms(draft, tables.choosers[rival], wait_s) > _wait_ms(draft, tables.choosers[index], wait_s):
             index = rival
     v = tables.choosers[index]
     visit, old = tables.visits[v], genes[BLOCK, v]
@@ -168,5 +171,6 @@ def _job_of(draft: Draft, t: int) -> int:
 
 
 @inlined
-def _visit_wait_ms(draft: Draft, v: int) -> int:
-    return draft.times[draft.side, len(draft.tables.jobs) + v].wait_ms
+def _wait_ms(draft: Draft, v: int, wait_s: NDArray[np.float64]) -> float:
+    """What the sketch sees now, and what the kernel saw in the parent, on the roads too."""
+    return draft.times[draft.side, len(draft.tables.jobs) + v].wait_ms + 1000 * wait_s[v]

@@ -78,7 +78,7 @@ def sketch(draft: Draft, fit_to_s: NDArray[np.float64], fit: bool) -> tuple[floa
 def _begin(draft: Draft) -> int:
     """Send every actor to its first crane. Returns the visits' driving."""
     tables, fleet, agenda = draft.tables, len(draft.tables.trucks), draft.agenda
-    leaves, driving_ms = len(draft.actors), 0
+    leaves, driving_ms, draft.spilled_ms = len(draft.actors), 0, 0
     for slot in range(len(draft.slots_ms)):
         draft.slots_ms[slot] = 0
     for j in range(len(draft.waiting)):
@@ -174,6 +174,7 @@ def _lift(draft: Draft, point: int, now_ms: int) -> int:
     if crane.first_slot == crane.end_slot:
         return _after_outages(draft, crane.first_outage, crane.end_outage, now_ms)
     start_ms = _after_outages(draft, crane.first_outage, crane.end_outage, max(now_ms, slots_ms[crane.first_slot]))
+    draft.spilled_ms += max(0, start_ms - now_ms - crane.room_ms)
     slot = crane.first_slot
     while slot + 1 < crane.end_slot:
         slots_ms[slot] = slots_ms[slot + 1]

@@ -17,7 +17,8 @@ class Tables(Bundle):
     """[class, from point, to point]"""
     point_of: Ints
     points: Records
-    """A crane's slots are `first_slot:end_slot`; one without a limit has none."""
+    """A crane's slots are `first_slot:end_slot`; one without a limit has none. A wait longer than `room_ms` means that
+    the queue has spilled onto the road."""
     trucks: Records
     jobs: Records
     open_jobs: Ints
@@ -85,11 +86,14 @@ def _drives(space: Space, nodes: Ints, point_of: Ints) -> Ints:
 
 
 def _points(space: Space, nodes: Ints, outage_bounds: Ints) -> Records:
-    slots = space.model.graph.network.nodes["slots"][nodes]
+    cranes = space.model.graph.network.nodes[nodes]
+    slots = cranes["slots"]
+    room_ms = np.clip(cranes["capacity"] - slots, 0, 1000) * cranes["service_ms"] // slots
     slots = np.where(slots < len(space.homes) + len(space.model.scenario.visits), slots, 0)
     return records(
         len(nodes),
         service_ms=space.service_ms[nodes],
+        room_ms=room_ms,
         first_slot=np.cumsum(slots) - slots,
         end_slot=np.cumsum(slots),
         first_outage=outage_bounds[:-1],

@@ -1,0 +1,159 @@
+"""The course of one search: the simple rules, the method, the fresh draws and the front."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from yardtwin.optimization import best, paper, rules
+from yardtwin.optimization.archive import Archive, Floats, as_figures
+from yardtwin.optimization.bounds import lower_bound_s
+from yardtwin.optimization.judge import Judge, Spent, figures_of
+from yardtwin.optimization.space import Space
+from yardtwin.simulation import run_model
+from yardtwin.simulation.batch import Evaluator, PlanBatch, Scores
+from yardtwin.terminal import YardtwinError
+from yardtwin.terminal.front import DispatchRule, Front, StopCause, pick
+
+MOST_POINTS = 40
+_MOST_REDRAWN = 12
+_BASELINES = 3
+_PROGRESS_EVERY_S = 0.1
+_LOG_ROWS_A_TRIP = 200
+_MOST_LOG_ROWS = 2_000_000
+
+
+class Run:
+    """`began` is the reading of `time.perf_counter` from which a time budget counts."""
+
+    def __init__(
+        self,
+        space: Space,
+        evaluator: Evaluator,
+        stop: threading.Event,
+        began: float,
+        on_progress: Callable[[Front], object] | None,
+    ) -> None:
+        self.space, self.settings, self.began, self.on_progress = space, space.settings, began, on_progress
+        settings = self.settings
+        self.seeds = [(settings.seed + draw) % 2**63 for draw in range(2 * settings.draws)]
+        self.judge = judge = Judge(space, evaluator, self.seeds[: settings.draws], stop)
+        if settings.evaluations is not None:
+            judge.plans_left = settings.evaluations // settings.draws
+        if settings.seconds is not None:
+            judge.deadline = began + settings.seconds
+        judge.after_call = self._tell_progress
+        self.has_baselines = judge.plans_left >= (_BASELINES + 2) * min(2, settings.draws)
+        self.rule_plans: dict[DispatchRule, PlanBatch] = {}
+        self.baselines: dict[DispatchRule, Floats] = {}
+        self.known: list[tuple[PlanBatch, Scores]] = []
+        self.lower_bound_s = 0.0
+        self.redrawn = 0
+        self.told, self.told_at = 0, -math.inf
+
+    def finish(self, starts: list[PlanBatch]) -> Front:
+        cause: StopCause = "exhausted"
+        try:
+            self._search(starts)
+        except Spent as spent:
+            cause = spent.cause
+        except KeyboardInterrupt:
+            if not self.judge.archive.entries:
+                raise
+            cause = "request"
+        if self.settings.draws > 1 and self.judge.archive.entries:
+            self._redraw()
+        if not self.judge.archive.entries:
+            # Plain dispatch is likely to fail as well, and then says which trucks block each other.
+            for seed in self.judge.seeds:
+                run_model(self.space.model, seed=seed)
+            raise YardtwinError("Every plan that was tried locks up or strands a truck. Try a larger budget.")
+        return self._front(cause)
+
+    def _search(self, starts: list[PlanBatch]) -> None:
+        """The opening does the most useful things first, and drops the rest if time is short."""
+        space, judge, settings = self.space, self.judge, self.settings
+        is_best = settings.method == "best"
+        self._hold_back(judge.plans_left)
+        if is_best and starts:
+            self._try(starts[0])
+        if self.has_baselines or (is_best and judge.plans_left > judge.held_back):
+            self._try(space.batch(rules.regret(space)), "regret")
+        seconds = settings.seconds or math.inf
+        self._hold_back(seconds / max(1e-9, judge.plan_s))
+        self.lower_bound_s = lower_bound_s(space.model)
+        others = starts[1:] + self._more_baselines()
+        self._tell_progress()
+        rng = np.random.default_rng(settings.seed)
+        if not is_best:
+            paper.search(judge, starts, rng)
+            return
+        if others:
+            self.known.append((PlanBatch.join(others), judge.score(PlanBatch.join(others))))
+        plans, scores = zip(*self.known, strict=True)
+        best.search(judge, PlanBatch.join(plans), Scores.join(scores), rng)
+
+    def _hold_back(self, affordable: float) -> None:
+        """Keep up to an eighth of a budget of so many plans for the fresh draws."""
+        if self.settings.draws > 1:
+            self.redrawn = int(np.clip(affordable / 8, 1, self.redrawn or _MOST_REDRAWN))
+            self.judge.held_back = self.redrawn + _BASELINES * self.has_baselines
+
+    def _try(self, plan: PlanBatch, rule: DispatchRule | None = None) -> None:
+        """Whatever the clock says. The paper's method may not draw on the rules' plans."""
+        scores = self.judge.simulate(plan)
+        if rule and self.has_baselines:
+            self.rule_plans[rule], self.baselines[rule] = plan, figures_of(scores)[0]
+        if self.settings.method == "best":
+            self.judge.archive.add(plan, figures_of(scores))
+            self.known.append((plan, scores))
+
+    def _more_baselines(self) -> list[PlanBatch]:
+        """Returns what plain dispatch did, as a plan."""
+        space, judge = self.space, self.judge
+        if not self.has_baselines or judge.time_left_s < 2 * judge.plan_s:
+            return []
+        trips = 2 * len(space.open_jobs) + len(space.model.scenario.visits) + 100
+        self.baselines["plain_dispatch"], world = judge.plain_dispatch(min(_MOST_LOG_ROWS, _LOG_ROWS_A_TRIP * trips))
+        if judge.time_left_s >= 2 * judge.plan_s:
+            self._try(space.batch(rules.nearest_job(space)), "nearest_job")
+        return [space.batch(rules.driven_lists(space, world))]
+
+    def _redraw(self) -> None:
+        """Figures from draws that the search never saw, for it will have fitted the luck of its own."""
+        judge = self.judge
+        plans = PlanBatch.join([entry.plan for entry in judge.archive.shortlist(self.redrawn)])
+        judge.seeds, judge.archive = self.seeds[self.settings.draws :], Archive(self.space)
+        judge.archive.add(plans, figures_of(judge.simulate(plans)))
+        if "plain_dispatch" in self.baselines:
+            self.baselines["plain_dispatch"] = judge.plain_dispatch()[0]
+        for rule, plan in self.rule_plans.items():
+            self._try(plan, rule)
+
+    def _tell_progress(self) -> None:
+        changes = self.judge.archive.changes
+        if self.on_progress and changes > self.told and time.perf_counter() >= self.told_at + _PROGRESS_EVERY_S:
+            self.on_progress(self._front(None))
+            self.told, self.told_at = changes, time.perf_counter()
+
+    def _front(self, cause: StopCause | None) -> Front:
+        settings, start_s, bound_s = self.settings, self.space.start_ms / 1000, self.lower_bound_s
+        points = tuple(entry.point for entry in self.judge.archive.shortlist(MOST_POINTS))
+        return Front(
+            method=settings.method,
+            objective=settings.objective,
+            seed=settings.seed,
+            seeds=tuple(self.judge.seeds),
+            start_s=start_s,
+            evaluations=self.judge.evaluations,
+            search_s=round(time.perf_counter() - self.began, 3),
+            stopped_by=cause,
+            lower_bound_s=bound_s,
+            gap=round(max(0, points[0].makespan_s - bound_s) / (bound_s - start_s), 4) if bound_s > start_s else None,
+            trade_off=settings.trade_off,
+            recommended=pick(points, settings.trade_off, settings.objective, start_s),
+            baselines={rule: as_figures(row) for rule, row in self.baselines.items() if np.isfinite(row).all()},
+            front=points,
+        )
