@@ -8,6 +8,7 @@ from tests.support import example_data
 from yardtwin import GridlockError, InputError, load, optimize, simulate
 from yardtwin.simulation import LocalEvaluator, Model, advance
 from yardtwin.simulation.batch import Scores
+from yardtwin.terminal import Snapshot, TruckState
 from yardtwin.terminal.front import Front
 from yardtwin.terminal.parsing import parse, parse_scenario
 
@@ -230,3 +231,10 @@ def test_says_who_blocks_whom_when_every_plan_locks_up():
 def test_refuses_faulty_settings(appendix, options, message):
     with pytest.raises(InputError, match=message):
         optimize(appendix.replace(chance=appendix.chance.replace(handling_cv=0.1)), **options)
+
+
+def test_refuses_a_faulty_snapshot_of_a_scenario_with_drawn_visits():
+    scenario = generated(3, chance=True)
+    stranger = TruckState(id="nobody", activity="standing", node="N0", job=scenario.jobs[0].id, stage="pickup")
+    with pytest.raises(InputError, match="nobody"):
+        optimize(scenario, evaluations=5, snapshot=Snapshot(trucks=(stranger,)))

@@ -63,6 +63,9 @@ def optimize(
     warm_up()
     began = time.perf_counter()
     model = Model(scenario, snapshot)
+    if snapshot and scenario.arrivals:
+        # A snapshot may name drawn visits, so only a draw can check it.
+        model.new_world(settings.seed)
     space = Space(model, settings)
     with ExitStack() as stack:
         if evaluator is None:

@@ -15,7 +15,6 @@ from yardtwin.optimization.best.tables import tables_of
 from yardtwin.optimization.space import Space
 from yardtwin.simulation.batch import PlanBatch
 
-
 DETOUR_SHARE = 0.02
 """How much driving counts when the objective is waiting, so that a detour that saves no waiting is not taken."""
 SPILL_WEIGHT = 1.0

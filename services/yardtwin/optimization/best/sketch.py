@@ -88,7 +88,8 @@ def _begin(draft: Draft) -> int:
         agenda[leaves + t] = _key(t, _set_off(draft, t, head_of(draft, t), draft.free_ms[t]))
     for index in range(len(tables.open_visits)):
         v, actor = tables.open_visits[index], draft.actors[fleet + index]
-        visit, block = tables.visits[v], tables.point_of[draft.genes[BLOCK, v]]
+        visit, node = tables.visits[v], draft.genes[BLOCK, v]
+        block = NONE if node == NONE else tables.point_of[node]
         first = visit.collect if block == NONE else block
         last = block if visit.collect == NONE else visit.collect
         actor.job, actor.point = v, first
