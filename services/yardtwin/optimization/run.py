@@ -23,6 +23,9 @@ _BASELINES = 3
 _PROGRESS_EVERY_S = 0.1
 _LOG_ROWS_A_TRIP = 200
 _MOST_LOG_ROWS = 2_000_000
+# The linear programs of the full bound would take over a tenth of a shorter budget.
+_FULL_BOUND_FROM_S = 0.4
+_BOUND_S_A_TRIP = 0.001
 
 
 class Run:
@@ -51,6 +54,7 @@ class Run:
         self.known: list[tuple[PlanBatch, Scores]] = []
         self.lower_bound_s = 0.0
         self.redrawn = 0
+        self._trips = 2 * len(space.open_jobs) + len(space.model.scenario.visits)
         self.told, self.told_at = 0, -math.inf
 
     def finish(self, starts: list[PlanBatch]) -> Front:
@@ -83,7 +87,9 @@ class Run:
             self._try(space.batch(rules.regret(space)), "regret")
         seconds = settings.seconds or math.inf
         self._hold_back(seconds / max(1e-9, judge.plan_s))
-        self.lower_bound_s = lower_bound_s(space.model)
+        self.lower_bound_s = lower_bound_s(
+            space.model, quick=seconds < _FULL_BOUND_FROM_S + self._trips * _BOUND_S_A_TRIP
+        )
         others = starts[1:] + self._more_baselines()
         self._tell_progress()
         rng = np.random.default_rng(settings.seed)
@@ -115,8 +121,8 @@ class Run:
         space, judge = self.space, self.judge
         if not self.has_baselines or judge.time_left_s < 2 * judge.plan_s:
             return []
-        trips = 2 * len(space.open_jobs) + len(space.model.scenario.visits) + 100
-        self.baselines["plain_dispatch"], world = judge.plain_dispatch(min(_MOST_LOG_ROWS, _LOG_ROWS_A_TRIP * trips))
+        rows = min(_MOST_LOG_ROWS, _LOG_ROWS_A_TRIP * (self._trips + 100))
+        self.baselines["plain_dispatch"], world = judge.plain_dispatch(rows)
         if judge.time_left_s >= 2 * judge.plan_s:
             self._try(space.batch(rules.nearest_job(space)), "nearest_job")
         return [space.batch(rules.driven_lists(space, world))]

@@ -1,7 +1,7 @@
 """New plans from judged ones."""
 
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,11 +33,11 @@ class Judged(NamedTuple):
     delivered_to: NDArray[np.int32]
 
     def rows(self, which: NDArray[np.intp]) -> "Judged":
-        return Judged(self.plans.rows(which), *(column[which] for column in self[1:]))
+        return Judged._make([self.plans.rows(which), *(column[which] for column in self[1:])])
 
     def plus(self, other: "Judged") -> "Judged":
-        plans = PlanBatch.join([self.plans, other.plans])
-        return Judged(plans, *map(np.concatenate, zip(self[1:], other[1:], strict=True)))
+        columns: list[Any] = list(zip(self[1:], other[1:], strict=True))
+        return Judged._make([PlanBatch.join([self.plans, other.plans]), *map(np.concatenate, columns)])
 
 
 class Breeder:
