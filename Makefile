@@ -25,6 +25,7 @@ setup: .venv/.synced
 
 .venv/.synced: pyproject.toml uv.lock | $(UV)
 	$(UV) sync --frozen --python $(PYTHON)
+	$(BIN)/python -m compileall -q services
 	touch $@
 
 .tools/bin/uv:
