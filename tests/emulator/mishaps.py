@@ -60,7 +60,7 @@ def test_killing_each_process_in_turn_loses_no_job_and_repeats_none(tmp_path, br
             TwinClient(stack.addresses["twin"]) as twin,
         ):
             result = terminal.play(200, killer := Killer(stack, terminal, mosquitto))
-            tally, left = twin.state().tally, [job for job in twin.jobs() if job.state != "done"]
+            tally, left = twin.state().tally, list(twin.jobs())
     assert (killer.victims, killer.dead) == ([], None)
     assert not list(trace_faults(result, terminal.emulator.truth))
     lifts = Counter(lift.ref for t in scenario.fleet for stop in result.trucks[t.id] for lift in stop.handling or ())

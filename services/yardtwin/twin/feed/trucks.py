@@ -63,7 +63,8 @@ class Trucks:
             self._tracks[visit] = Track(visit, "external", None)
 
     def forget(self, visit: str) -> None:
-        if not self.is_internal(visit) and self._tracks.pop(visit, None):
+        if visit in self._tracks and not self.is_internal(visit):
+            del self._tracks[visit]
             self._gone.append(visit)
 
     def excuse(self, gap_s: float) -> None:
