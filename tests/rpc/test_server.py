@@ -58,13 +58,13 @@ def test_a_failure_to_start_is_raised():
 def test_a_full_server_refuses_calls_and_still_answers_health():
     service = Scripted()
     service.gate.clear()
-    with running(service, max_calls=3) as address, connect(address, retry_s=0) as c, ThreadPoolExecutor() as pool:
-        held = [pool.submit(c.call, "FindRoute", ASK) for _ in range(3)]
-        eventually(lambda: service.calls == 3)
+    with running(service, max_calls=12) as address, connect(address, retry_s=0) as c, ThreadPoolExecutor(12) as pool:
+        held = [pool.submit(c.call, "FindRoute", ASK) for _ in range(12)]
+        eventually(lambda: service.calls == 12)
         assert failure_of(c).code is Code.RESOURCE_EXHAUSTED
         assert health(address) == "SERVING"
         service.gate.set()
-        assert [call.result() for call in held] == [routing_pb2.FindRouteResponse()] * 3
+        assert [call.result() for call in held] == [routing_pb2.FindRouteResponse()] * 12
 
 
 def test_a_drain_finishes_calls_under_way_and_refuses_new_ones():

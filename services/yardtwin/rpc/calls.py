@@ -6,7 +6,9 @@ import re
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import grpc
@@ -29,6 +31,8 @@ _SECONDS = Histogram(
     buckets=(0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300),
 )
 _IN_FLIGHT = Gauge("yardtwin_rpc_calls_in_flight", "Calls under way.")
+_SPARE_THREADS = 4
+"""For turning calls away while the admitted ones hold all the others."""
 _ROUTINE = (Code.OK, Code.NOT_FOUND, Code.CANCELLED)
 
 
@@ -36,6 +40,7 @@ class Admission:
     """Lets calls in while the server is ready and has room, and knows when the last one has left."""
 
     def __init__(self, max_calls: int) -> None:
+        self.threads = ThreadPoolExecutor(max_calls + _SPARE_THREADS, "call")
         self.ready = threading.Event()
         self.draining = threading.Event()
         self._max_calls = max_calls
@@ -76,7 +81,9 @@ class Endpoint:
         self._seconds = _SECONDS.labels(**self._labels)
         self._succeeded = _CALLS.labels(**self._labels, code="OK")
         kind = "_".join("stream" if many else "unary" for many in (method.client_streaming, method.server_streaming))
-        serve = self._stream if method.server_streaming else self._unary
+        serve: Any = partial(self._stream if method.server_streaming else self._unary)
+        # Not the server's own threads, which answer health: so neither kind of call can hold up the other.
+        serve.experimental_thread_pool = admission.threads
         self.handler = getattr(grpc, f"{kind}_rpc_method_handler")(serve)
         self.refusal: Any = grpc.stream_stream_rpc_method_handler(self._refuse)
 

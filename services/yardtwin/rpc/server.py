@@ -25,8 +25,7 @@ log = logging.getLogger(__name__)
 
 LIVENESS = "liveness"
 """The name in the health service that is SERVING for as long as the process answers at all."""
-_SPARE_THREADS = 8
-"""Beyond those that admitted calls can hold: for health checks, and for turning calls away."""
+_HEALTH_THREADS = 8
 _POLL_S = 0.5
 _OPTIONS = {
     # Otherwise a second server could bind the same port unnoticed, and take half the calls.
@@ -146,7 +145,7 @@ class Server:
         for service in self._services:
             endpoints |= endpoints_of(service, self._admission)
         options = _OPTIONS | {"grpc.max_receive_message_length": self._settings.max_message_mb * 2**20}
-        threads = ThreadPoolExecutor(self._settings.max_calls + _SPARE_THREADS, "call")
+        threads = ThreadPoolExecutor(_HEALTH_THREADS, "health")
         return grpc.server(threads, [Doorway(endpoints, self._tokens)], options=list(options.items()))
 
     def _listen(
@@ -166,7 +165,7 @@ class Server:
         if not self._settings.health_listen:
             return None
         options = _OPTIONS | {"grpc.max_receive_message_length": 1024}
-        server = grpc.server(ThreadPoolExecutor(_SPARE_THREADS, "health"), options=list(options.items()))
+        server = grpc.server(ThreadPoolExecutor(_HEALTH_THREADS, "health"), options=list(options.items()))
         return self._listen(ports, server, Address.parse(self._settings.health_listen, "--health-listen"))
 
     def _serve_metrics(self, ports: ExitStack) -> Address | None:
