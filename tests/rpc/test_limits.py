@@ -70,7 +70,7 @@ def test_a_cancelled_batch_stops():
     model = Model(scenario := load("paper-scale"))
     batch = model.encode(simulate(scenario).plan).rows(np.zeros(10_000, np.intp))
     request = SentModel(scenario, None).fill(simulation_pb2.EvaluatePackedRequest(plans=pack_plans(batch)))
-    with running(SimulationService(Limits(workers=1))) as address, ThreadPoolExecutor() as pool:
+    with running(SimulationService(Limits(workers=1)), max_message_mb=32) as address, ThreadPoolExecutor() as pool:
         before = count("yardtwin_evaluations_total")
         with SimulationClient(address, retry_s=0) as client:
             call = pool.submit(client.connection.call, "EvaluatePacked", *request)

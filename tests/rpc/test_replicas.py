@@ -1,6 +1,6 @@
 import pytest
 
-from tests.rpc.serving import ASK, Scripted, connect, eventually, running, silent_port
+from tests.rpc.serving import ASK, Scripted, connect, eventually, running, server_of, silent_port
 from yardtwin import load
 from yardtwin.routing import Router
 from yardtwin.routing.service import RoutingService
@@ -19,6 +19,17 @@ def test_calls_are_spread_and_pass_over_a_dead_replica():
     with running(Scripted("a")) as a, running(Scripted("b")) as b, silent_port() as dead:  # noqa: SIM117
         with connect(f"{dead},{a}, {b}", retry_s=0) as connection:
             assert answering(connection) == {"a", "b"}
+
+
+def test_a_replica_that_failed_is_passed_over_until_it_is_healthy():
+    ill = Scripted("a")
+    ill.failure, ill.well = ServiceError(Code.UNAVAILABLE, "ill"), False
+    with server_of(ill) as a, running(Scripted("b")) as b, connect([str(a.address), b]) as connection:
+        a.started.result(60)
+        assert (answering(connection), answering(connection), ill.calls) == ({"b"}, {"b"}, 1)
+        ill.failure, ill.well = None, True
+        a.check_health()
+        eventually(lambda: answering(connection) == {"a", "b"})
 
 
 def test_a_name_is_looked_up_again_as_replicas_come_and_go(monkeypatch):

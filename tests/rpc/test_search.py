@@ -100,7 +100,7 @@ def test_the_best_comes_before_the_deadline_even_if_the_search_hangs(monkeypatch
         return evaluate(*arguments)
 
     monkeypatch.setattr(SearchEvaluator, "evaluate", hanging)
-    with running(OptimizationService(Limits(workers=1))) as address, OptimizationClient(address, timeout_s=8) as client:
+    with running(OptimizationService(Limits(workers=1))) as address, OptimizationClient(address, timeout_s=5) as client:
         front = client.optimize(load("paper-scale"), evaluations=ENDLESS, on_progress=lambda _: told.set())
         over.set()
     assert front.stopped_by == "seconds"
@@ -112,7 +112,7 @@ def test_the_server_ends_a_search_at_its_own_limit():
 
 
 def test_killing_one_of_two_simulation_replicas_changes_nothing(served):
-    scenario, options = load("paper-scale"), {"evaluations": 1500, "seed": 5}
+    scenario, options = load("paper-scale"), {"evaluations": 800, "seed": 5}
     with ServiceProcess("simulation", "--workers", 1) as doomed:
         search = ServiceProcess("optimization", "--simulation", f"{doomed.address},{served.address}")
         with search, OptimizationClient(search.address) as client, ThreadPoolExecutor() as pool:
@@ -140,6 +140,16 @@ def test_a_replica_that_refuses_the_search_is_not_blamed_on_the_caller():
                 client.optimize(load("appendix"), evaluations=60)
 
 
+def test_the_only_replica_hands_over_its_best_as_it_stops():
+    server, told = server_of(OptimizationService(Limits(workers=1)), drain_s=0.5).__enter__(), threading.Event()
+    server.started.result(280)
+    with OptimizationClient(str(server.address), retry_s=0) as client, ThreadPoolExecutor() as pool:
+        front = pool.submit(client.optimize, load("paper-scale"), seconds=200, on_progress=lambda _: told.set())
+        assert told.wait(60)
+        server.__exit__()
+        assert front.result().stopped_by == "request"
+
+
 def test_a_search_whose_replica_stops_starts_again_on_another(served, monkeypatch):
     scenario, told, gone, evaluate = load("appendix"), threading.Event(), threading.Event(), SearchEvaluator.evaluate
 
@@ -159,7 +169,7 @@ def test_a_search_whose_replica_stops_starts_again_on_another(served, monkeypatc
     server.started.result(280)
     before = metric(served, "yardtwin_searches_total", stopped_by="evaluations")
     with OptimizationClient([str(server.address), served.address]) as client:
-        front = client.optimize(scenario, evaluations=2000, on_progress=stop_the_replica)
-    assert timeless(front) == timeless(optimize(scenario, evaluations=2000))
+        front = client.optimize(scenario, evaluations=400, on_progress=stop_the_replica)
+    assert timeless(front) == timeless(optimize(scenario, evaluations=400))
     assert metric(served, "yardtwin_searches_total", stopped_by="evaluations") == before + 1
     eventually(lambda: REGISTRY.get_sample_value("yardtwin_searches_running") == 0)

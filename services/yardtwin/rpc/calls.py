@@ -39,7 +39,8 @@ _ROUTINE = (Code.OK, Code.NOT_FOUND, Code.CANCELLED)
 class Admission:
     """Lets calls in while the server is ready and has room, and knows when the last one has left."""
 
-    def __init__(self, max_calls: int) -> None:
+    def __init__(self, max_calls: int, drain_s: float) -> None:
+        self.drain_s = drain_s
         self.threads = ThreadPoolExecutor(max_calls + _SPARE_THREADS, "call")
         self.ready = threading.Event()
         self.draining = threading.Event()
@@ -118,7 +119,7 @@ class Endpoint:
         try:
             self._admission.enter()
             try:
-                yield Call(context, self._admission.draining)
+                yield Call(context, self._admission.draining, self._admission.drain_s)
             finally:
                 self._admission.leave()
             code = Code.OK

@@ -9,10 +9,9 @@ import grpc
 from google.protobuf.descriptor import ServiceDescriptor
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
-from grpc_health.v1 import health_pb2
 
 from yardtwin.rpc.errors import Code, ServiceError, error_of
-from yardtwin.rpc.replicas import Replica, Replicas
+from yardtwin.rpc.replicas import Replica, Replicas, is_serving
 from yardtwin.rpc.settings import Credentials
 
 T = TypeVar("T")
@@ -90,15 +89,8 @@ class Connection:
 
     def is_ready(self, timeout_s: float = 2) -> bool:
         """Whether any replica's health is SERVING."""
-        request = health_pb2.HealthCheckRequest(service=self._service.full_name)
-        for replica in self.replicas.current(timeout_s):
-            check = replica.stub("/grpc.health.v1.Health/Check", "unary_unary", health_pb2.HealthCheckResponse)
-            try:
-                if check(request, timeout_s).status == health_pb2.HealthCheckResponse.SERVING:
-                    return True
-            except grpc.RpcError:
-                continue
-        return False
+        replicas = self.replicas.current(timeout_s)
+        return any(map(is_serving, [replica.ask_health(self._service.full_name, timeout_s) for replica in replicas]))
 
     def close(self) -> None:
         self.replicas.close()

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import grpc
+from grpc_health.v1.health_pb2 import HealthCheckRequest, HealthCheckResponse
 
 from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.rpc.secrets import client_tls, read_tokens
@@ -19,7 +20,8 @@ from yardtwin.rpc.settings import Address, Credentials, bad_setting
 
 RESOLVE_EVERY_S = 5.0
 _RESOLVE_AFTER_FAILURE_S = 0.5
-_SHUNNED_S = 2.0
+_PROBE_EVERY_S = 1.0
+_PROBE_TIMEOUT_S = 5.0
 _OPTIONS = {
     "grpc.enable_http_proxy": 0,
     "grpc.use_local_subchannel_pool": 1,
@@ -41,7 +43,8 @@ class Replica:
         self.address = address
         self.calls = 0
         self.last_taken = 0.0
-        self.shunned_until = 0.0
+        self.shunned = False
+        self.probe_at = 0.0
         options = list(_OPTIONS.items())
         self.channel = (
             grpc.secure_channel(str(address), tls, [*options, ("grpc.ssl_target_name_override", name)])
@@ -56,9 +59,29 @@ class Replica:
             self._stubs[path] = make(path, lambda request: request.SerializeToString(), response.FromString)
         return self._stubs[path]
 
+    def ask_health(self, service: str, timeout_s: float) -> grpc.Future:
+        check = self.stub("/grpc.health.v1.Health/Check", "unary_unary", HealthCheckResponse)
+        return check.future(HealthCheckRequest(service=service), timeout_s)
+
+    def probe(self) -> None:
+        """A health check in the background, and not somebody's call, finds out whether it has recovered."""
+
+        def answered(answer: grpc.Future) -> None:
+            self.shunned, self.probe_at = not is_serving(answer), time.monotonic() + _PROBE_EVERY_S
+
+        self.probe_at = float("inf")
+        self.ask_health("", _PROBE_TIMEOUT_S).add_done_callback(answered)
+
+
+def is_serving(answer: grpc.Future) -> bool:
+    return not answer.cancelled() and not answer.exception() and answer.result().status == HealthCheckResponse.SERVING
+
 
 class Replicas:
-    """Hands out the replica with the fewest calls, sparing those that failed lately. Threads may share it."""
+    """Hands out the replica with the fewest calls, and one that has failed only if none else is left.
+
+    Threads may share it.
+    """
 
     def __init__(self, targets: str | Sequence[str], credentials: Credentials) -> None:
         names = targets.split(",") if isinstance(targets, str) else targets
@@ -90,15 +113,17 @@ class Replicas:
         return [replica for replicas in self._by_target.values() for replica in replicas]
 
     def count_usable(self, wait_s: float) -> int:
-        now = time.monotonic()
-        return sum(replica.shunned_until <= now for replica in self.current(wait_s))
+        return sum(not replica.shunned for replica in self.current(wait_s))
 
     def take(self, tried: Collection[Replica], wait_s: float) -> Replica | None:
         self.current(wait_s)
         with self._lock:
             now = time.monotonic()
-            left = (replica for replicas in self._by_target.values() for replica in replicas if replica not in tried)
-            chosen = min(left, key=lambda r: (r.shunned_until > now, r.calls, r.last_taken), default=None)
+            left = [replica for replicas in self._by_target.values() for replica in replicas if replica not in tried]
+            for replica in left:
+                if replica.shunned and now >= replica.probe_at and not self._closed:
+                    replica.probe()
+            chosen = min(left, key=lambda r: (r.shunned, r.calls, r.last_taken), default=None)
             if chosen:
                 chosen.calls, chosen.last_taken = chosen.calls + 1, now
             return chosen
@@ -118,7 +143,7 @@ class Replicas:
 
     def shun(self, replica: Replica) -> None:
         with self._lock:
-            replica.shunned_until = time.monotonic() + _SHUNNED_S
+            replica.shunned = True
             self._resolve_at = min(self._resolve_at, self._resolved_at + _RESOLVE_AFTER_FAILURE_S)
 
     def close(self) -> None:

@@ -73,7 +73,7 @@ class Server:
         if not (self._guarded or settings.insecure or self.address.is_loopback):
             needs = "--tls-cert and --tls-key, with --client-ca or --token-file; or else --insecure"
             raise bad_setting("--listen", f"{self.address} is beyond loopback, so it needs {needs}")
-        self._admission = Admission(settings.max_calls)
+        self._admission = Admission(settings.max_calls, settings.drain_s)
         self._health = health.HealthServicer()
         self._health_lock = threading.Lock()
         self._well: dict[str, bool] = {}

@@ -12,10 +12,13 @@ from yardtwin.rpc.errors import Code, ServiceError
 
 
 class Call:
-    """One call under way. `draining` is set when the server has been told to stop: endless streams should end."""
+    """One call under way. `draining` is set when the server has been told to stop: endless streams should end.
 
-    def __init__(self, context: grpc.ServicerContext, draining: threading.Event) -> None:
-        self.draining = draining
+    Other calls then have `drain_s` to finish.
+    """
+
+    def __init__(self, context: grpc.ServicerContext, draining: threading.Event, drain_s: float) -> None:
+        self.draining, self.drain_s = draining, drain_s
         self._context = context
 
     @property

@@ -49,8 +49,9 @@ class OptimizationClient(Client):
     ) -> Front:
         """As `optimization.optimize`, except that the server chooses the `workers`.
 
-        Setting `stop` gives the last front received. If the replica dies, the search starts again on another: from
-        nothing under a budget of evaluations alone, so that the front is the same, and otherwise from that last front.
+        Setting `stop` gives the last front received. If the replica dies or stops, the search starts again on another:
+        from nothing under a budget of evaluations alone, so that the front is the same, and otherwise from that front.
+        With no other to go to, the front that a stopping replica ended on is returned, stopped by "request".
         """
         given = locals() | {"pins": dict(pins or {})}
         settings = parse(Settings, {name: given[name] for name in Settings.model_fields})
@@ -80,45 +81,47 @@ class _Following:
     ) -> None:
         self._connection, self._model, self._request = client.connection, model, request
         self._on_progress, self._stop = on_progress, stop
-        self._latest: pb.Front | None = None
+        self._latest = pb.Front()
         self._cancel: Callable[[], object] = lambda: None
 
     def to_the_end(self, timeout_s: float) -> Front:
-        began, seconds, restarts = time.monotonic(), self._request.settings.seconds, 0
+        began, seconds = time.monotonic(), self._request.settings.seconds
         with self._watching_stop():
-            while True:
+            for restarts_left in range(_MAX_RESTARTS, -1, -1):
                 try:
-                    return self._follow(began + timeout_s - time.monotonic())
+                    self._follow(began + timeout_s - time.monotonic())
                 except ServiceError as error:
-                    restarts += 1
-                    if not error.retryable or self._latest is None or restarts > _MAX_RESTARTS:
+                    if self._latest.stopped_by:
+                        break
+                    if not (error.retryable and self._latest.front and restarts_left):
                         raise
+                if self._latest.stopped_by not in (0, pb.STOP_CAUSE_REQUEST) or self._told_to_stop:
+                    break
                 if seconds:
                     self._request.settings.seconds = max(0.1, began + seconds - time.monotonic())
                     self._request.start_from.append(self._latest.front[self._latest.recommended].plan)
                     del self._request.start_from[:-100]
+        last = from_message(Front, self._latest)
+        return last if last.stopped_by else last.replace(stopped_by="request")
 
-    def _follow(self, timeout_s: float) -> Front:
+    @property
+    def _told_to_stop(self) -> bool:
+        # As in the library, a search that is stopped at once still gives its first plan.
+        return bool(self._stop and self._stop.is_set() and self._latest.front)
+
+    def _follow(self, timeout_s: float) -> None:
         request, fuller = self._model.fill(self._request)
         stream = self._connection.stream("Optimize", request, fuller, timeout_s=timeout_s, on_start=self._started)
         with closing(stream):
             for response in stream:
                 front = response.front
-                if front.stopped_by:
-                    self._latest = front
                 # A search that was started again from nothing first repeats what has been told.
-                elif (
-                    self._latest is None
-                    or self._request.settings.seconds
-                    or front.evaluations > self._latest.evaluations
-                ):
+                if front.stopped_by or self._request.settings.seconds or front.evaluations > self._latest.evaluations:
                     self._latest = front
-                    if self._on_progress:
+                    if self._on_progress and not front.stopped_by:
                         self._on_progress(from_message(Front, front))
-        if self._latest is None or not (self._latest.stopped_by or (self._stop and self._stop.is_set())):
+        if not (self._latest.stopped_by or self._told_to_stop):
             raise ServiceError(Code.CANCELLED, "the search was cut off before its last front")
-        last = from_message(Front, self._latest)
-        return last if last.stopped_by else last.replace(stopped_by="request")
 
     def _started(self, cancel: Callable[[], object]) -> None:
         self._cancel = cancel
@@ -127,14 +130,13 @@ class _Following:
     def _watching_stop(self) -> Iterator[None]:
         over = threading.Event()
 
-        def watch(stop: threading.Event) -> None:
+        def watch() -> None:
             while not over.wait(_STOP_POLL_S):
-                # As in the library, a search that is stopped at once still gives its first plan.
-                if stop.is_set() and self._latest is not None:
+                if self._told_to_stop:
                     self._cancel()
 
         if self._stop:
-            threading.Thread(target=watch, args=[self._stop], name="stop", daemon=True).start()
+            threading.Thread(target=watch, name="stop", daemon=True).start()
         try:
             yield
         finally:
