@@ -44,6 +44,16 @@ def test_out_writes_files_that_run_again_and_keeps_earlier_ones(yardtwin):
     assert {path.name for path in Path("a/b").iterdir()} == {"result.json", "trace.csv", "report.html", "earlier-1"}
 
 
+def test_the_files_are_written_even_if_the_output_cannot_be(yardtwin, monkeypatch):
+    def fail(_):
+        raise OSError("no reader")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(sys.stdout, "write", fail)
+        assert yardtwin("simulate", "appendix", "--out", "o").status == 1
+    assert Path("o/report.html").exists()
+
+
 def test_replications_are_the_runs_of_consecutive_seeds(yardtwin):
     options = "--set", "chance.handling_cv=0.3", "--seed", 5
     data = json.loads(yardtwin("simulate", "appendix", *options, "--replications", 3, "--json", "--out", "o").out)

@@ -64,12 +64,13 @@ def simulate(
     with runs_of(scenario, plan, engine.value, remote, credentials) as run, reporting(source):
         result = run(seed)
         draws = _replicate(scenario, run, result, replications) if replications > 1 else None
+    # The files come first, so that they are not lost if nobody reads the output to its end.
+    if out:
+        _write(out, scenario, result, draws, compare=plan is not None)
     if as_json:
         print(json.dumps(result.to_data() | ({"replications": draws.to_data()} if draws else {})))
     else:
-        print(summary(scenario, result, draws, scenario.name or source, plan_file), flush=True)
-    if out:
-        _write(out, scenario, result, draws, compare=plan is not None)
+        print(summary(scenario, result, draws, scenario.name or source, plan_file))
 
 
 def _replicate(scenario: Scenario, run: Callable[[int], Result], first: Result, count: int) -> "Replications":
