@@ -82,3 +82,24 @@ def least_makespan_s(model, seeds=(0,)):
     plans = every_plan(model)
     with LocalEvaluator(model, 1) as evaluator:
         return np.mean([evaluator.evaluate(plans, seed).makespan_s for seed in seeds], axis=0).min()
+
+
+def shuttle(*, trucks, jobs, slots=None, quay_s=0, **tables):
+    """A yard crane Y with lifts of 100 s, 10 s from the trucks' home Q and from both gates. No headways."""
+    nodes = [
+        {"id": "Y", "kind": "yard_crane", "service_s": 100, "slots": slots},
+        {"id": "Q", "kind": "quay_crane", "service_s": quay_s, "slots": 1},
+        {"id": "in", "kind": "gate_in"},
+        {"id": "out", "kind": "gate_out"},
+    ]
+    lanes = ("Q", "Y"), ("Y", "Q"), ("in", "Y"), ("Y", "out")
+    arcs = [{"from": a, "to": b, "travel_s": 10, "capacity": 9} for a, b in lanes]
+    return parse_scenario(
+        {
+            "terminal": {"nodes": nodes, "arcs": arcs},
+            "fleet": [{"id": f"T{n}", "home": "Q"} for n in range(trucks)],
+            "jobs": [{"id": f"J{n}", "pickup": "Y"} for n in range(jobs)] if isinstance(jobs, int) else jobs,
+            "rules": {"headway_s": dict.fromkeys(["internal", "mixed", "external"], 0)},
+            **tables,
+        }
+    )
