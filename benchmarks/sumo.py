@@ -1,20 +1,23 @@
 """The kernel beside SUMO's mesoscopic mode, on the same network and trips. Needs `uv sync --group benchmarks`.
 
 SUMO is handed the routes and lifts of the kernel's run, so it neither routes nor allocates, and its cranes have no
-queue. Each arc is one segment, which is its quickest setting. Its time is what it reports for the simulation loop,
-with all input loaded beforehand, over many copies of the shift in a row because it counts in milliseconds.
+queue. Each arc is one segment, which is its quickest setting. It drives many copies of the shift in a row. The
+duration that it reports includes loading, so its time is taken as the CPU time of the whole run less that of a run
+which loads the same input and stops after one step.
 """
 
 import importlib.util
+import resource
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from itertools import pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
-from benchmarks.figures import median_times, show
+from benchmarks.figures import show
 from yardtwin.formats import load
 from yardtwin.simulation import LocalEvaluator, Model, run_model
 from yardtwin.simulation.batch import PlanBatch
@@ -22,7 +25,7 @@ from yardtwin.terminal import Result, Scenario
 
 SPEED_M_S = 5
 ROUNDS = 3
-COPIES = {"paper-scale": 20, "rush-hour": 10, "tenfold": 1}
+COPIES = {"paper-scale": 40, "rush-hour": 20, "tenfold": 3}
 STEPS_S = 1, 10
 
 
@@ -50,9 +53,13 @@ def compare(name: str, copies: int, programs: Path, folder: Path) -> None:
     with LocalEvaluator(model, 1) as evaluator:
         evaluator.evaluate(plans)
         for _ in range(ROUNDS):
-            kernel_s += median_times(lambda: evaluator.evaluate(plans), rounds=1)
+            began = time.process_time()
+            evaluator.evaluate(plans)
+            kernel_s.append(time.process_time() - began)
+            start_up_s = sumo_cpu_s(programs, folder, "--end", "1")
             for step_s, times_s in sumo_s.items():
-                times_s.append(sumo_loop_s(programs, folder, step_s, trips))
+                times_s.append(sumo_cpu_s(programs, folder, "--step-length", str(step_s)) - start_up_s)
+                check_all_arrived(folder, trips)
     kernel = statistics.median(kernel_s)
     show(f"{name}: arcs driven in one run", sum(max(0, len(stops) - 1) for stops in result.trucks.values()))
     show(f"{name}: kernel, one run", 1000 * kernel / copies, "ms")
@@ -60,7 +67,7 @@ def compare(name: str, copies: int, programs: Path, folder: Path) -> None:
         show(f"{name}: SUMO, one run in steps of {step_s} s", 1000 * statistics.median(times_s) / copies, "ms")
         show(f"{name}: SUMO in steps of {step_s} s over the kernel", statistics.median(times_s) / kernel, "x")
     show(f"{name}: mean time of a truck in the kernel", mean_trip_s(result), "s")
-    sumo_loop_s(programs, folder, 1, trips, "--duration-log.statistics")
+    sumo_cpu_s(programs, folder, "--duration-log.statistics")
     show(f"{name}: mean time of a truck in SUMO", statistic(folder, "vehicleTripStatistics", "duration"), "s")
 
 
@@ -100,17 +107,21 @@ def write_trips(scenario: Scenario, result: Result, copies: int, folder: Path) -
     return len(rows) - 1
 
 
-def sumo_loop_s(programs: Path, folder: Path, step_s: int, trips: int, *more: str) -> float:
-    files = "-n", "net.xml", "-r", "trips.xml", "--statistic-output", "statistics.xml", "--precision", "3"
-    quiet = "--no-step-log", "--no-warnings", "--xml-validation", "never", "--route-steps", "0"
+def sumo_cpu_s(programs: Path, folder: Path, *options: str) -> float:
+    files = "-n", "net.xml", "-r", "trips.xml", "--route-steps", "0", "--statistic-output", "statistics.xml"
+    quiet = "--no-step-log", "--no-warnings", "--xml-validation", "never"
     # Asking for statistics also makes SUMO keep each trip's, which is not what is being timed.
-    lean = () if more else ("--device.tripinfo.probability", "0")
-    model = "--mesosim", "--meso-edgelength", "100000", "--step-length", str(step_s)
-    run(programs / "sumo", folder, *files, *quiet, *lean, *model, *more)
-    counts = [statistic(folder, *place) for place in (("vehicles", "inserted"), ("vehicles", "running"))]
-    if counts != [trips, 0] or statistic(folder, "teleports", "total"):
+    lean = () if "--duration-log.statistics" in options else ("--device.tripinfo.probability", "0")
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    run(programs / "sumo", folder, "--mesosim", "--meso-edgelength", "100000", *files, *quiet, *lean, *options)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def check_all_arrived(folder: Path, trips: int) -> None:
+    counts = statistic(folder, "vehicles", "inserted"), statistic(folder, "vehicles", "running")
+    if counts != (trips, 0) or statistic(folder, "teleports", "total"):
         sys.exit("SUMO did not drive every trip to its end")
-    return statistic(folder, "performance", "clockDuration")
 
 
 def mean_trip_s(result: Result) -> float:

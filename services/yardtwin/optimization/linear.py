@@ -44,7 +44,8 @@ class Program:
         places = rows.astype(np.int32), variables.astype(np.int32)
         matrix = csr_array((factors, places), shape=(self.row_count, self.variable_count))
         limits = LinearConstraint(matrix, *np.concatenate(self._rows, axis=1))
-        return milp(costs, integrality=whole * (not fractions), bounds=Bounds(0, most), constraints=limits, options=options)
+        integrality = whole * (not fractions)
+        return milp(costs, integrality=integrality, bounds=Bounds(0, most), constraints=limits, options=options)
 
 
 def _flat(*columns: ArrayLike) -> Any:
