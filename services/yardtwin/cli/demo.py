@@ -63,10 +63,9 @@ def demo(
         shift.say(f"Starting {'' if broker else 'a broker and '}the five services")
         stack = running.enter_context(Stack(scenario, folder, broker, _twin_flags(speed)))
         stack.wait_ready(meanwhile=interruption.check)
-        if stack.page_url:
-            shift.say(f"The twin's page is at {stack.page_url}")
-            if not no_browser:
-                webbrowser.open(stack.page_url)
+        shift.say(f"The twin's page is at {stack.page_url}")
+        if not no_browser:
+            webbrowser.open(stack.page_url)
         # Fewer positions at a high speed, as the embedded broker carries only a few thousand messages a second.
         settings = EmulatorSettings(seed=seed, calm=calm, report_s=min(max(2, round(speed / 12)), 10))
         emulator, result = _play(stack, scenario, settings, speed, interruption)

@@ -12,6 +12,7 @@ from yardtwin.cli.options import with_flags
 from yardtwin.formats.faults import printable
 from yardtwin.rpc.settings import Credentials, ServerSettings, bad_setting
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
+from yardtwin.web.settings import WebSettings, site_of
 
 if TYPE_CHECKING:
     from yardtwin.twin.live import LiveTwin
@@ -40,7 +41,12 @@ _NoWork = Annotated[
 
 @reads_files
 @with_flags(
-    settings=TwinSettings, addresses=ServiceAddresses, broker=BrokerFlags, server=ServerSettings, remote=Credentials
+    settings=TwinSettings,
+    addresses=ServiceAddresses,
+    broker=BrokerFlags,
+    server=ServerSettings,
+    remote=Credentials,
+    page=WebSettings,
 )
 def twin(
     reader: Reader,
@@ -49,6 +55,7 @@ def twin(
     broker: BrokerFlags,
     server: ServerSettings,
     remote: Credentials,
+    page: WebSettings,
     source: _Source = None,
     journal: _JournalFile = None,
     feed_file: FeedFile = None,
@@ -61,7 +68,7 @@ def twin(
     if no_work:
         scenario = scenario.replace(jobs=(), visits=(), arrivals=())
     broker_settings, feed = read_feed_settings(feed_file)
-    broker_settings = broker.over(broker_settings)
+    broker_settings, site = broker.over(broker_settings), site_of(page)
 
     from yardtwin.rpc.server import serve
     from yardtwin.twin.journal import Journal
@@ -73,7 +80,12 @@ def twin(
         services = RemoteServices(scenario, addresses, remote, settings.search_s)
         stack.callback(services.close)
         services.start()
-        return stack.enter_context(LiveTwin(scenario, settings, services, book, broker_settings, feed))
+        live = stack.enter_context(LiveTwin(scenario, settings, services, book, broker_settings, feed))
+        if site:
+            from yardtwin.web.server import serving_page
+
+            stack.enter_context(serving_page(live, site))
+        return live
 
     with Journal(journal) as book:
         serve("twin", [TwinService(make, max(1, server.max_calls // 2))], server)

@@ -41,7 +41,8 @@ class Stack(Processes):
         self._broker_port = None if broker else self.free_port()
         self.broker = broker or BrokerSettings(url=f"mqtt://127.0.0.1:{self._broker_port}")
         self.journal = folder / "journal.sqlite"
-        self.page_url: str | None = None
+        self.addresses["page"] = f"127.0.0.1:{self.free_port()}"
+        self.page_url = f"http://{self.addresses['page']}/"
         self._scenario, self._twin_flags = scenario, twin_flags
 
     def __enter__(self) -> Self:
@@ -81,5 +82,6 @@ class Stack(Processes):
             self.start("broker", "broker", self._broker_port)
         for name in SERVICES:
             self.start(name, "serve", name, "--listen", at[name])
-        flags = ["--listen", at["twin"], "--settings", settings, "--journal", self.journal, *self._twin_flags]
+        flags = ["--listen", at["twin"], "--settings", settings, "--journal", self.journal, "--web", at["page"]]
+        flags += self._twin_flags
         self.start("twin", "serve", "twin", known, *flags, *(f"--{name}={at[name]}" for name in SERVICES))

@@ -13,7 +13,9 @@ _MAX_BYTES = 2**20
 
 
 def read_tokens(path: Path, flag: str) -> list[str]:
-    tokens = [line.strip() for line in _read(path, flag).removeprefix(b"\xef\xbb\xbf").splitlines() if line.strip()]
+    tokens = [
+        line.strip() for line in read_secret(path, flag).removeprefix(b"\xef\xbb\xbf").splitlines() if line.strip()
+    ]
     if not tokens or not all(len(t) >= MIN_TOKEN_LENGTH and all(32 < byte < 127 for byte in t) for t in tokens):
         raise bad_setting(
             flag, f"should hold one token a line, each {MIN_TOKEN_LENGTH} or more visible ASCII characters"
@@ -22,7 +24,7 @@ def read_tokens(path: Path, flag: str) -> list[str]:
 
 
 def server_tls(settings: ServerSettings) -> grpc.ServerCredentials | None:
-    pair = _key_pair(settings.tls_cert, "--tls-cert", settings.tls_key, "--tls-key")
+    pair = key_pair(settings.tls_cert, "--tls-cert", settings.tls_key, "--tls-key")
     if pair is None:
         if settings.client_ca:
             raise bad_setting("--client-ca", "needs --tls-cert and --tls-key")
@@ -32,13 +34,13 @@ def server_tls(settings: ServerSettings) -> grpc.ServerCredentials | None:
 
 
 def client_tls(credentials: Credentials) -> grpc.ChannelCredentials | None:
-    key, chain = _key_pair(credentials.cert, "--remote-cert", credentials.key, "--remote-key") or (None, None)
+    key, chain = key_pair(credentials.cert, "--remote-cert", credentials.key, "--remote-key") or (None, None)
     if not credentials.uses_tls:
         return None
     return grpc.ssl_channel_credentials(_authority(credentials.ca, "--remote-ca"), key, chain)
 
 
-def _read(path: Path, flag: str) -> bytes:
+def read_secret(path: Path, flag: str) -> bytes:
     try:
         with Path(path).open("rb") as file:
             return file.read(_MAX_BYTES)
@@ -46,12 +48,12 @@ def _read(path: Path, flag: str) -> bytes:
         raise bad_setting(flag, f"cannot read the file that it names: {error.strerror}") from None
 
 
-def _key_pair(cert: Path | None, cert_flag: str, key: Path | None, key_flag: str) -> tuple[bytes, bytes] | None:
+def key_pair(cert: Path | None, cert_flag: str, key: Path | None, key_flag: str) -> tuple[bytes, bytes] | None:
     if cert is None and key is None:
         return None
     if cert is None or key is None:
         raise bad_setting(cert_flag if cert else key_flag, f"needs {key_flag if cert else cert_flag}")
-    pair = _read(key, key_flag), _read(cert, cert_flag)
+    pair = read_secret(key, key_flag), read_secret(cert, cert_flag)
     # gRPC would report a bad pair only as a port that cannot be bound, or a peer that cannot be reached.
     try:
         ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(cert, key, password="")
@@ -64,7 +66,7 @@ def _key_pair(cert: Path | None, cert_flag: str, key: Path | None, key_flag: str
 def _authority(path: Path | None, flag: str) -> bytes | None:
     if path is None:
         return None
-    pem = _read(path, flag)
+    pem = read_secret(path, flag)
     try:
         ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=pem.decode("ascii", "ignore"))
     except (ssl.SSLError, ValueError):

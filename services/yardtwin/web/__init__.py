@@ -1,0 +1,1 @@
+"""The control room's page, which the twin's process serves."""
