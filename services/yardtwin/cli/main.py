@@ -18,6 +18,7 @@ from yardtwin.cli import (
     new,
     optimize,
     record,
+    replay,
     serve,
     simulate,
     study,
@@ -36,6 +37,7 @@ app.command()(emulate.emulate)
 app.command()(record.record)
 app.command()(convert.convert)
 app.command()(new.new)
+app.command()(replay.replay)
 app.command()(twin.backup)
 app.add_typer(importing.app, name="import")
 app.add_typer(serve.app, name="serve")

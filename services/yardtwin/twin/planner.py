@@ -139,12 +139,13 @@ class Planner:
         verdict = weigh(draws, problem.snapshot.time_s, ledger.trade_off, self._settings)
         if verdict.row and (verdict.is_real or not number):
             self._picture.plan = replace(self._repaired(found[verdict.row - 1]), number=number + 1)
-            self._forecast_s = -math.inf
             ledger.decide("plan", str(number + 1), f"{cause}: {verdict}")
         else:
             self._picture.plan.number = number or 1
             ledger.decide("plan_kept", str(number or 1), f"{cause}: {verdict}")
         ledger.counts["reviews"] += 1
+        if self._picture.plan.number != number and not (number and self._settings.shadow):
+            self._forecast_s = -math.inf
         return None
 
     def _give_up(self, service: str, cause: str, error: YardtwinError) -> None:
@@ -163,16 +164,16 @@ class Planner:
         self._forecasting, self._forecast_s = True, self._picture.now_s
         plan, seeds = problem.plan_of(self._picture.plan), self.seeds(settings.draws)
         work = partial(forecast_of, self._services, problem, plan, seeds, settings.shadow)
-        self._executor.submit("forecast", work, self._take_forecast)
+        self._executor.submit("forecast", work, partial(self._take_forecast, self._picture.plan.number))
 
-    def _take_forecast(self, forecast: Forecast | YardtwinError) -> None:
+    def _take_forecast(self, plan_number: int, forecast: Forecast | YardtwinError) -> None:
         self._forecasting = False
         if isinstance(forecast, YardtwinError):
             return self._failed("simulation", forecast)
         ledger, picture = self._ledger, self._picture
         ledger.service_answered("simulation")
         ledger.counts["forecasts"] += 1
-        self.forecast = forecast
+        self.forecast = forecast.replace(plan_number=plan_number)
         # The end of a visit that has not begun says more about its punctuality than about the twin.
         for kind, ends, going in (("job", forecast.jobs, picture.jobs), ("visit", forecast.visits, picture.visits)):
             ledger.scorer.expect(kind, {name: end for name, end in ends.items() if name in going}, forecast.time_s)

@@ -70,6 +70,7 @@ class Forecast(Record):
 
     time_s: float
     draws: int
+    plan_number: int = 0
     prospect: Prospect
     with_twin: Prospect | None = None
     jobs: dict[str, Range] = Field(default_factory=dict)

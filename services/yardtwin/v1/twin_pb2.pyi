@@ -433,7 +433,7 @@ class Prospect(_message.Message):
     def __init__(self, finish_s: _Optional[_Union[Range, _Mapping]] = ..., mean_turn_s: _Optional[_Union[Range, _Mapping]] = ..., mean_wait_s: _Optional[_Union[Range, _Mapping]] = ...) -> None: ...
 
 class Forecast(_message.Message):
-    __slots__ = ("time_s", "draws", "prospect", "with_twin", "jobs", "visits", "origin_s", "trace")
+    __slots__ = ("time_s", "draws", "prospect", "with_twin", "jobs", "visits", "origin_s", "trace", "plan_number")
     class JobsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -456,6 +456,7 @@ class Forecast(_message.Message):
     VISITS_FIELD_NUMBER: _ClassVar[int]
     ORIGIN_S_FIELD_NUMBER: _ClassVar[int]
     TRACE_FIELD_NUMBER: _ClassVar[int]
+    PLAN_NUMBER_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     draws: int
     prospect: Prospect
@@ -464,7 +465,8 @@ class Forecast(_message.Message):
     visits: _containers.MessageMap[str, Range]
     origin_s: float
     trace: _result_pb2.Result
-    def __init__(self, time_s: _Optional[float] = ..., draws: _Optional[int] = ..., prospect: _Optional[_Union[Prospect, _Mapping]] = ..., with_twin: _Optional[_Union[Prospect, _Mapping]] = ..., jobs: _Optional[_Mapping[str, Range]] = ..., visits: _Optional[_Mapping[str, Range]] = ..., origin_s: _Optional[float] = ..., trace: _Optional[_Union[_result_pb2.Result, _Mapping]] = ...) -> None: ...
+    plan_number: int
+    def __init__(self, time_s: _Optional[float] = ..., draws: _Optional[int] = ..., prospect: _Optional[_Union[Prospect, _Mapping]] = ..., with_twin: _Optional[_Union[Prospect, _Mapping]] = ..., jobs: _Optional[_Mapping[str, Range]] = ..., visits: _Optional[_Mapping[str, Range]] = ..., origin_s: _Optional[float] = ..., trace: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., plan_number: _Optional[int] = ...) -> None: ...
 
 class FrontView(_message.Message):
     __slots__ = ("time_s", "points", "chosen", "evaluations", "search_s")
