@@ -2,22 +2,25 @@
 
 import argparse
 from dataclasses import replace
+from statistics import fmean
 
 from benchmarks.figures import show
 from yardtwin import formats
 from yardtwin.emulator import Emulator, EmulatorSettings, eventful
+from yardtwin.emulator.truth import truth_of
 from yardtwin.terminal import Chance, Scenario
 from yardtwin.twin.feed.message import Message
-from yardtwin.twin.replay import replay
+from yardtwin.twin.replay import ForecastError, replay
 from yardtwin.twin.settings import TwinSettings
 
+SLOWER = EmulatorSettings(own_dispatch=True, handling_factor=1.25, wayward_share=0)
 # The forecasts are of the terminal's own dispatch, so the twin's searches have no part in them.
 SETTINGS = TwinSettings(search_evaluations=10, plan_once=True, forecast_every_s=120)
 
 
 def recorded(scenario: Scenario, seed: int) -> list[Message]:
     messages: list[Message] = []
-    settings = EmulatorSettings(seed=seed, own_dispatch=True, handling_factor=1.25, wayward_share=0)
+    settings = SLOWER.replace(seed=seed)
     emulator = Emulator(scenario, lambda topic, payload, *_: messages.append(Message(topic, payload)), None, settings)
     while not emulator.finished:
         emulator.advance(emulator.now_s + 60)
@@ -25,22 +28,27 @@ def recorded(scenario: Scenario, seed: int) -> list[Message]:
 
 
 def measure(name: str, scenario: Scenario, seeds: int, target: float | None) -> None:
-    sums = {learns: [0.0, 0.0, 0.0, 0.0] for learns in (False, True)}
+    """With the true times given, what is left of the error is chance, which no learning can remove."""
+    true_times = truth_of(scenario, SLOWER).terminal
+    ways = {
+        "layout times": (scenario, True),
+        "learning": (scenario, False),
+        "true times given": (scenario.replace(terminal=true_times), True),
+    }
+    rows: dict[str, list[ForecastError]] = {way: [] for way in ways}
     for seed in range(seeds):
         messages = recorded(scenario, seed)
-        for learns, totals in sums.items():
-            errors = replay(scenario, messages, replace(SETTINGS, no_learning=not learns)).forecast_errors
-            row = next(row for row in errors if row.horizon_s == 600)
-            for index, value in enumerate((1, row.mean_absolute_s, row.bias_s, row.within_range)):
-                totals[index] += row.count * value
-    for learns, (count, error_s, bias_s, within) in sums.items():
-        label = f"{name}, {'learning' if learns else 'layout times'}"
-        show(
-            f"{label}: 10-minute error (bias {bias_s / count:+.0f} s, {within / count:.0%} in range)",
-            error_s / count,
-            "s",
-        )
-    ratio = sums[True][1] / sums[True][0] / (sums[False][1] / sums[False][0])
+        for way, (known, no_learning) in ways.items():
+            errors = replay(known, messages, replace(SETTINGS, no_learning=no_learning)).forecast_errors
+            rows[way] += [row for row in errors if row.horizon_s == 600]
+
+    def mean(way: str, figure: str) -> float:
+        return fmean([getattr(row, figure) for row in rows[way]], [row.count for row in rows[way]])
+
+    for way in ways:
+        more = f"bias {mean(way, 'bias_s'):+.0f} s, {mean(way, 'within_range'):.0%} in range"
+        show(f"{name}, {way}: 10-minute error ({more})", mean(way, "mean_absolute_s"), "s")
+    ratio = mean("learning", "mean_absolute_s") / mean("layout times", "mean_absolute_s")
     show(f"{name}: error with learning over error without", ratio, at_most=target)
 
 

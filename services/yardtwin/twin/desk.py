@@ -116,8 +116,11 @@ class Desk:
         if name not in self._picture.jobs and self._ledger.journal.outcome_of("job", name) == "cancelled":
             return
         live = self._unfinished(("job",), name)
-        if live.truck and self._picture.fleet[live.truck].job == name and not force:
-            raise ConflictError(f"{live.truck!r} is working on the job {name!r}; cancel it with force if it must go")
+        if (truck := self._picture.fleet.get(live.truck or "")) and truck.job == name:
+            if not force:
+                raise ConflictError(f"{truck.id!r} is working on the job {name!r}; cancel it with force if it must go")
+            # A truck that reports its work will say when its hands are free. Of any other, that has to be assumed.
+            truck.other_job = name if truck.activity else None
         ahead = self._picture.jobs.get(live.job.after or "")
         for follower in self._followers(name):
             linked = ahead is not None and shared_crane(follower.job, ahead.job, self._kinds)

@@ -1,0 +1,84 @@
+"""A twin driven by hand, on the appendix's terminal."""
+
+import json
+from dataclasses import replace
+
+from yardtwin import formats
+from yardtwin.emulator import briefing
+from yardtwin.twin import commands as c
+from yardtwin.twin.background import DelayedExecutor
+from yardtwin.twin.core import Twin
+from yardtwin.twin.errors import ServiceDownError
+from yardtwin.twin.feed.events import Position, Tick
+from yardtwin.twin.services import LocalServices
+from yardtwin.twin.settings import TwinSettings
+
+APPENDIX = formats.load("appendix")
+QUICK = TwinSettings(search_evaluations=10, draws=2, replan_gap_s=300, replan_every_s=3000, forecast_every_s=3000)
+
+
+class Failing(LocalServices):
+    """The services named in `down` do not answer."""
+
+    def __init__(self, scenario, *down):
+        super().__init__(scenario)
+        self.down = set(down)
+
+    def __getattribute__(self, name):
+        services = {"routes": "routing", "rank": "allocation", "optimize": "optimization"}
+        service = (services | {"evaluate": "simulation", "simulate": "simulation"}).get(name)
+        if service is None or service not in self.down:
+            return super().__getattribute__(name)
+
+        def fail(*_, **__):
+            raise ServiceDownError(service, "it is switched off")
+
+        return fail
+
+
+class Rig:
+    """Without `plans`, there is no search and the simple rule dispatches, which makes the outcome easy to tell."""
+
+    def __init__(self, trucks=2, journal=None, plans=False, scenario=APPENDIX, **settings):
+        scenario = briefing(scenario).replace(fleet=scenario.fleet[:trucks])
+        self.services = Failing(scenario, *([] if plans else ["optimization", "simulation"]))
+        self.executor = DelayedExecutor(2 if plans else 0)
+        self.twin = Twin(scenario, replace(QUICK, **settings), self.services, self.executor, journal)
+        self.picture, self.told = self.twin.picture, {}
+
+    def send(self, kind, request_id="", **fields):
+        answer = self.twin.command(request_id, kind.model_validate(fields))
+        self.feed()
+        return answer
+
+    def add(self, *jobs):
+        """Each is "id pickup" or a dict."""
+        rows = [dict(zip(("id", "pickup"), job.split(), strict=True)) if isinstance(job, str) else job for job in jobs]
+        self.send(c.AddJobs, jobs=rows)
+
+    def feed(self, *events):
+        self.twin.take(events)
+        for _ in range(2):
+            self.executor.deliver(self.picture.now_s)
+            self.twin.decide()
+        self.told |= self.twin.commit().instructions
+
+    def park(self, time_s=0):
+        self.feed(*(Position(time_s, name, t.home, activity="parked") for name, t in self.picture.fleet.items()))
+        self.feed(Tick(time_s + 1))
+
+    def tasks(self, truck):
+        return [task.job for task in self.told[truck].tasks]
+
+    def reasons(self, kind):
+        return [decision.reason for decision in self.twin.ledger.decisions if decision.kind == kind]
+
+
+def edited(change):
+    """A network that passes each message's topic and fields through `change`, and loses it on None."""
+
+    def tap(messages):
+        changed = ((message, change(message.topic, json.loads(message.payload))) for message in messages)
+        return [message._replace(payload=json.dumps(data).encode()) for message, data in changed if data is not None]
+
+    return tap
