@@ -6,13 +6,12 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from yardtwin.emulator.stack import Stack
-
 from benchmarks.figures import show
 from tests.brokers import eventually
 from yardtwin import formats
 from yardtwin.emulator import Emulator, EmulatorSettings
 from yardtwin.emulator.live import LiveTerminal
+from yardtwin.emulator.stack import Stack
 from yardtwin.simulation import simulate
 from yardtwin.terminal import Scenario, Visit
 from yardtwin.twin.client import TwinClient

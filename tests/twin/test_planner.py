@@ -125,3 +125,14 @@ def test_what_ifs_move_the_forecast_the_right_way_and_leave_the_terminal_alone()
     for faulty in ({"cranes_down": ["Z1"]}, {"extra_trucks": -8}, {"closed_lanes": [{"from": "Q1", "to": "Q2"}]}):
         with pytest.raises(InputError, match=next(iter(faulty))):
             change_s("finish_s", **faulty)
+
+
+def test_a_fault_in_planning_leaves_dispatch_running(monkeypatch):
+    rig = Rig(plans=True)
+    with monkeypatch.context() as broken:
+        broken.setattr("yardtwin.twin.planner.problem_of", lambda _: 1 / 0)
+        rig.add("a CY1")
+        rig.park()
+    assert (rig.tasks("ACT1"), rig.told["ACT1"].degraded) == (["a"], True)
+    rig.feed(Tick(3001))
+    assert not rig.twin.ledger.degraded

@@ -64,7 +64,10 @@ class Chaos:
         ]
         self.rig.feed(pick(events * 3 + rarer))
         visit = pick([*self.scenario.visits, {"id": pick(self.visits)}])
+        ahead = {"id": pick(self.visits), "arrival_s": self.now_s + pick([150, 5000])}
         requests = [
+            (c.GateIn, {"visit": ahead, "gate": gate}),
+            (c.GateOut, {"visit": pick(self.visits), "time_s": max(0, self.now_s + pick([-500, 500]))}),
             (c.CancelJob, {"job": pick(self.jobs), "force": True}),
             (c.PinJob, {"job": pick(self.jobs), "truck": own}),
             (c.ChangeJob, {"job": {"id": pick(self.jobs), "pickup": crane, "after": job}}),
@@ -85,6 +88,7 @@ class Chaos:
         assert sorted(held) == sorted((name, live.truck) for name, live in picture.jobs.items() if live.truck)
         tasks = [task.job for instruction in twin.dispatcher.standing.values() for task in instruction.tasks]
         assert sorted(tasks) == sorted(job for job, _ in held)
+        assert "planner" not in twin.ledger.degraded
         showing.state_of(twin, showing.status_of(twin))
 
 

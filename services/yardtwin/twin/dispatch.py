@@ -78,7 +78,7 @@ class Dispatcher:
         depart_s = max(plan.not_before_s.get(live.job.id, 0), live.release_s - drive_s)
         if depart_s > picture.now_s + self._settings.lead_s or (self._settings.shadow and truck.would_take):
             return
-        degraded = bool(ledger.degraded.keys() & {"optimization", "simulation"})
+        degraded = bool(ledger.degraded.keys() & {"optimization", "simulation", "planner"})
         source = f"next in plan {plan.number}" if plan.number else "by the simple rule, as there is no plan yet"
         reason = f"{'pinned to it' if live.pin else source}; {drive_s:.0f} s of empty driving"
         ledger.decide("job", truck.id, f"job {live.job.id}: {reason}", degraded)

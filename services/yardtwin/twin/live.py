@@ -57,6 +57,7 @@ class LiveTwin:
         self._stopping = threading.Event()
         self._visit_news: deque[tuple[Callable[[str], None], str]] = deque()
         self._sent: dict[str, Instruction] = {}
+        self._faults = 0
         self._heard_s: float | None = None
         self._connections, self._began_s = 0, time.monotonic()
         self._status = showing.status_of(twin)
@@ -167,7 +168,8 @@ class LiveTwin:
         with self._turns:
             yield
             if decide:
-                self._twin.decide()
+                with self._surviving():
+                    self._twin.decide()
             try:
                 self._commit()
             finally:
@@ -245,4 +247,6 @@ class LiveTwin:
             pass
         except Exception:
             metrics.INTERNAL_ERRORS.inc()
-            log.exception("internal error")
+            self._faults += 1
+            if self._faults & (self._faults - 1) == 0:
+                log.exception("internal error", extra={"so_far": self._faults})

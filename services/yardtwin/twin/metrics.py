@@ -29,7 +29,7 @@ ERRAND_SECONDS = Histogram(
 )
 INSTRUCTIONS = Counter("yardtwin_twin_instructions", "Instructions published to trucks.", ["degraded"])
 INTERNAL_ERRORS = Counter("yardtwin_twin_internal_errors", "Faults of the twin's own that it went on after.")
-PARTS = ("routing", "allocation", "optimization", "simulation", "broker", "journal")
+PARTS = ("routing", "allocation", "optimization", "simulation", "planner", "broker", "journal")
 DECISION_SECONDS.labels("gate_in")
 
 

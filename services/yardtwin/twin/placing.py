@@ -53,7 +53,7 @@ class Placer:
         if stage == "gate_in" and where["activity"] not in ("queued", "handling"):
             where = {"activity": "queued", "node": stops[stage], "since_s": self._at(truck.arrival_s)}
         busy_s = truck.busy_s + (self._ledger.learning.service_s(stops[stage]) if truck.lift_s is not None else 0)
-        busy_s = min(busy_s, MAX_DURATION_S)
+        busy_s = min(max(0, busy_s), MAX_DURATION_S)
         return visit, TruckState(id=name, stage=stage, block=stops.get("deliver"), busy_s=busy_s, **where)
 
     def _stops(self, truck: ExternalTruck) -> tuple[Stage, dict[Stage, str]]:

@@ -1,6 +1,9 @@
 """When to search, and whether what a search found is worth a change of plan."""
 
+import logging
 import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -8,7 +11,7 @@ from typing import Any
 from yardtwin.simulation.batch import Scores
 from yardtwin.terminal import YardtwinError
 from yardtwin.terminal.front import Figures, Front, costs
-from yardtwin.twin.background import Executor, seeds_for
+from yardtwin.twin.background import Errand, Executor, T, seeds_for
 from yardtwin.twin.errors import ServiceDownError
 from yardtwin.twin.forecast import forecast_of
 from yardtwin.twin.ledger import Ledger
@@ -22,6 +25,7 @@ from yardtwin.twin.views import Forecast, FrontView
 
 _SHORTLIST = 6
 _URGENT_GAP_S = 5
+log = logging.getLogger(__name__)
 
 
 def search_settings(settings: TwinSettings, trade_off: float, problem: Problem, seed: int) -> dict[str, Any]:
@@ -65,6 +69,33 @@ class Planner:
         return problem_of(self._ledger)
 
     def step(self) -> None:
+        with self._contained():
+            self._step()
+
+    def seeds(self, count: int) -> range:
+        self._turn += 1
+        return seeds_for(self._settings.seed, self._turn, count)
+
+    @contextmanager
+    def _contained(self) -> Iterator[None]:
+        """A fault in planning must not stop dispatch, which goes on from the last plan."""
+        try:
+            yield
+        except Exception as error:
+            log.exception("planning failed")
+            self.searching_since_s = None
+            self._ledger.counts["failures"] += 1
+            self._ledger.service_answered("planner", f"a fault in the twin: {type(error).__name__}; see its log")
+
+    def _submit(self, errand: Errand, work: Callable[[], T], then: Callable[[T | YardtwinError], None]) -> None:
+        def contained(outcome: T | YardtwinError) -> None:
+            with self._contained():
+                then(outcome)
+
+        self._ledger.service_answered("planner")
+        self._executor.submit(errand, work, contained)
+
+    def _step(self) -> None:
         now_s, picture = self._picture.now_s, self._picture
         has_work = bool(picture.jobs or picture.visits or picture.expected)
         if self.searching_since_s is None and (cause := self._cause()):
@@ -75,11 +106,8 @@ class Planner:
         if not has_work:
             self.forecast = self.front = None
         elif not self._forecasting and now_s >= self._forecast_s + self._settings.forecast_every_s:
+            self._forecast_s = now_s
             self._start_forecast()
-
-    def seeds(self, count: int) -> range:
-        self._turn += 1
-        return seeds_for(self._settings.seed, self._turn, count)
 
     def _repaired(self, plan: LivePlan) -> LivePlan:
         return repair(plan, self._picture, self._ledger.ground, self._settings.horizon_s)
@@ -106,7 +134,7 @@ class Planner:
         self.is_opening = idle and self._picture.totals.jobs_added > self._jobs_seen
         self._jobs_seen = self._picture.totals.jobs_added
         self._ledger.counts["searches"] += 1
-        self._executor.submit("search", work, partial(self._review, cause, problem))
+        self._submit("search", work, partial(self._review, cause, problem))
 
     def _review(self, cause: str, searched: Problem, front: Front | YardtwinError) -> None:
         if isinstance(front, YardtwinError):
@@ -128,7 +156,7 @@ class Planner:
         def work() -> list[Scores]:
             return self._services.evaluate(problem.model, problem.batch_of(plans), seeds)
 
-        return self._executor.submit("review", work, partial(self._judge, cause, problem, found))
+        return self._submit("review", work, partial(self._judge, cause, problem, found))
 
     def _judge(self, cause: str, problem: Problem, found: list[LivePlan], draws: list[Scores] | YardtwinError) -> None:
         if isinstance(draws, YardtwinError):
@@ -161,10 +189,10 @@ class Planner:
 
     def _start_forecast(self) -> None:
         problem, settings = self.problem(), self._settings
-        self._forecasting, self._forecast_s = True, self._picture.now_s
         plan, seeds = problem.plan_of(self._picture.plan), self.seeds(settings.draws)
+        self._forecasting = True
         work = partial(forecast_of, self._services, problem, plan, seeds, settings.shadow)
-        self._executor.submit("forecast", work, partial(self._take_forecast, self._picture.plan.number))
+        self._submit("forecast", work, partial(self._take_forecast, self._picture.plan.number))
 
     def _take_forecast(self, plan_number: int, forecast: Forecast | YardtwinError) -> None:
         self._forecasting = False

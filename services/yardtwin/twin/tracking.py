@@ -224,4 +224,4 @@ class Tracker:
 
 def _gap_s(truck: ExternalTruck, event: e.Position) -> float:
     """The most driving that one move is taken for, so that a jump across the map is not."""
-    return event.time_s - (truck.heard_s or truck.arrival_s) + 60
+    return max(0, event.time_s - (truck.heard_s or truck.arrival_s)) + 60
