@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from yardtwin import formats
 from yardtwin.rpc.settings import bad_setting, setting
-from yardtwin.terminal import Fault, InputError
+from yardtwin.terminal import InputError
 from yardtwin.terminal.parsing import parse
 
 if TYPE_CHECKING:
@@ -44,19 +44,10 @@ class BrokerFlags:
 
 
 def read_feed_settings(path: Path | None) -> "tuple[BrokerSettings, FeedSettings]":
-    """The `broker` and `feed` sections of the twin's settings file."""
-    from yardtwin.twin.feed.settings import BrokerSettings, FeedSettings
+    from yardtwin.twin.feed.settings import SettingsFile
 
     if path is None:
-        return BrokerSettings(), FeedSettings()
+        return SettingsFile().broker, SettingsFile().feed
     with formats.open_document(path) as data:
-        if not isinstance(data, dict) or not data.keys() & {"broker", "feed"}:
-            raise InputError([Fault((), "should have a `broker` or a `feed` section")])
-        return _section(BrokerSettings, data, "broker"), _section(FeedSettings, data, "feed")
-
-
-def _section(kind: Any, data: dict[str, Any], name: str) -> Any:
-    try:
-        return parse(kind, {} if data.get(name) is None else data[name])
-    except InputError as error:
-        raise InputError(Fault((name, *fault.path), fault.cause) for fault in error.faults) from None
+        settings = parse(SettingsFile, data)
+    return settings.broker, settings.feed

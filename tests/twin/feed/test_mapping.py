@@ -4,6 +4,7 @@ import math
 import pytest
 
 from tests.twin.feed.site import NOON, new_feed, site
+from yardtwin.cli.broker_options import read_feed_settings
 from yardtwin.terminal import InputError
 from yardtwin.twin.feed.events import CraneStatus, Position, Presence
 from yardtwin.twin.feed.geo import Projection
@@ -31,14 +32,15 @@ def test_vda_5050(preset, root, field, flag, broken):
     feed, topic = new_feed(presets=[preset], truck_ids={"0001": "T1"}), f"{root}/KIT/0001"
     header = {"headerId": 7, "timestamp": "2026-03-02T12:00:10.00Z", "manufacturer": "KIT", "serialNumber": "0001"}
     pose = {"x": 260, "y": -1, "theta": -math.pi, "mapId": "yard", flag: True}
+    assert take(feed, f"{topic}/state", header | {"lastNodeId": "B"}) == [Position(10, "T1", "B")]
     assert_on_the_way_back(take(feed, f"{topic}/state", header | {"lastNodeId": "B", field: pose}))
     assert_on_the_way_back(take(feed, f"{topic}/visualization", header | {field: pose}))
-    assert take(feed, f"{topic}/state", header | {"lastNodeId": "B"}) == [Position(10, "T1", "B")]
+    assert not take(feed, f"{topic}/state", header | {"lastNodeId": "B"})
     assert not take(feed, f"{topic}/state", header | {"lastNodeId": "", field: pose | {flag: False}})
     assert not take(feed, f"{topic}/order", header)
     will = header | {"headerId": 0, "timestamp": "2026-03-01T06:00:00.00Z", "connectionState": broken}
     assert take(feed, f"{topic}/connection", will) == [Presence(10, "T1", "offline")]
-    assert take(feed, f"{topic}/state", header | {"lastNodeId": "A"}, retained=True) == [Position(10, "T1", "A")]
+    assert_on_the_way_back(take(feed, f"{topic}/state", header | {field: pose, "headerId": 8}, retained=True))
     assert take(feed, f"{topic}/connection", will | {"connectionState": "ONLINE"}) == [Presence(10, "T1", "online")]
 
 
@@ -102,3 +104,11 @@ def test_a_mapping_turns_values_and_a_message_with_no_time_takes_the_clocks():
 def test_a_faulty_mapping_is_refused_with_its_place(change, cause):
     with pytest.raises(InputError, match=rf"mappings\[0\].*{cause}"):
         new_feed(mappings=[{"topic": "a/{truck}", "fields": {"node": "n"}} | change])
+
+
+def test_a_settings_file_keeps_serial_numbers_as_written_and_refuses_a_misspelt_section(tmp_path):
+    (path := tmp_path / "twin.yaml").write_text("feed:\n  truck_ids: {0010: T1, 12: T2}\n")
+    assert read_feed_settings(path)[1].truck_ids == {"0010": "T1", "12": "T2"}
+    path.write_text("broker: {}\nfeeds: {}\n")
+    with pytest.raises(InputError, match=r"twin\.yaml: line 2, feeds: unknown field.*feed"):
+        read_feed_settings(path)

@@ -20,7 +20,7 @@ Value = bool | int | float | str
 _FIELDS: dict[Kind, tuple[str, str]] = {
     "position": (
         "truck",
-        "node from progress x y latitude longitude heading speed activity job stage stop sequence",
+        "node last_node from progress x y latitude longitude heading speed activity job stage stop sequence",
     ),
     "connection": ("truck state", ""),
     "truck_status": ("truck out", "until"),
@@ -31,6 +31,7 @@ _FIELDS: dict[Kind, tuple[str, str]] = {
     "lane_status": ("from to closed", "until"),
     "tick": ("time", ""),
 }
+_PLACES = {"node"}, {"last_node"}, {"x", "y"}, {"latitude", "longitude"}
 _METRES = {"m": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
 _METRES_A_SECOND = {"m/s": 1, "mm/s": 0.001, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600}
 _SECONDS = {"unix_s": 1, "unix_ms": 1e-3, "unix_us": 1e-6, "unix_ns": 1e-9}
@@ -98,9 +99,7 @@ class Mapping(Record):
             raise ValueError(f"a {self.kind} has no field {name!r}{suggestion(name, known)}")
         if missing := [name for name in needed if name not in given]:
             raise ValueError(f"a {self.kind} needs {' and '.join(missing)}, from the topic, fields or constants")
-        if self.kind == "position" and not any(
-            map(given.issuperset, ({"node"}, {"x", "y"}, {"latitude", "longitude"}))
-        ):
+        if self.kind == "position" and not any(map(given.issuperset, _PLACES)):
             raise ValueError("a position needs node, or x and y, or latitude and longitude")
         return self
 

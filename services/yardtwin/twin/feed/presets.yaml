@@ -10,7 +10,7 @@ vda5050-2:
     # The position is optional in a state, but the last node is not.
     - &last_node
       topic: /+/{truck}/state
-      fields: {time: timestamp, node: lastNodeId}
+      fields: {time: timestamp, last_node: lastNodeId}
     - topic: /+/{truck}/visualization
       when: *located2
       fields: *pose2

@@ -114,3 +114,9 @@ class BrokerSettings(Record):
         if self.password_file and not self.username:
             raise ValueError("a password file needs a user name")
         return self
+
+
+class SettingsFile(Record):
+    version: Literal[1] = 1
+    broker: BrokerSettings = BrokerSettings()
+    feed: FeedSettings = FeedSettings()

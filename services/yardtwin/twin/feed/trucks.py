@@ -15,6 +15,7 @@ from yardtwin.twin.feed.values import ACTIVITIES, STAGES, DroppedError, name, nu
 
 _MOVING_M_S = 1
 _FORGET_AFTER_S = 86_400
+_FIX_HOLDS_S = 30
 _MOST_DONE = 100
 
 
@@ -110,8 +111,13 @@ class Trucks:
             self._take_at_its_word(position, fields)
         elif position.x is not None and position.y is not None:
             self._match(track, position, position.x, position.y, fields)
-        else:
+        elif get("last_node") is None:
             raise DroppedError("no_position")
+        elif track.belief and time_s - track.time_s < _FIX_HOLDS_S:
+            # It would pull the truck back from where its coordinates, sent on another topic, have put it.
+            raise DroppedError("ignored")
+        else:
+            position.node, track.belief = self._node(fields["last_node"]), []
         return position
 
     def _node(self, value: object) -> str:
