@@ -4,6 +4,7 @@ All three drive the same shift with the same luck, disruptions and wayward drive
 """
 
 import argparse
+import sys
 from dataclasses import replace
 
 from benchmarks.figures import show
@@ -54,14 +55,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", default=["paper-scale", "shift"])
     parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--evaluations", type=int, default=500, help="for each search")
+    parser.add_argument("--evaluations", type=int, default=200, help="for each search")
     arguments = parser.parse_args()
     # Far less work than the defaults, which search every 30 s for 2 s, so that the seeds take minutes and not hours.
     settings = TwinSettings(search_evaluations=arguments.evaluations, replan_gap_s=120, forecast_every_s=600)
     print(f"Means over {arguments.seeds} seeds, with 95% confidence intervals; differences are paired")
     for name in arguments.scenarios:
         scenario = eventful(formats.load(name))
-        runs = [shift(scenario, seed, replace(settings, seed=seed)) for seed in range(arguments.seeds)]
+        runs = []
+        for seed in range(arguments.seeds):
+            runs.append(shift(scenario, seed, replace(settings, seed=seed)))
+            figures = (f"{way} {run.makespan_s:.0f} s, {run.mean_turn_s:.1f} s" for way, run in runs[-1].items())
+            print(f"{name}, seed {seed}: {'; '.join(figures)}", file=sys.stderr)
         report(name, runs, 15 if name == "paper-scale" else None)
 
 

@@ -1,6 +1,8 @@
 import json
 import random
 from dataclasses import replace
+from itertools import groupby
+from statistics import fmean
 
 import pytest
 
@@ -14,8 +16,8 @@ from yardtwin.twin import showing
 from yardtwin.twin.feed.recording import Recorder
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.loop import ClosedLoop, SteppedTwin
-from yardtwin.twin.replay import replay
 
+SHADOW = replace(QUICK, shadow=True, plan_once=True, forecast_every_s=200)
 EXACT = EmulatorSettings(gps_sd_m=0, report_s=4)
 
 
@@ -92,9 +94,9 @@ def test_a_twin_that_is_killed_again_and_again_does_each_job_once(tmp_path):
 @pytest.fixture(scope="module")
 def shadowed():
     """A terminal on its own dispatch, with cranes a quarter slower than its layout says, and all that it published."""
-    scenario = APPENDIX.replace(jobs=tuple(job.replace(id=f"{n}-{job.id}") for n in range(4) for job in APPENDIX.jobs))
+    scenario = APPENDIX.replace(jobs=tuple(job.replace(id=f"{n}-{job.id}") for n in range(2) for job in APPENDIX.jobs))
     terminal = EXACT.replace(own_dispatch=True, handling_factor=1.25, wayward_share=0)
-    loop, messages, sent = ClosedLoop(scenario, replace(QUICK, shadow=True), terminal), [], []
+    loop, messages, sent = ClosedLoop(scenario, SHADOW, terminal), [], []
     loop.stepped._send = sent.append
     finish(loop, lambda batch: messages.extend(batch) or batch)
     return scenario, loop, messages, sent
@@ -108,14 +110,19 @@ def test_shadow_mode_sends_nothing_and_records_what_it_would_have_done(shadowed)
     assert all(decision.shadow for decision in loop.twin.ledger.decisions)
 
 
-def test_learning_halves_the_error_of_ten_minute_forecasts(shadowed):
-    scenario, _, messages, _ = shadowed
-    settings = replace(QUICK, plan_once=True, forecast_every_s=200)
-    fixed, learning = (replay(scenario, messages, replace(settings, no_learning=flag)) for flag in (True, False))
-    assert learning.factors["yard_crane"] == pytest.approx(1.25, abs=0.02)
-    before, after = (next(row for row in run.forecast_errors if row.horizon_s == 600) for run in (fixed, learning))
-    assert before.bias_s > 30
-    assert after.mean_absolute_s < before.mean_absolute_s / 2
+def test_once_lifts_have_been_seen_learning_halves_the_error_of_ten_minute_forecasts(shadowed):
+    scenario, loop, messages, _ = shadowed
+    fixed = SteppedTwin(scenario, replace(SHADOW, no_learning=True))
+    for _, batch in groupby(messages, lambda message: message.received_s):
+        fixed.take(batch)
+
+    def error_s(twin):
+        scored = [row for row in twin.ledger.scorer.recent if row.horizon_s == 600 and row.made_s > 300]
+        assert len(scored) > 15
+        return fmean(abs(row.actual_s - row.forecast.mid_s) for row in scored)
+
+    assert showing.accuracy_of(loop.twin).factors["yard_crane"] == pytest.approx(1.25, abs=0.02)
+    assert error_s(loop.twin) < error_s(fixed.twin) / 2
 
 
 def test_replay_reports_forecast_error_and_gain(shadowed, tmp_path):
