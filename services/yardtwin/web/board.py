@@ -1,8 +1,9 @@
 """The twin's views, cut down to what the page draws. Times are on the feed's clock."""
 
-import secrets
+import hashlib
 from collections import deque
 from importlib.metadata import version
+from statistics import fmean
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
@@ -38,19 +39,20 @@ class Frame(NamedTuple):
 class Board:
     def __init__(self, twin: LiveTwin) -> None:
         self._twin = twin
-        self._run = secrets.token_hex(8)
+        fixed = twin.scenario.terminal, twin.scenario.name, twin.scenario.start, twin.settings.shadow
+        self._edition = hashlib.sha256(to_json([*fixed, twin.settings.objective, version("yardtwin")])).hexdigest()[:16]
         self._history: deque[Data] = deque(maxlen=_FORECASTS_KEPT)
         self._noted: views.Forecast | None = None
 
     def terminal(self) -> Data:
-        """What never changes. A page that sees another `run` in the state loads itself again."""
+        """What never changes. A page that sees another `edition` in the state loads itself again."""
         scenario, start = self._twin.scenario, self._twin.scenario.start
         layout = map_data(scenario.terminal)
         for drawn, arc in zip(layout["arcs"], scenario.terminal.arcs, strict=True):
             drawn["capacity"] = arc.capacity
         written = start and {"day_s": 3600 * start.hour + 60 * start.minute + start.second, "zoned": bool(start.tzinfo)}
         return {
-            "run": self._run,
+            "edition": self._edition,
             "version": version("yardtwin"),
             "name": scenario.name,
             "start": written,
@@ -62,7 +64,7 @@ class Board:
         state = self._twin.state()
         brief = {"trucks": {"__all__": _ON_THE_MAP}} | dict.fromkeys(views.State.model_fields.keys() - {"trucks"}, True)
         data = state.model_dump(include=brief, by_alias=True, exclude_none=True)
-        return Frame(encoded(data | {"run": self._run}), {truck.id: truck for truck in state.trucks})
+        return Frame(encoded(data | {"edition": self._edition}), {truck.id: truck for truck in state.trucks})
 
     def jobs(self) -> dict[str, views.JobView]:
         return {job.id: job for job in self._twin.jobs()}
@@ -92,6 +94,7 @@ class Board:
         forecast, front = self._twin.forecast(), self._twin.front()
         return {
             "forecast": forecast and summary_of(forecast),
+            "cranes_with_work": sorted(self._cranes_with_work()),
             "history": list(self._history),
             "front": front and dict(front) | {"picks": self._picks(front)},
             "accuracy": self._twin.accuracy(),
@@ -121,6 +124,12 @@ class Board:
             row["bars"] = [bar for bar in row["bars"] if bar[1] < end_s]
         return {"origin_s": forecast.origin_s, "start_s": start_s, "end_s": end_s, "rows": rows}
 
+    def _cranes_with_work(self) -> set[str]:
+        """Those with a job that is released and has yet to pass them. A crane without one is idle, not waiting."""
+        now_s, jobs = self._twin.status().time_s, self._twin.jobs()
+        due = [job for job in jobs if job.release_s <= now_s and job.status != "under_way"]
+        return {crane for job in due for crane in (job.pickup, job.dropoff) if crane}
+
     def _picks(self, front: views.FrontView) -> list[int]:
         """The point that each trade-off from 0 to 1 prefers."""
         steps = range(_TRADE_OFF_STEPS + 1) if front.points else ()
@@ -129,4 +138,6 @@ class Board:
 
 def summary_of(forecast: views.Forecast) -> Data:
     own = {name: getattr(forecast, name) for name in ("time_s", "draws", "prospect", "with_twin")}
-    return own | {"quay_cranes": forecast.trace.quay_cranes if forecast.trace else {}}
+    cranes = forecast.trace.quay_cranes if forecast.trace else {}
+    waits_s = [crane.waited_s for crane in cranes.values() if crane.moves]
+    return own | {"quay_cranes": cranes, "quay_wait_s": fmean(waits_s) if waits_s else None}

@@ -56,6 +56,7 @@ def serving_page(twin: LiveTwin, site: Site) -> Iterator[str]:
             http=_Connection,
             loop="asyncio",
             ws="none",
+            lifespan="on",
             log_config=None,
             access_log=False,
             proxy_headers=False,

@@ -1,0 +1,46 @@
+// The layout and the latest state, with what several parts of the page look up in them.
+export const keyOf = (...ids) => ids.join("\n");
+
+export class Terminal {
+  constructor(data) {
+    Object.assign(this, data);
+    this.nodes = new Map(data.map.nodes.map((node) => [node.id, node]));
+    this.arcs = new Map(data.map.arcs.map((arc) => [keyOf(arc.from, arc.to), arc]));
+    this.stops = data.map.nodes.filter((node) => node.kind !== "road");
+    this.outlook = {};
+  }
+
+  take(state) {
+    this.state = state;
+    this.outages = new Map(state.outages.map((outage) => [keyOf(outage.kind, ...outage.subject), outage]));
+    this.lanes = new Map(state.lanes.map((lane) => [keyOf(lane.from, lane.to), lane]));
+    this.cranes = new Map(state.cranes.map((crane) => [crane.id, crane]));
+  }
+
+  outage(kind, ...subject) {
+    return this.outages.get(keyOf(kind, ...subject));
+  }
+
+  crane(id) {
+    return this.cranes.get(id) ?? { handling: 0, queued: 0, inbound: 0 };
+  }
+
+  /** 0 for a free lane, to 3 for one that is full and standing. Trucks that are held up count for most. */
+  congestion(arc) {
+    const { trucks = 0, queued = 0 } = this.lanes.get(keyOf(arc.from, arc.to)) ?? {};
+    const share = trucks / arc.capacity;
+    if (queued) return share >= 1 ? 3 : share >= 0.5 || queued > 1 ? 2 : 1;
+    return share >= 0.5 && trucks > 1 ? 1 : 0;
+  }
+
+  /** Each quay crane: "down", "working", "waiting" for a truck while it has moves left, or "idle". */
+  quayCranes() {
+    return this.stops.filter((node) => node.kind === "quay_crane").map(({ id }) => {
+      const forecasts = this.outlook.forecast?.quay_cranes ?? {};
+      const crane = this.crane(id);
+      const hasWork = crane.inbound || crane.queued || this.outlook.cranes_with_work?.includes(id);
+      const state = this.outage("crane_down", id) ? "down" : crane.handling ? "working" : hasWork ? "waiting" : "idle";
+      return { ...crane, id, state, forecast: Object.hasOwn(forecasts, id) ? forecasts[id] : null };
+    });
+  }
+}

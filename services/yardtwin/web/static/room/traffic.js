@@ -1,0 +1,71 @@
+// The map's upper layer: the trucks, and the route of the chosen one. It is drawn for every frame while any moves.
+import { part, trace } from "./lines.js";
+import { COLOURS, plate, shortened, stroke } from "./paint.js";
+import { keyOf } from "./terminal.js";
+
+const ARROW = [[-6.5, -3.8], [2.8, -3.8], [7, 0], [2.8, 3.8], [-6.5, 3.8]];
+const ROW = 6;
+
+/** Leaves each mark's place on the screen in its `x` and `y`. `chosen` is {id, route}, or null. */
+export function drawTraffic(context, view, terminal, marks, size, chosen) {
+  for (const mark of marks.values()) place(mark, view, size);
+  const own = marks.get(chosen?.id);
+  if (own) drawRoute(context, view, terminal, own, chosen.route, size);
+  const shown = [...marks.values()].filter((mark) => view.holds(mark.x, mark.y, 20));
+  context.lineWidth = 1;
+  for (const mark of shown) drawTruck(context, mark, size);
+  context.globalAlpha = 1;
+  for (const { truck, x, y } of shown) {
+    if (terminal.outages.size && terminal.outage("truck_out", truck.id)) plate(context, "×", x, y, COLOURS.down, 8);
+    else if (truck.stale) plate(context, "?", x, y, COLOURS.full, 8);
+  }
+  if (!own) return;
+  stroke(context, { colour: COLOURS.ink, width: 2 }, () => context.arc(own.x, own.y, 8 * size + 4, 0, 2 * Math.PI));
+  plate(context, shortened(own.truck.id), own.x, own.y - 8 * size - 15, COLOURS.ink);
+}
+
+/** Trucks that stand at one node are set out in rows below it, the one being handled first. */
+function place(mark, view, size) {
+  mark.x = view.x(mark.point[0]);
+  mark.y = view.y(mark.point[1]);
+  mark.inLine = mark.place !== null && !mark.way;
+  if (!mark.inLine) return;
+  const columns = Math.min(mark.among, Math.max(ROW, Math.ceil(Math.sqrt(2 * mark.among))));
+  mark.x += ((mark.place % columns) - (columns - 1) / 2) * 9.5 * size;
+  mark.y += (17 + 14 * Math.floor(mark.place / columns)) * size;
+}
+
+function drawTruck(context, { truck, x, y, heading, inLine }, size) {
+  const internal = truck.truck_class === "internal";
+  const empty = internal && truck.stage !== "dropoff";
+  context.globalAlpha = truck.activity === "parked" ? 0.55 : 1;
+  context.fillStyle = empty ? COLOURS.empty : COLOURS[truck.truck_class];
+  context.strokeStyle = empty ? COLOURS.internal : COLOURS.paper;
+  context.beginPath();
+  if (internal) {
+    const turn = inLine ? Math.PI / 2 : heading;
+    const [cos, sin] = [size * Math.cos(turn), -size * Math.sin(turn)];
+    for (const [dx, dy] of ARROW) context.lineTo(x + dx * cos - dy * sin, y + dx * sin + dy * cos);
+    context.closePath();
+  } else {
+    context.arc(x, y, 4.8 * size, 0, 2 * Math.PI);
+  }
+  context.fill();
+  context.stroke();
+}
+
+function drawRoute(context, view, terminal, mark, route, size) {
+  const { node, coming_from, progress, stop } = mark.truck;
+  const ahead = route.includes(node) ? route.slice(route.indexOf(node)) : [];
+  const lineOf = (from, to) => terminal.arcs.get(keyOf(from, to))?.line;
+  const present = lineOf(coming_from, node);
+  const line = [
+    mark.point,
+    ...(mark.way?.slice(mark.next) ?? []),
+    ...(present ? part(present, progress, 1) : []),
+    ...ahead.slice(1).flatMap((to, index) => lineOf(ahead[index], to) ?? []),
+  ];
+  const style = { colour: COLOURS.ink, width: 2.5 * size };
+  if (ahead.length) stroke(context, style, () => trace(context, view, line));
+  if (stop) stroke(context, { ...style, width: 1.5 }, () => context.arc(...view.at(terminal.nodes.get(stop).at), 12 * size, 0, 2 * Math.PI));
+}

@@ -1,0 +1,107 @@
+// The list of trucks, and the chosen one's job, route and reasons.
+import { decisionItem } from "./decisions.js";
+import { byId, element, fill } from "./dom.js";
+import { tryGet } from "./link.js";
+import { doing, laneName, moment, sentence, span } from "./words.js";
+
+const inOrder = new Intl.Collator("en", { numeric: true }).compare;
+const icon = (truck) => element("i", truck.truck_class === "internal" ? "truck" : "round");
+
+export class Trucks {
+  #chosen = null;
+  #rows = new Map();
+  #listed = [];
+  #made = 0;
+
+  constructor(terminal, map) {
+    Object.assign(this, { terminal, map });
+    byId("search").addEventListener("input", () => this.list());
+    byId("search").addEventListener("keydown", (event) => this.#onKey(event));
+    byId("truck-close").addEventListener("click", () => (this.choose(null), byId("search").focus()));
+    byId("truck-list").addEventListener("click", ({ target }) => target.closest("li") && this.choose(target.closest("li").dataset.truck));
+  }
+
+  choose(id) {
+    this.#chosen = id;
+    this.map.showRoute(id);
+    byId("truck").hidden = id === null;
+    fill(byId("truck-facts"), element("h2", "", id ?? ""));
+    this.list();
+    this.refresh();
+  }
+
+  /** Stale trucks first. Rows are kept and only their text is changed, which is cheap also for a thousand. */
+  list() {
+    if (byId("trucks-panel").hidden || !this.terminal.state) return;
+    const words = byId("search").value.toLowerCase().split(/\s+/);
+    const rank = (truck) => (truck.stale ? 0 : truck.truck_class === "internal" ? 1 : 2);
+    const trucks = this.terminal.state.trucks.toSorted((a, b) => rank(a) - rank(b) || inOrder(a.id, b.id));
+    this.#rows = new Map(trucks.map((truck) => [truck.id, this.#rowOf(truck)]));
+    this.#listed = [...this.#rows.values()].filter((row) => words.every((word) => row.text.includes(word))).map((row) => row.item);
+    const [list, kept] = [byId("truck-list"), new Set(this.#listed)];
+    for (const item of [...list.children]) if (!kept.has(item)) item.remove();
+    let next = list.firstChild;
+    for (const item of this.#listed) {
+      if (item === next) next = next.nextSibling;
+      else list.insertBefore(item, next);
+    }
+    byId("search").setAttribute("aria-activedescendant", this.#rows.get(this.#chosen)?.item.id ?? "");
+  }
+
+  async refresh() {
+    const id = this.#chosen;
+    const answer = id !== null && (await tryGet(`truck?id=${encodeURIComponent(id)}`));
+    if (!answer || id !== this.#chosen) return;
+    this.map.showRoute(id, answer.truck?.route);
+    const left = [element("h2", "", id), element("p", "note", "It has left the terminal.")];
+    fill(byId("truck-facts"), ...(answer.truck ? this.#facts(answer) : left));
+  }
+
+  #rowOf(truck) {
+    const row = this.#rows.get(truck.id) ?? { item: element("li", "", icon(truck), element("b", "", truck.id), element("span", "")) };
+    const [state, className] = doing(truck, this.terminal.outage("truck_out", truck.id));
+    const text = [truck.id, truck.truck_class, truck.job, state].join(" ").toLowerCase();
+    const chosen = String(truck.id === this.#chosen);
+    if (!row.text) Object.assign(row.item, { id: `truck-${this.#made++}`, role: "option" }).dataset.truck = truck.id;
+    if (row.text !== text) Object.assign(row.item.lastChild, { textContent: state, className: className || "state-quiet" });
+    if (row.item.ariaSelected !== chosen) row.item.ariaSelected = chosen;
+    return Object.assign(row, { text });
+  }
+
+  #onKey(event) {
+    const at = this.#listed.findIndex((item) => item.dataset.truck === this.#chosen);
+    const item = this.#listed[{ ArrowDown: at + 1, ArrowUp: at - 1, Enter: Math.max(0, at) }[event.key]];
+    if (!item) return;
+    event.preventDefault();
+    this.choose(item.dataset.truck);
+    item.scrollIntoView({ block: "nearest" });
+  }
+
+  #facts({ truck, jobs, leaves, decisions }) {
+    const { time_s, shadow } = this.terminal.state.status;
+    const [state, className] = doing(truck, this.terminal.outage("truck_out", truck.id));
+    const heard = truck.heard_s === undefined ? "not heard yet" : `heard ${span(Math.max(0, time_s - truck.heard_s))} ago`;
+    const section = (title, content) => (content ? [element("h3", "", title), content] : []);
+    const line = (text) => text && element("p", "", text);
+    const jobItem = ({ id, job, end }) => {
+      const ends = job ? ` ${laneName([job.pickup, job.dropoff ?? "home"])}${job.pinned ? ", pinned" : ""}` : "";
+      return element("li", "", element("span", "", element("b", "", id), ends), element("span", "", end ? `ends ${moment(end.mid_s)}` : ""));
+    };
+    const listOf = (own) => own.length && element("ul", "pairs", ...own.map(jobItem));
+    const reroute = decisions.findLast((decision) => decision.kind === "route" && truck.route.length && decision.reason.includes(truck.route.join(" ")));
+    const whyRoute = reroute ? `Changed at ${moment(reroute.time_s)}: ${reroute.reason.split(": ").at(-1)}` : "The best way in the traffic when it was given.";
+    const others = decisions.filter((decision) => decision !== reroute && !(truck.reason && decision.reason.endsWith(truck.reason)));
+    return [
+      element("h2", "", icon(truck), truck.id),
+      element("p", "note", `${sentence(truck.truck_class)} truck, ${heard}`),
+      element("p", className, state),
+      ...(truck.degraded ? [element("p", "state-warning", "Degraded: a simple rule decided, as a service was failing.")] : []),
+      ...section("Job", listOf(jobs.filter((job) => job.id === truck.job))),
+      ...section("Leaves", line(leaves && `${moment(leaves.mid_s)}, between ${moment(leaves.low_s)} and ${moment(leaves.high_s)}`)),
+      ...section("Why", line(sentence(truck.reason))),
+      ...section(shadow ? "Route it would be given" : "Route", truck.route.length > 1 && element("div", "", line(truck.route.join(" › ")), element("p", "note", truck.degraded ? "" : whyRoute))),
+      ...section(shadow ? "It would do next" : "Next", listOf(jobs.filter((job) => job.id !== truck.job))),
+      ...section("Other decisions", others.length && element("ul", "log", ...others.toReversed().map(decisionItem))),
+    ];
+  }
+}
