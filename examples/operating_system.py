@@ -1,6 +1,6 @@
 """What a terminal operating system tells the twin: jobs, a booking, a gate-in and a gate-out.
 
-The ids are those of k8s/components/terminal/scenario.yaml. It makes up work, so keep it from a twin that runs a terminal.
+The ids are those of k8s/components/terminal/scenario.yaml. It makes up work: never give it a real twin.
 """
 
 import argparse

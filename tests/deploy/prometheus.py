@@ -43,5 +43,6 @@ class Prometheus:
             with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url, timeout=60) as answer:
                 return [(row["metric"], float(row["value"][1])) for row in json.load(answer)["data"]["result"]]
         except urllib.error.URLError as error:
-            assert getattr(error, "code", 503) == 503, f"{expression}: {error.read()}"
+            if getattr(error, "code", 503) != 503:
+                raise AssertionError(f"{expression}: {error.read()}") from None
             return []

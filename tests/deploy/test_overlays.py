@@ -2,12 +2,12 @@
 
 import itertools
 import re
+from importlib.metadata import version
 
 import pytest
 import yaml
 
 from tests.deploy.manifests import OVERLAYS, ROOT, Overlay, compose_services
-from yardtwin import __version__
 
 COMPUTE = ("routing", "allocation", "simulation", "optimization")
 WITH_A_TWIN = ("demo", "shadow", "live")
@@ -76,7 +76,7 @@ def test_pods_are_confined_and_secrets_only_referred_to(name):
         assert main["securityContext"]["capabilities"] == {"drop": ["ALL"]}
         assert all(main["resources"][kind].keys() == {"cpu", "memory"} for kind in ("requests", "limits"))
         assert not [key for key in overlay.env(workload) if re.search("(PASSWORD|TOKEN)$", key)]
-        assert workload == "broker" or main["image"].endswith(f"/yardtwin:{__version__}")
+        assert workload == "broker" or main["image"].endswith(f"/yardtwin:{version('yardtwin')}")
         assert name == "demo" or not [key for key in overlay.env(workload) if "INSECURE" in key]
 
 
@@ -126,7 +126,7 @@ def test_every_variable_is_one_that_its_command_reads():
 def test_compose_publishes_only_on_loopback_and_holds_no_password():
     services = compose_services()
     assert services.keys() == {*COMPUTE, "twin", "emulator", "broker", "prometheus", "grafana"}
-    assert services["twin"]["image"].endswith(f":{__version__}")
+    assert services["twin"]["image"].endswith(f":{version('yardtwin')}")
     for service in services.values():
         assert service["read_only"]
         assert all(port["host_ip"] == "127.0.0.1" for port in service.get("ports", ()))
