@@ -127,8 +127,10 @@ class Board:
     def _cranes_with_work(self) -> set[str]:
         """Those with a job that is released and has yet to pass them. A crane without one is idle, not waiting."""
         now_s, jobs = self._twin.status().time_s, self._twin.jobs()
-        due = [job for job in jobs if job.release_s <= now_s and job.status != "under_way"]
-        return {crane for job in due for crane in (job.pickup, job.dropoff) if crane}
+        due = [job for job in jobs if job.release_s <= now_s]
+        homes = {truck.id: truck.home for truck in self._twin.scenario.fleet}
+        dropoffs = {job.dropoff or homes.get(job.truck or "", "") for job in due}
+        return (dropoffs - {""}) | {job.pickup for job in due if job.status != "under_way"}
 
     def _picks(self, front: views.FrontView) -> list[int]:
         """The point that each trade-off from 0 to 1 prefers."""

@@ -78,7 +78,7 @@ export function showFigures(terminal) {
   const turn = terminal.outlook.forecast?.prospect.mean_turn_s;
   const quay = terminal.quayCranes();
   const waited_s = terminal.outlook.forecast?.quay_wait_s ?? null;
-  const turnNotes = [tally.visits_done && `${span(tally.mean_wait_s)} waiting`, turn && `next ${minutes(turn.mid_s)} min`];
+  const turnNotes = [tally.visits_done && `${span(tally.mean_wait_s)} waiting`, turn && `forecast ${minutes(turn.mid_s)} min`];
   const unplanned = tally.jobs_unplanned ? `, ${tally.jobs_unplanned} not planned` : "";
   const until = (outage) => outageName(outage) + (outage.until_s ? ` until ${moment(outage.until_s)}` : "");
   fill(
@@ -88,7 +88,7 @@ export function showFigures(terminal) {
     tile("Mean turn time", tally.visits_done ? minutes(tally.mean_turn_s) : "–", tally.visits_done ? "min" : "",
       sentence(turnNotes.filter(Boolean).join(", ")) || "No external trucks"),
     tile("Quay cranes waiting", quay.filter((crane) => crane.state === "waiting").length, `of ${quay.length}`,
-      waited_s === null ? counted(tally.quay_moves, "move") : `Each will wait ${span(waited_s)} more`),
+      waited_s === null ? counted(tally.quay_moves, "move") : `Forecast: ${span(waited_s)} each`),
     trucksTile(terminal),
     tile("Disruptions", outages.length, "", outages.map(until).join(", ") || "None", outages.length ? "down" : ""),
   );

@@ -1,0 +1,70 @@
+"""A small twin in this process, with its page on loopback."""
+
+import http.client
+import json
+import socket
+from contextlib import ExitStack, contextmanager
+from urllib.parse import urlsplit
+
+from tests.small import jobs, small, visits
+from yardtwin.rpc.settings import Credentials
+from yardtwin.twin.feed.settings import BrokerSettings, FeedSettings
+from yardtwin.twin.journal import Journal
+from yardtwin.twin.live import LiveTwin
+from yardtwin.twin.remote import RemoteServices
+from yardtwin.twin.settings import ServiceAddresses, TwinSettings
+from yardtwin.web.server import serving_page
+from yardtwin.web.settings import WebSettings, site_of
+
+PASSWORD = "correct horse battery"
+
+
+def ring():
+    """It has no coordinates."""
+    lanes = "Q A 20, A Y 20, Y B 20, B Q 20, A B 50, I A 10, B O 10"
+    cranes = {name: {"service_s": 60, "slots": 1} for name in "QY"}
+    return small(lanes, cranes, fleet=["Q", "Q"], jobs=jobs(*"YYYY"), visits=visits(100, 200))
+
+
+@contextmanager
+def live_twin(broker_url=None, scenario=None, **settings):
+    """Without `broker_url` its broker is away: a port of ours on which nothing listens."""
+    scenario = scenario or ring()
+    with ExitStack() as stack:
+        if broker_url is None:
+            holder = stack.enter_context(socket.socket())
+            holder.bind(("127.0.0.1", 0))
+            broker_url = f"mqtt://127.0.0.1:{holder.getsockname()[1]}"
+        services = RemoteServices(scenario, ServiceAddresses(), Credentials(), 1)
+        stack.callback(services.close)
+        own, journal = TwinSettings(search_evaluations=20, **settings), stack.enter_context(Journal())
+        broker = BrokerSettings(url=broker_url)
+        yield stack.enter_context(LiveTwin(scenario, own, services, journal, broker, FeedSettings()))
+
+
+def page_of(twin, web="127.0.0.1:0", **settings):
+    return serving_page(twin, site_of(WebSettings(web=web, **settings)))
+
+
+def password_file(folder, password=PASSWORD):
+    path = folder / "password"
+    path.write_text(f"{password}\n")
+    return path
+
+
+def ask(url, path, body=None, context=None, **headers):
+    """A GET, or a POST of `body`. The response has its body in `text`."""
+    host = urlsplit(url).netloc
+    link = http.client.HTTPSConnection(host, context=context) if context else http.client.HTTPConnection(host)
+    if body is not None:
+        headers = {"content_type": "application/json"} | headers
+        body = body if isinstance(body, bytes) else json.dumps(body)
+    try:
+        link.request(
+            "GET" if body is None else "POST", path, body, {k.replace("_", "-"): v for k, v in headers.items()}
+        )
+        response = link.getresponse()
+        response.text = response.read().decode()
+        return response
+    finally:
+        link.close()
