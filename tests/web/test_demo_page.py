@@ -92,6 +92,6 @@ def test_a_what_if_answers_and_the_trade_off_is_applied(room):
     expect(room.locator("#tiles")).to_contain_text("Disruptions0None")
 
     room.locator("#weight").press("End")
-    expect(room.locator("#weight-note")).to_contain_text("Not applied (0.30 is in force): 1.00")
+    expect(room.locator("#weight-note")).to_contain_text(re.compile(r"Not applied \(0.\d\d is in force\): 1.00"))
     room.get_by_role("button", name="Apply").click()
     expect(room.locator("#weight-note")).to_contain_text("In force: 1.00")

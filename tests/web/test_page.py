@@ -85,7 +85,7 @@ def test_the_map_shows_trucks_closures_and_staleness_and_takes_clicks(tab, feed)
         expect(tab.locator("#chosen")).to_contain_text("B → O closed")
         assert not tab.console_errors
 
-        tab.get_by_label("Internal trucks").fill("-2")
+        tab.locator("[name=trucks]").fill("-2")
         tab.get_by_role("button", name="Forecast").click()
         expect(tab.locator("#answer")).to_contain_text("the fleet has 2 trucks")
         tab.set_viewport_size({"width": 380, "height": 700})

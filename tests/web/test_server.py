@@ -133,10 +133,13 @@ def test_connections_are_bounded(twin, monkeypatch):
 @pytest.mark.parametrize("sent", [b"", b"GET / HTTP/1.1\r\nHo"])
 def test_a_connection_that_never_finishes_asking_is_dropped(twin, monkeypatch, sent):
     monkeypatch.setattr(server, "_IDLE_S", 0.2)
-    with page_of(twin) as url, socket.create_connection(("127.0.0.1", urlsplit(url).port), timeout=60) as link:
-        with suppress(ConnectionError):
-            link.sendall(sent)
-            assert link.recv(1) == b""
+    with (
+        page_of(twin) as url,
+        socket.create_connection(("127.0.0.1", urlsplit(url).port), timeout=60) as link,
+        suppress(ConnectionError),
+    ):
+        link.sendall(sent)
+        assert link.recv(1) == b""
 
 
 def test_with_a_password_and_tls_nothing_is_given_before_signing_in(twin, tmp_path):

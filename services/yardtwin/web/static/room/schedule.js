@@ -6,12 +6,12 @@ import { moment, time } from "./words.js";
 export class Schedule {
   #inView = false;
   #class = "internal";
-  #data = {};
+  #data = null;
   #gantt = null;
 
   constructor(terminal) {
     this.terminal = terminal;
-    cover(byId("gantt"), "No forecast yet");
+    cover(byId("gantt"), "Loading…");
     tabs("[data-class]", (data) => ((this.#class = data.class), this.#draw(false)));
     new IntersectionObserver((entries) => ((this.#inView = entries.at(-1).isIntersecting), this.refresh())).observe(byId("gantt"));
   }
@@ -19,13 +19,13 @@ export class Schedule {
   async refresh() {
     // Nor under the pointer, where a new forecast would take away the bar that is being read.
     const data = this.#inView && !byId("gantt").matches(":hover:not([data-empty])") && (await tryGet("gantt"));
-    if (!data || (data.origin_s === this.#data.origin_s && data.start_s === this.#data.start_s)) return;
+    if (!data || (this.#data && data.origin_s === this.#data.origin_s && data.start_s === this.#data.start_s)) return;
     this.#data = data;
     this.#draw(true);
   }
 
   #draw(keepRows) {
-    const { origin_s, start_s, end_s, rows: { [this.#class]: own = [] } = {} } = this.#data;
+    const { origin_s, start_s, end_s, rows: { [this.#class]: own = [] } = {} } = this.#data ?? {};
     const rows = own.map(({ id, bars }) => ({ id, bars: bars.map(([kind, from_s, to_s, note]) => [kind, origin_s + from_s, origin_s + to_s, note]) }));
     const hasBars = rows.some((row) => row.bars.length);
     const whose = this.terminal.state?.status.shadow ? "Plain dispatch" : "The plan in force";
