@@ -64,3 +64,13 @@ def test_ctrl_c_prints_the_best_front_so_far():
         output, _ = process.communicate()
     assert process.returncode == 0
     assert json.loads(output)["stopped_by"] == "request"
+
+
+def test_the_files_are_written_even_if_the_table_cannot_be(tmp_path, monkeypatch):
+    def closed_pipe(*_):
+        raise BrokenPipeError
+
+    monkeypatch.setattr("yardtwin.cli.optimize.summary", closed_pipe)
+    with pytest.raises(BrokenPipeError):
+        invoke("--evaluations", 10, "--out", tmp_path)
+    assert (tmp_path / "plan.json").exists()

@@ -92,9 +92,12 @@ def optimize(
         _stop_on_interrupt() as stop,
     ):
         front = search(scenario, start_from=earlier, pins=pins, on_progress=show, stop=stop, **options)
-    print(json.dumps(front.to_data()) if as_json else summary(front, scenario), flush=True)
-    if out is not None:
-        _write(out, scenario, front)
+    try:
+        print(json.dumps(front.to_data()) if as_json else summary(front, scenario), flush=True)
+    finally:
+        # Neither a closed pipe nor a full disk may lose the search.
+        if out is not None:
+            _write(out, scenario, front)
 
 
 def summary(front: Front, scenario: Scenario) -> str:

@@ -15,12 +15,12 @@ from yardtwin.optimization.best.tables import tables_of
 from yardtwin.optimization.space import Space
 from yardtwin.simulation.batch import PlanBatch
 
-DETOUR_SHARE = 0.02
+DETOUR_SHARE = 0.005
 """How much driving counts when the objective is waiting, so that a detour that saves no waiting is not taken."""
 SPILL_WEIGHT = 1.0
 """A truck that queues on the road is taken to hold up so many trucks of each class."""
 BLOCK_SHARE = 0.35
-SLACK_LIFTS = 0.15
+SLACK_LIFTS = 0.07
 
 
 class Judged(NamedTuple):

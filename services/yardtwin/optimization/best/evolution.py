@@ -39,7 +39,11 @@ def search(judge: Judge, plans: PlanBatch, scores: Scores, rng: np.random.Genera
             judge.room()
             # Even, to keep two threads busy to the end.
             count = max(OFFSPRING[0], int(min(evolution.tried / 12, most))) // 2 * 2
-            barren = 0 if evolution.advance(offspring(breeder, evolution.population, count)) else barren + 1
+            barren = (
+                0
+                if evolution.advance(offspring(breeder, evolution.population, evolution.latest, count))
+                else barren + 1
+            )
 
 
 class Evolution:
@@ -51,15 +55,16 @@ class Evolution:
         widths = 2 * plans.order.shape[1] + plans.counts.shape[1] + plans.blocks.shape[1] + 2
         self._salt = breeder.rng.integers(2**63, size=widths)
         self._unseen(plans)
-        self.population = self._survivors(self._judged(plans, scores))
+        self.latest = self._judged(plans, scores)
+        self.population = self._survivors(self.latest)
 
     def advance(self, plans: PlanBatch) -> bool:
         """Returns whether any of the plans was new."""
         plans = self._unseen(plans)
         if plans.size:
             self.tried += plans.size
-            judged = self._judged(plans, self.judge.score(plans))
-            self.population = self._survivors(self.population.plus(judged))
+            self.latest = self._judged(plans, self.judge.score(plans))
+            self.population = self._survivors(self.population.plus(self.latest))
         return plans.size > 0
 
     def _unseen(self, plans: PlanBatch) -> PlanBatch:

@@ -1,40 +1,68 @@
-"""One generation's offspring: each is a parent after a few steps of annealing, towards its own part of the front."""
+"""One generation's offspring. Most are a parent after a few steps of annealing, towards its own part of the front."""
 
 import numpy as np
 
 from yardtwin.optimization.best.breeder import Breeder, Judged
+from yardtwin.optimization.best.mixing import mixed
 from yardtwin.simulation.batch import AT_THE_GATE, PlanBatch
 
-STEPS_AN_ARC = 0.8
-"""Mean steps for each arc of a trip. It holds the sketch to about a tenth of the kernel's time."""
+# Mean steps. They hold the sketch to about a tenth of the kernel's time, except on very small terminals.
+LEAST_STEPS = 9
+STEPS_AN_ARC = 0.6
 HEAT = 0.1
-SIDESTEP_ODDS = 0.6
-START_SHARE = 0.1
-FIT_SHARE = 0.8
+SIDESTEP_ODDS = 0.5
+VISITS_A_SIDESTEP = 20
+VISITS_A_MIX = 150
+"""Mixing pays only where many stretches of visits can improve at once."""
+WEIGHT_DECADES = 2
+
+# Shares of the offspring.
 EARLIEST_SHARE = 0.2
-"""Of the offspring, those bred from the plan that ends first."""
+CALMEST_SHARE = 0.15
+FIT_SHARE = 0.8
 TO_THE_GATE_SHARE = 0.05
 OTHER_PRIORITY_SHARE = 0.03
 OTHER_ALLOCATION_SHARE = 0.3
-"""Of the offspring whose blocks go back to the gate."""
-WEIGHT_DECADES = 2
+"""Of those whose blocks go back to the gate."""
+
+# Shares of a child's moves.
+START_SHARE = 0.1
+BLOCK_SHARES = 0.0, 0.35, 1.0
+"""Each child has one of these, for a change to the jobs would undo a fine choice of blocks."""
+EARLIEST_BLOCK_SHARE = 0.15
 
 
-def offspring(breeder: Breeder, population: Judged, count: int) -> PlanBatch:
-    """The population is in order of rank and crowding, so that the lesser of two rows wins a tournament."""
+def offspring(breeder: Breeder, population: Judged, latest: Judged, count: int) -> PlanBatch:
+    """`latest` is the last generation's offspring, survivors or not."""
+    mixes = min(count // 4, len(breeder.tables.choosers) // VISITS_A_MIX, population.plans.size)
+    if not mixes:
+        return _annealed(breeder, population, count)
+    picks = breeder.rng.permutation(population.plans.size)[:mixes]
+    picks[0] = population.guides[:, 1].argmin()
+    crossed = mixed(breeder, population.rows(picks), latest.plus(population))
+    return PlanBatch.join([crossed, _annealed(breeder, population, count - mixes)])
+
+
+def _annealed(breeder: Breeder, population: Judged, count: int) -> PlanBatch:
     rng, guides, size = breeder.rng, population.guides, population.plans.size
     by_makespan = np.argsort(guides[:, 0], kind="stable")
-    picks = rng.integers(size, size=(2, count)).min(axis=0)
-    picks[rng.random(count) < EARLIEST_SHARE] = by_makespan[0]
+    # The population is in order of rank and crowding, so the lesser of two rows wins a tournament.
+    picks, ends = rng.integers(size, size=(2, count)).min(axis=0), rng.random(count)
+    earliest, calmest = ends < EARLIEST_SHARE, ends > 1 - CALMEST_SHARE
+    picks[earliest], picks[calmest] = by_makespan[0], guides[:, 1].argmin()
     parents = population.rows(picks)
+
     # The front's mean slope, made steeper for a parent that ends late and flatter for one that ends early.
     makespans_s, externals_s = np.ptp(guides, axis=0) + np.array([10, 1])
-    decades = WEIGHT_DECADES * (np.argsort(by_makespan)[picks] / size - 0.6) + rng.normal(0, 0.3, count)
+    decades = WEIGHT_DECADES * (np.argsort(by_makespan)[picks] / size - 0.6) + rng.normal(0, 0.3, count) - earliest
     recipes = breeder.recipes(makespans_s / externals_s * 10**decades)
-    recipes["steps"] = 1 + rng.exponential(STEPS_AN_ARC * breeder.arcs_a_trip, count)
-    recipes["sidesteps"] = rng.geometric(SIDESTEP_ODDS, count)
+    recipes["steps"] = 1 + rng.exponential(max(LEAST_STEPS, STEPS_AN_ARC * breeder.arcs_a_trip), count)
     recipes["heat_ms"] = HEAT * breeder.heat_ms * 10 ** rng.normal(0, 0.5, count)
     recipes["fit"], recipes["start_share"] = rng.random(count) < FIT_SHARE, START_SHARE
+    recipes["block_share"] = np.where(earliest, EARLIEST_BLOCK_SHARE, rng.choice(BLOCK_SHARES, count))
+    recipes["sidesteps"] = rng.geometric(SIDESTEP_ODDS, count)
+    recipes["sidesteps"][recipes["block_share"] == 1] += len(breeder.tables.choosers) // VISITS_A_SIDESTEP
+
     to_the_gate = rng.random(count) < TO_THE_GATE_SHARE
     breeder.fix_blocks(parents, ~to_the_gate)
     parents.plans.blocks[to_the_gate], recipes["block_share"][to_the_gate] = AT_THE_GATE, 0

@@ -40,7 +40,7 @@ class Tables(Bundle):
 def tables_of(space: Space) -> Tables:
     model, work = space.model, space.model.work
     nodes = np.union1d(np.flatnonzero(model.ways.site != NONE), space.free_at)
-    # The entry past the last node sends NONE to NONE.
+    # The entry past the last node sends NONE to NONE, in NumPy though not in compiled code.
     point_of = ints(len(space.service_ms) + 1, NONE)
     point_of[nodes] = range(len(nodes))
     outages, bounds = _outages(space, point_of, len(nodes))
