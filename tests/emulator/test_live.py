@@ -19,12 +19,13 @@ ONE_JOB = APPENDIX.replace(jobs=APPENDIX.jobs[:1], visits=())
 
 class StoppedClock:
     def __init__(self, time_s):
-        self.time_s = time_s
+        self.time_s, self.asked = time_s, 0
 
     def add_jobs(self, *_):
         pass
 
     def clock_s(self):
+        self.asked += 1
         return self.time_s
 
 
@@ -80,3 +81,14 @@ def test_the_command_drives_on_its_own(broker, tmp_path):
 def test_a_faulty_option_is_named(arguments, cause):
     done = run_cli(*arguments)
     assert (done.returncode, done.stderr[: len(cause)]) == (2, cause)
+
+
+def test_the_terminal_slows_to_real_time_for_a_twin_that_is_behind_but_does_not_stop(broker):
+    def until_the_fifth(emulator):
+        if emulator.now_s == 5:
+            raise TimeoutError
+
+    with LiveTerminal(ONE_JOB, EmulatorSettings(), broker, twin := StoppedClock(0)) as terminal:
+        with pytest.raises(TimeoutError):
+            terminal.play(1e6, until_the_fifth)
+        assert twin.asked > 1

@@ -94,5 +94,7 @@ def _table(title: str, result: Result, plain: Result | None) -> str:
         if own or other:
             beside = f"{other:>15,.0f} s{f'{own / other - 1:+.1%}' if other else '':>10}" if plain else ""
             lines.append(f"{label:<30}{own:>12,.0f} s{beside}")
+    if len(lines) == 1:
+        return "The scenario has no jobs and no visits."
     ending = "Plain dispatch had the same luck. One shift is one draw, so another --seed gives other figures."
     return "\n".join([*lines, "", ending if plain else "Plain dispatch locks up on this shift."])
