@@ -65,8 +65,6 @@ class OptimizationService(Service):
 
     def _run(self, search: BackgroundSearch, model: Model, settings: Settings, plans: list[Plan]) -> Front:
         with ExitStack() as stack, faults_placed_in_model(settings=Settings):
-            # A snapshot can name drawn visits, so it is checked only with a draw.
-            model.new_world(settings.seed)
 
             def evaluator(model: Model) -> SearchEvaluator:
                 return stack.enter_context(SearchEvaluator(model, settings.workers, self._simulation, search.call))

@@ -1,5 +1,6 @@
 """A process's gRPC server: its ports, health, reflection and metrics, from start to drain."""
 
+import gc
 import logging
 import signal
 import threading
@@ -54,6 +55,8 @@ def serve(name: str, services: Sequence[Service], settings: ServerSettings) -> N
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, stop)
     with Server(name, services, settings) as server:
+        # What is loaded stays for good. Leaving it out of garbage collections keeps their pauses short.
+        server.started.add_done_callback(lambda _: gc.freeze())
         while not running.acquire(timeout=_POLL_S):
             server.check_health()
 

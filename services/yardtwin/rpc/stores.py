@@ -1,5 +1,6 @@
 """Layouts, scenarios and snapshots from requests: checked once, then known by a digest of their content."""
 
+import gc
 import hashlib
 import threading
 from collections.abc import Callable, Hashable
@@ -19,6 +20,7 @@ from yardtwin.terminal.scenario_faults import terminal_faults
 T = TypeVar("T")
 
 _MAX_FAULTS = 100
+_DROPPED_A_SWEEP = 16
 _LOOKUPS = Counter("yardtwin_cache_lookups", "Look-ups of what earlier requests sent.", ["cache", "result"])
 
 
@@ -32,6 +34,7 @@ class Store(Generic[T]):
     def __init__(self, name: str, size: int) -> None:
         self._kept: LRUCache[Hashable, T] = LRUCache(size)
         self._lock = threading.Lock()
+        self._dropped = 0
         self._hits, self._misses = (_LOOKUPS.labels(name, result) for result in ("hit", "miss"))
 
     def get(self, key: Hashable, make: Callable[[], T]) -> T:
@@ -43,7 +46,13 @@ class Store(Generic[T]):
         # Outside the lock, so that one large layout holds up nobody else.
         made = make()
         with self._lock:
-            return self._kept.setdefault(key, made)
+            self._dropped += len(self._kept) == self._kept.maxsize
+            sweep, self._dropped = divmod(self._dropped, _DROPPED_A_SWEEP)
+            made = self._kept.setdefault(key, made)
+        if sweep:
+            # What is dropped holds cycles. Python counts objects, not their arrays, and would let hundreds pile up.
+            gc.collect()
+        return made
 
     def recall(self, digest: str, field: str) -> T:
         def unknown() -> T:
