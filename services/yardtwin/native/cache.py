@@ -61,7 +61,9 @@ class KernelCache(caching.NullCache):
 
     def _file(self, signature: Any, codegen: Any) -> Path:
         search = _search_digest() if self._name.startswith("yardtwin.optimization") else ""
-        key = _digest(f"{tuple(getattr(signature, 'args', signature))} {codegen.magic_tuple()} {search}".encode())
+        # By name: a type's repr does not tell a subclass from its base.
+        arguments = [kind.name for kind in getattr(signature, "args", signature)]
+        key = _digest(f"{arguments} {codegen.magic_tuple()} {search}".encode())
         return cache_folder() / f"{self._name}-{key}.nbc"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
