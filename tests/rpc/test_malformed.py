@@ -9,11 +9,17 @@ import pytest
 from google.protobuf.descriptor import FieldDescriptor
 
 from tests.generated import generated, random_plan
-from tests.rpc.serving import PATIENCE_S, channel_to, health
+from tests.rpc.serving import PATIENCE_S, channel_to, health, running
+from yardtwin.allocation.service import AllocationService
+from yardtwin.native.cache import KernelCache
+from yardtwin.optimization.service import OptimizationService
 from yardtwin.routing import Router
+from yardtwin.routing.service import RoutingService
 from yardtwin.rpc.convert import to_message
 from yardtwin.rpc.packed import pack_plans
+from yardtwin.rpc.settings import Limits
 from yardtwin.simulation import Model, advance
+from yardtwin.simulation.service import SimulationService
 from yardtwin.v1 import allocation_pb2, optimization_pb2, plan_pb2, routing_pb2, scenario_pb2, snapshot_pb2
 from yardtwin.v1 import simulation_pb2 as sim
 
@@ -130,6 +136,20 @@ def test_damaged_requests_leave_every_service_serving(served, seed):
     assert codes[Code.OK] > 20
     assert codes[Code.INVALID_ARGUMENT] > 100
     assert health(served.address) == "SERVING"
+
+
+def test_a_ready_server_loads_no_more_machine_code(monkeypatch):
+    requests, loaded, load = valid_requests(3), [], KernelCache.load_overload
+
+    def spy(cache, *arguments):
+        loaded.append(cache._name)
+        return load(cache, *arguments)
+
+    kinds = RoutingService, AllocationService, SimulationService, OptimizationService
+    with running(*(kind(Limits()) for kind in kinds)) as address, channel_to(address) as channel:
+        monkeypatch.setattr(KernelCache, "load_overload", spy)
+        assert {code_of(channel, method, r.SerializeToString()) for method, r in requests.items()} == {Code.OK}
+    assert loaded == []
 
 
 def test_every_method_is_tried():
