@@ -17,7 +17,7 @@ ARG CPU=generic
 RUN NUMBA_CPU_NAME="${CPU}" NUMBA_CPU_FEATURES="" YARDTWIN_CACHE_DIR=/opt/yardtwin/kernels \
       /opt/yardtwin/venv/bin/python deploy/compile_kernels.py \
     && cp deploy/probe.py /opt/yardtwin/ \
-    && chmod -R a+rX /opt/yardtwin \
+    && chmod -R a+rX,go-w /opt/yardtwin \
     && install -d -m 0770 /volume/journal
 
 FROM ${BASE}

@@ -19,5 +19,7 @@ try check appendix optimized/result.json
 try simulate tight-loop --engine simpy
 try study appendix --sweep trucks=6,8 --replications 2 --workers 1 --out study
 try demo appendix --speed 200 --no-browser --out demo
+dask scheduler --help >/dev/null
+[ "$(python /opt/yardtwin/probe.py unix:nothing 2>&1)" = UNAVAILABLE ] || fail "the health check does not run"
 if grep -r "Compiling" errors.log demo/stack/*.log; then fail "the kernel cache lacks something"; fi
 echo "ok: the image ran as user $(id -u), and compiled nothing"

@@ -1,14 +1,11 @@
 # The four compute services. Their Services are headless: a client looks the name up every few seconds, and gives each
 # call to the replica that has the fewest. A cluster IP would tie a client to one replica for as long as it is connected.
-#
-# minReadySeconds keeps an old replica until name servers, which cache for up to 30 s, know the new one.
 apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: routing
   labels: {yardtwin/tier: compute}
 spec:
-  minReadySeconds: 40
   selector:
     matchLabels: {app.kubernetes.io/component: routing}
   template:
@@ -43,7 +40,6 @@ metadata:
   name: allocation
   labels: {yardtwin/tier: compute}
 spec:
-  minReadySeconds: 40
   selector:
     matchLabels: {app.kubernetes.io/component: allocation}
   template:
@@ -78,7 +74,6 @@ metadata:
   name: simulation
   labels: {yardtwin/tier: compute}
 spec:
-  minReadySeconds: 40
   selector:
     matchLabels: {app.kubernetes.io/component: simulation}
   template:
@@ -118,7 +113,6 @@ metadata:
   name: optimization
   labels: {yardtwin/tier: compute}
 spec:
-  minReadySeconds: 40
   selector:
     matchLabels: {app.kubernetes.io/component: optimization}
   template:

@@ -19,6 +19,8 @@ patches:
     target: {kind: Deployment}
   - path: server.patch.yaml
     target: {kind: StatefulSet}
+  - path: replica.patch.yaml
+    target: {kind: Deployment}
 
 configMapGenerator:
   - name: common-settings

@@ -10,8 +10,6 @@ spec:
         prometheus.io/scrape: "true"
         prometheus.io/port: "7390"
     spec:
-      # Calls have 20 s to drain.
-      terminationGracePeriodSeconds: 30
       containers:
         - name: main
           ports:

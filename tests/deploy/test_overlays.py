@@ -6,8 +6,12 @@ from importlib.metadata import version
 
 import pytest
 import yaml
+from typer.main import get_command
 
 from tests.deploy.manifests import OVERLAYS, ROOT, Overlay, compose_services
+from yardtwin.cli.main import app
+from yardtwin.rpc.replicas import RESOLVE_EVERY_S
+from yardtwin.rpc.settings import ServerSettings
 
 COMPUTE = ("routing", "allocation", "simulation", "optimization")
 WITH_A_TWIN = ("demo", "shadow", "live")
@@ -96,16 +100,15 @@ def test_there_is_one_twin_and_each_replica_of_the_rest_has_an_address(name):
     assert ("volumeClaimTemplates" in overlay.workloads["twin"]["spec"]) == (name != "demo")
     assert (overlay.env("twin").get("YARDTWIN_SHADOW") == "true") == (name == "shadow")
     assert all(overlay.all("Service")[service]["spec"]["clusterIP"] == "None" for service in COMPUTE)
+    for pod in map(overlay.pod, COMPUTE):
+        lingers_s = pod["containers"][0]["lifecycle"]["preStop"]["sleep"]["seconds"]
+        assert RESOLVE_EVERY_S + 30 < lingers_s < pod["terminationGracePeriodSeconds"] - ServerSettings.drain_s
     # Each apply would undo the autoscaler's work.
     assert "replicas" not in overlay.workloads["simulation"]["spec"]
 
 
 def test_every_variable_is_one_that_its_command_reads():
     """A misspelt one would be passed over in silence."""
-    from typer.main import get_command
-
-    from yardtwin.cli.main import app
-
     settings = [(Overlay(name), pod) for name in WITH_A_TWIN for pod in (*COMPUTE, "twin")]
     given = [
         (overlay.main(pod)["args"], overlay.env(pod)) for overlay, pod in [*settings, (Overlay("demo"), "emulator")]

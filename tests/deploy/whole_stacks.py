@@ -115,7 +115,9 @@ def test_an_overlay_for_a_real_terminal_serves_the_examples_over_tls(tmp_path, n
 
             assert processes.stop("twin") == 0
             processes.start("twin")
-            assert twin.state().tally.jobs_done + twin.state().tally.jobs_left == before.jobs_done + before.jobs_left
+            processes.wait_ready("twin")
+            after = twin.state().tally
+            assert (after.jobs_done, after.jobs_left) == (before.jobs_done, before.jobs_left)
         # The token of the twin's API opens no compute service.
         with (
             SimulationClient(processes.addresses("simulation", 7303), credentials) as simulation,
