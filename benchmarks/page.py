@@ -25,8 +25,8 @@ from yardtwin.optimization import warm_up
 from yardtwin.terminal.blocks import block_scenario
 
 TRUCKS = 500
-SPREAD_S = 240
-WATCH_S = 8
+SPREAD_S = 180
+WATCH_S = 5
 FRAMES = """(watch_ms) => new Promise((resolve) => {
   const times = [];
   const tick = (now) => (times.push(now), now - times[0] < watch_ms ? requestAnimationFrame(tick) : resolve(times));
@@ -39,7 +39,7 @@ MOVING = "import('./static/room/main.js').then(({ map }) => [...map.motion.marks
 def playing() -> Iterator[Stack]:
     """Fast until the trucks have spread out, then in real time. No search runs, as it would take the browser's core."""
     scenario = block_scenario(rows=10, columns=16, quay_cranes=50, gates=4, trucks=TRUCKS, jobs=1000, visits=300)
-    flags = ["--shadow", "--plan-once", "--search-s", 0.2, "--quick-timeout-s", 10]
+    flags = ["--shadow", "--plan-once", "--search-s", 0.2, "--reroute-every-s", 60, "--quick-timeout-s", 10]
     spread, stopping = threading.Event(), threading.Event()
 
     def each_second(emulator: Emulator) -> None:

@@ -16,7 +16,8 @@ const TITLES = {
 export function decisionItem({ time_s, kind, subject, reason, degraded, shadow }) {
   const unsent = shadow && ["job", "block", "route"].includes(kind);
   return element(
-    "li", "",
+    "li",
+    "",
     element("time", "", moment(time_s, true)),
     element("b", degraded ? "state-warning" : "", TITLES[kind]?.(subject) ?? subject),
     element("span", "note", unsent ? " not sent" : degraded && kind !== "degraded" ? " by a simple rule" : ""),
@@ -28,6 +29,9 @@ export function showDecisions({ outlook: { decisions = [] } }) {
   const [list, kinds] = [byId("decisions"), byId("decision-kind").value];
   // Somebody who has scrolled down is reading, and new lines would push the text away.
   if (byId("decisions-panel").hidden || list.scrollTop > 0) return;
-  const items = decisions.filter(({ kind }) => !kinds || kinds.split(" ").includes(kind)).toReversed().map(decisionItem);
+  const items = decisions
+    .filter(({ kind }) => !kinds || kinds.split(" ").includes(kind))
+    .toReversed()
+    .map(decisionItem);
   fill(list, ...(items.length ? items : [element("li", "note", "None lately.")]));
 }

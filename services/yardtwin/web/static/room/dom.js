@@ -15,7 +15,12 @@ export function fill(parent, ...children) {
 
 export function table(headings, rows) {
   const row = (tag, cells) => element("tr", "", ...cells.map((cell) => element(tag, "", ...[cell].flat())));
-  return element("table", "", element("thead", "", row("th", headings)), element("tbody", "", ...rows.map((cells) => row("td", cells))));
+  return element(
+    "table",
+    "",
+    element("thead", "", row("th", headings)),
+    element("tbody", "", ...rows.map((cells) => row("td", cells))),
+  );
 }
 
 /** Buttons of which one is pressed. */

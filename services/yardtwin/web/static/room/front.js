@@ -14,16 +14,34 @@ export class Front {
   constructor(terminal) {
     this.terminal = terminal;
     const named = { nameLocation: "middle", splitNumber: 4 };
-    const padded = (least) => ({ min: ({ min, max }) => min - least - (max - min) / 12, max: ({ min, max }) => max + least + (max - min) / 12 });
-    const axisLabel = { showMinLabel: false, showMaxLabel: false, fontSize: 11, formatter: (value) => value.toFixed(0) };
+    const padded = (least) => ({
+      min: ({ min, max }) => min - least - (max - min) / 12,
+      max: ({ min, max }) => max + least + (max - min) / 12,
+    });
+    const axisLabel = {
+      showMinLabel: false,
+      showMaxLabel: false,
+      fontSize: 11,
+      formatter: (value) => value.toFixed(0),
+    };
     this.chart = chart(byId("front"), {
       grid: { left: 48, right: 16, top: 10, bottom: 40 },
       xAxis: time.axis({ ...named, ...padded(30000), name: "Finish", nameGap: 24, minInterval: 1000 }),
-      yAxis: axis({ ...named, ...padded(2), axisLabel, minInterval: 1, nameGap: 34, name: terminal.objective === "turn" ? "Mean turn time, s" : "Mean wait, s" }),
+      yAxis: axis({
+        ...named,
+        ...padded(2),
+        axisLabel,
+        minInterval: 1,
+        nameGap: 34,
+        name: terminal.objective === "turn" ? "Mean turn time, s" : "Mean wait, s",
+      }),
       tooltip: {
-        formatter: ({ data: { point } }) => tip("Click to prefer this plan", [
-          ["Finish", moment(point.makespan_s, true)], ["Mean turn time", `${minutes(point.mean_turn_s)} min`], ["Mean wait", `${minutes(point.mean_wait_s)} min`],
-        ]),
+        formatter: ({ data: { point } }) =>
+          tip("Click to prefer this plan", [
+            ["Finish", moment(point.makespan_s, true)],
+            ["Mean turn time", `${minutes(point.mean_turn_s)} min`],
+            ["Mean wait", `${minutes(point.mean_wait_s)} min`],
+          ]),
       },
     });
     this.chart.on("click", ({ data }) => this.#prefer(data.index));
@@ -41,14 +59,22 @@ export class Front {
     const { front } = this.terminal.outlook;
     const weight = this.#wish ?? this.#inForce;
     const picked = front?.points[front.picks[weight]];
-    const effect = picked ? ` prefers the ringed plan: finish ${moment(picked.makespan_s)}, turn time ${minutes(picked.mean_turn_s)} min.` : ".";
+    const effect = picked
+      ? ` prefers the ringed plan: finish ${moment(picked.makespan_s)}, turn time ${minutes(picked.mean_turn_s)} min.`
+      : ".";
     const written = (value) => (value / 100).toFixed(2);
-    const state = this.#wish === null ? `In force: ${written(weight)}` : `Not applied (${written(this.#inForce)} is in force): ${written(weight)}`;
+    const state =
+      this.#wish === null
+        ? `In force: ${written(weight)}`
+        : `Not applied (${written(this.#inForce)} is in force): ${written(weight)}`;
     byId("weight").value = weight;
     byId("apply").disabled = this.#wish === null;
     fill(byId("weight-note"), this.#fault || state + (picked ? ", which" : "") + effect);
     cover(byId("front"), picked ? null : "No search to choose from");
-    fill(byId("front-note"), picked ? `${counted(front.points.length, "plan")}, searched at ${moment(front.time_s)}` : "");
+    fill(
+      byId("front-note"),
+      picked ? `${counted(front.points.length, "plan")}, searched at ${moment(front.time_s)}` : "",
+    );
     const drawn = JSON.stringify([front?.points, picked]);
     if (picked && drawn !== this.#drawn) this.#draw(front.points, front.picks[weight]);
     this.#drawn = drawn;
@@ -56,11 +82,25 @@ export class Front {
 
   #draw(points, picked) {
     const measure = this.terminal.objective === "turn" ? "mean_turn_s" : "mean_wait_s";
-    const data = points.map((point, index) => ({ point, index, value: [time.value(point.makespan_s), point[measure]] }));
+    const data = points.map((point, index) => ({
+      point,
+      index,
+      value: [time.value(point.makespan_s), point[measure]],
+    }));
     const ring = { color: "transparent", borderColor: colour("ink"), borderWidth: 2, opacity: 1 };
     this.chart.setOption({
       series: [
-        { id: "plans", type: "line", step: "end", data, symbol: "circle", symbolSize: 10, showAllSymbol: true, color: colour("internal"), lineStyle: { width: 1.5, opacity: 0.4 } },
+        {
+          id: "plans",
+          type: "line",
+          step: "end",
+          data,
+          symbol: "circle",
+          symbolSize: 10,
+          showAllSymbol: true,
+          color: colour("internal"),
+          lineStyle: { width: 1.5, opacity: 0.4 },
+        },
         { id: "picked", type: "scatter", silent: true, data: [data[picked]], symbolSize: 20, itemStyle: ring },
       ],
     });
@@ -79,7 +119,10 @@ export class Front {
   }
 
   async #apply() {
-    this.#fault = await post("trade-off", { trade_off: this.#wish / 100 }).then(() => "", (error) => `Not applied: ${error.message}.`);
+    this.#fault = await post("trade-off", { trade_off: this.#wish / 100 }).then(
+      () => "",
+      (error) => `Not applied: ${error.message}.`,
+    );
     this.update();
   }
 }

@@ -5,10 +5,29 @@ import { keyOf } from "./terminal.js";
 
 const LEVELS = ["road", "busy", "waiting", "full"];
 const SHAPES = {
-  yard_crane: [[-1, -1], [1, -1], [1, 1], [-1, 1]],
-  quay_crane: [[0, -1.4], [1.35, 1], [-1.35, 1]],
-  gate_in: [[0, -1.35], [1.35, 0], [0, 1.35], [-1.35, 0]],
-  gate_out: [[0, -1.35], [1.35, 0], [0, 1.35], [-1.35, 0]],
+  yard_crane: [
+    [-1, -1],
+    [1, -1],
+    [1, 1],
+    [-1, 1],
+  ],
+  quay_crane: [
+    [0, -1.4],
+    [1.35, 1],
+    [-1.35, 1],
+  ],
+  gate_in: [
+    [0, -1.35],
+    [1.35, 0],
+    [0, 1.35],
+    [-1.35, 0],
+  ],
+  gate_out: [
+    [0, -1.35],
+    [1.35, 0],
+    [0, 1.35],
+    [-1.35, 0],
+  ],
 };
 
 /** `size` scales every mark. `tried` are the outages of the what-if being put together. */
@@ -16,9 +35,13 @@ export function drawGround(context, view, terminal, size, tried) {
   const arcs = terminal.map.arcs;
   LEVELS.forEach((level, index) => {
     const own = arcs.filter((arc) => terminal.congestion(arc) === index);
-    stroke(context, { colour: COLOURS[level], width: size * (index ? 4 : 2) }, () => own.forEach((arc) => trace(context, view, arc.line)));
+    stroke(context, { colour: COLOURS[level], width: size * (index ? 4 : 2) }, () =>
+      own.forEach((arc) => trace(context, view, arc.line)),
+    );
   });
-  stroke(context, { colour: COLOURS.muted, width: 1.2, alpha: 0.55 }, () => arcs.forEach((arc) => chevron(context, view, arc, size)));
+  stroke(context, { colour: COLOURS.muted, width: 1.2, alpha: 0.55 }, () =>
+    arcs.forEach((arc) => chevron(context, view, arc, size)),
+  );
   for (const outage of tried) drawTried(context, view, terminal, outage, size);
   for (const { kind, subject } of terminal.state.outages) {
     if (kind === "lane_closed") drawClosed(context, view, terminal.arcs.get(keyOf(...subject)), size);
@@ -48,9 +71,13 @@ function drawClosed(context, view, { line }, size) {
 function drawTried(context, view, terminal, { kind, subject }, size) {
   const style = { colour: COLOURS.down, dash: [5, 4] };
   if (kind === "lane_closed") {
-    stroke(context, { ...style, width: 5 * size }, () => trace(context, view, terminal.arcs.get(keyOf(...subject)).line));
+    stroke(context, { ...style, width: 5 * size }, () =>
+      trace(context, view, terminal.arcs.get(keyOf(...subject)).line),
+    );
   } else if (kind === "crane_down") {
-    stroke(context, { ...style, width: 2 }, () => context.arc(...view.at(terminal.nodes.get(subject[0]).at), 15 * size, 0, 2 * Math.PI));
+    stroke(context, { ...style, width: 2 }, () =>
+      context.arc(...view.at(terminal.nodes.get(subject[0]).at), 15 * size, 0, 2 * Math.PI),
+    );
   }
 }
 

@@ -21,10 +21,17 @@ async function answerOf(request) {
   return body;
 }
 
-const get = (name, patience_ms = PATIENCE_MS) => answerOf(fetch(`api/${name}`, { signal: AbortSignal.timeout(patience_ms) }));
+const get = (name, patience_ms = PATIENCE_MS) =>
+  answerOf(fetch(`api/${name}`, { signal: AbortSignal.timeout(patience_ms) }));
 
 export const post = (name, body) =>
-  answerOf(fetch(`api/${name}`, { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) }));
+  answerOf(
+    fetch(`api/${name}`, {
+      method: "POST",
+      headers: { "content-type": "application/json" },
+      body: JSON.stringify(body),
+    }),
+  );
 
 /** Calls `step` for ever. A fault in drawing one answer must not stop the next. */
 export async function repeat(every_ms, step) {

@@ -96,15 +96,30 @@ export class LiveMap {
   #tipOf({ truck, node, arc }) {
     const { terminal } = this;
     const since = (label, outage) => (outage ? [[label, moment(outage.since_s)]] : []);
-    if (truck) return yardtwin.tip(truck.id, [[doing(truck, terminal.outage("truck_out", truck.id))[0], truck.job ?? ""]]);
+    if (truck)
+      return yardtwin.tip(truck.id, [[doing(truck, terminal.outage("truck_out", truck.id))[0], truck.job ?? ""]]);
     if (node) {
       const { handling, queued, inbound } = terminal.crane(node.id);
-      const rows = [["Handling", handling], ["Queued", queued], ["On the way", inbound]];
-      return yardtwin.tip(`${NODE_KINDS[node.kind]} ${node.id}`, [...rows, ...since("Down since", terminal.outage("crane_down", node.id))]);
+      const rows = [
+        ["Handling", handling],
+        ["Queued", queued],
+        ["On the way", inbound],
+      ];
+      return yardtwin.tip(`${NODE_KINDS[node.kind]} ${node.id}`, [
+        ...rows,
+        ...since("Down since", terminal.outage("crane_down", node.id)),
+      ]);
     }
     if (!arc) return null;
     const { trucks = 0, queued = 0 } = terminal.lanes.get(keyOf(arc.from, arc.to)) ?? {};
-    const rows = [["Trucks", `${trucks} of ${arc.capacity}`], ["Held up", queued], ...(arc.only ? [["Only for", `${arc.only} trucks`]] : [])];
-    return yardtwin.tip(`Lane ${laneName([arc.from, arc.to])}`, [...rows, ...since("Closed since", terminal.outage("lane_closed", arc.from, arc.to))]);
+    const rows = [
+      ["Trucks", `${trucks} of ${arc.capacity}`],
+      ["Held up", queued],
+      ...(arc.only ? [["Only for", `${arc.only} trucks`]] : []),
+    ];
+    return yardtwin.tip(`Lane ${laneName([arc.from, arc.to])}`, [
+      ...rows,
+      ...since("Closed since", terminal.outage("lane_closed", arc.from, arc.to)),
+    ]);
   }
 }

@@ -13,7 +13,9 @@ import { WhatIf } from "./whatif.js";
 import { setClock } from "./words.js";
 
 const header = document.querySelector("header");
-new ResizeObserver(() => document.body.style.setProperty("--header-height", `${header.offsetHeight}px`)).observe(header);
+new ResizeObserver(() => document.body.style.setProperty("--header-height", `${header.offsetHeight}px`)).observe(
+  header,
+);
 
 async function firstAnswer(name) {
   for (;;) {

@@ -64,11 +64,14 @@ export class Motion {
   /** The points between two reports, or null if no short way joins them: then the truck jumps. */
   #wayOf(old, truck) {
     const [oldLine, line] = [this.#lineOf(old), this.#lineOf(truck)];
-    if (line && line === oldLine) return truck.progress > old.progress ? part(line, old.progress, truck.progress) : null;
+    if (line && line === oldLine)
+      return truck.progress > old.progress ? part(line, old.progress, truck.progress) : null;
     const goal = line ? truck.coming_from : truck.node;
     let reached = new Map([[old.node, oldLine ? part(oldLine, old.progress, 1) : []]]);
     for (let arcs = 0; arcs < MOST_ARCS_SKIPPED && !reached.has(goal); arcs++) {
-      reached = new Map([...reached].flatMap(([node, way]) => this.#onward.get(node).map((arc) => [arc.to, [...way, ...arc.line]])));
+      reached = new Map(
+        [...reached].flatMap(([node, way]) => this.#onward.get(node).map((arc) => [arc.to, [...way, ...arc.line]])),
+      );
     }
     return reached.has(goal) ? [...reached.get(goal), ...(line ? part(line, 0, truck.progress) : [])] : null;
   }

@@ -1,5 +1,19 @@
 // What both layers of the map draw with.
-const NAMES = ["paper", "card", "raised", "ink", "muted", "road", "internal", "external", "empty", "busy", "waiting", "full", "down"];
+const NAMES = [
+  "paper",
+  "card",
+  "raised",
+  "ink",
+  "muted",
+  "road",
+  "internal",
+  "external",
+  "empty",
+  "busy",
+  "waiting",
+  "full",
+  "down",
+];
 export const COLOURS = Object.fromEntries(NAMES.map((name) => [name, yardtwin.colour(name)]));
 const FAMILY = getComputedStyle(document.body).fontFamily;
 
@@ -24,7 +38,13 @@ export function plate(context, text, x, y, colour, radius_px = 4) {
 /** Strokes whatever `path` traces. */
 export function stroke(context, { colour, width, dash = [], alpha = 1 }, path) {
   context.save();
-  Object.assign(context, { strokeStyle: colour, lineWidth: width, globalAlpha: alpha, lineJoin: "round", lineCap: dash.length ? "butt" : "round" });
+  Object.assign(context, {
+    strokeStyle: colour,
+    lineWidth: width,
+    globalAlpha: alpha,
+    lineJoin: "round",
+    lineCap: dash.length ? "butt" : "round",
+  });
   context.setLineDash(dash);
   context.beginPath();
   path();

@@ -13,7 +13,9 @@ export class Schedule {
     this.terminal = terminal;
     cover(byId("gantt"), "Loading…");
     tabs("[data-class]", (data) => ((this.#class = data.class), this.#draw(false)));
-    new IntersectionObserver((entries) => ((this.#inView = entries.at(-1).isIntersecting), this.refresh())).observe(byId("gantt"));
+    new IntersectionObserver((entries) => ((this.#inView = entries.at(-1).isIntersecting), this.refresh())).observe(
+      byId("gantt"),
+    );
   }
 
   async refresh() {
@@ -26,7 +28,10 @@ export class Schedule {
 
   #draw(keepRows) {
     const { origin_s, start_s, end_s, rows: { [this.#class]: own = [] } = {} } = this.#data ?? {};
-    const rows = own.map(({ id, bars }) => ({ id, bars: bars.map(([kind, from_s, to_s, note]) => [kind, origin_s + from_s, origin_s + to_s, note]) }));
+    const rows = own.map(({ id, bars }) => ({
+      id,
+      bars: bars.map(([kind, from_s, to_s, note]) => [kind, origin_s + from_s, origin_s + to_s, note]),
+    }));
     const hasBars = rows.some((row) => row.bars.length);
     const whose = this.terminal.state?.status.shadow ? "Plain dispatch" : "The plan in force";
     cover(byId("gantt"), hasBars ? null : "No work is forecast");
@@ -38,7 +43,8 @@ export class Schedule {
     show(rows);
     chart.setOption({
       xAxis: { min: time.value(origin_s + start_s), max: time.value(origin_s + end_s) },
-      dataZoom: keepRows && scrolls && startValue && endValue < rows.length ? [{ id: "rows", startValue, endValue }] : [],
+      dataZoom:
+        keepRows && scrolls && startValue && endValue < rows.length ? [{ id: "rows", startValue, endValue }] : [],
     });
   }
 }

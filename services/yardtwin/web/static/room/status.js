@@ -41,12 +41,18 @@ export function showStatus({ state: { status } }) {
   else if (lag_s >= FEED_LATE_S) lamp("feed", "warning", `Feed ${span(lag_s)} behind`);
   else lamp("feed", "good", `Feed ${age_s.toFixed(1)} s old`);
   const worst = failing.some(([part]) => grave(part)) ? "alarm" : "warning";
-  lamp("health", failing.length ? worst : "good", failing.length ? `Degraded: ${failing.map(([part]) => part).join(", ")}` : "Services well");
+  lamp(
+    "health",
+    failing.length ? worst : "good",
+    failing.length ? `Degraded: ${failing.map(([part]) => part).join(", ")}` : "Services well",
+  );
   lamp("plan", status.searching_since_s === undefined ? "" : "good", plan ? `Plan ${plan}` : "No plan yet");
   byId("plan").title = status.searching_since_s === undefined ? "" : "A search is running";
   const alerts = failing.map(([part, cause]) =>
-    alert(grave(part) ? "alarm" : "warning", `${sentence(part)} is failing. ${EFFECTS[part] ?? ""}`, sentence(cause)));
-  if (age_s >= FEED_SILENT_S) alerts.push(alert("alarm", "The feed is silent.", "The map shows where the trucks were last heard."));
+    alert(grave(part) ? "alarm" : "warning", `${sentence(part)} is failing. ${EFFECTS[part] ?? ""}`, sentence(cause)),
+  );
+  if (age_s >= FEED_SILENT_S)
+    alerts.push(alert("alarm", "The feed is silent.", "The map shows where the trucks were last heard."));
   fill(byId("alerts"), ...alerts);
 }
 
@@ -57,20 +63,35 @@ function tile(title, value, unit, note, className = "") {
 
 function finishTile({ state: { status, tally }, outlook: { forecast } }) {
   const finish = tally.jobs_left ? forecast?.prospect.finish_s : null;
-  if (!tally.jobs_left && tally.jobs_done) return tile("Last job ended", moment(tally.last_job_end_s), "", "No job is left");
+  if (!tally.jobs_left && tally.jobs_done)
+    return tile("Last job ended", moment(tally.last_job_end_s), "", "No job is left");
   if (!finish) return tile("Forecast finish", "–", "", tally.jobs_left ? "No forecast yet" : "No jobs");
   const withTwin = forecast.with_twin?.finish_s;
   const gain = withTwin ? `; ${signed(withTwin.mid_s - finish.mid_s)} with the twin` : "";
   const old = "simulation" in status.degraded;
-  const note = old ? `Not renewed since ${moment(forecast.time_s)}` : `${moment(finish.low_s)} to ${moment(finish.high_s)}${gain}`;
-  return tile("Forecast finish", moment(finish.mid_s), `in ${span(Math.max(0, finish.mid_s - status.time_s))}`, note, old ? "warning" : "");
+  const note = old
+    ? `Not renewed since ${moment(forecast.time_s)}`
+    : `${moment(finish.low_s)} to ${moment(finish.high_s)}${gain}`;
+  return tile(
+    "Forecast finish",
+    moment(finish.mid_s),
+    `in ${span(Math.max(0, finish.mid_s - status.time_s))}`,
+    note,
+    old ? "warning" : "",
+  );
 }
 
 function trucksTile({ state: { trucks, tally } }) {
   const fleet = trucks.filter((truck) => truck.truck_class === "internal");
   const stale = trucks.filter((truck) => truck.stale).length;
   const note = `${stale ? `${stale} stale, ` : ""}${tally.visits_inside} external inside, ${tally.visits_expected} due`;
-  return tile("Internal trucks at work", fleet.filter((truck) => truck.job).length, `of ${fleet.length}`, note, stale ? "warning" : "");
+  return tile(
+    "Internal trucks at work",
+    fleet.filter((truck) => truck.job).length,
+    `of ${fleet.length}`,
+    note,
+    stale ? "warning" : "",
+  );
 }
 
 export function showFigures(terminal) {
@@ -78,24 +99,44 @@ export function showFigures(terminal) {
   const turn = terminal.outlook.forecast?.prospect.mean_turn_s;
   const quay = terminal.quayCranes();
   const waited_s = terminal.outlook.forecast?.quay_wait_s ?? null;
-  const turnNotes = [tally.visits_done && `${span(tally.mean_wait_s)} waiting`, turn && `forecast ${minutes(turn.mid_s)} min`];
+  const turnNotes = [
+    tally.visits_done && `${span(tally.mean_wait_s)} waiting`,
+    turn && `forecast ${minutes(turn.mid_s)} min`,
+  ];
   const unplanned = tally.jobs_unplanned ? `, ${tally.jobs_unplanned} not planned` : "";
   const until = (outage) => outageName(outage) + (outage.until_s ? ` until ${moment(outage.until_s)}` : "");
   fill(
     byId("tiles"),
     finishTile(terminal),
-    tile("Jobs left", tally.jobs_left.toLocaleString("en"), "", `${tally.jobs_done.toLocaleString("en")} done${unplanned}`),
-    tile("Mean turn time", tally.visits_done ? minutes(tally.mean_turn_s) : "–", tally.visits_done ? "min" : "",
-      sentence(turnNotes.filter(Boolean).join(", ")) || "No external trucks"),
-    tile("Quay cranes waiting", quay.filter((crane) => crane.state === "waiting").length, `of ${quay.length}`,
-      waited_s === null ? counted(tally.quay_moves, "move") : `Forecast: ${span(waited_s)} each`),
+    tile(
+      "Jobs left",
+      tally.jobs_left.toLocaleString("en"),
+      "",
+      `${tally.jobs_done.toLocaleString("en")} done${unplanned}`,
+    ),
+    tile(
+      "Mean turn time",
+      tally.visits_done ? minutes(tally.mean_turn_s) : "–",
+      tally.visits_done ? "min" : "",
+      sentence(turnNotes.filter(Boolean).join(", ")) || "No external trucks",
+    ),
+    tile(
+      "Quay cranes waiting",
+      quay.filter((crane) => crane.state === "waiting").length,
+      `of ${quay.length}`,
+      waited_s === null ? counted(tally.quay_moves, "move") : `Forecast: ${span(waited_s)} each`,
+    ),
     trucksTile(terminal),
     tile("Disruptions", outages.length, "", outages.map(until).join(", ") || "None", outages.length ? "down" : ""),
   );
   const colours = { down: "state-down", waiting: "state-warning", idle: "state-quiet", working: "" };
   const rows = quay.map(({ id, state, queued, inbound, forecast }) => [
-    id, element("span", colours[state], sentence(state)), queued, inbound,
-    forecast?.moves ? forecast.moves_per_hour.toFixed(0) : "–", forecast?.moves ? span(forecast.waited_s) : "–",
+    id,
+    element("span", colours[state], sentence(state)),
+    queued,
+    inbound,
+    forecast?.moves ? forecast.moves_per_hour.toFixed(0) : "–",
+    forecast?.moves ? span(forecast.waited_s) : "–",
   ]);
-  fill(byId("quay"), table(["", "Now", "Queue", "On the way", "Moves an hour", "Will wait"], rows));
+  fill(byId("quay"), table(["", "Now", "Queue", "Coming", "Moves/h", "Will wait"], rows));
 }

@@ -35,12 +35,20 @@ export class Terminal {
 
   /** Each quay crane: "down", "working", "waiting" for a truck while it has moves left, or "idle". */
   quayCranes() {
-    return this.stops.filter((node) => node.kind === "quay_crane").map(({ id }) => {
-      const forecasts = this.outlook.forecast?.quay_cranes ?? {};
-      const crane = this.crane(id);
-      const hasWork = crane.inbound || crane.queued || this.outlook.cranes_with_work?.includes(id);
-      const state = this.outage("crane_down", id) ? "down" : crane.handling ? "working" : hasWork ? "waiting" : "idle";
-      return { ...crane, id, state, forecast: Object.hasOwn(forecasts, id) ? forecasts[id] : null };
-    });
+    return this.stops
+      .filter((node) => node.kind === "quay_crane")
+      .map(({ id }) => {
+        const forecasts = this.outlook.forecast?.quay_cranes ?? {};
+        const crane = this.crane(id);
+        const hasWork = crane.inbound || crane.queued || this.outlook.cranes_with_work?.includes(id);
+        const state = this.outage("crane_down", id)
+          ? "down"
+          : crane.handling
+            ? "working"
+            : hasWork
+              ? "waiting"
+              : "idle";
+        return { ...crane, id, state, forecast: Object.hasOwn(forecasts, id) ? forecasts[id] : null };
+      });
   }
 }

@@ -3,7 +3,13 @@ import { part, trace } from "./lines.js";
 import { COLOURS, plate, shortened, stroke } from "./paint.js";
 import { keyOf } from "./terminal.js";
 
-const ARROW = [[-6.5, -3.8], [2.8, -3.8], [7, 0], [2.8, 3.8], [-6.5, 3.8]];
+const ARROW = [
+  [-6.5, -3.8],
+  [2.8, -3.8],
+  [7, 0],
+  [2.8, 3.8],
+  [-6.5, 3.8],
+];
 const ROW = 6;
 
 /** Leaves each mark's place on the screen in its `x` and `y`. `chosen` is {id, route}, or null. */
@@ -67,5 +73,8 @@ function drawRoute(context, view, terminal, mark, route, size) {
   ];
   const style = { colour: COLOURS.ink, width: 2.5 * size };
   if (ahead.length) stroke(context, style, () => trace(context, view, line));
-  if (stop) stroke(context, { ...style, width: 1.5 }, () => context.arc(...view.at(terminal.nodes.get(stop).at), 12 * size, 0, 2 * Math.PI));
+  if (stop)
+    stroke(context, { ...style, width: 1.5 }, () =>
+      context.arc(...view.at(terminal.nodes.get(stop).at), 12 * size, 0, 2 * Math.PI),
+    );
 }

@@ -18,7 +18,10 @@ export class Trucks {
     byId("search").addEventListener("input", () => this.list());
     byId("search").addEventListener("keydown", (event) => this.#onKey(event));
     byId("truck-close").addEventListener("click", () => (this.choose(null), byId("search").focus()));
-    byId("truck-list").addEventListener("click", ({ target }) => target.closest("li") && this.choose(target.closest("li").dataset.truck));
+    byId("truck-list").addEventListener(
+      "click",
+      ({ target }) => target.closest("li") && this.choose(target.closest("li").dataset.truck),
+    );
   }
 
   choose(id) {
@@ -37,7 +40,9 @@ export class Trucks {
     const rank = (truck) => (truck.stale ? 0 : truck.truck_class === "internal" ? 1 : 2);
     const trucks = this.terminal.state.trucks.toSorted((a, b) => rank(a) - rank(b) || inOrder(a.id, b.id));
     this.#rows = new Map(trucks.map((truck) => [truck.id, this.#rowOf(truck)]));
-    this.#listed = [...this.#rows.values()].filter((row) => words.every((word) => row.text.includes(word))).map((row) => row.item);
+    this.#listed = [...this.#rows.values()]
+      .filter((row) => words.every((word) => row.text.includes(word)))
+      .map((row) => row.item);
     const [list, kept] = [byId("truck-list"), new Set(this.#listed)];
     for (const item of [...list.children]) if (!kept.has(item)) item.remove();
     let next = list.firstChild;
@@ -58,12 +63,15 @@ export class Trucks {
   }
 
   #rowOf(truck) {
-    const row = this.#rows.get(truck.id) ?? { item: element("li", "", icon(truck), element("b", "", truck.id), element("span", "")) };
+    const row = this.#rows.get(truck.id) ?? {
+      item: element("li", "", icon(truck), element("b", "", truck.id), element("span", "")),
+    };
     const [state, className] = doing(truck, this.terminal.outage("truck_out", truck.id));
     const text = [truck.id, truck.truck_class, truck.job, state].join(" ").toLowerCase();
     const chosen = String(truck.id === this.#chosen);
     if (!row.text) Object.assign(row.item, { id: `truck-${this.#made++}`, role: "option" }).dataset.truck = truck.id;
-    if (row.text !== text) Object.assign(row.item.lastChild, { textContent: state, className: className || "state-quiet" });
+    if (row.text !== text)
+      Object.assign(row.item.lastChild, { textContent: state, className: className || "state-quiet" });
     if (row.item.ariaSelected !== chosen) row.item.ariaSelected = chosen;
     return Object.assign(row, { text });
   }
@@ -80,26 +88,47 @@ export class Trucks {
   #facts({ truck, jobs, leaves, decisions }) {
     const { time_s, shadow } = this.terminal.state.status;
     const [state, className] = doing(truck, this.terminal.outage("truck_out", truck.id));
-    const heard = truck.heard_s === undefined ? "not heard yet" : `heard ${span(Math.max(0, time_s - truck.heard_s))} ago`;
+    const heard =
+      truck.heard_s === undefined ? "not heard yet" : `heard ${span(Math.max(0, time_s - truck.heard_s))} ago`;
     const section = (title, content) => (content ? [element("h3", "", title), content] : []);
     const line = (text) => text && element("p", "", text);
     const jobItem = ({ id, job, end }) => {
       const ends = job ? ` ${laneName([job.pickup, job.dropoff ?? "home"])}${job.pinned ? ", pinned" : ""}` : "";
-      return element("li", "", element("span", "", element("b", "", id), ends), element("span", "", end ? `ends ${moment(end.mid_s)}` : ""));
+      return element(
+        "li",
+        "",
+        element("span", "", element("b", "", id), ends),
+        element("span", "", end ? `ends ${moment(end.mid_s)}` : ""),
+      );
     };
     const listOf = (own) => own.length && element("ul", "pairs", ...own.map(jobItem));
-    const reroute = decisions.findLast((decision) => decision.kind === "route" && truck.route.length && decision.reason.includes(truck.route.join(" ")));
-    const whyRoute = reroute ? `Changed at ${moment(reroute.time_s)}: ${reroute.reason.split(": ").at(-1)}` : "The best way in the traffic when it was given.";
-    const others = decisions.filter((decision) => decision !== reroute && !(truck.reason && decision.reason.endsWith(truck.reason)));
+    const reroute = decisions.findLast(
+      (decision) => decision.kind === "route" && truck.route.length && decision.reason.includes(truck.route.join(" ")),
+    );
+    const whyRoute = reroute
+      ? `Changed at ${moment(reroute.time_s)}: ${reroute.reason.split(": ").at(-1)}`
+      : "The best way in the traffic when it was given.";
+    const others = decisions.filter(
+      (decision) => decision !== reroute && !(truck.reason && decision.reason.endsWith(truck.reason)),
+    );
     return [
       element("h2", "", icon(truck), truck.id),
       element("p", "note", `${sentence(truck.truck_class)} truck, ${heard}`),
       element("p", className, state),
-      ...(truck.degraded ? [element("p", "state-warning", "Degraded: a simple rule decided, as a service was failing.")] : []),
+      ...(truck.degraded
+        ? [element("p", "state-warning", "Degraded: a simple rule decided, as a service was failing.")]
+        : []),
       ...section("Job", listOf(jobs.filter((job) => job.id === truck.job))),
-      ...section("Leaves", line(leaves && `${moment(leaves.mid_s)}, between ${moment(leaves.low_s)} and ${moment(leaves.high_s)}`)),
+      ...section(
+        "Leaves",
+        line(leaves && `${moment(leaves.mid_s)}, between ${moment(leaves.low_s)} and ${moment(leaves.high_s)}`),
+      ),
       ...section("Why", line(sentence(truck.reason))),
-      ...section(shadow ? "Route it would be given" : "Route", truck.route.length > 1 && element("div", "", line(truck.route.join(" › ")), element("p", "note", truck.degraded ? "" : whyRoute))),
+      ...section(
+        shadow ? "Route it would be given" : "Route",
+        truck.route.length > 1 &&
+          element("div", "", line(truck.route.join(" › ")), element("p", "note", truck.degraded ? "" : whyRoute)),
+      ),
       ...section(shadow ? "It would do next" : "Next", listOf(jobs.filter((job) => job.id !== truck.job))),
       ...section("Other decisions", others.length && element("ul", "log", ...others.toReversed().map(decisionItem))),
     ];

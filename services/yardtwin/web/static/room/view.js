@@ -27,7 +27,8 @@ export class View {
   x = (x) => this.width / 2 + (x - this.centre[0]) * this.scale;
   y = (y) => this.height / 2 - (y - this.centre[1]) * this.scale;
   at = ([x, y]) => [this.x(x), this.y(y)];
-  holds = (x, y, margin_px = 0) => x > -margin_px && y > -margin_px && x < this.width + margin_px && y < this.height + margin_px;
+  holds = (x, y, margin_px = 0) =>
+    x > -margin_px && y > -margin_px && x < this.width + margin_px && y < this.height + margin_px;
 
   showAll() {
     this.zoom = 1;
@@ -66,9 +67,13 @@ export class View {
 
   #measure() {
     [this.width, this.height] = [this.container.clientWidth, this.container.clientHeight];
-    const scales = [this.width, this.height].map((side, index) => Math.max(1, side - 2 * MARGIN_PX) / this.ranges[index].span);
+    const scales = [this.width, this.height].map(
+      (side, index) => Math.max(1, side - 2 * MARGIN_PX) / this.ranges[index].span,
+    );
     this.scale = this.zoom * Math.min(...scales);
-    this.centre = this.ranges.map(({ middle, span }, side) => Math.min(middle + span / 2, Math.max(middle - span / 2, this.centre[side])));
+    this.centre = this.ranges.map(({ middle, span }, side) =>
+      Math.min(middle + span / 2, Math.max(middle - span / 2, this.centre[side])),
+    );
   }
 
   #changed() {
@@ -87,7 +92,8 @@ export class View {
     });
     listen("pointermove", (event) => this.#move(event.pointerId, event.offsetX, event.offsetY));
     listen("pointerup", (event) => {
-      if (this.#pointers.delete(event.pointerId) && this.#moved_px < DRAG_PX) this.on.click(event.offsetX, event.offsetY);
+      if (this.#pointers.delete(event.pointerId) && this.#moved_px < DRAG_PX)
+        this.on.click(event.offsetX, event.offsetY);
     });
     listen("pointercancel", (event) => this.#pointers.delete(event.pointerId));
     listen("pointerleave", () => this.on.hover(NaN, NaN));

@@ -15,8 +15,17 @@ export class WhatIf {
     form.addEventListener("submit", (event) => (event.preventDefault(), this.#ask(form.elements)));
     form.addEventListener("reset", () => (this.#tried.clear(), this.#showTried(), fill(byId("answer"))));
     subject.addEventListener("focus", () => this.#suggest());
-    subject.addEventListener("input", (event) => (["insertText", "deleteContentBackward"].includes(event.inputType) || this.#takeTyped(), this.#suggest()));
-    subject.addEventListener("keydown", (event) => event.key === "Enter" && subject.value && (event.preventDefault(), this.#takeTyped(true)));
+    subject.addEventListener(
+      "input",
+      (event) => (
+        ["insertText", "deleteContentBackward"].includes(event.inputType) || this.#takeTyped(),
+        this.#suggest()
+      ),
+    );
+    subject.addEventListener(
+      "keydown",
+      (event) => event.key === "Enter" && subject.value && (event.preventDefault(), this.#takeTyped(true)),
+    );
   }
 
   /** Takes what was clicked on the map into the question, or out again. */
@@ -47,7 +56,12 @@ export class WhatIf {
 
   #suggest() {
     byId("subject").setCustomValidity("");
-    fill(byId("subjects"), ...this.#matches().some.slice(0, MOST_SUGGESTED).map(({ name }) => new Option(name)));
+    fill(
+      byId("subjects"),
+      ...this.#matches()
+        .some.slice(0, MOST_SUGGESTED)
+        .map(({ name }) => new Option(name)),
+    );
   }
 
   /** Whether what was typed names one thing. With `insist`, the operator is told if it does not. */
@@ -59,18 +73,27 @@ export class WhatIf {
       if (!this.#tried.has(keyOf(kind, ...subject))) this.toggle(found[0]);
       input.value = "";
     } else if (insist) {
-      input.setCustomValidity(found.length ? "Several have this in their name: choose one." : "No lane, crane or internal truck has this name.");
+      input.setCustomValidity(
+        found.length
+          ? "Several have this in their name: choose one."
+          : "No lane, crane or internal truck has this name.",
+      );
       input.reportValidity();
     }
     return found.length === 1;
   }
 
   #showTried() {
-    byId("chosen").replaceChildren(...[...this.#tried.values()].map((outage) => {
-      const button = Object.assign(element("button", "", `${outageName(outage)} ×`), { type: "button", title: "Remove" });
-      button.addEventListener("click", () => (this.toggle(outage.thing), byId("ask").focus()));
-      return element("li", "", button);
-    }));
+    byId("chosen").replaceChildren(
+      ...[...this.#tried.values()].map((outage) => {
+        const button = Object.assign(element("button", "", `${outageName(outage)} ×`), {
+          type: "button",
+          title: "Remove",
+        });
+        button.addEventListener("click", () => (this.toggle(outage.thing), byId("ask").focus()));
+        return element("li", "", button);
+      }),
+    );
     this.showOnMap();
   }
 
@@ -117,14 +140,21 @@ function titleOf({ for_s, extra_trucks, arrivals_factor, extra_per_hour }, tried
 
 /** A difference is coloured only where one forecast lies outside the other's range. */
 function row(name, present, changed, write) {
-  const cell = (range) => (range ? [write(range.mid_s), element("small", "", range.low_s === undefined ? "" : `${write(range.low_s)}–${write(range.high_s)}`)] : "–");
+  const cell = (range) =>
+    range
+      ? [
+          write(range.mid_s),
+          element("small", "", range.low_s === undefined ? "" : `${write(range.low_s)}–${write(range.high_s)}`),
+        ]
+      : "–";
   if (!present || !changed) return [name, cell(present), cell(changed), ""];
   const className = changed.mid_s > present.high_s ? "worse" : changed.mid_s < present.low_s ? "better" : "state-quiet";
   return [name, cell(present), cell(changed), element("b", className, signed(changed.mid_s - present.mid_s))];
 }
 
 function comparison(title, { present, changed }) {
-  const both = (name, figure, write, which = "prospect") => row(name, present[which][figure], changed[which][figure], write);
+  const both = (name, figure, write, which = "prospect") =>
+    row(name, present[which][figure], changed[which][figure], write);
   const quay = ({ quay_wait_s }) => (quay_wait_s === null ? null : { mid_s: quay_wait_s });
   const rows = [
     both("Finish", "finish_s", moment),
@@ -134,5 +164,9 @@ function comparison(title, { present, changed }) {
     row("A quay crane waits, min", quay(present), quay(changed), minutes),
   ];
   const how = `From the terminal at ${moment(present.time_s, true)}, each planned afresh and run ${counted(present.draws, "time")} with the same luck.`;
-  return [element("h2", "", title), table(["", "Present", "What if", "Change"], rows), element("p", "note", `${how} A change is coloured if it leaves the present range.`)];
+  return [
+    element("h2", "", title),
+    table(["", "Present", "What if", "Change"], rows),
+    element("p", "note", `${how} A change is coloured if it leaves the present range.`),
+  ];
 }

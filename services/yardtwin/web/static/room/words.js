@@ -37,22 +37,43 @@ export const time = {
 };
 
 export const minutes = (time_s) => (time_s / 60).toFixed(Math.abs(time_s) < 5997 ? 1 : 0);
-export const span = (time_s) => (time_s < 90 ? `${Math.round(time_s)} s` : time_s < 3600 ? `${Math.round(time_s / 60)} min` : yardtwin.duration(time_s));
-export const signed = (time_s) => (time_s < 0 ? "−" : "+") + (Math.abs(time_s) < 90 ? span(Math.abs(time_s)) : `${minutes(Math.abs(time_s))} min`);
+export const span = (time_s) =>
+  time_s < 90
+    ? `${Math.round(time_s)} s`
+    : time_s < 3600
+      ? `${Math.round(time_s / 60)} min`
+      : yardtwin.duration(time_s);
+export const signed = (time_s) =>
+  (time_s < 0 ? "−" : "+") + (Math.abs(time_s) < 90 ? span(Math.abs(time_s)) : `${minutes(Math.abs(time_s))} min`);
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const laneName = (ends) => ends.join(" → ");
-export const NODE_KINDS = { road: "Junction", yard_crane: "Yard crane", quay_crane: "Quay crane", gate_in: "Gate in", gate_out: "Gate out" };
-export const outageName = ({ kind, subject }) => `${laneName(subject)} ${{ lane_closed: "closed", crane_down: "down", truck_out: "out" }[kind]}`;
+export const NODE_KINDS = {
+  road: "Junction",
+  yard_crane: "Yard crane",
+  quay_crane: "Quay crane",
+  gate_in: "Gate in",
+  gate_out: "Gate out",
+};
+export const outageName = ({ kind, subject }) =>
+  `${laneName(subject)} ${{ lane_closed: "closed", crane_down: "down", truck_out: "out" }[kind]}`;
 
 /** What a truck is doing, and the class that colours it. `out` says that it is out of service. */
 export function doing({ activity, stage, stop, node, stale }, out) {
   if (stale) return [`Stale, last at ${node}`, "state-warning"];
   if (out && activity === "parked") return ["Out of service", "state-down"];
   if (activity === "parked") return [`Parked at ${node}`, "state-quiet"];
-  if (activity === "handling") return [`${stage === "gate_in" || stage === "gate_out" ? "At gate" : "Under crane"} ${node}`, ""];
+  if (activity === "handling")
+    return [`${stage === "gate_in" || stage === "gate_out" ? "At gate" : "Under crane"} ${node}`, ""];
   if (activity === "queued") return [`Queued at ${node}`, "state-warning"];
   if (activity === "buffered") return [`Waits its turn at ${node}`, ""];
-  const errand = { pickup: "Empty to", dropoff: "Loaded to", deliver: "To deliver at", collect: "To collect at", gate_in: "Arriving at", gate_out: "Leaving by" }[stage];
+  const errand = {
+    pickup: "Empty to",
+    dropoff: "Loaded to",
+    deliver: "To deliver at",
+    collect: "To collect at",
+    gate_in: "Arriving at",
+    gate_out: "Leaving by",
+  }[stage];
   return [errand && stop ? `${errand} ${stop}` : stage === "gate_out" ? "Leaving" : `Near ${node}`, ""];
 }
