@@ -9,4 +9,4 @@ sweep:
   rules.priority: [external, internal]
 replications: 10
 method: best
-evaluations: 1500
+evaluations: 1000
