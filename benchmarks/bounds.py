@@ -1,5 +1,6 @@
 """The lower bound: its value and cost, its distance from what the search finds, and from the integer program."""
 
+import math
 import statistics
 from functools import partial
 
@@ -33,8 +34,11 @@ def against_the_program() -> None:
     below, above = [], []
     for seed in range(SMALL_TERMINALS):
         scenario = block_scenario(
-            seed, rows=1, columns=2, yard_cranes=2, quay_cranes=2, trucks=3, jobs=6, visits=0, yard_slots=1
+            seed, rows=1, columns=2, yard_cranes=2, quay_cranes=2, trucks=3, jobs=5, visits=0, yard_slots=1
         )
+        # In round times, so that the program rounds nothing.
+        arcs = tuple(arc.replace(travel_s=10 * math.ceil(arc.travel_s / 10)) for arc in scenario.terminal.arcs)
+        scenario = scenario.replace(terminal=scenario.terminal.replace(arcs=arcs))
         answer = solve(scenario, seconds=20)
         if answer.status == "optimal":
             front = optimize(scenario, evaluations=2000)

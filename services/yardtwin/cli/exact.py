@@ -61,6 +61,8 @@ def summary(answer: "Answer") -> str:
         return f"No plan {within}is done by the horizon, {answer.horizon_s:,g} s. Try a later --horizon-s."
     outcome = "Solved" if answer.status == "optimal" else "Stopped at the time limit"
     lines = [f"{outcome} after {answer.solve_s:.1f} s, in steps of {answer.step_s:g} s up to {answer.horizon_s:,g} s."]
+    if answer.rounded:
+        lines.append("Some drives or lifts were rounded down to whole steps, so the bounds are true but lower.")
     lines.append(f"No plan {within}ends before {answer.lower_bound_s:,g} s.")
     if answer.makespan_s is not None:
         lines.append(f"Without headways and right of way, one ends at {answer.makespan_s:,g} s.")

@@ -64,5 +64,5 @@ def _optimized(scenario: Scenario, study: Study, seed: int) -> Figures:
     figures["lower_bound_s"] = front.lower_bound_s
     for name, rule in (("plain_dispatch", "plain_dispatch"), ("best_rule", front.best_rule)):
         if rule in front.baselines:
-            figures[f"{name}_makespan_s"] = front.baselines[rule].makespan_s  # type: ignore[index]
+            figures[f"{name}_makespan_s"] = front.baselines[rule].makespan_s
     return figures

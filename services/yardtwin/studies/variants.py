@@ -18,7 +18,7 @@ from yardtwin.terminal.work_order import in_work_order
 
 def variant(scenario: Scenario, settings: Mapping[str, Value], seed: int) -> Scenario:
     """Raises InputError with the faults of the settings, or of the scenario that they make."""
-    faults = []
+    faults: list[Fault] = []
     for name, value in settings.items():
         try:
             scenario = _with_setting(scenario, name, value, seed)

@@ -77,6 +77,11 @@ def test_a_closed_lane_is_waited_out():
     assert solve(shuttle(trucks=1, jobs=1, disruptions=closed)).makespan_s == 210
 
 
+def test_times_that_are_too_fine_are_rounded_down_to_the_shortest_arc():
+    answer = solve(shuttle(trucks=1, jobs=1, quay_s=15.001))
+    assert (answer.step_s, answer.rounded, answer.lower_bound_s) == (10, True, 130)
+
+
 def test_at_the_time_limit_it_claims_only_what_it_proved():
     answer = solve(load("appendix"), seconds=1e-6)
     assert (answer.status, answer.plan, answer.makespan_s) == ("time_limit", None, None)
@@ -86,7 +91,7 @@ def test_at_the_time_limit_it_claims_only_what_it_proved():
 @pytest.mark.parametrize(
     ("name", "options", "reason"),
     [
-        ("paper-scale", {}, r"steps of 1 s need [\d,]+ variables, and the limit is 300,000"),
+        ("paper-scale", {}, r"steps of 5 s need [\d,]+ variables, and the limit is 300,000"),
         ("tenfold", {}, "over 20,000 different moves"),
         ("shift", {}, "needs fixed times"),
         ("appendix", {"step_s": 6}, "at most 5, the shortest arc's time"),

@@ -7,9 +7,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from yardtwin.native.units import to_ms
-from yardtwin.optimization.exact.expansion import Expansion, Roads, Steps
+from yardtwin.native.units import NEVER, to_ms
+from yardtwin.optimization.exact.expansion import Expansion, Roads
 from yardtwin.optimization.exact.moves import Moves, too_large
+from yardtwin.optimization.exact.steps import Steps
 from yardtwin.simulation import Model, run_model
 from yardtwin.terminal import Fault, GridlockError, InputError, Plan, Scenario, YardtwinError
 from yardtwin.terminal.errors import refuse
@@ -17,7 +18,7 @@ from yardtwin.terminal.fields import Number, Record, Time
 from yardtwin.terminal.front import Figures, Objective
 from yardtwin.terminal.parsing import parse
 
-MAX_VARIABLES = 300_000
+LIMITS = {"variables": 300_000, "steps": 5000, "terms": 5_000_000}
 _TIME_LIMIT, _INFEASIBLE = 1, 2
 
 
@@ -34,6 +35,8 @@ class Answer(Record):
     objective: Objective
     at_most_s: float | None = None
     step_s: float
+    rounded: bool
+    """Whether any drive or lift was rounded down to whole steps, which lowers the optimum."""
     horizon_s: float
     variables: int
     solve_s: float
@@ -64,28 +67,21 @@ def solve(
 ) -> Answer:
     """Minimise the makespan, with the mean wait or turn time `at_most_s` if that is given.
 
-    Left out, the step is the longest that divides every drive and lift, and the horizon is when plain dispatch
-    ends. Raises InputError, with the reason, for a scenario that is too large or has chance.
+    Left out, the step is the longest that divides every drive and lift, or the shortest arc's time if that is too fine,
+    and the horizon is when plain dispatch ends. Raises InputError for a scenario that is too large or has chance.
     """
     given = locals()
     settings = parse(_Settings, {name: given[name] for name in _Settings.model_fields})
-    model, step_ms = Model(scenario), to_ms(settings.step_s) if settings.step_s else _common_step_ms(scenario)
-    refuse(_unfit(scenario, step_ms))
-    steps = Steps(Moves(scenario), step_ms)
-    horizon = to_ms(_plain_end_s(model) if settings.horizon_s is None else settings.horizon_s) // step_ms
-    variables = int(steps.choices(horizon, horizon).sum())
-    if variables > MAX_VARIABLES:
-        raise too_large(
-            f"{horizon:,} steps of {step_ms / 1000:g} s need {variables:,} variables, and the limit is "
-            f"{MAX_VARIABLES:,}. Use less work, or a longer step (up to {_shortest_arc_ms(scenario) / 1000:g} s)"
-        )
+    model = Model(scenario)
+    steps, horizon, variables = _fitted(model, settings)
     search = _Bisection(steps, horizon, settings, on_progress)
     status = search.run()
     return Answer(
         status=status,
         objective=settings.objective,
         at_most_s=settings.at_most_s,
-        step_s=step_ms / 1000,
+        step_s=steps.step_ms / 1000,
+        rounded=_common_step_ms(scenario) % steps.step_ms != 0,
         horizon_s=search.in_s(horizon),
         variables=variables,
         solve_s=round(time.perf_counter() - search.began, 3),
@@ -97,6 +93,26 @@ def solve(
     )
 
 
+def _fitted(model: Model, settings: _Settings) -> tuple[Steps, int, int]:
+    """The moves in the first length of step that is not too fine, the horizon in steps, and the count of variables."""
+    scenario, longest_ms = model.scenario, _shortest_arc_ms(model.scenario)
+    lengths_ms = [to_ms(settings.step_s)] if settings.step_s else [_common_step_ms(scenario), longest_ms]
+    refuse(_unfit(scenario, lengths_ms[0]))
+    moves = Moves(scenario)
+    horizon_ms = to_ms(_plain_end_s(model) if settings.horizon_s is None else settings.horizon_s)
+    for step_ms in lengths_ms:
+        refuse(_unfit(scenario, step_ms))
+        steps, horizon = Steps(moves, step_ms), horizon_ms // step_ms
+        choices = steps.choices(horizon, horizon)
+        # A drive or lift holds its place in every step that it lasts.
+        sizes = {"steps": horizon, "variables": int(choices.sum()), "terms": int(choices.astype(float) @ steps.taken)}
+        if not (over := [name for name, limit in LIMITS.items() if sizes[name] > limit]):
+            return steps, horizon, sizes["variables"]
+    need = f"steps of {step_ms / 1000:g} s need {sizes[over[0]]:,} {over[0]}, and the limit is {LIMITS[over[0]]:,}"
+    longer = f", or a longer step (up to {longest_ms / 1000:g} s)" * (step_ms < longest_ms)
+    raise too_large(f"{need}. Use less work or a smaller layout{longer}")
+
+
 class _Bisection:
     """No solution ends before step `low`, and `plan` ends at `high`. A deadline makes a far smaller and tighter
     program than a variable for the makespan would."""
@@ -104,6 +120,7 @@ class _Bisection:
     def __init__(self, steps: Steps, horizon: int, settings: _Settings, tell: Callable[[str], object]) -> None:
         self.steps, self.horizon, self.settings, self.tell = steps, horizon, settings, tell
         self.began, self.low, self.high = time.perf_counter(), 0, horizon + 1
+        self.news = ""
         self.plan: Plan | None = None
         self.external_bound_s: float | None = None
 
@@ -126,12 +143,12 @@ class _Bisection:
     def _levels(self, horizon: int | None) -> tuple[Roads, ...]:
         """A detour is not waiting, so shortest routes prove nothing about waits."""
         counts_waits = horizon is not None and self.settings.objective == "wait"
-        return ("direct", "all") if counts_waits else ("empty", "direct", "all")
+        return ("direct", "all") if counts_waits else ("fractions", "empty", "direct", "all")
 
     def _bisect(self, horizon: int | None, roads: Roads) -> None:
-        low, high, stride = self.low, self.high, self.high if roads == "empty" else 0
+        low, high, stride = self.low, self.high, self.high if roads == self._levels(horizon)[0] else 0
         while low < high:
-            # The answer is seldom far above that on empty roads, and early deadlines make small programs.
+            # The answer is seldom far above that of the level before, and early deadlines make small programs.
             deadline = min(low + stride, (low + high) // 2)
             answer, ends = self._try(deadline, horizon, roads, least=False)
             if ends is not None:
@@ -142,7 +159,9 @@ class _Bisection:
                 low, stride = deadline + 1, 2 * stride + 1
                 self.low = self.low if roads == "direct" else low
             found = f", and a solution ends at {self.in_s(self.high):g} s" if self.plan else ""
-            self.tell(f"No solution ends before {self.in_s(self.low):g} s{found}")
+            if (news := f"No solution ends before {self.in_s(self.low):g} s{found}") != self.news:
+                self.news = news
+                self.tell(news)
 
     def _serve_visits(self) -> None:
         self.tell(f"The least makespan is {self.in_s(self.high):g} s. Now for the mean {self.settings.objective} time")
@@ -167,6 +186,8 @@ class _Bisection:
             raise YardtwinError(f"HiGHS failed: {answer.message}")
         if answer.x is None:
             return answer, None
+        if roads == "fractions":
+            return answer, deadline
         plan, ends = expansion.read(answer.x)
         if roads != "empty":
             self.plan, self.high = plan, ends
@@ -178,8 +199,8 @@ def _common_step_ms(scenario: Scenario) -> int:
     return math.gcd(*map(to_ms, times_s), *(max(1, to_ms(arc.travel_s)) for arc in scenario.terminal.arcs)) or 1000
 
 
-def _shortest_arc_ms(scenario: Scenario) -> float:
-    return min((max(1, to_ms(arc.travel_s)) for arc in scenario.terminal.arcs), default=math.inf)
+def _shortest_arc_ms(scenario: Scenario) -> int:
+    return min((max(1, to_ms(arc.travel_s)) for arc in scenario.terminal.arcs), default=NEVER)
 
 
 def _unfit(scenario: Scenario, step_ms: int) -> Iterator[Fault]:

@@ -7,6 +7,6 @@ settings:
 sweep:
   trucks: [18, 24, 30, 36, 42]
   rules.priority: [external, internal]
-replications: 10
+replications: 20
 method: best
-evaluations: 1000
+evaluations: 400
