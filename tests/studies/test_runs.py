@@ -133,7 +133,7 @@ def test_a_killed_study_leaves_no_worker_and_goes_on_to_the_same_files(appendix,
     assert (out / "earlier-1" / "summary.csv").read_text() == "mine"
 
 
-def test_a_dask_cluster_gives_the_figures_of_local_cores(appendix, tmp_path):
+def test_a_dask_cluster_gives_the_figures_of_local_cores_and_can_be_lost(appendix, tmp_path, caplog):
     from distributed import LocalCluster
 
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
@@ -141,6 +141,15 @@ def test_a_dask_cluster_gives_the_figures_of_local_cores(appendix, tmp_path):
         for name, study in {"simulated": SIMULATED, "searched": SEARCHED}.items():
             remote = run_study(study, appendix, tmp_path / name, dask=cluster.scheduler_address)
             assert remote.runs == run_study(study, appendix, tmp_path / f"{name} here").runs
+
+        def lose_it(done, _):
+            if done == 1:
+                cluster.close()
+
+        with pytest.raises(YardtwinError, match="was lost"):
+            run_study(SIMULATED, appendix, tmp_path / "lost", dask=cluster.scheduler_address, on_progress=lose_it)
+    assert not [record for record in caplog.records if record.name.startswith("tornado")]
+    assert run_study(SIMULATED, appendix, tmp_path / "lost").runs == run_study(SIMULATED, appendix, tmp_path).runs
 
 
 def test_a_scheduler_that_does_not_answer_is_reported(appendix, tmp_path, monkeypatch):

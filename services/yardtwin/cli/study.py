@@ -125,14 +125,16 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
     in_place, began, next_at, before = sys.stderr.isatty(), time.monotonic(), 0.0, None
 
     def show(done: int, total: int) -> None:
-        nonlocal next_at, before
+        nonlocal began, next_at, before
         now, before = time.monotonic(), done if before is None else before
+        # The first run also loads the kernel, so the pace is taken from its end.
+        began = now if done == before + 1 else began
         if in_place or now >= next_at or done == total:
             next_at, line = now + _LINE_EVERY_S, f"{done:,} of {total:,} runs"
             if done == before:
                 line += " were done before" * bool(done)
-            elif done < total:
-                left_s = (now - began) / (done - before) * (total - done)
+            elif before + 1 < done < total:
+                left_s = (now - began) / (done - before - 1) * (total - done)
                 line += f", about {left_s:.0f} s left" if left_s < 120 else f", about {left_s / 60:.0f} min left"
             print(f"\r{line}\x1b[K" if in_place else line, end="" if in_place else "\n", file=sys.stderr, flush=True)
 

@@ -10,9 +10,13 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import Connection
+from typing import TYPE_CHECKING
 
 from yardtwin.studies.run import Figures, Task, run_task
 from yardtwin.terminal import Fault, InputError, YardtwinError
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 Outcomes = Generator[tuple[Task, Figures], None, None]
 """In the order in which they finish. Closing it stops the work."""
@@ -49,6 +53,7 @@ def _hold_on_to(lifeline: Connection) -> None:
 def on_dask(tasks: Iterable[Task], address: str, tell: Callable[[str], object]) -> Outcomes:
     try:
         from distributed import Client, KilledWorker
+        from distributed.client import ClosedClientError
     except ImportError:
         raise YardtwinError("A Dask cluster needs the extra: pip install 'yardtwin[dask]'") from None
     # Given no address, Dask would start a cluster of its own.
@@ -65,12 +70,28 @@ def on_dask(tasks: Iterable[Task], address: str, tell: Callable[[str], object]) 
         if not client.nthreads():
             tell(f"The cluster at {address} has no workers yet. Waiting for one.")
         try:
-            yield from _finished(client.get_executor(pure=False), tasks, _MOST_ON_A_CLUSTER)
-        except YardtwinError:
-            raise
-        except (CancelledError, KilledWorker, ImportError, OSError, RuntimeError) as error:
-            advice = "Its scheduler and workers need this version of yardtwin."
-            raise YardtwinError(f"The cluster failed: {str(error) or 'lost'}. {advice} {_KEPT}") from None
+            yield from _finished_on(client, tasks)
+        except (KilledWorker, ImportError) as error:
+            raise YardtwinError(f"A run failed on the cluster: {error}. Is yardtwin installed there? {_KEPT}") from None
+        except (CancelledError, OSError, RuntimeError, ClosedClientError):
+            raise YardtwinError(f"The cluster at {address} was lost, or it lacks yardtwin. {_KEPT}") from None
+
+
+def _finished_on(client: "Client", tasks: Iterable[Task]) -> Outcomes:
+    """Dask's own Executor would log a traceback for every run when the scheduler is lost."""
+    from distributed import as_completed
+
+    running: dict[object, Task] = {}
+    waiting, finishing = iter(tasks), as_completed(loop=client.loop)
+    while True:
+        for task in itertools.islice(waiting, _MOST_ON_A_CLUSTER - len(running)):
+            future = client.submit(run_task, task, pure=False)
+            running[future] = task
+            finishing.add(future)
+        if not running:
+            return
+        future = next(finishing)
+        yield running.pop(future), future.result()
 
 
 def _finished(executor: Executor, tasks: Iterable[Task], most_at_once: int) -> Outcomes:

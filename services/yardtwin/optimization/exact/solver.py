@@ -19,6 +19,8 @@ from yardtwin.terminal.front import Figures, Objective
 from yardtwin.terminal.parsing import parse
 
 LIMITS = {"variables": 300_000, "steps": 5000, "terms": 5_000_000}
+_FINE_STEPS = 500
+"""With more, HiGHS seldom finishes, so a step that the caller left open is made longer."""
 _TIME_LIMIT, _INFEASIBLE = 1, 2
 
 
@@ -100,7 +102,7 @@ def _fitted(model: Model, settings: _Settings) -> tuple[Steps, int, int]:
     refuse(_unfit(scenario, lengths_ms[0]))
     moves = Moves(scenario)
     horizon_ms = to_ms(_plain_end_s(model) if settings.horizon_s is None else settings.horizon_s)
-    for step_ms in lengths_ms:
+    for step_ms in lengths_ms[-1:] if horizon_ms > _FINE_STEPS * lengths_ms[0] else lengths_ms:
         refuse(_unfit(scenario, step_ms))
         steps, horizon = Steps(moves, step_ms), horizon_ms // step_ms
         choices = steps.choices(horizon, horizon)

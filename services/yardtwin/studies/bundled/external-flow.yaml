@@ -5,6 +5,6 @@ scenario: paper-scale
 sweep:
   visits: [50, 60, 70, 80, 90, 100]
   rules.priority: [external, internal]
-replications: 20
+replications: 10
 method: best
 evaluations: 400

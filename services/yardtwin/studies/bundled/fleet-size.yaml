@@ -7,6 +7,6 @@ settings:
 sweep:
   trucks: [18, 24, 30, 36, 42]
   rules.priority: [external, internal]
-replications: 20
+replications: 10
 method: best
 evaluations: 400
