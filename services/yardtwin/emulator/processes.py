@@ -41,7 +41,7 @@ class Processes:
     def start(self, name: str, *arguments: object) -> None:
         """Without arguments, as it was started before. They are those of `yardtwin`, or `broker PORT`."""
         if arguments:
-            self._commands[name] = [sys.executable, "-m", "yardtwin.emulator.child", *map(str, arguments)]
+            self._commands[name] = [sys.executable, "-m", "yardtwin.cli.child", *map(str, arguments)]
         # Settings meant for a real service, such as its journal, must not reach these.
         env = {key: value for key, value in os.environ.items() if not key.startswith("YARDTWIN_") or key in _PASSED_ON}
         with self.log_of(name).open("ab") as log:

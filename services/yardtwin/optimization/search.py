@@ -81,7 +81,7 @@ def warm_up() -> None:
     """Load all compiled code, compiling it if need be, so that no search spends its budget on that."""
     settings = Settings(evaluations=30, workers=1)
     scenario = block_scenario(rows=1, columns=2, yard_cranes=2, quay_cranes=1, trucks=4, jobs=12, visits=20, minutes=5)
-    model = Model(scenario, advance(scenario, 200))
+    model = Model(scenario, advance(scenario, 200).as_observed())
     with LocalEvaluator(model, 1) as evaluator:
         run = Run(Space(model, settings), evaluator, threading.Event(), 0, None)
         if run.finish([]).stopped_by == "request":

@@ -50,7 +50,7 @@ class SimulationService(Service):
     def start(self) -> None:
         model = warm_up_model()
         plan = run_model(model).plan
-        advance(model.scenario, 60, plan)
+        model = Model(model.scenario, advance(model.scenario, 60, plan).as_observed())
         with LocalEvaluator(model, 1) as evaluator:
             evaluator.evaluate(model.encode(plan))
 

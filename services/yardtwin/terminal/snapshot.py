@@ -1,6 +1,6 @@
 """The terminal at one instant. Every run starts from a snapshot; the start of a shift is the empty one."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -77,3 +77,7 @@ class Snapshot(Record):
     done_jobs: dict[Id, Time] = Field(default_factory=dict)
     done_visits: dict[Id, DoneVisit] = Field(default_factory=dict)
     arc_entries: Annotated[tuple[ArcEntry, ...], Field(max_length=2 * MAX_ARCS)] = ()
+
+    def as_observed(self) -> Self:
+        """Without the engine's memory, as a twin would see it."""
+        return self.replace(trucks=tuple(truck.replace(memory=None) for truck in self.trucks))

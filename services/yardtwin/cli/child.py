@@ -1,4 +1,4 @@
-"""A process that cannot outlive its parent: `python -m yardtwin.emulator.child broker PORT`, or any yardtwin command.
+"""A process that cannot outlive its parent: `python -m yardtwin.cli.child broker PORT`, or any yardtwin command.
 
 Its standard input is a pipe from the parent, which the system closes however the parent ends.
 """
