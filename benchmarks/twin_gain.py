@@ -17,7 +17,7 @@ from yardtwin.twin.settings import TwinSettings
 
 
 def shift(scenario: Scenario, seed: int, settings: TwinSettings) -> dict[str, Result]:
-    loop = ClosedLoop(scenario, settings, EmulatorSettings(seed=seed))
+    loop = ClosedLoop(scenario, settings, EmulatorSettings(seed=seed, report_s=4))
     while not loop.twin.picture.plan.number:
         loop.step()
     picture = loop.twin.picture
@@ -55,10 +55,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", default=["paper-scale", "shift"])
     parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--evaluations", type=int, default=200, help="for each search")
+    parser.add_argument("--evaluations", type=int, default=100, help="for each search")
     arguments = parser.parse_args()
     # Far less work than the defaults, which search every 30 s for 2 s, so that the seeds take minutes and not hours.
-    settings = TwinSettings(search_evaluations=arguments.evaluations, replan_gap_s=120, forecast_every_s=600)
+    settings = TwinSettings(search_evaluations=arguments.evaluations, replan_gap_s=120, forecast_every_s=1800, draws=8)
     print(f"Means over {arguments.seeds} seeds, with 95% confidence intervals; differences are paired")
     for name in arguments.scenarios:
         scenario = eventful(formats.load(name))

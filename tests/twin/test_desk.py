@@ -148,3 +148,14 @@ def test_a_job_is_promised_only_when_it_is_time_to_set_off_also_after_years():
 def test_settings_are_checked(setting):
     with pytest.raises(InputError, match="--" + next(iter(setting)).replace("_", "-")):
         TwinSettings(**setting)
+
+
+def test_the_gate_counts_trucks_that_have_yet_to_set_off_for_a_crane():
+    rig = Rig(trucks=8)
+    visit = {"id": "V", "deliver": ["CY3", "CY4"]}
+    nearest = rig.send(c.GateIn, visit=visit, gate="Z1").block
+    rig.send(c.CancelVisit, visit="V")
+    rig.add(*(f"{number} {nearest}" for number in range(8)))
+    assert not any(truck.job or truck.next_job for truck in rig.picture.fleet.values())
+    work = rig.twin._gate._crane_work(None)
+    assert len(work[nearest].internal_due_s) == 8

@@ -1,7 +1,7 @@
 """The crane for an arriving truck, and what it can expect."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from yardtwin.allocation import Candidate, CraneWork
 from yardtwin.terminal import InputError
@@ -9,7 +9,7 @@ from yardtwin.terminal.fields import MAX_DURATION_S
 from yardtwin.twin.errors import ServiceDownError
 from yardtwin.twin.guide import Guide, class_of
 from yardtwin.twin.ledger import Ledger
-from yardtwin.twin.picture import ExternalTruck
+from yardtwin.twin.picture import ExternalTruck, InternalTruck
 from yardtwin.twin.problem import assumed_end_s
 from yardtwin.twin.services import Services
 from yardtwin.twin.views import Advice
@@ -101,18 +101,9 @@ class Gate:
         picture, ground, now_s = self._picture, self._ground, self._picture.now_s
         lists: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
         for truck in picture.trucks:
-            crane = picture.goal_of(truck)
-            if truck is arriving or crane is None or ground.nodes[crane].kind != "yard_crane":
-                continue
-            if truck.lift_s is not None and truck.stage != "gate_in":
-                lists[crane]["lifts"].append(_ahead_s(truck.lift_s + self._ledger.learning.service_s(crane) - now_s))
-            elif (truck.node, truck.coming_from) == (crane, None):
-                lists[crane]["queued"].append(0)
-            else:
-                due_s = ground.drive_s(class_of(truck), truck.node, crane)
-                if truck.coming_from is not None:
-                    due_s += (1 - truck.progress) * ground.arcs[truck.coming_from, truck.node].travel_s
-                lists[crane][class_of(truck)].append(_ahead_s(due_s))
+            for crane, kind, time_s in self._calls(truck) if truck is not arriving else ():
+                if ground.nodes[crane].kind == "yard_crane":
+                    lists[crane][kind].append(_ahead_s(time_s))
         down = {
             outage.subject[0]: _ahead_s(assumed_end_s(outage, now_s, self._ledger.settings.assumed_outage_s) - now_s)
             for outage in picture.outages.values()
@@ -128,6 +119,39 @@ class Gate:
             )
             for crane in [*lists, *down]
         }
+
+    def _calls(self, truck: InternalTruck | ExternalTruck) -> Iterator[tuple[str, str, float]]:
+        """The truck's coming stops, each with what it is to that crane and in how many seconds.
+
+        A truck sent now takes minutes to reach its crane, so it also meets trucks that have yet to set off for there.
+        """
+        picture, ground, service_s = self._picture, self._ground, self._ledger.learning.service_s
+        truck_class, node, time_s = class_of(truck), truck.node, 0.0
+        if truck.coming_from is not None:
+            time_s = (1 - truck.progress) * ground.arcs[truck.coming_from, node].travel_s
+        for index, (stop, earliest_s) in enumerate(self._stops(truck)):
+            time_s = max(time_s + ground.drive_s(truck_class, node, stop), earliest_s - picture.now_s)
+            begun = index == 0 and truck.stage not in (None, "gate_in")
+            if begun and truck.lift_s is not None:
+                time_s = max(0, truck.lift_s + service_s(stop) - picture.now_s)
+                yield stop, "lifts", time_s
+            else:
+                yield stop, "queued" if begun and (node, truck.coming_from) == (stop, None) else truck_class, time_s
+                time_s += service_s(stop)
+            node = stop
+
+    def _stops(self, truck: InternalTruck | ExternalTruck) -> list[tuple[str, float]]:
+        """With the earliest time for each. For an internal truck they run to the end of its next job."""
+        picture = self._picture
+        if isinstance(truck, ExternalTruck):
+            ahead = (truck.block, truck.visit.collect)[truck.stage == "collect" :] if truck.stage != "gate_out" else ()
+            return [(stop, 0) for stop in ahead if stop]
+        stops = picture.ends_of(truck, truck.job)[truck.stage == "dropoff" :] if truck.job else ()
+        job = truck.next_job or next(iter(picture.plan.jobs.get(truck.id, ())), None)
+        if job not in picture.jobs or self._ledger.settings.shadow:
+            return [(stop, 0) for stop in stops]
+        pickup, dropoff = picture.ends_of(truck, str(job))
+        return [*((stop, 0) for stop in stops), (pickup, picture.jobs[str(job)].release_s), (dropoff, 0)]
 
 
 def _ahead_s(time_s: float) -> float:

@@ -38,6 +38,8 @@ def search_settings(settings: TwinSettings, trade_off: float, problem: Problem, 
         "trade_off": trade_off,
         "pins": problem.pins,
         "vary_rules": settings.vary_rules,
+        # Under chance, a block fitted to one draw minutes ahead does worse than one chosen at the gate.
+        "assign_blocks": problem.is_certain,
     }
 
 

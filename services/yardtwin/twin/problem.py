@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 from yardtwin.simulation import Model
@@ -30,7 +30,8 @@ class Problem:
     snapshot: Snapshot
     visit_ids: dict[str, str]
     promised: dict[str, str]
-    pins: dict[str, str] = field(default_factory=dict)
+    pins: dict[str, str]
+    is_certain: bool
 
     @property
     def now_s(self) -> float:
@@ -103,7 +104,8 @@ class _Builder:
         pins = {name: pin for name in picture.plan.job_ids if (pin := picture.jobs[name].pin)}
         pins |= {job: truck for truck, job in promised.items()}
         snapshot = Snapshot(time_s=self._at(picture.now_s), trucks=tuple(self.states))
-        return Problem(self.origin_s, scenario, snapshot, visit_ids, promised, dict(sorted(pins.items())))
+        is_certain = not (scenario.is_random or base.chance.arrival_sd_s)
+        return Problem(self.origin_s, scenario, snapshot, visit_ids, promised, dict(sorted(pins.items())), is_certain)
 
     def _at(self, time_s: float) -> float:
         return round(min(max(0, time_s - self.origin_s), _LATEST_S), 3)

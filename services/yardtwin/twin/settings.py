@@ -13,7 +13,7 @@ def _seconds(default: float, text: str, least: float = 0.01) -> Any:
 @dataclass(frozen=True)
 class TwinSettings:
     shadow: bool = setting(False, "Send no instruction: only watch, forecast and record.")
-    trade_off: float = setting(0.5, "0 counts only the finishing time, 1 only the external trucks.", "X", min=0, max=1)
+    trade_off: float = setting(0.75, "0 counts only the finishing time, 1 only the external trucks.", "X", min=0, max=1)
     objective: Literal["turn", "wait"] = setting("turn", "What counts for external trucks.")
     min_gain: float = setting(0.003, "The share by which a new plan must beat the one in force.", "X", min=0, max=1)
     search_s: float = _seconds(2, "Wall time for one search.")
