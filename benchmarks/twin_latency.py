@@ -17,8 +17,8 @@ from yardtwin.terminal import Scenario, Visit
 from yardtwin.twin.client import TwinClient
 from yardtwin.twin.commands import CancelVisit
 
-MID_SHIFT_S = 400
-CALLS = 1000
+MID_SHIFT_S = 300
+CALLS = 500
 
 
 class MidShiftError(Exception):
