@@ -150,12 +150,10 @@ def test_settings_are_checked(setting):
         TwinSettings(**setting)
 
 
-def test_the_gate_counts_trucks_that_have_yet_to_set_off_for_a_crane():
-    rig = Rig(trucks=8)
-    visit = {"id": "V", "deliver": ["CY3", "CY4"]}
-    nearest = rig.send(c.GateIn, visit=visit, gate="Z1").block
-    rig.send(c.CancelVisit, visit="V")
-    rig.add(*(f"{number} {nearest}" for number in range(8)))
+def test_the_gate_counts_trucks_that_have_yet_to_set_off_for_a_crane(monkeypatch):
+    rig, asked = Rig(trucks=8), []
+    monkeypatch.setattr(rig.services, "rank", lambda visit, node, work, rule: asked.append(work))
+    rig.add(*(f"{number} CY3" for number in range(8)))
     assert not any(truck.job or truck.next_job for truck in rig.picture.fleet.values())
-    work = rig.twin._gate._crane_work(None)
-    assert len(work[nearest].internal_due_s) == 8
+    rig.send(c.GateIn, visit={"id": "V"}, gate="Z1")
+    assert len(asked[0]["CY3"].internal_due_s) == 8

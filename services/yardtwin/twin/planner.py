@@ -196,6 +196,15 @@ class Planner:
         work = partial(forecast_of, self._services, problem, plan, seeds, settings.shadow)
         self._submit("forecast", work, partial(self._take_forecast, self._picture.plan.number))
 
+    def _widened(self, forecast: Forecast) -> Forecast:
+        widened = partial(self._ledger.scorer.widened, made_s=forecast.time_s)
+        finish = forecast.prospect.finish_s
+        return forecast.replace(
+            jobs={name: widened(end) for name, end in forecast.jobs.items()},
+            visits={name: widened(end) for name, end in forecast.visits.items()},
+            prospect=forecast.prospect.replace(finish_s=widened(finish) if finish else None),
+        )
+
     def _take_forecast(self, plan_number: int, forecast: Forecast | YardtwinError) -> None:
         self._forecasting = False
         if isinstance(forecast, YardtwinError):
@@ -203,7 +212,7 @@ class Planner:
         ledger, picture = self._ledger, self._picture
         ledger.service_answered("simulation")
         ledger.counts["forecasts"] += 1
-        self.forecast = forecast.replace(plan_number=plan_number)
+        self.forecast = self._widened(forecast).replace(plan_number=plan_number)
         # The end of a visit that has not begun says more about its punctuality than about the twin.
         for kind, ends, going in (("job", forecast.jobs, picture.jobs), ("visit", forecast.visits, picture.visits)):
             ledger.scorer.expect(kind, {name: end for name, end in ends.items() if name in going}, forecast.time_s)
