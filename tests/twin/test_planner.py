@@ -106,7 +106,7 @@ def test_forecasts_have_ranges_and_a_trace_on_a_clock_that_has_run_for_years():
 
 
 def test_what_ifs_move_the_forecast_the_right_way_and_leave_the_terminal_alone():
-    rig = planned()
+    rig = planned(trade_off=0.1)
     rig.feed(Tick(3))
     before = showing.state_of(rig.twin, showing.status_of(rig.twin)), showing.jobs_of(rig.picture)
 

@@ -19,7 +19,7 @@ class Scorer:
         self._open: dict[tuple[str, str], dict[float, tuple[float, Range, Range]]] = {}
         self._misses: dict[float, deque[float]] = {horizon_s: deque(maxlen=200) for horizon_s in HORIZONS_S}
         """How far outside its simulated range each end fell, as a share of how far ahead it was forecast."""
-        self._margins = dict.fromkeys(HORIZONS_S, 0.0)
+        self._margins: dict[float, float] = dict.fromkeys(HORIZONS_S, 0.0)
 
     def widened(self, end: Range, made_s: float) -> Range:
         """Simulation knows nothing of later plans and disruptions, so a range gets the margin that past ones needed."""
