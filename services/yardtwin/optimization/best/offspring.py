@@ -1,7 +1,9 @@
 """One generation's offspring. Most are a parent after a few steps of annealing, towards its own part of the front."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from yardtwin.optimization.archive import Floats
 from yardtwin.optimization.best.breeder import Breeder, Judged
 from yardtwin.optimization.best.mixing import mixed
 from yardtwin.simulation.batch import AT_THE_GATE, PlanBatch
@@ -15,10 +17,11 @@ VISITS_A_SIDESTEP = 20
 VISITS_A_MIX = 150
 """Mixing pays only where many stretches of visits can improve at once."""
 WEIGHT_DECADES = 2
+KNEE_POWERS = 0.05, 0.6
 
 # Shares of the offspring.
 EARLIEST_SHARE = 0.2
-CALMEST_SHARE = 0.15
+KNEE_SHARE = 0.4
 FIT_SHARE = 0.8
 TO_THE_GATE_SHARE = 0.05
 OTHER_PRIORITY_SHARE = 0.03
@@ -27,7 +30,7 @@ OTHER_ALLOCATION_SHARE = 0.3
 
 # Shares of a child's moves.
 START_SHARE = 0.1
-BLOCK_SHARES = 0.0, 0.35, 1.0
+BLOCK_SHARES = 0.0, 0.35, 1.0, 1.0
 """Each child has one of these, for a change to the jobs would undo a fine choice of blocks."""
 EARLIEST_BLOCK_SHARE = 0.15
 
@@ -48,13 +51,15 @@ def _annealed(breeder: Breeder, population: Judged, count: int) -> PlanBatch:
     by_makespan = np.argsort(guides[:, 0], kind="stable")
     # The population is in order of rank and crowding, so the lesser of two rows wins a tournament.
     picks, ends = rng.integers(size, size=(2, count)).min(axis=0), rng.random(count)
-    earliest, calmest = ends < EARLIEST_SHARE, ends > 1 - CALMEST_SHARE
-    picks[earliest], picks[calmest] = by_makespan[0], guides[:, 1].argmin()
+    earliest, at_knee = ends < EARLIEST_SHARE, ends > 1 - KNEE_SHARE
+    picks[earliest], picks[at_knee] = by_makespan[0], _knees(population, rng.uniform(*KNEE_POWERS, at_knee.sum()))
     parents = population.rows(picks)
 
     # The front's mean slope, made steeper for a parent that ends late and flatter for one that ends early.
     makespans_s, externals_s = np.ptp(guides, axis=0) + np.array([10, 1])
-    decades = WEIGHT_DECADES * (np.argsort(by_makespan)[picks] / size - 0.6) + rng.normal(0, 0.3, count) - earliest
+    decades = WEIGHT_DECADES * (np.argsort(by_makespan)[picks] / size - 0.6) + rng.normal(0, 0.3, count)
+    decades[earliest] -= 1
+    decades[at_knee] = rng.normal(0.3, 0.5, at_knee.sum())
     recipes = breeder.recipes(makespans_s / externals_s * 10**decades)
     recipes["steps"] = 1 + rng.exponential(max(LEAST_STEPS, STEPS_AN_ARC * breeder.arcs_a_trip), count)
     recipes["heat_ms"] = HEAT * breeder.heat_ms * 10 ** rng.normal(0, 0.5, count)
@@ -71,3 +76,13 @@ def _annealed(breeder: Breeder, population: Judged, count: int) -> PlanBatch:
         parents.plans.priority[rng.random(count) < OTHER_PRIORITY_SHARE] ^= 1
         parents.plans.allocation[to_the_gate & (rng.random(count) < OTHER_ALLOCATION_SHARE)] ^= 1
     return parents.plans
+
+
+def _knees(population: Judged, powers: Floats) -> NDArray[np.intp]:
+    """For each power, the plan with the least makespan times wait to that power.
+
+    Tournaments alone would spend much on a plan that ends far later and waits only a little less.
+    """
+    makespans_s, externals_s = population.guides.T
+    least_s = population.visit_wait_s[externals_s.argmin()].sum() / max(1, population.visit_wait_s.shape[1])
+    return (makespans_s * (externals_s - externals_s.min() + least_s + 1) ** powers[:, None]).argmin(axis=1)
