@@ -1,7 +1,7 @@
 """`best` beside `paper`: `python -m benchmarks.search_against_paper [TERMINAL ...] [--seeds N]`.
 
-`paper` runs its 100 generations. `best` then gets a tenth of its evaluations, and in another run the same time. No
-setting of the search was tuned on the generated terminals here. With ten seeds this takes about a quarter of an hour.
+`paper` runs its 100 generations. `best` then gets a tenth of its evaluations, and in another run the same time. The
+generated terminals' seeds were not used in tuning. With ten seeds this takes about a quarter of an hour.
 """
 
 import argparse
@@ -30,7 +30,7 @@ TERMINALS = ["paper-scale", "rush-hour", *GENERATED]
 
 
 def scenario_of(name: str) -> Scenario:
-    return block_scenario(7000 + TERMINALS.index(name), **GENERATED[name]) if name in GENERATED else load(name)
+    return block_scenario(8000 + TERMINALS.index(name), **GENERATED[name]) if name in GENERATED else load(name)
 
 
 def objectives(front: Front) -> np.ndarray:

@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from yardtwin.optimization.archive import Floats
 from yardtwin.optimization.best.breeder import Breeder, Judged
 from yardtwin.optimization.best.mixing import mixed
+from yardtwin.optimization.best.pauses import paused
 from yardtwin.simulation.batch import AT_THE_GATE, PlanBatch
 
 # Mean steps. They hold the sketch to about a tenth of the kernel's time, except on very small terminals.
@@ -22,10 +23,12 @@ KNEE_POWERS = 0.05, 0.6
 # Shares of the offspring.
 EARLIEST_SHARE = 0.2
 KNEE_SHARE = 0.4
+PAUSE_SHARE = 0.15
 FIT_SHARE = 0.8
 TO_THE_GATE_SHARE = 0.05
+STAY_AT_THE_GATE_SHARE = 0.5
 OTHER_PRIORITY_SHARE = 0.03
-OTHER_ALLOCATION_SHARE = 0.3
+OTHER_ALLOCATION_SHARE = 0.1
 """Of those whose blocks go back to the gate."""
 
 # Shares of a child's moves.
@@ -37,13 +40,19 @@ EARLIEST_BLOCK_SHARE = 0.15
 
 def offspring(breeder: Breeder, population: Judged, latest: Judged, count: int) -> PlanBatch:
     """`latest` is the last generation's offspring, survivors or not."""
-    mixes = min(count // 4, len(breeder.tables.choosers) // VISITS_A_MIX, population.plans.size)
-    if not mixes:
-        return _annealed(breeder, population, count)
-    picks = breeder.rng.permutation(population.plans.size)[:mixes]
-    picks[0] = population.guides[:, 1].argmin()
-    crossed = mixed(breeder, population.rows(picks), latest.plus(population))
-    return PlanBatch.join([crossed, _annealed(breeder, population, count - mixes)])
+    tables, rng, size = breeder.tables, breeder.rng, population.plans.size
+    broods = []
+    if mixes := min(count // 4, len(tables.choosers) // VISITS_A_MIX, size):
+        picks = rng.permutation(size)[:mixes]
+        picks[0] = population.guides[:, 1].argmin()
+        broods.append(mixed(breeder, population.rows(picks), latest.plus(population)))
+    if tables.may_delay and len(tables.open_jobs) and len(tables.open_visits):
+        # Pauses pay where external trucks queue for cranes, which shows in waits that are long beside a lift.
+        crowding = min(1, population.visit_wait_s.mean() * 1000 / tables.lift_ms * 2)
+        if pauses := min(count // 2, rng.binomial(count, PAUSE_SHARE * crowding * min(1, 16 / count))):
+            broods.append(paused(breeder, population.rows(rng.integers(size, size=pauses) // 2)))
+    broods.append(_annealed(breeder, population, count - sum(brood.size for brood in broods)))
+    return PlanBatch.join(broods) if len(broods) > 1 else broods[0]
 
 
 def _annealed(breeder: Breeder, population: Judged, count: int) -> PlanBatch:
@@ -68,7 +77,8 @@ def _annealed(breeder: Breeder, population: Judged, count: int) -> PlanBatch:
     recipes["sidesteps"] = rng.geometric(SIDESTEP_ODDS, count)
     recipes["sidesteps"][recipes["block_share"] == 1] += len(breeder.tables.choosers) // VISITS_A_SIDESTEP
 
-    to_the_gate = rng.random(count) < TO_THE_GATE_SHARE
+    at_the_gate = (parents.plans.blocks == AT_THE_GATE).all(axis=1)
+    to_the_gate = rng.random(count) < np.where(at_the_gate, STAY_AT_THE_GATE_SHARE, TO_THE_GATE_SHARE)
     breeder.fix_blocks(parents, ~to_the_gate)
     parents.plans.blocks[to_the_gate], recipes["block_share"][to_the_gate] = AT_THE_GATE, 0
     breeder.improve(parents, recipes)
