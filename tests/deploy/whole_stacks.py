@@ -86,6 +86,16 @@ def _site_secrets(authority, broker_password, page_password):
     }
 
 
+def _restore_from_a_backup(processes, volume):
+    """As docs/operating.md says."""
+    assert run_cli("backup", volume / "twin.sqlite", volume / "restored.sqlite").returncode == 0
+    assert processes.stop("twin") == 0
+    changes = {"YARDTWIN_JOURNAL": "/var/lib/yardtwin/journal/restored.sqlite", "YARDTWIN_SHADOW": "true"}
+    processes.containers["twin"].env |= changes
+    processes.start("twin")
+    processes.wait_ready("twin")
+
+
 @pytest.mark.parametrize(("name", "user"), [("shadow", "shadow"), ("live", "twin")])
 def test_an_overlay_for_a_real_terminal_serves_the_examples_over_tls(tmp_path, name, user):
     authority, passwords = trustme.CA(), make_passwords(tmp_path / "secrets")
@@ -112,10 +122,7 @@ def test_an_overlay_for_a_real_terminal_serves_the_examples_over_tls(tmp_path, n
             assert tally.startswith("Jobs done: 2." if name == "live" else "Jobs done: 0. Jobs left: 2.")
             eventually(lambda: twin.status().plan_number and not twin.status().degraded)
             before = twin.state().tally
-
-            assert processes.stop("twin") == 0
-            processes.start("twin")
-            processes.wait_ready("twin")
+            _restore_from_a_backup(processes, tmp_path / "twin-0/var/lib/yardtwin/journal")
             after = twin.state().tally
             assert (after.jobs_done, after.jobs_left) == (before.jobs_done, before.jobs_left)
         # The token of the twin's API opens no compute service.
