@@ -97,7 +97,7 @@ def _gain_lines(gain: "Gain") -> Iterator[str]:
     for name, prospect in (("Plain dispatch", gain.plain_dispatch), ("The twin's first plan", gain.with_twin)):
         yield f"{name:<26}{_range(prospect.finish_s):>28}{_range(prospect.mean_turn_s):>24}"
     means = f"{gain.mean_finish_gain_s:,.0f} s of finishing time and {gain.mean_turn_gain_s:,.0f} s of turn time"
-    yield f"Taking over at the time of any of {gain.forecasts:,} forecasts would on average have saved {means}."
+    yield f"Taking over after any of {gain.forecasts:,} searches would on average have saved {means}."
 
 
 def _range(figure: "Range | None") -> str:

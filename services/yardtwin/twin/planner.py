@@ -52,6 +52,7 @@ class Planner:
         self.front: FrontView | None = None
         self.forecast: Forecast | None = None
         self.searching_since_s: float | None = None
+        self.reviewed_s = -math.inf
         self.is_opening = False
         """Whether the search under way is for new jobs that an idle fleet is waiting for."""
         self._ledger, self._picture, self._settings = ledger, ledger.picture, ledger.settings
@@ -174,7 +175,8 @@ class Planner:
             self._picture.plan.number = number or 1
             ledger.decide("plan_kept", str(number or 1), f"{cause}: {verdict}")
         ledger.counts["reviews"] += 1
-        if self._picture.plan.number != number and not (number and self._settings.shadow):
+        self.reviewed_s = self._picture.now_s
+        if self._picture.plan.number != number or self._settings.shadow:
             self._forecast_s = -math.inf
         return None
 

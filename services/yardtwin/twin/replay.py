@@ -31,7 +31,7 @@ class ForecastError(Record):
 class Gain(Record):
     """The twin's plan against plain dispatch, both simulated from what had really happened by then.
 
-    The first two are as of the first plan, at `time_s`. The means are over all `forecasts` from then on.
+    The first two are as of the first plan, at `time_s`. The means are over `forecasts`, one after each search.
     """
 
     time_s: float
@@ -67,7 +67,7 @@ def replay(
     twin, gains, left = stepped.twin, _Gains(), iter(messages)
     for first in left:
         stepped.take(_one_second(stepped.feed, chain([first], left)))
-        gains.add(twin.planner.forecast)
+        gains.add(twin.planner.forecast, twin.planner.reviewed_s)
         progress(twin.picture.now_s)
     twin.close()
     accuracy = showing.accuracy_of(twin)
@@ -104,8 +104,9 @@ class _Gains:
         self._last: Forecast | None = None
         self._pairs: list[tuple[float, Prospect, Prospect]] = []
 
-    def add(self, forecast: Forecast | None) -> None:
-        if forecast and forecast is not self._last and forecast.with_twin and forecast.plan_number:
+    def add(self, forecast: Forecast | None, reviewed_s: float) -> None:
+        """Only a fresh plan counts: the terminal does not follow the twin, so a plan soon stops fitting."""
+        if forecast and forecast is not self._last and forecast.with_twin and abs(forecast.time_s - reviewed_s) < 1:
             self._pairs.append((forecast.time_s, forecast.prospect, forecast.with_twin))
         self._last = forecast
 
