@@ -70,7 +70,10 @@ class _Room:
     async def lifespan(self, _: Starlette) -> AsyncIterator[None]:
         async def keep_history() -> None:
             while True:
-                await asyncio.to_thread(self._board.note_forecast)
+                try:
+                    await asyncio.to_thread(self._board.note_forecast)
+                except Exception:
+                    log.exception("a forecast is missing from the page's history")
                 await asyncio.sleep(0.5)
 
         task = asyncio.create_task(keep_history())

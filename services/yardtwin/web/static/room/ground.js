@@ -1,4 +1,4 @@
-// The map's lower layer: lanes by congestion, closures, cranes and gates. It is drawn once for each state.
+// The map's lower layer: lanes by congestion, closures, cranes and gates. It is drawn about once a second.
 import { along, lengthOf, trace } from "./lines.js";
 import { COLOURS, plate, setFont, shortened, stroke } from "./paint.js";
 import { keyOf } from "./terminal.js";

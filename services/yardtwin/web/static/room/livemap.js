@@ -9,11 +9,13 @@ import { View } from "./view.js";
 import { NODE_KINDS, doing, laneName, moment } from "./words.js";
 
 const REACH_PX = 11;
+const GROUND_EVERY_MS = 700;
 
 export class LiveMap {
   #chosen = null;
   #tried = [];
   #groundIsOld = true;
+  #groundDue_ms = 0;
   #due = false;
   #pointer = [NaN, NaN];
 
@@ -36,8 +38,11 @@ export class LiveMap {
   }
 
   update() {
-    this.motion.take(this.terminal.state.trucks, performance.now());
-    this.#redraw(true);
+    const now_ms = performance.now();
+    const ground = now_ms >= this.#groundDue_ms;
+    if (ground) this.#groundDue_ms = now_ms + GROUND_EVERY_MS;
+    this.motion.take(this.terminal.state.trucks, now_ms);
+    this.#redraw(ground);
     this.#describe(this.#pointer);
   }
 

@@ -42,8 +42,8 @@ export function stroke(context, { colour, width, dash = [], alpha = 1 }, path) {
     strokeStyle: colour,
     lineWidth: width,
     globalAlpha: alpha,
-    lineJoin: "round",
-    lineCap: dash.length ? "butt" : "round",
+    lineJoin: "bevel",
+    lineCap: dash.length || width < 2 ? "butt" : "square",
   });
   context.setLineDash(dash);
   context.beginPath();

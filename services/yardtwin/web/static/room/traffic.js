@@ -10,7 +10,14 @@ const ARROW = [
   [2.8, 3.8],
   [-6.5, 3.8],
 ];
+const LOOKS = [
+  { fill: "empty", edge: "internal" },
+  { fill: "internal", edge: "paper" },
+  { fill: "external", edge: "paper", round: true },
+];
+const TURNS = 48;
 const ROW = 6;
+let sprites = {};
 
 /** Leaves each mark's place on the screen in its `x` and `y`. `chosen` is {id, route}, or null. */
 export function drawTraffic(context, view, terminal, marks, size, chosen) {
@@ -18,7 +25,9 @@ export function drawTraffic(context, view, terminal, marks, size, chosen) {
   const own = marks.get(chosen?.id);
   if (own) drawRoute(context, view, terminal, own, chosen.route, size);
   const shown = [...marks.values()].filter((mark) => view.holds(mark.x, mark.y, 20));
-  context.lineWidth = 1;
+  if (sprites.size !== size || sprites.ratio !== devicePixelRatio) {
+    sprites = { size, ratio: devicePixelRatio, pictures: [] };
+  }
   for (const mark of shown) drawTruck(context, mark, size);
   context.globalAlpha = 1;
   for (const { truck, x, y } of shown) {
@@ -41,23 +50,29 @@ function place(mark, view, size) {
   mark.y += (17 + 14 * Math.floor(mark.place / columns)) * size;
 }
 
+/** Copying a small picture costs far less than filling and stroking a shape, most of all without a graphics card. */
 function drawTruck(context, { truck, x, y, heading, inLine }, size) {
-  const internal = truck.truck_class === "internal";
-  const empty = internal && truck.stage !== "dropoff";
+  const look = truck.truck_class === "external" ? 2 : truck.stage === "dropoff" ? 1 : 0;
+  const turn =
+    look === 2 ? 0 : (Math.round((TURNS * (inLine ? Math.PI / 2 : heading)) / (2 * Math.PI)) + TURNS) % TURNS;
+  const sprite = (sprites.pictures[look * TURNS + turn] ??= spriteOf(LOOKS[look], (2 * Math.PI * turn) / TURNS, size));
+  const side = sprite.width / sprites.ratio;
   context.globalAlpha = truck.activity === "parked" ? 0.55 : 1;
-  context.fillStyle = empty ? COLOURS.empty : COLOURS[truck.truck_class];
-  context.strokeStyle = empty ? COLOURS.internal : COLOURS.paper;
-  context.beginPath();
-  if (internal) {
-    const turn = inLine ? Math.PI / 2 : heading;
-    const [cos, sin] = [size * Math.cos(turn), -size * Math.sin(turn)];
-    for (const [dx, dy] of ARROW) context.lineTo(x + dx * cos - dy * sin, y + dx * sin + dy * cos);
-    context.closePath();
-  } else {
-    context.arc(x, y, 4.8 * size, 0, 2 * Math.PI);
-  }
+  context.drawImage(sprite, x - side / 2, y - side / 2, side, side);
+}
+
+function spriteOf({ fill, edge, round }, heading, size) {
+  const side = Math.ceil((16 * size + 2) * sprites.ratio);
+  const canvas = new OffscreenCanvas(side, side);
+  const context = Object.assign(canvas.getContext("2d"), { fillStyle: COLOURS[fill], strokeStyle: COLOURS[edge] });
+  context.setTransform(sprites.ratio, 0, 0, sprites.ratio, side / 2, side / 2);
+  context.rotate(-heading);
+  if (round) context.arc(0, 0, 4.8 * size, 0, 2 * Math.PI);
+  else for (const [dx, dy] of ARROW) context.lineTo(dx * size, dy * size);
+  context.closePath();
   context.fill();
   context.stroke();
+  return canvas.transferToImageBitmap();
 }
 
 function drawRoute(context, view, terminal, mark, route, size) {

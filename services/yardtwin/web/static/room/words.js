@@ -59,7 +59,7 @@ export const outageName = ({ kind, subject }) =>
   `${laneName(subject)} ${{ lane_closed: "closed", crane_down: "down", truck_out: "out" }[kind]}`;
 
 /** What a truck is doing, and the class that colours it. `out` says that it is out of service. */
-export function doing({ activity, stage, stop, node, stale }, out) {
+export function doing({ activity, stage, stop, node, job, stale }, out) {
   if (stale) return [`Stale, last at ${node}`, "state-warning"];
   if (out && activity === "parked") return ["Out of service", "state-down"];
   if (activity === "parked") return [`Parked at ${node}`, "state-quiet"];
@@ -75,5 +75,6 @@ export function doing({ activity, stage, stop, node, stale }, out) {
     gate_in: "Arriving at",
     gate_out: "Leaving by",
   }[stage];
+  if (!errand && job) return [`On job ${job}`, ""];
   return [errand && stop ? `${errand} ${stop}` : stage === "gate_out" ? "Leaving" : `Near ${node}`, ""];
 }
