@@ -3,6 +3,7 @@ import { byId, fill } from "./dom.js";
 import { drawGround } from "./ground.js";
 import { distanceTo, lengthOf } from "./lines.js";
 import { Motion } from "./motion.js";
+import { COLOURS } from "./paint.js";
 import { keyOf } from "./terminal.js";
 import { drawTraffic } from "./traffic.js";
 import { View } from "./view.js";
@@ -69,7 +70,7 @@ export class LiveMap {
     const { view, terminal, motion } = this;
     const size = Math.min(1.6, Math.max(0.55, Math.sqrt((this.usualArc * view.scale) / 44)));
     this.#due = false;
-    if (this.#groundIsOld) drawGround(view.contextOf(byId("ground")), view, terminal, size, this.#tried);
+    if (this.#groundIsOld) drawGround(view.contextOf(byId("ground"), COLOURS.card), view, terminal, size, this.#tried);
     this.#groundIsOld = false;
     const moving = motion.step(performance.now());
     drawTraffic(view.contextOf(byId("traffic")), view, terminal, motion.marks, size, this.#chosen);

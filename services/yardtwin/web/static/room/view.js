@@ -55,13 +55,17 @@ export class View {
     this.pan(share * (this.width / 2 - x), share * (this.height / 2 - y));
   }
 
-  /** A canvas of the map's size, cleared, that is drawn on in CSS pixels. */
-  contextOf(canvas) {
+  /** A canvas of the map's size, cleared, that is drawn on in CSS pixels. One with a `background` costs less to show. */
+  contextOf(canvas, background) {
     const [width, height] = [this.width, this.height].map((side) => Math.round(side * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    const context = canvas.getContext("2d");
+    if (canvas.width !== width || canvas.height !== height) {
+      Object.assign(canvas, { width, height });
+      Object.assign(canvas.style, { width: `${this.width}px`, height: `${this.height}px` });
+    }
+    const context = canvas.getContext("2d", { alpha: !background });
     context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    context.clearRect(0, 0, this.width, this.height);
+    if (background) context.fillStyle = background;
+    context[background ? "fillRect" : "clearRect"](0, 0, this.width + 1, this.height + 1);
     return context;
   }
 
