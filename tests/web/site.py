@@ -20,9 +20,9 @@ PASSWORD = "correct horse battery"
 
 
 def ring():
-    """It has no coordinates."""
+    """It has no coordinates. A visit takes 90 s and never queues, so its forecast falls in the shortest horizon."""
     lanes = "Q A 20, A Y 20, Y B 20, B Q 20, A B 50, I A 10, B O 10"
-    cranes = {name: {"service_s": 60, "slots": 1} for name in "QY"}
+    cranes = {name: {"service_s": 30, "slots": 5} for name in "QY"}
     return small(lanes, cranes, fleet=["Q", "Q"], jobs=jobs(*"YYYY"), visits=visits(100, 200))
 
 
