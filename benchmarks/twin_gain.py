@@ -10,9 +10,9 @@ from dataclasses import replace
 from benchmarks.figures import show
 from yardtwin import formats
 from yardtwin.emulator import EmulatorSettings, eventful
+from yardtwin.emulator.loop import ClosedLoop
 from yardtwin.report.replications import estimate
 from yardtwin.terminal import Plan, Result, Scenario
-from yardtwin.twin.loop import ClosedLoop
 from yardtwin.twin.settings import TwinSettings
 
 

@@ -10,9 +10,9 @@ import psutil
 from benchmarks.figures import show
 from yardtwin import formats
 from yardtwin.emulator import EmulatorSettings
+from yardtwin.emulator.loop import ClosedLoop
 from yardtwin.terminal import Arrivals, Chance, Job, Scenario
 from yardtwin.twin.journal import Journal
-from yardtwin.twin.loop import ClosedLoop
 from yardtwin.twin.settings import TwinSettings
 
 HOURS, SETTLED_HOUR = 24, 6

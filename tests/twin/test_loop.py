@@ -11,11 +11,12 @@ from tests.support import run_cli
 from tests.twin.rig import APPENDIX, QUICK, Failing, edited
 from yardtwin import formats
 from yardtwin.emulator import EmulatorSettings, briefing, eventful
+from yardtwin.emulator.loop import ClosedLoop
 from yardtwin.terminal.trace_faults import trace_faults
 from yardtwin.twin import showing
 from yardtwin.twin.feed.recording import Recorder
 from yardtwin.twin.journal import Journal
-from yardtwin.twin.loop import ClosedLoop, SteppedTwin
+from yardtwin.twin.stepped import SteppedTwin
 
 SHADOW = replace(QUICK, shadow=True, plan_once=True, forecast_every_s=200)
 EXACT = EmulatorSettings(gps_sd_m=0, report_s=4)

@@ -13,8 +13,8 @@ from yardtwin.twin.feed.message import Message
 from yardtwin.twin.feed.pipeline import Feed
 from yardtwin.twin.feed.settings import FeedSettings
 from yardtwin.twin.journal import Journal
-from yardtwin.twin.loop import SteppedTwin
 from yardtwin.twin.settings import TwinSettings
+from yardtwin.twin.stepped import SteppedTwin
 from yardtwin.twin.views import Forecast, Prospect, Tally
 
 

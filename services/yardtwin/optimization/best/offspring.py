@@ -19,14 +19,17 @@ VISITS_A_MIX = 150
 """Mixing pays only where many stretches of visits can improve at once."""
 WEIGHT_DECADES = 2
 KNEE_POWERS = 0.05, 0.6
+CROWDED = 0.5, 1.0
+"""The crowding up to which a yard counts as quiet, and from which as crowded."""
 
 # Shares of the offspring.
 EARLIEST_SHARE = 0.2
 KNEE_SHARE = 0.4
 PAUSE_SHARE = 0.15
 FIT_SHARE = 0.8
-TO_THE_GATE_SHARE = 0.05
-STAY_AT_THE_GATE_SHARE = 0.5
+TO_THE_GATE_SHARES = 0.05, 0.8
+STAY_AT_THE_GATE_SHARES = 0.5, 1.0
+"""In a quiet yard and in a crowded one, where any change to the jobs spoils the blocks that were chosen."""
 OTHER_PRIORITY_SHARE = 0.03
 OTHER_ALLOCATION_SHARE = 0.1
 """Of those whose blocks go back to the gate."""
@@ -47,8 +50,7 @@ def offspring(breeder: Breeder, population: Judged, latest: Judged, count: int) 
         picks[0] = population.guides[:, 1].argmin()
         broods.append(mixed(breeder, population.rows(picks), latest.plus(population)))
     if tables.may_delay and len(tables.open_jobs) and len(tables.open_visits):
-        # Pauses pay where external trucks queue for cranes, which shows in waits that are long beside a lift.
-        crowding = min(1, population.visit_wait_s.mean() * 1000 / tables.lift_ms * 2)
+        crowding = _crowding(breeder, population.visit_wait_s)
         if pauses := min(count // 2, rng.binomial(count, PAUSE_SHARE * crowding * min(1, 16 / count))):
             broods.append(paused(breeder, population.rows(rng.integers(size, size=pauses) // 2)))
     broods.append(_annealed(breeder, population, count - sum(brood.size for brood in broods)))
@@ -78,7 +80,9 @@ def _annealed(breeder: Breeder, population: Judged, count: int) -> PlanBatch:
     recipes["sidesteps"][recipes["block_share"] == 1] += len(breeder.tables.choosers) // VISITS_A_SIDESTEP
 
     at_the_gate = (parents.plans.blocks == AT_THE_GATE).all(axis=1)
-    to_the_gate = rng.random(count) < np.where(at_the_gate, STAY_AT_THE_GATE_SHARE, TO_THE_GATE_SHARE)
+    crowding = _crowding(breeder, population.visit_wait_s)
+    stay, go = (np.interp(crowding, CROWDED, shares) for shares in (STAY_AT_THE_GATE_SHARES, TO_THE_GATE_SHARES))
+    to_the_gate = rng.random(count) < np.where(at_the_gate, stay, go)
     breeder.fix_blocks(parents, ~to_the_gate)
     parents.plans.blocks[to_the_gate], recipes["block_share"][to_the_gate] = AT_THE_GATE, 0
     breeder.improve(parents, recipes)
@@ -86,6 +90,11 @@ def _annealed(breeder: Breeder, population: Judged, count: int) -> PlanBatch:
         parents.plans.priority[rng.random(count) < OTHER_PRIORITY_SHARE] ^= 1
         parents.plans.allocation[to_the_gate & (rng.random(count) < OTHER_ALLOCATION_SHARE)] ^= 1
     return parents.plans
+
+
+def _crowding(breeder: Breeder, visit_wait_s: Floats) -> float:
+    """From 0 to 1, which is a mean wait of half a lift: external trucks are queueing for cranes."""
+    return min(1, 2000 * visit_wait_s.sum() / max(1, visit_wait_s.size * breeder.tables.lift_ms))
 
 
 def _knees(population: Judged, powers: Floats) -> NDArray[np.intp]:
