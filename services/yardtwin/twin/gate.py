@@ -78,10 +78,11 @@ class Gate:
         return candidates, False
 
     def _guess(self, truck: ExternalTruck, crane: str, work: CraneWork) -> Candidate:
-        """The simple rule: every truck bound for the crane goes first."""
+        """The simple rule: every truck that is due at the crane before this one has a whole lift ahead of it."""
         ground, node = self._ground, self._ground.nodes[crane]
-        ahead = len(work.lifts_end_s) + work.queued + len(work.external_due_s) + len(work.internal_due_s)
         drive_s = ground.drive_s("external", truck.node, crane)
+        due_first = sum(due_s <= drive_s for due_s in (*work.external_due_s, *work.internal_due_s))
+        ahead = len(work.lifts_end_s) + work.queued + due_first
         wait_s = max(0, work.down_for_s + (ahead // node.slots if node.slots else 0) * node.service_s - drive_s)
         onward_s = ground.drive_s("external", crane, ground.nearest_gate_out(crane))
         return Candidate(crane, drive_s, wait_s, 0, drive_s + wait_s + node.service_s + onward_s)
