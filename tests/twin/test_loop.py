@@ -36,7 +36,7 @@ def finish(loop, tap=list):
 
 
 def test_a_shift_is_repeatable_beats_plain_dispatch_and_is_seen_as_it_was_driven():
-    settings, scenario = replace(QUICK, search_evaluations=100), eventful(APPENDIX)
+    settings, scenario = replace(QUICK, search_evaluations=300), eventful(APPENDIX)
     first, second = (ClosedLoop(scenario, settings, EmulatorSettings(seed=1, report_s=4)) for _ in range(2))
     result = finish(first)
     assert result == second.run()

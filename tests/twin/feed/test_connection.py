@@ -15,7 +15,12 @@ from yardtwin.twin.feed.settings import BrokerSettings
 
 def assert_echoes(connection, payload):
     assert connection.publish("a/b", payload)
-    assert [message[:3] for message in connection.receive(60)] == [("a/b", payload, False)]
+    # An earlier message whose acknowledgement died with the broker is sent again, and comes first.
+    heard = []
+    while ("a/b", payload, False) not in heard:
+        batch = connection.receive(60)
+        assert batch, f"only {heard} came back"
+        heard += [message[:3] for message in batch]
 
 
 def test_it_subscribes_again_after_the_broker_restarts(tmp_path):
