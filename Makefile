@@ -3,7 +3,7 @@ PYTHON ?= python3
 UV := $(or $(shell command -v uv),.tools/bin/uv)
 BIN := .venv/bin
 
-.PHONY: protos demo test lint setup
+.PHONY: demo test lint benchmarks protos setup
 
 demo: setup
 	$(BIN)/yardtwin demo --out out/demo
@@ -15,6 +15,12 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Over an hour, on a machine that is otherwise idle. It needs Mosquitto and Chromium.
+BENCHMARKS := $(filter-out __init__ figures,$(basename $(notdir $(sort $(wildcard benchmarks/*.py)))))
+benchmarks: setup
+	$(UV) sync --frozen --group benchmarks --python $(PYTHON)
+	@set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
 
 protos: setup
 	$(BIN)/buf format --write

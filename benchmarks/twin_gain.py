@@ -55,7 +55,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", default=["paper-scale", "shift"])
     parser.add_argument("--seeds", type=int, default=20)
-    parser.add_argument("--evaluations", type=int, default=100, help="for each search")
+    parser.add_argument("--evaluations", type=int, default=300, help="for each search")
     arguments = parser.parse_args()
     # Far less work than the defaults, which search every 30 s for 2 s, so that the seeds take minutes and not hours.
     settings = TwinSettings(search_evaluations=arguments.evaluations, replan_gap_s=120, forecast_every_s=1800, draws=8)
