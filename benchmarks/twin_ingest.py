@@ -25,7 +25,7 @@ from yardtwin.twin.remote import RemoteServices
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
 
 END_S = 1800
-ROUNDS = 3
+ROUNDS = 5
 # The flood packs half an hour into seconds, so what is due once a minute of feed time would run without a break.
 SETTINGS = TwinSettings(shadow=True, search_evaluations=10, plan_once=True, forecast_every_s=86_400)
 

@@ -27,6 +27,8 @@ from yardtwin.twin.what_if import Question, WhatIf
 
 T = TypeVar("T")
 _QUIET_S = 0.5
+# A turn costs as much as several messages, and shares the interpreter with the thread that receives them.
+_GATHER_S, _ENOUGH_WAITING = 0.005, 100
 log = logging.getLogger(__name__)
 
 
@@ -210,6 +212,8 @@ class LiveTwin:
             messages = self.connection.receive(0.1)
             with self._surviving():
                 self._take(messages)
+            if messages and self.connection.waiting < _ENOUGH_WAITING:
+                self._stopping.wait(_GATHER_S)
 
     def _take(self, messages: list[Message]) -> None:
         while self._visit_news:

@@ -64,11 +64,15 @@ class TruckProcess:
         yield self.alarm.ringing()
         self._awaken()
         for wake_ms in self._activities():
-            self.state.wake_ms = min(wake_ms, NEVER)
-            self.alarm.set(wake_ms)
-            self.engine.retry_held()
+            self._sleep(wake_ms)
             yield self.alarm.ringing()
             self._awaken()
+        self._sleep(NEVER)
+
+    def _sleep(self, wake_ms: int) -> None:
+        self.state.wake_ms = min(wake_ms, NEVER)
+        self.alarm.set(wake_ms)
+        self.engine.retry_held()
 
     def _awaken(self) -> None:
         self.world.now_ms = self.state.wake_ms
@@ -89,7 +93,6 @@ class TruckProcess:
         }
         while self.state.activity != w.DONE:
             yield from activities[self.state.activity]()
-        yield NEVER
 
     def _until(self, time_ms: Callable[[], int]) -> Activity:
         while (wake_ms := time_ms()) > self.world.now_ms:

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -22,8 +23,10 @@ class Segment(NamedTuple):
     start_m: float
 
     def distance_m(self, x: float, y: float) -> float:
-        along_m = min(max((x - self.x) * self.dx + (y - self.y) * self.dy, 0), self.length_m)
-        return math.hypot(self.x + along_m * self.dx - x, self.y + along_m * self.dy - y)
+        _, from_x, from_y, dx, dy, length_m, _ = self
+        along_m = (x - from_x) * dx + (y - from_y) * dy
+        along_m = 0.0 if along_m < 0 else length_m if along_m > length_m else along_m
+        return math.hypot(from_x + along_m * dx - x, from_y + along_m * dy - y)
 
 
 def shapes_of(terminal: Terminal) -> list[list[Segment]]:
@@ -59,6 +62,7 @@ class Grid:
         self._large_m = size_m = max(2 * (reach_m + margin_m + 3 * self._small_m), total_m / _MOST_CELLS)
         self._small: dict[tuple[float, float], list[Segment]] = {}
         self._large: dict[tuple[float, float], list[Segment]] = defaultdict(list)
+        self._around = lru_cache(maxsize=4096)(self._gather)
         for segment in segments:
             steps_m = [step * size_m / 2 for step in range(int(2 * segment.length_m / size_m) + 1)]
             points = ((segment.x + m * segment.dx, segment.y + m * segment.dy) for m in steps_m)
@@ -75,9 +79,12 @@ class Grid:
         return found
 
     def _search(self, x: float, y: float) -> list[Segment]:
-        column, row = x // self._large_m, y // self._large_m
-        around = (self._large.get((column + i, row + j), ()) for i in (-1, 0, 1) for j in (-1, 0, 1))
-        distances = {segment: segment.distance_m(x, y) for cell in around for segment in cell}
-        diagonal_m = self._small_m * math.sqrt(2)
-        most_m = min([self._reach_m, *distances.values()]) + self._margin_m + diagonal_m
-        return sorted((segment for segment in distances if distances[segment] <= most_m), key=distances.__getitem__)
+        segments = self._around(x // self._large_m, y // self._large_m)
+        distances = [segment.distance_m(x, y) for segment in segments]
+        most_m = min([self._reach_m, *distances]) + self._margin_m + self._small_m * math.sqrt(2)
+        near = [pair for pair in zip(distances, segments, strict=True) if pair[0] <= most_m]
+        return [segment for _, segment in sorted(near)]
+
+    def _gather(self, column: float, row: float) -> list[Segment]:
+        cells = (self._large.get((column + i, row + j), ()) for i in (-1, 0, 1) for j in (-1, 0, 1))
+        return list({segment for cell in cells for segment in cell})

@@ -30,7 +30,12 @@ def truth(value: Any) -> bool:
 
 def name(value: Any) -> str:
     """As in a scenario, an id is printable text, and a whole number stands for its digits."""
-    if type(value) is str and 0 < len(value) <= 200 and value.strip() and not _CONTROL.search(value):
+    if (
+        type(value) is str
+        and len(value) <= 200
+        and value.strip()
+        and (value.isprintable() or not _CONTROL.search(value))
+    ):
         return value
     if type(value) is int and abs(value) < 10**30:
         return str(value)
