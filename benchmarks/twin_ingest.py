@@ -1,5 +1,6 @@
 """How fast the twin reads a flood, with map matching and the journal, beside a paho client that only parses it."""
 
+import gc
 import json
 import socket
 import statistics
@@ -98,6 +99,8 @@ def twin_s(broker: Mosquitto, packets: list[bytes], scenario: Scenario, path: Pa
 def main() -> None:
     scenario = formats.load("paper-scale")
     packets = recorded(scenario)
+    # As in `yardtwin serve`, and for both clients alike.
+    gc.set_threshold(100_000)
     lines = "allow_anonymous true", "max_queued_messages 0"
     with tempfile.TemporaryDirectory() as name, Mosquitto(Path(name), *lines) as broker:
         rounds = [

@@ -40,7 +40,7 @@ class Replications:
 
     def add(self, result: Result) -> None:
         self.seeds.append(result.seed)
-        # The contract's three figures are there even when the scenario has no such work.
+        # The three main figures are there even when the scenario has no such work.
         values = {name: getattr(result, name) for name in ("makespan_s", "mean_wait_s", "mean_turn_s")}
         values |= {figure.name: round(figure.value, 3) for figure in headline(self._scenario, result)}
         for name, value in values.items():

@@ -8,7 +8,7 @@ from yardtwin import formats
 from yardtwin.report.replications import CONFIDENCE, estimate
 from yardtwin.studies.definition import Study
 from yardtwin.studies.ledger import Runs
-from yardtwin.studies.run import CONTRACT_FIGURES, Figures
+from yardtwin.studies.run import MAIN_FIGURES, Figures
 
 FILE_NAMES = "study.json", "runs.csv", "summary.csv", "differences.csv", "plot.png"
 Row = dict[str, Any]
@@ -21,7 +21,7 @@ class Findings:
     def __init__(self, study: Study, runs: Runs) -> None:
         self.study, points = study, study.points
         self.runs = [[runs[p, r] for r in range(study.replications)] for p in range(len(points))]
-        self.names = list(dict.fromkeys([*CONTRACT_FIGURES, *(name for at in self.runs for run in at for name in run)]))
+        self.names = list(dict.fromkeys([*MAIN_FIGURES, *(name for at in self.runs for run in at for name in run)]))
         self.summary = [{"point": point, **self._described(at)} for point, at in zip(points, self.runs, strict=True)]
         *_, (self.compared, values) = study.sweep.items()
         self.differences = [

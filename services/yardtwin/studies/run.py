@@ -11,7 +11,7 @@ from yardtwin.terminal import GridlockError, Scenario, YardtwinError
 
 Figures = dict[str, float]
 """Empty for a run that locked up."""
-CONTRACT_FIGURES = ("makespan_s", "mean_wait_s", "mean_turn_s")
+MAIN_FIGURES = ("makespan_s", "mean_wait_s", "mean_turn_s")
 
 
 class Task(NamedTuple):
@@ -48,7 +48,7 @@ def _simulated(scenario: Scenario, seed: int) -> Figures:
     from yardtwin.simulation import simulate
 
     result = simulate(scenario, seed=seed)
-    return {name: getattr(result, name) for name in (*CONTRACT_FIGURES, "p95_turn_s", "empty_driving_s")}
+    return {name: getattr(result, name) for name in (*MAIN_FIGURES, "p95_turn_s", "empty_driving_s")}
 
 
 def _optimized(scenario: Scenario, study: Study, seed: int) -> Figures:
@@ -59,8 +59,8 @@ def _optimized(scenario: Scenario, study: Study, seed: int) -> Figures:
     front = optimize(scenario, seed=seed, workers=1, vary_rules=False, **study.model_dump(include=shared))
     if front.stopped_by == "request":
         raise KeyboardInterrupt
-    figures = {name: getattr(front.pick(), name) for name in CONTRACT_FIGURES}
-    figures |= {f"least_{name}": min(getattr(point, name) for point in front.front) for name in CONTRACT_FIGURES}
+    figures = {name: getattr(front.pick(), name) for name in MAIN_FIGURES}
+    figures |= {f"least_{name}": min(getattr(point, name) for point in front.front) for name in MAIN_FIGURES}
     figures["lower_bound_s"] = front.lower_bound_s
     for name, rule in (("plain_dispatch", "plain_dispatch"), ("best_rule", front.best_rule)):
         if rule in front.baselines:
