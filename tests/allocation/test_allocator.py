@@ -28,6 +28,10 @@ def test_the_rules_differ_over_a_short_wait():
     assert ALLOCATOR.rank(ANY, "I", work, "least_delay")[0].crane == "Y1"
 
 
+def test_least_delay_drives_50_s_further_to_save_a_wait_of_20_s():
+    assert ALLOCATOR.rank(ANY, "I", {"Y1": CraneWork(down_for_s=120)}, "least_delay")[0].crane == "Y2"
+
+
 def test_a_visit_that_collects():
     assert ALLOCATOR.rank(Visit(id="V", arrival_s=0, collect="Y2"), "I", {}) == [Candidate("Y2", 150, 0, 0, 280)]
     both = Visit(id="V", arrival_s=0, deliver="any", collect="Y1")

@@ -56,7 +56,7 @@ def test_a_truck_takes_the_gate_with_the_least_delay_unless_it_names_one(run):
 
 
 def test_the_papers_rule_trades_a_long_drive_for_a_short_wait_and_least_delay_does_not(run):
-    scenario = small(TWO_CRANES, {"Y1": SLOW, "Y2": SLOW}, visits=visits(0, 50))
+    scenario = small(TWO_CRANES, {"Y1": SLOW, "Y2": SLOW}, visits=visits(0, 60))
     assert run(scenario).plan.blocks == {"V1": "Y1", "V2": "Y2"}
     assert run(scenario, Plan(jobs={}, allocation="least_delay")).plan.blocks == {"V1": "Y1", "V2": "Y1"}
 

@@ -157,3 +157,11 @@ def test_the_gate_counts_trucks_that_have_yet_to_set_off_for_a_crane(monkeypatch
     assert not any(truck.job or truck.next_job for truck in rig.picture.fleet.values())
     rig.send(c.GateIn, visit={"id": "V"}, gate="Z1")
     assert len(asked[0]["CY3"].internal_due_s) == 8
+
+
+@pytest.mark.parametrize(("objective", "rule"), [("turn", "least_delay"), ("wait", "least_wait")])
+def test_the_gate_and_the_search_allocate_for_the_objective(monkeypatch, objective, rule):
+    rig, asked = Rig(objective=objective), []
+    monkeypatch.setattr(rig.services, "rank", lambda visit, node, work, rule: asked.append(rule))
+    rig.send(c.GateIn, visit={"id": "V"}, gate="Z1")
+    assert set(asked) == {rule} == {rig.twin.planner.problem().scenario.rules.allocation}

@@ -24,7 +24,8 @@ EXACT = EmulatorSettings(gps_sd_m=0, report_s=4)
 
 def finish(loop, tap=list):
     result = loop.run(tap)
-    for _ in range(15):
+    # Long enough for a last report to get through a network that loses some.
+    for _ in range(60):
         loop.step(tap)
     assert list(trace_faults(result, loop.emulator.truth)) == []
     assert loop.emulator.office.refusals == []
@@ -36,7 +37,7 @@ def finish(loop, tap=list):
 
 
 def test_a_shift_is_repeatable_beats_plain_dispatch_and_is_seen_as_it_was_driven():
-    settings, scenario = replace(QUICK, search_evaluations=300), eventful(APPENDIX)
+    settings, scenario = replace(QUICK, search_evaluations=300, trade_off=0.25), eventful(APPENDIX)
     first, second = (ClosedLoop(scenario, settings, EmulatorSettings(seed=1, report_s=4)) for _ in range(2))
     result = finish(first)
     assert result == second.run()

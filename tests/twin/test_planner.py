@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from tests.twin.rig import APPENDIX, QUICK, Rig
+from yardtwin import formats
 from yardtwin.simulation.batch import Scores
 from yardtwin.terminal import Chance, InputError
 from yardtwin.twin import commands as c
@@ -136,3 +137,17 @@ def test_a_fault_in_planning_leaves_dispatch_running(monkeypatch):
     assert (rig.tasks("ACT1"), rig.told["ACT1"].degraded) == (["a"], True)
     rig.feed(Tick(3001))
     assert not rig.twin.ledger.degraded
+
+
+def test_a_shadow_forecasts_the_terminal_by_its_own_allocation_rule():
+    def forecast(objective):
+        rig = Rig(plans=True, shadow=True, objective=objective, scenario=formats.load("paper-scale"))
+        for number in range(12):
+            rig.twin.command("", c.AnnounceVisit(visit={"id": f"V{number}", "arrival_s": 10 + 25 * number}))
+        for time_s in (1, 5, 10):
+            rig.feed(Tick(time_s))
+        return rig.twin.planner.forecast
+
+    by_turn, by_wait = forecast("turn"), forecast("wait")
+    assert by_turn.prospect == by_wait.prospect
+    assert by_turn.with_twin.mean_wait_s.mid_s > by_turn.prospect.mean_wait_s.mid_s

@@ -6,6 +6,8 @@ The state is the time at which each slot is next free. Each piece of work, in or
 from yardtwin.native import Bundle, Ints, compiled, inlined, ints
 
 LEAST_WAIT, LEAST_DELAY = 0, 1
+WAIT_WEIGHT = 4
+"""A queue also holds up trucks that no forecast knows of yet. At 1, the near cranes crowd and turn times grow."""
 
 
 class Forecast(Bundle):
@@ -55,7 +57,7 @@ def score(rule: int, wait_ms: int, delay_ms: int, rest_ms: int) -> tuple[int, in
     """The crane with the lowest score wins. `rest_ms` is the truck's driving and handling if it goes there."""
     if rule == LEAST_WAIT:
         return wait_ms, rest_ms
-    return wait_ms + delay_ms + rest_ms, wait_ms
+    return WAIT_WEIGHT * wait_ms + delay_ms + rest_ms, wait_ms
 
 
 @inlined

@@ -16,9 +16,11 @@ from yardtwin.twin.views import Forecast, Prospect, Range
 
 def forecast_of(services: Services, problem: Problem, plan: Plan, seeds: Sequence[int], shadow: bool) -> Forecast:
     scenario, model, origin_s = problem.scenario, problem.model, problem.origin_s
-    calm = Model(scenario.replace(chance=Chance()), problem.snapshot) if scenario.chance != Chance() else model
+    rules = problem.terminal_rules if shadow else scenario.rules
+    is_same = (scenario.chance, scenario.rules) == (Chance(), rules)
+    calm = model if is_same else Model(scenario.replace(chance=Chance(), rules=rules), problem.snapshot)
     trace = services.simulate(calm, None if shadow else plan)
-    plans = [Plan(jobs=trace.plan.jobs), plan] if shadow else [plan]
+    plans = [Plan(jobs=trace.plan.jobs, allocation=rules.allocation), plan] if shadow else [plan]
     draws = services.evaluate(model, problem.batch_of(plans), seeds if scenario.is_random else seeds[:1])
     draws = [scores for scores in draws if np.isfinite(scores.makespan_s).all()]
     if not draws:

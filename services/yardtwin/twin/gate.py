@@ -63,7 +63,7 @@ class Gate:
         visit, work = truck.visit, self._crane_work(truck)
         if truck.block:
             visit = visit.replace(deliver=(truck.block,))
-        rule = self._picture.plan.allocation or self._ground.scenario.rules.allocation
+        rule = self._picture.plan.allocation or self._ledger.settings.allocation_rule
         try:
             candidates = self._services.rank(visit, truck.node, work, rule)
         except InputError:

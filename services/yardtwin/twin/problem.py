@@ -10,6 +10,7 @@ from yardtwin.simulation.batch import PlanBatch
 from yardtwin.terminal import Arrivals, Disruption, Job, Plan, Scenario, Snapshot, Truck, TruckState, Visit
 from yardtwin.terminal.draws import DRAWN_PREFIX
 from yardtwin.terminal.fields import MAX_DURATION_S, MAX_TIME_S
+from yardtwin.terminal.rules import Rules
 from yardtwin.twin.ledger import Ledger
 from yardtwin.twin.picture import InternalTruck, LivePlan, Outage, Picture
 from yardtwin.twin.placing import Placer
@@ -22,7 +23,8 @@ _LATEST_S = MAX_TIME_S / 2
 class Problem:
     """Its times count from `origin_s` on the feed's clock. `visit_ids` gives the real id of each of its visits.
 
-    `promised` is the job that each busy truck must do next. Nothing in it changes, so any thread may use it.
+    `promised` is the job that each busy truck must do next. The scenario has the twin's allocation rule, and
+    `terminal_rules` are those that the terminal follows without it. Nothing in it changes, so any thread may use it.
     """
 
     origin_s: float
@@ -32,6 +34,7 @@ class Problem:
     promised: dict[str, str]
     pins: dict[str, str]
     is_certain: bool
+    terminal_rules: Rules
 
     @property
     def now_s(self) -> float:
@@ -94,6 +97,7 @@ class _Builder:
         scenario = base.replace(
             start=None,
             terminal=learning.terminal(),
+            rules=base.rules.replace(allocation=self.settings.allocation_rule),
             chance=learning.chance().replace(arrival_sd_s=0),
             fleet=tuple(Truck(id=truck.id, home=truck.home) for truck in fleet),
             jobs=tuple(self._job(name, names) for name in picture.jobs if name in names),
@@ -105,7 +109,8 @@ class _Builder:
         pins |= {job: truck for truck, job in promised.items()}
         snapshot = Snapshot(time_s=self._at(picture.now_s), trucks=tuple(self.states))
         is_certain = not (scenario.is_random or base.chance.arrival_sd_s)
-        return Problem(self.origin_s, scenario, snapshot, visit_ids, promised, dict(sorted(pins.items())), is_certain)
+        pins = dict(sorted(pins.items()))
+        return Problem(self.origin_s, scenario, snapshot, visit_ids, promised, pins, is_certain, base.rules)
 
     def _at(self, time_s: float) -> float:
         return round(min(max(0, time_s - self.origin_s), _LATEST_S), 3)

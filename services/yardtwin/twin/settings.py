@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 from yardtwin.rpc.settings import bad_setting, setting
+from yardtwin.terminal.rules import AllocationRule
 
 
 def _seconds(default: float, text: str, least: float = 0.01) -> Any:
@@ -14,7 +15,7 @@ def _seconds(default: float, text: str, least: float = 0.01) -> Any:
 class TwinSettings:
     shadow: bool = setting(False, "Send no instruction: only watch, forecast and record.")
     trade_off: float = setting(0.75, "0 counts only the finishing time, 1 only the external trucks.", "X", min=0, max=1)
-    objective: Literal["turn", "wait"] = setting("turn", "What counts for external trucks.")
+    objective: Literal["turn", "wait"] = setting("turn", "What counts for external trucks, in plans and at the gate.")
     min_gain: float = setting(0.003, "The share by which a new plan must beat the one in force.", "X", min=0, max=1)
     search_s: float = _seconds(2, "Wall time for one search.")
     search_evaluations: int | None = setting(None, "Simulations for one search, in place of its time.", "N", min=1)
@@ -46,6 +47,10 @@ class TwinSettings:
                 raise bad_setting(f"--{field.name.replace('_', '-')}", f"should be {bounds}, not {value}")
         if self.search_draws > 1 and (self.search_evaluations or 200) < 2 * self.search_draws:
             raise bad_setting("--search-evaluations", "should be at least twice --search-draws")
+
+    @property
+    def allocation_rule(self) -> AllocationRule:
+        return "least_delay" if self.objective == "turn" else "least_wait"
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ def choose_block(world: World, v: int, gate: int) -> int:
     visit, planned = world.work.visits[v], world.plan.blocks[v]
     if planned != NONE and to_go_ms(world, EXTERNAL, gate, planned) < NEVER:
         return planned
-    best, best_score = NONE, (2 * NEVER, 0)
+    best, best_score = NONE, (NEVER << 16, 0)
     for index in range(visit.first_block, visit.end_block):
         crane = world.work.blocks[index]
         drive_ms = open_drive_ms(world, EXTERNAL, gate, crane)
