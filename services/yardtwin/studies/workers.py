@@ -55,7 +55,9 @@ def on_dask(tasks: Iterable[Task], address: str, tell: Callable[[str], object]) 
         from distributed import Client, KilledWorker
         from distributed.client import ClosedClientError
     except ImportError:
-        raise YardtwinError("A Dask cluster needs the extra. In yardtwin's source folder: pip install '.[dask]'") from None
+        raise YardtwinError(
+            "A Dask cluster needs the extra. In yardtwin's source folder: pip install '.[dask]'"
+        ) from None
     # Given no address, Dask would start a cluster of its own.
     if not address.strip():
         raise InputError([Fault(("dask",), "should be a scheduler's address, such as tcp://127.0.0.1:8786")])

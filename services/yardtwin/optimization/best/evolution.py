@@ -18,7 +18,7 @@ GROWTH = 40
 """The population's square, for each plan tried and trip. A small one gains fast, and a large one gets stuck later."""
 POPULATION = 4, 200
 OFFSPRING = 8, 512
-MOVES_A_GENERATION = 300_000
+MOVES_A_GENERATION = 600_000
 PEAK_SHARE = 0.5
 
 _BARREN_GENERATIONS = 50
@@ -39,11 +39,8 @@ def search(judge: Judge, plans: PlanBatch, scores: Scores, rng: np.random.Genera
             judge.room()
             # Even, to keep two threads busy to the end.
             count = max(OFFSPRING[0], int(min(evolution.tried / 12, most))) // 2 * 2
-            barren = (
-                0
-                if evolution.advance(offspring(breeder, evolution.population, evolution.latest, count))
-                else barren + 1
-            )
+            plans = offspring(breeder, evolution.population, evolution.latest, count, evolution.tried)
+            barren = 0 if evolution.advance(plans) else barren + 1
 
 
 class Evolution:
