@@ -47,8 +47,8 @@ class Brood(Bundle):
 
 
 @compiled
-def anneal(draft: Draft, brood: Brood, first_row: int, end_row: int, stride: int) -> None:
-    for row in range(first_row, end_row, stride):
+def anneal(draft: Draft, brood: Brood, rows: Ints) -> None:
+    for row in rows:
         _load(draft, brood, row)
         _anneal_tours(draft, brood.recipes[row])
         if _anneal_sketch(draft, brood.recipes[row], brood.job_end_s[row], brood.visit_wait_s[row]):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from yardtwin.native import Records
+from yardtwin.native import Ints, Records
 from yardtwin.native.units import INTERNAL, NEVER
 from yardtwin.optimization.archive import Floats
 from yardtwin.optimization.best.anneal import RECIPE, Brood, anneal
@@ -100,10 +100,17 @@ class Breeder:
             recipes=recipes,
         )
         first, *others = self._drafts[: plans.size]
-        stride = 1 + len(others)
-        helpers = [self.pool.submit(anneal, other, brood, n, plans.size, stride) for n, other in enumerate(others, 1)]
+        own, *shares = _even_shares(recipes["steps"], 1 + len(others))
+        helpers = [self.pool.submit(anneal, other, brood, rows) for other, rows in zip(others, shares, strict=True)]
         try:
-            anneal(first, brood, 0, plans.size, stride)
+            anneal(first, brood, own)
         finally:
             for helper in helpers:
                 helper.result()
+
+
+def _even_shares(steps: Ints, threads: int) -> list[Ints]:
+    """Each thread's rows. The longest runs are dealt first, back and forth, so that the threads end together."""
+    rows, turns = np.argsort(-steps), np.arange(len(steps)) % (2 * threads)
+    hands = np.minimum(turns, 2 * threads - 1 - turns)
+    return [rows[hands == thread] for thread in range(threads)]
