@@ -142,6 +142,8 @@ def test_a_fault_in_planning_leaves_dispatch_running(monkeypatch):
 def test_a_shadow_forecasts_the_terminal_by_its_own_allocation_rule():
     def forecast(objective):
         rig = Rig(plans=True, shadow=True, objective=objective, scenario=formats.load("paper-scale"))
+        # With no search, the rule is all that the twin would change.
+        rig.services.down.add("optimization")
         for number in range(12):
             rig.twin.command("", c.AnnounceVisit(visit={"id": f"V{number}", "arrival_s": 10 + 25 * number}))
         for time_s in (1, 5, 10):
@@ -149,5 +151,4 @@ def test_a_shadow_forecasts_the_terminal_by_its_own_allocation_rule():
         return rig.twin.planner.forecast
 
     by_turn, by_wait = forecast("turn"), forecast("wait")
-    assert by_turn.prospect == by_wait.prospect
-    assert by_turn.with_twin.mean_wait_s.mid_s > by_turn.prospect.mean_wait_s.mid_s
+    assert by_turn.prospect == by_wait.prospect == by_wait.with_twin != by_turn.with_twin
