@@ -22,10 +22,9 @@ SHADOW = replace(QUICK, shadow=True, plan_once=True, forecast_every_s=200)
 EXACT = EmulatorSettings(gps_sd_m=0, report_s=4)
 
 
-def finish(loop, tap=list):
+def finish(loop, tap=list, settle_s=15):
     result = loop.run(tap)
-    # Long enough for a last report to get through a network that loses some.
-    for _ in range(60):
+    for _ in range(settle_s):
         loop.step(tap)
     assert list(trace_faults(result, loop.emulator.truth)) == []
     assert loop.emulator.office.refusals == []
@@ -62,7 +61,9 @@ def test_a_shift_ends_with_all_services_down():
 
 def test_a_shift_ends_when_half_of_the_messages_are_lost():
     rng = random.Random(1)
-    finish(ClosedLoop(eventful(APPENDIX), QUICK, EXACT), lambda messages: [m for m in messages if rng.random() < 0.5])
+    loop = ClosedLoop(eventful(APPENDIX), QUICK, EXACT)
+    # A truck's last reports may be lost several times running.
+    finish(loop, lambda messages: [m for m in messages if rng.random() < 0.5], settle_s=30)
 
 
 def test_bare_gps_positions_are_enough():
