@@ -12,7 +12,7 @@ from yardtwin.optimization import optimize
 from yardtwin.optimization.service import OptimizationService
 from yardtwin.routing.service import RoutingService
 from yardtwin.rpc.settings import Limits
-from yardtwin.simulation import advance, simulate
+from yardtwin.simulation import simulate
 from yardtwin.simulation.service import SimulationService
 
 for kind in (RoutingService, AllocationService, SimulationService, OptimizationService):
@@ -23,9 +23,6 @@ for name in ("shift", "tight-loop"):
 scenario = load("appendix")
 for method in ("best", "paper"):
     optimize(scenario, evaluations=300, method=method)
-# A twin's snapshot lacks the engine's memory, and is restored by other code.
-snapshot = advance(scenario, 300)
-simulate(scenario, snapshot=snapshot.replace(trucks=tuple(truck.replace(memory=None) for truck in snapshot.trucks)))
 
 functions = [found for found in gc.get_objects() if issubclass(type(found), Dispatcher)]
 wanted = {f"{f.__module__}.{f.__qualname__}" for f in functions if isinstance(f._cache, KernelCache)}
