@@ -10,7 +10,7 @@ from yardtwin.optimization import optimize
 from yardtwin.optimization.bounds import lower_bound_s
 from yardtwin.optimization.exact import solve
 from yardtwin.simulation import Model, advance
-from yardtwin.terminal.blocks import block_scenario
+from yardtwin.terminal.building.blocks import block_scenario
 
 SEARCH_S = 3
 SMALL_TERMINALS = 10

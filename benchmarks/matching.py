@@ -9,11 +9,11 @@ from collections.abc import Iterator
 
 from benchmarks.figures import show
 from yardtwin.emulator import Emulator, EmulatorSettings, eventful
+from yardtwin.feed.events import Position
+from yardtwin.feed.pipeline import Feed
+from yardtwin.feed.settings import FeedSettings
 from yardtwin.formats import load
 from yardtwin.terminal import Scenario
-from yardtwin.twin.feed.events import Position
-from yardtwin.twin.feed.pipeline import Feed
-from yardtwin.twin.feed.settings import FeedSettings
 
 Published = list[tuple[str, bytes]]
 

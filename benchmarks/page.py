@@ -23,10 +23,10 @@ from tests.brokers import Mosquitto
 from tests.browser import launch
 from yardtwin.emulator import Emulator, EmulatorSettings, briefing
 from yardtwin.emulator.processes import Processes
+from yardtwin.feed.connection import Connection
+from yardtwin.feed.settings import BrokerSettings
 from yardtwin.formats import write_json
-from yardtwin.terminal.blocks import block_scenario
-from yardtwin.twin.feed.connection import Connection
-from yardtwin.twin.feed.settings import BrokerSettings
+from yardtwin.terminal.building.blocks import block_scenario
 
 TRUCKS = 500
 SPREAD_S = 420

@@ -13,7 +13,7 @@ from pymoo.indicators.hv import HV
 from benchmarks.figures import show
 from yardtwin import Scenario, load
 from yardtwin.optimization import optimize
-from yardtwin.terminal.blocks import block_scenario
+from yardtwin.terminal.building.blocks import block_scenario
 from yardtwin.terminal.front import Front
 
 # Three rules, the first population, and in each generation 45 offspring and the 10 children of learning.

@@ -16,9 +16,9 @@ import psutil
 from benchmarks.figures import median_times, show
 from yardtwin import load
 from yardtwin.allocation import CraneWork
+from yardtwin.clients import AllocationClient, RoutingClient, SimulationClient
 from yardtwin.optimization import optimize
 from yardtwin.routing import Conditions
-from yardtwin.rpc.clients import AllocationClient, RoutingClient, SimulationClient
 from yardtwin.rpc.process import ServiceProcess
 from yardtwin.simulation import Model, advance, simulate
 from yardtwin.simulation.evaluator import usable_cores

@@ -18,16 +18,15 @@ from yardtwin.twin.settings import TwinSettings
 
 def shift(scenario: Scenario, seed: int, settings: TwinSettings) -> dict[str, Result]:
     loop = ClosedLoop(scenario, settings, EmulatorSettings(seed=seed, report_s=4))
-    while not loop.twin.picture.plan.number:
+    while not loop.twin.state.plan.number:
         loop.step()
-    picture = loop.twin.picture
+    state = loop.twin.state
     # The plan as it was adopted: each truck's first job has been promised since.
     jobs = {
-        name: (*filter(None, [t.job, t.next_job]), *picture.plan.jobs.get(name, ()))
-        for name, t in picture.fleet.items()
+        name: (*filter(None, [t.job, t.next_job]), *state.plan.jobs.get(name, ())) for name, t in state.fleet.items()
     }
-    delays_s = {name: live.depart_s for name, live in picture.jobs.items() if live.truck} | picture.plan.not_before_s
-    opening = Plan(jobs=jobs, blocks=dict(picture.plan.blocks), not_before_s=delays_s)
+    delays_s = {name: live.depart_s for name, live in state.jobs.items() if live.truck} | state.plan.not_before_s
+    opening = Plan(jobs=jobs, blocks=dict(state.plan.blocks), not_before_s=delays_s)
     return {
         "twin": loop.run(),
         "plain dispatch": loop.emulator.baseline(),

@@ -17,12 +17,12 @@ from benchmarks.figures import show
 from tests.brokers import Mosquitto, eventually
 from yardtwin import formats
 from yardtwin.emulator import Emulator, EmulatorSettings
+from yardtwin.feed.settings import BrokerSettings, FeedSettings
 from yardtwin.rpc.settings import Credentials
 from yardtwin.terminal import Scenario
-from yardtwin.twin.feed.settings import BrokerSettings, FeedSettings
 from yardtwin.twin.journal import Journal
-from yardtwin.twin.live import LiveTwin
-from yardtwin.twin.remote import RemoteServices
+from yardtwin.twin.running.live import LiveTwin
+from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
 
 END_S = 1800

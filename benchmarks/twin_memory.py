@@ -50,7 +50,7 @@ def main() -> None:
             megabytes.append(psutil.Process().memory_info().rss / 1e6)
             objects.append(len(gc.get_objects()))
         size = (Path(name) / "journal").stat().st_size
-    totals, settled = loop.twin.picture.totals, SETTLED_HOUR - 1
+    totals, settled = loop.twin.state.totals, SETTLED_HOUR - 1
     show(f"resident memory after {SETTLED_HOUR} hours", megabytes[settled], "MB")
     show(f"after {HOURS} hours, {totals.jobs_done:,} jobs and {totals.visits_done:,} visits", megabytes[-1], "MB")
     show("growth", 100 * (megabytes[-1] / megabytes[settled] - 1), "%", at_most=2)

@@ -8,9 +8,9 @@ from benchmarks.figures import show
 from yardtwin import formats
 from yardtwin.emulator import Emulator, EmulatorSettings, eventful
 from yardtwin.emulator.truth import truth_of
+from yardtwin.feed.message import Message
 from yardtwin.terminal import Chance, Scenario
-from yardtwin.twin.feed.message import Message
-from yardtwin.twin.replay import ForecastError, replay
+from yardtwin.twin.running.replay import ForecastError, replay
 from yardtwin.twin.settings import TwinSettings
 
 SLOWER = EmulatorSettings(own_dispatch=True, handling_factor=1.25, wayward_share=0)

@@ -8,7 +8,7 @@ import time
 import uuid
 from pathlib import Path
 
-from yardtwin.rpc.clients import Credentials
+from yardtwin.clients import Credentials
 from yardtwin.terminal import Job, Visit
 from yardtwin.twin.client import TwinClient
 

@@ -4,7 +4,7 @@ import random
 from itertools import pairwise
 
 from yardtwin.terminal import Plan
-from yardtwin.terminal.parsing import parse_scenario
+from yardtwin.terminal.checks.parsing import parse_scenario
 from yardtwin.terminal.reach import reach_of
 from yardtwin.terminal.work_order import in_work_order
 

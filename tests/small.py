@@ -1,6 +1,6 @@
 """Terminals small enough to work out by hand."""
 
-from yardtwin.terminal.parsing import parse_scenario
+from yardtwin.terminal.checks.parsing import parse_scenario
 
 _KINDS = {"I": "gate_in", "O": "gate_out", "Y": "yard_crane", "Q": "quay_crane"}
 

@@ -3,6 +3,10 @@
 from importlib import import_module
 from typing import Any
 
+from yardtwin.moved import forward_old_imports
+
+forward_old_imports()
+
 # Loaded on first use, so that importing the package does not start Numba or pymoo.
 _HOMES = {
     "load": "yardtwin.formats",

@@ -7,11 +7,11 @@ import pytest
 from tests.brokers import eventually
 from tests.deploy.manifests import compose_container, compose_services, make_passwords
 from tests.deploy.processes import Processes
+from yardtwin.feed.connection import Connection
+from yardtwin.feed.instructions import instruction_topic
+from yardtwin.feed.settings import BrokerSettings
+from yardtwin.feed.topics import NATIVE, PREFIX, native_topic
 from yardtwin.terminal import YardtwinError
-from yardtwin.twin.feed.connection import Connection
-from yardtwin.twin.feed.instructions import instruction_topic
-from yardtwin.twin.feed.settings import BrokerSettings
-from yardtwin.twin.feed.topics import NATIVE, PREFIX, native_topic
 
 FEED = {native_topic(PREFIX, kind, "a", "b") for kind in NATIVE}
 INSTRUCTIONS = {instruction_topic(truck) for truck in ("ACT1", "shadow")}

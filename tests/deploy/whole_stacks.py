@@ -18,8 +18,8 @@ from tests.deploy.prometheus import Prometheus
 from tests.deploy.test_demo_overlay import SERVERS, played
 from tests.deploy.test_examples import fleet_manager, operating_system
 from tests.support import example_data, need_program, run_cli
+from yardtwin.clients import Credentials, ServiceError, SimulationClient
 from yardtwin.formats import load
-from yardtwin.rpc.clients import Credentials, ServiceError, SimulationClient
 from yardtwin.twin.client import TwinClient
 
 

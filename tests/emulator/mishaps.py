@@ -12,11 +12,11 @@ from tests.emulator.test_demo import start_demo
 from tests.emulator.test_processes import has_ended
 from yardtwin.emulator import EmulatorSettings, eventful
 from yardtwin.emulator.stack import SERVICES, Stack
+from yardtwin.feed.connection import Connection
+from yardtwin.feed.settings import BrokerSettings
 from yardtwin.formats import load
-from yardtwin.terminal.trace_faults import trace_faults
+from yardtwin.terminal.checks.trace import trace_faults
 from yardtwin.twin.client import TwinClient
-from yardtwin.twin.feed.connection import Connection
-from yardtwin.twin.feed.settings import BrokerSettings
 
 pytestmark = pytest.mark.timeout(900)
 AWAY_S = 150

@@ -4,7 +4,7 @@ import sys
 import psutil
 
 from yardtwin.formats import load, load_result
-from yardtwin.terminal.trace_faults import trace_faults
+from yardtwin.terminal.checks.trace import trace_faults
 
 
 def start_demo(*arguments):

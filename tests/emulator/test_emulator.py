@@ -8,15 +8,15 @@ import pytest
 from tests.generated import generated, random_plan
 from yardtwin.emulator import Emulator, EmulatorSettings, briefing, eventful
 from yardtwin.emulator.api import TwinAwayError
+from yardtwin.feed.events import GateOut, Lift
+from yardtwin.feed.instructions import Instruction, Task
+from yardtwin.feed.pipeline import Feed
 from yardtwin.formats import load
 from yardtwin.simulation import simulate
 from yardtwin.terminal import Chance, Disruption, InputError
+from yardtwin.terminal.checks.trace import trace_faults
 from yardtwin.terminal.reach import reach_of
-from yardtwin.terminal.trace_faults import trace_faults
 from yardtwin.terminal.work_order import in_work_order
-from yardtwin.twin.feed.events import GateOut, Lift
-from yardtwin.twin.feed.instructions import Instruction, Task
-from yardtwin.twin.feed.pipeline import Feed
 
 APPENDIX = load("appendix")
 

@@ -6,12 +6,12 @@ from tests.brokers import Mosquitto, free_port
 from tests.support import run_cli
 from yardtwin.emulator import EmulatorSettings
 from yardtwin.emulator.live import LiveTerminal
+from yardtwin.feed.connection import Connection
+from yardtwin.feed.instructions import Instruction, Task, instruction_message
+from yardtwin.feed.settings import BrokerSettings
 from yardtwin.formats import load
 from yardtwin.simulation import simulate
 from yardtwin.terminal import YardtwinError
-from yardtwin.twin.feed.connection import Connection
-from yardtwin.twin.feed.instructions import Instruction, Task, instruction_message
-from yardtwin.twin.feed.settings import BrokerSettings
 
 APPENDIX = load("appendix")
 ONE_JOB = APPENDIX.replace(jobs=APPENDIX.jobs[:1], visits=())

@@ -4,7 +4,7 @@ import pytest
 
 from yardtwin.formats import load, save
 from yardtwin.terminal import InputError
-from yardtwin.terminal.parsing import parse_scenario
+from yardtwin.terminal.checks.parsing import parse_scenario
 
 TABLES = {
     "nodes": """id,kind,capacity,slots,service_s,x,y

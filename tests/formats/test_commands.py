@@ -9,7 +9,7 @@ from tests.support import run_cli
 from yardtwin.cli.main import app
 from yardtwin.formats import load
 from yardtwin.terminal import InputError
-from yardtwin.terminal.blocks import block_scenario
+from yardtwin.terminal.building.blocks import block_scenario
 
 
 @pytest.fixture(autouse=True)

@@ -14,7 +14,7 @@ from yardtwin.formats.importing.sumo import read_sumo
 from yardtwin.formats.importing.utm import UtmGrid
 from yardtwin.formats.options import ReadOptions
 from yardtwin.terminal import InputError
-from yardtwin.terminal.blocks import Equipment
+from yardtwin.terminal.building.blocks import Equipment
 
 NET = """<?xml version="1.0" encoding="UTF-8"?>
 <net>

@@ -70,7 +70,7 @@ def test_the_files_are_written_even_if_the_table_cannot_be(tmp_path, monkeypatch
     def closed_pipe(*_):
         raise BrokenPipeError
 
-    monkeypatch.setattr("yardtwin.cli.front_output.summary", closed_pipe)
+    monkeypatch.setattr("yardtwin.cli.planning.front_output.summary", closed_pipe)
     with pytest.raises(BrokenPipeError):
         invoke("--evaluations", 10, "--out", tmp_path)
     assert (tmp_path / "plan.json").exists()

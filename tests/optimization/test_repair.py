@@ -9,7 +9,7 @@ from yardtwin.optimization.repair import adopt, repair
 from yardtwin.optimization.settings import Settings
 from yardtwin.optimization.space import Space, lists_of
 from yardtwin.simulation import Model, run_model
-from yardtwin.terminal.plan_faults import plan_faults
+from yardtwin.terminal.checks.plan import plan_faults
 
 
 def faults(space, lists):

@@ -9,8 +9,8 @@ from yardtwin import GridlockError, InputError, load, optimize, simulate
 from yardtwin.simulation import LocalEvaluator, Model, advance
 from yardtwin.simulation.batch import Scores
 from yardtwin.terminal import Snapshot, TruckState
+from yardtwin.terminal.checks.parsing import parse, parse_scenario
 from yardtwin.terminal.front import Front
-from yardtwin.terminal.parsing import parse, parse_scenario
 
 METHODS = ["best", "paper"]
 

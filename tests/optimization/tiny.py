@@ -7,7 +7,7 @@ import numpy as np
 
 from yardtwin.simulation import LocalEvaluator
 from yardtwin.simulation.batch import AT_THE_GATE, PlanBatch
-from yardtwin.terminal.parsing import parse_scenario
+from yardtwin.terminal.checks.parsing import parse_scenario
 
 YARD, QUAY = ["Y1", "Y2"], ["Q1", "Q2"]
 

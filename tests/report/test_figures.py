@@ -11,7 +11,7 @@ from yardtwin.report.replications import estimate
 from yardtwin.report.spells import spells_of
 from yardtwin.report.wording import duration, moment
 from yardtwin.terminal import Arc, Handling, Node, Stop, Terminal
-from yardtwin.terminal.blocks import block_scenario
+from yardtwin.terminal.building.blocks import block_scenario
 from yardtwin.terminal.draws import realise
 
 

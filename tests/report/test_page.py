@@ -9,8 +9,8 @@ from yardtwin import load, simulate
 from yardtwin.formats import load_plan
 from yardtwin.report import write_drawing, write_report
 from yardtwin.simulation import advance
+from yardtwin.terminal.checks.parsing import parse_scenario
 from yardtwin.terminal.front import Figures, Front, FrontPoint
-from yardtwin.terminal.parsing import parse_scenario
 
 MARKUP = "</script><!--<img src=x onerror=alert(1)>{a|b}"
 

@@ -9,9 +9,9 @@ from tests.generated import generated, random_plan
 from tests.rpc.serving import metric
 from yardtwin import load
 from yardtwin.allocation import Allocator, CraneWork
+from yardtwin.clients import AllocationClient, RoutingClient, SimulationClient
 from yardtwin.routing import Conditions, Router
-from yardtwin.rpc.clients import AllocationClient, RoutingClient, SimulationClient
-from yardtwin.rpc.clients.base import SentModel
+from yardtwin.rpc.client import SentModel
 from yardtwin.rpc.convert import from_message, to_message
 from yardtwin.simulation import LocalEvaluator, Model, advance, simulate
 from yardtwin.simulation.batch import PlanBatch

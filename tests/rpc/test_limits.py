@@ -7,15 +7,15 @@ from prometheus_client import REGISTRY
 from tests.generated import generated, random_plan
 from tests.rpc.serving import eventually, running
 from yardtwin import load
+from yardtwin.clients import OptimizationClient, RoutingClient, SimulationClient
 from yardtwin.optimization.service import OptimizationService
 from yardtwin.routing.service import RoutingService
-from yardtwin.rpc.clients import OptimizationClient, RoutingClient, SimulationClient
-from yardtwin.rpc.clients.base import SentModel
+from yardtwin.rpc.client import SentModel
 from yardtwin.rpc.errors import Code, ServiceError
-from yardtwin.rpc.packed import pack_plans
 from yardtwin.rpc.settings import Limits
 from yardtwin.simulation import LocalEvaluator, Model, simulate
 from yardtwin.simulation.batch import PlanBatch
+from yardtwin.simulation.packed import pack_plans
 from yardtwin.simulation.service import SimulationService
 from yardtwin.terminal import Arrivals, Chance, Plan
 from yardtwin.v1 import simulation_pb2

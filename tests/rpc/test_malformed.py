@@ -16,9 +16,9 @@ from yardtwin.optimization.service import OptimizationService
 from yardtwin.routing import Router
 from yardtwin.routing.service import RoutingService
 from yardtwin.rpc.convert import to_message
-from yardtwin.rpc.packed import pack_plans
 from yardtwin.rpc.settings import Limits
 from yardtwin.simulation import Model, advance
+from yardtwin.simulation.packed import pack_plans
 from yardtwin.simulation.service import SimulationService
 from yardtwin.v1 import allocation_pb2, optimization_pb2, plan_pb2, routing_pb2, scenario_pb2, snapshot_pb2
 from yardtwin.v1 import simulation_pb2 as sim

@@ -2,10 +2,10 @@ import pytest
 
 from tests.rpc.serving import ASK, Scripted, connect, eventually, running, server_of, silent_port
 from yardtwin import load
+from yardtwin.clients import RoutingClient
 from yardtwin.routing import Router
 from yardtwin.routing.service import RoutingService
 from yardtwin.rpc import replicas
-from yardtwin.rpc.clients import RoutingClient
 from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.rpc.settings import Address, Limits
 from yardtwin.terminal import Fault, InputError

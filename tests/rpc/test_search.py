@@ -9,13 +9,13 @@ from prometheus_client import REGISTRY
 from tests.generated import generated, random_plan
 from tests.rpc.serving import Scripted, eventually, health, metric, running, server_of, silent_port
 from yardtwin import load
+from yardtwin.clients import OptimizationClient, SimulationClient
 from yardtwin.optimization import optimize
+from yardtwin.optimization.search_evaluator import SearchEvaluator
 from yardtwin.optimization.service import OptimizationService
-from yardtwin.rpc.clients import OptimizationClient, SimulationClient
-from yardtwin.rpc.clients.base import SentModel
+from yardtwin.rpc.client import SentModel
 from yardtwin.rpc.errors import ServiceError
 from yardtwin.rpc.process import ServiceProcess
-from yardtwin.rpc.search_evaluator import SearchEvaluator
 from yardtwin.rpc.settings import Limits
 from yardtwin.simulation import advance
 from yardtwin.terminal import InputError

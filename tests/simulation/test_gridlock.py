@@ -8,7 +8,7 @@ from tests.small import jobs, small
 from yardtwin import GridlockError, Plan, load, simulate
 from yardtwin.simulation import LocalEvaluator, Model
 from yardtwin.simulation.batch import PlanBatch
-from yardtwin.terminal.trace_faults import trace_faults
+from yardtwin.terminal.checks.trace import trace_faults
 
 
 def without_entry_control(scenario):

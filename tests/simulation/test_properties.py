@@ -7,8 +7,8 @@ import pytest
 from tests.generated import generated, random_plan, scrambled
 from yardtwin import GridlockError, load, simulate
 from yardtwin.simulation import advance
-from yardtwin.terminal.parsing import parse_snapshot
-from yardtwin.terminal.trace_faults import trace_faults
+from yardtwin.terminal.checks.parsing import parse_snapshot
+from yardtwin.terminal.checks.trace import trace_faults
 
 
 def case(seed):

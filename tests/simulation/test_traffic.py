@@ -7,7 +7,7 @@ from tests.support import example_data
 from yardtwin import load
 from yardtwin.formats import load_plan
 from yardtwin.terminal import Plan
-from yardtwin.terminal.parsing import parse_scenario
+from yardtwin.terminal.checks.parsing import parse_scenario
 
 CRANE = {"Y": {"capacity": 2, "slots": 1, "service_s": 100}}
 

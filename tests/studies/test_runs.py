@@ -14,7 +14,7 @@ from yardtwin.formats import load
 from yardtwin.optimization import optimize
 from yardtwin.simulation import simulate
 from yardtwin.studies import Study, run_study, workers
-from yardtwin.studies.ledger import FILE_NAME
+from yardtwin.studies.finished_runs import FILE_NAME
 from yardtwin.studies.run import Task, packed, run_task
 from yardtwin.studies.variants import variant
 from yardtwin.terminal import InputError, YardtwinError

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from yardtwin import formats
 from yardtwin.emulator import briefing
+from yardtwin.feed.events import Position, Tick
 from yardtwin.twin import commands as c
-from yardtwin.twin.background import DelayedExecutor
 from yardtwin.twin.core import Twin
 from yardtwin.twin.errors import ServiceDownError
-from yardtwin.twin.feed.events import Position, Tick
+from yardtwin.twin.planning.background import DelayedExecutor
 from yardtwin.twin.services import LocalServices
 from yardtwin.twin.settings import TwinSettings
 
@@ -44,7 +44,7 @@ class Rig:
         self.services = Failing(scenario, *([] if plans else ["optimization", "simulation"]))
         self.executor = DelayedExecutor(2 if plans else 0)
         self.twin = Twin(scenario, replace(QUICK, **settings), self.services, self.executor, journal)
-        self.picture, self.told = self.twin.picture, {}
+        self.state, self.told = self.twin.state, {}
 
     def send(self, kind, request_id="", **fields):
         answer = self.twin.command(request_id, kind.model_validate(fields))
@@ -59,19 +59,19 @@ class Rig:
     def feed(self, *events):
         self.twin.take(events)
         for _ in range(2):
-            self.executor.deliver(self.picture.now_s)
+            self.executor.deliver(self.state.now_s)
             self.twin.decide()
         self.told |= self.twin.commit().instructions
 
     def park(self, time_s=0):
-        self.feed(*(Position(time_s, name, t.home, activity="parked") for name, t in self.picture.fleet.items()))
+        self.feed(*(Position(time_s, name, t.home, activity="parked") for name, t in self.state.fleet.items()))
         self.feed(Tick(time_s + 1))
 
     def tasks(self, truck):
         return [task.job for task in self.told[truck].tasks]
 
     def reasons(self, kind):
-        return [decision.reason for decision in self.twin.ledger.decisions if decision.kind == kind]
+        return [decision.reason for decision in self.twin.decisions.recent if decision.kind == kind]
 
 
 def edited(change):

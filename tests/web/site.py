@@ -7,11 +7,11 @@ from contextlib import ExitStack, contextmanager
 from urllib.parse import urlsplit
 
 from tests.small import jobs, small, visits
+from yardtwin.feed.settings import BrokerSettings, FeedSettings
 from yardtwin.rpc.settings import Credentials
-from yardtwin.twin.feed.settings import BrokerSettings, FeedSettings
 from yardtwin.twin.journal import Journal
-from yardtwin.twin.live import LiveTwin
-from yardtwin.twin.remote import RemoteServices
+from yardtwin.twin.running.live import LiveTwin
+from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
 from yardtwin.web.server import serving_page
 from yardtwin.web.settings import WebSettings, site_of

@@ -10,9 +10,9 @@ from playwright.sync_api import expect
 from tests.brokers import Mosquitto, eventually
 from tests.browser import browser, page  # noqa: F401
 from tests.web.site import PASSWORD, live_twin, page_of, password_file
+from yardtwin.feed.connection import Connection
+from yardtwin.feed.settings import BrokerSettings
 from yardtwin.twin.commands import GateIn, GateOut, SetCrane, SetLane
-from yardtwin.twin.feed.connection import Connection
-from yardtwin.twin.feed.settings import BrokerSettings
 
 expect.set_options(timeout=60_000)
 

@@ -12,7 +12,7 @@ import trustme
 from tests.brokers import eventually
 from tests.web.site import PASSWORD, ask, live_twin, page_of, password_file
 from yardtwin.terminal import YardtwinError
-from yardtwin.twin.what_if import Question
+from yardtwin.twin.planning.what_if import Question
 from yardtwin.web import server
 
 READS = ["/api/terminal", "/api/state", "/api/outlook", "/api/gantt", "/api/truck?id=T1"]

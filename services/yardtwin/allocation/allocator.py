@@ -11,12 +11,12 @@ from yardtwin.native import Ints
 from yardtwin.native.units import EXTERNAL, NEVER, to_ms
 from yardtwin.routing.network import graph_of
 from yardtwin.terminal import Fault, InputError, Terminal, Visit
+from yardtwin.terminal.checks.references import unknown, wrong_node
+from yardtwin.terminal.checks.scenario import visit_faults
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import MAX_TIME_S
 from yardtwin.terminal.reach import reach_of
-from yardtwin.terminal.references import unknown, wrong_node
 from yardtwin.terminal.rules import ALLOCATION_RULES, AllocationRule
-from yardtwin.terminal.scenario_faults import visit_faults
 
 MAX_CRANE_WORK = 10_000
 

@@ -9,8 +9,8 @@ from yardtwin.rpc.service import Call, Service
 from yardtwin.rpc.settings import Limits
 from yardtwin.rpc.stores import Layouts, Store
 from yardtwin.terminal import Fault, InputError, Terminal, Visit
-from yardtwin.terminal.blocks import block_scenario
-from yardtwin.terminal.scenario_faults import MAX_SITES_TIMES_NODES
+from yardtwin.terminal.building.blocks import block_scenario
+from yardtwin.terminal.checks.scenario import MAX_SITES_TIMES_NODES
 from yardtwin.v1 import allocation_pb2 as pb
 
 _ALLOCATIONS = Counter("yardtwin_allocations", "Trucks that were given a yard crane.", ["rule"])

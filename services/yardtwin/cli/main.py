@@ -8,22 +8,10 @@ from typing import Annotated
 
 import typer
 
-from yardtwin.cli import (
-    check,
-    convert,
-    demo,
-    emulate,
-    exact,
-    importing,
-    new,
-    optimize,
-    record,
-    replay,
-    serve,
-    simulate,
-    study,
-    twin,
-)
+from yardtwin.cli.files import check, convert, importing, new
+from yardtwin.cli.live import demo, emulate, record, replay
+from yardtwin.cli.planning import exact, optimize, simulate, study
+from yardtwin.cli.serving import serve, twin
 from yardtwin.terminal import InputError, YardtwinError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

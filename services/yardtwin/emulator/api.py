@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Protocol
 
+from yardtwin.feed.instructions import Instruction
 from yardtwin.terminal import Job, Visit, YardtwinError
-from yardtwin.twin.feed.instructions import Instruction
 
 
 class TwinAwayError(YardtwinError):

@@ -10,7 +10,7 @@ from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
 from yardtwin.routing.network import Graph
 from yardtwin.simulation.reference import Engine, TruckProcess
-from yardtwin.simulation.reference.truck import Activity
+from yardtwin.simulation.reference.truck import Activity, Site
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.jobs import departure_ms
 from yardtwin.simulation.shared.paths import CHANGED, KEPT, take_route
@@ -47,7 +47,7 @@ class Yard(Engine):
 class Driver(TruckProcess):
     engine: Yard
 
-    def __init__(self, engine: Engine, index: int, state: Any) -> None:
+    def __init__(self, engine: Site, index: int, state: Any) -> None:
         super().__init__(engine, index, state)
         self.sequence: int | None = None
         self.tasks: list[tuple[int, float]] = []

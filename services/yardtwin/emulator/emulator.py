@@ -7,10 +7,11 @@ import numpy as np
 
 from yardtwin.emulator.api import TwinApi
 from yardtwin.emulator.driver import Driver, Hooks, Yard
-from yardtwin.emulator.office import Office
+from yardtwin.emulator.operating_system import OperatingSystem
 from yardtwin.emulator.reports import Publish, Reporter
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.truth import truth_of, wayward_drivers
+from yardtwin.feed.instructions import Instruction
 from yardtwin.native import Records
 from yardtwin.native.units import NEVER
 from yardtwin.simulation.kernel import loop
@@ -20,10 +21,9 @@ from yardtwin.simulation.run import follow
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.world import Log, World
 from yardtwin.terminal import Plan, Result, Scenario, Visit
+from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
-from yardtwin.terminal.scenario_faults import scenario_faults
-from yardtwin.twin.feed.instructions import Instruction
 
 _LOG_ROWS, _LOG_ROWS_A_TRUCK = 20_000, 20
 log = logging.getLogger(__name__)
@@ -38,7 +38,7 @@ class Emulator:
         refuse(scenario_faults(scenario))
         self.settings = settings = settings or EmulatorSettings()
         self.truth = truth = truth_of(scenario, settings)
-        self.office = Office(api, scenario, self.instruct)
+        self.office = OperatingSystem(api, scenario, self.instruct)
         self._model = Model(truth)
         self._trucks = {name: index for index, name in enumerate(truth.truck_ids)}
         self._jobs = {job.id: index for index, job in enumerate(truth.jobs)}

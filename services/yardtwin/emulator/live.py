@@ -10,10 +10,10 @@ from pydantic import ValidationError
 from yardtwin.emulator.api import TwinApi, TwinAwayError
 from yardtwin.emulator.emulator import Emulator
 from yardtwin.emulator.settings import EmulatorSettings
+from yardtwin.feed.connection import Connection
+from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.settings import BrokerSettings
 from yardtwin.terminal import Result, Scenario, YardtwinError
-from yardtwin.twin.feed.connection import Connection
-from yardtwin.twin.feed.instructions import Instruction
-from yardtwin.twin.feed.settings import BrokerSettings
 
 _LEAD_S = 3
 """How far the terminal may be ahead of the twin before it slows down."""

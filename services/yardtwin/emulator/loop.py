@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from yardtwin.emulator import Emulator, EmulatorSettings, briefing
+from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.message import Message
+from yardtwin.feed.settings import FeedSettings
 from yardtwin.terminal import Job, Result, Scenario, Visit, YardtwinError
 from yardtwin.twin import commands as c
 from yardtwin.twin.core import Twin
-from yardtwin.twin.feed.instructions import Instruction
-from yardtwin.twin.feed.message import Message
-from yardtwin.twin.feed.settings import FeedSettings
 from yardtwin.twin.journal import Journal
+from yardtwin.twin.running.stepped import REPEATABLE, SteppedTwin
 from yardtwin.twin.services import Services
 from yardtwin.twin.settings import TwinSettings
-from yardtwin.twin.stepped import REPEATABLE, SteppedTwin
 
 _STUCK_S = 3600
 
@@ -72,7 +72,7 @@ class ClosedLoop:
         self.stepped.command(c.GateOut(visit=visit, time_s=time_s), request_id)
 
     def clock_s(self) -> float:
-        return self.twin.picture.now_s
+        return self.twin.state.now_s
 
     def _publish(self, topic: str, payload: bytes, retain: bool, qos: int) -> None:
         self.messages.append(Message(topic, payload, False, self._second))

@@ -5,11 +5,11 @@ from contextlib import contextmanager
 from typing import Self
 
 from yardtwin.emulator.api import TwinAwayError
+from yardtwin.feed.instructions import Instruction
 from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.rpc.settings import Credentials
 from yardtwin.terminal import Job, Visit
 from yardtwin.twin.client import TwinClient
-from yardtwin.twin.feed.instructions import Instruction
 
 _TIMEOUT_S = 10
 _SEARCH_S = 8

@@ -8,13 +8,13 @@ from pydantic_core import to_json
 from yardtwin.emulator.driver import Driver, Yard
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.tracker import Trackers
+from yardtwin.feed.mapping import Fields
+from yardtwin.feed.topics import Kind, native_topic
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL
 from yardtwin.simulation.restore import ACTIVITIES
 from yardtwin.simulation.shared import world as w
 from yardtwin.terminal import Scenario
-from yardtwin.twin.feed.mapping import Fields
-from yardtwin.twin.feed.topics import Kind, native_topic
 
 Publish = Callable[[str, bytes, bool, int], object]
 """Takes the topic, the payload, whether to retain it, and the QoS."""

@@ -4,10 +4,10 @@ from typing import Annotated
 
 from pydantic import Field
 
+from yardtwin.feed.settings import Prefix
+from yardtwin.feed.topics import PREFIX
 from yardtwin.terminal import Plan
 from yardtwin.terminal.fields import Number, Record, Seed, Share
-from yardtwin.twin.feed.settings import Prefix
-from yardtwin.twin.feed.topics import PREFIX
 
 Factor = Annotated[Number, Field(ge=0.1, le=10)]
 

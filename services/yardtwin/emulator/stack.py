@@ -12,9 +12,9 @@ from yardtwin.emulator.processes import Processes
 from yardtwin.emulator.remote import RemoteTwin
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.truth import briefing
+from yardtwin.feed.connection import Connection
+from yardtwin.feed.settings import BrokerSettings
 from yardtwin.terminal import Scenario
-from yardtwin.twin.feed.connection import Connection
-from yardtwin.twin.feed.settings import BrokerSettings
 
 SERVICES = ("routing", "allocation", "simulation", "optimization")
 

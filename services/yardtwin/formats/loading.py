@@ -12,8 +12,8 @@ from yardtwin.formats.options import DateOrder, DecimalMark, ReadOptions
 from yardtwin.formats.schema import TABLES
 from yardtwin.formats.timeline import settle_times
 from yardtwin.terminal import Fault, InputError, Plan, Result, Scenario, Snapshot
-from yardtwin.terminal.parsing import parse, parse_plan, parse_scenario
-from yardtwin.terminal.references import suggestion
+from yardtwin.terminal.checks.parsing import parse, parse_plan, parse_scenario
+from yardtwin.terminal.checks.references import suggestion
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 _CELLS_CHECKED_AT_ONCE = 50_000

@@ -14,9 +14,9 @@ from yardtwin.simulation import LocalEvaluator, Model, advance
 from yardtwin.simulation.batch import Evaluator
 from yardtwin.simulation.evaluator import usable_cores
 from yardtwin.terminal import Fault, InputError, Plan, Scenario, Snapshot
-from yardtwin.terminal.blocks import block_scenario
+from yardtwin.terminal.building.blocks import block_scenario
+from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.front import Front, Method, Objective
-from yardtwin.terminal.parsing import parse
 
 
 def optimize(

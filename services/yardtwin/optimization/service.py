@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Any
 
+from yardtwin.optimization.background_search import BackgroundSearch
 from yardtwin.optimization.search import optimize, warm_up
+from yardtwin.optimization.search_evaluator import SearchEvaluator
 from yardtwin.optimization.settings import DEFAULT_SECONDS, Settings
-from yardtwin.rpc.background_search import BackgroundSearch
-from yardtwin.rpc.clients.simulation import SimulationClient
 from yardtwin.rpc.convert import from_message, to_message
 from yardtwin.rpc.errors import Code, ServiceError, over_limit
-from yardtwin.rpc.models import ModelReader, faults_placed_in_model, run_size
-from yardtwin.rpc.search_evaluator import SearchEvaluator
 from yardtwin.rpc.service import Call, Service
 from yardtwin.rpc.settings import Limits
 from yardtwin.simulation import Model
+from yardtwin.simulation.client import SimulationClient
+from yardtwin.simulation.requests import ModelReader, faults_placed_in_model, run_size
 from yardtwin.terminal import Plan
 from yardtwin.terminal.front import Front
 from yardtwin.v1 import optimization_pb2 as pb

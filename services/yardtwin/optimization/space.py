@@ -13,10 +13,10 @@ from yardtwin.simulation import Model
 from yardtwin.simulation.batch import AT_THE_GATE, PlanBatch
 from yardtwin.simulation.shared.world import TRUCK_OUT
 from yardtwin.terminal import Fault
+from yardtwin.terminal.checks.plan import free_at
+from yardtwin.terminal.checks.references import unknown
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
-from yardtwin.terminal.plan_faults import free_at
-from yardtwin.terminal.references import unknown
 from yardtwin.terminal.rules import ALLOCATION_RULES
 
 Lists = list[list[int]]

@@ -17,9 +17,9 @@ from yardtwin.routing.costs import IMPASSABLE, SCALE, change_queue, empty_roads,
 from yardtwin.routing.network import Lane, graph_of
 from yardtwin.routing.search import RATIO_SCALE, cost_to_beat, find_route, new_search, route_cost
 from yardtwin.terminal import Fault, InputError, Rules, Terminal
+from yardtwin.terminal.checks.references import unknown
 from yardtwin.terminal.errors import Path, refuse
 from yardtwin.terminal.fields import MAX_TIME_S, TRUCK_CLASSES, TruckClass
-from yardtwin.terminal.references import unknown
 
 MAX_QUEUED = 10_000
 

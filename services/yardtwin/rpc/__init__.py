@@ -1,1 +1,1 @@
-"""gRPC: messages to records and back, serving, and clients. Only `settings` and `process` are quick to import."""
+"""gRPC plumbing that knows no service. Only `settings` and `process` are quick to import."""

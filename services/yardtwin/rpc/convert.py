@@ -15,8 +15,8 @@ from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescript
 from google.protobuf.message import Message
 
 from yardtwin.terminal import Fault, InputError
+from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.fields import MAX_ARCS, Record
-from yardtwin.terminal.parsing import parse
 
 M = TypeVar("M", bound=Message)
 R = TypeVar("R", bound=Record)
@@ -45,7 +45,7 @@ def from_message(kind: type[R], message: Message, *path: str | int) -> R:
 
 
 def to_data(message: Message) -> dict[str, Any]:
-    """The message as it would stand in a file, for `terminal.parsing`."""
+    """The message as it would stand in a file, for `terminal.checks.parsing`."""
     codecs, zeros = _layout(message.DESCRIPTOR)
     data = dict(zeros)
     for field, value in message.ListFields():

@@ -14,8 +14,8 @@ from prometheus_client import Counter
 from yardtwin.rpc.convert import from_message
 from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.terminal import Fault, InputError, Terminal
+from yardtwin.terminal.checks.scenario import terminal_faults
 from yardtwin.terminal.errors import refuse
-from yardtwin.terminal.scenario_faults import terminal_faults
 
 T = TypeVar("T")
 

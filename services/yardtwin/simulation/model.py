@@ -19,13 +19,13 @@ from yardtwin.simulation.shared.control import MAX_CHAIN
 from yardtwin.simulation.shared.world import Control, Decisions, Log, Scratch, Work, World
 from yardtwin.simulation.tables import ways_to, work_of
 from yardtwin.terminal import Fault, InputError, Plan, Scenario, Snapshot
+from yardtwin.terminal.checks.plan import plan_faults, settled_jobs
+from yardtwin.terminal.checks.scenario import scenario_faults, sites_of
+from yardtwin.terminal.checks.snapshot import snapshot_faults
 from yardtwin.terminal.draws import realise
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
-from yardtwin.terminal.plan_faults import plan_faults, settled_jobs
 from yardtwin.terminal.rules import ALLOCATION_RULES
-from yardtwin.terminal.scenario_faults import scenario_faults, sites_of
-from yardtwin.terminal.snapshot_faults import snapshot_faults
 
 MAX_PATH_CELLS = 500_000_000
 

@@ -7,8 +7,6 @@ from prometheus_client import Counter
 
 from yardtwin.rpc.convert import from_message, to_message, within, word_of
 from yardtwin.rpc.errors import over_limit
-from yardtwin.rpc.models import ModelReader, faults_placed_in_model, run_size, warm_up_model
-from yardtwin.rpc.packed import pack_scores, unpack_plans
 from yardtwin.rpc.service import Call, Service
 from yardtwin.rpc.settings import Limits
 from yardtwin.rpc.stores import Store
@@ -16,6 +14,8 @@ from yardtwin.simulation.batch import PlanBatch, Scores
 from yardtwin.simulation.batch_faults import batch_faults
 from yardtwin.simulation.evaluator import LocalEvaluator
 from yardtwin.simulation.model import Model
+from yardtwin.simulation.packed import pack_scores, unpack_plans
+from yardtwin.simulation.requests import ModelReader, faults_placed_in_model, run_size, warm_up_model
 from yardtwin.simulation.run import advance, run_model
 from yardtwin.terminal import Fault, InputError, Plan
 from yardtwin.terminal.errors import refuse

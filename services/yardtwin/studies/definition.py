@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, PlainValidator
 
+from yardtwin.studies.variants import Value, variant
 from yardtwin.terminal import Fault, InputError, Scenario
 from yardtwin.terminal.fields import Count, Id, Record, Share
 from yardtwin.terminal.front import Objective
@@ -16,7 +17,6 @@ BUNDLED = Path(__file__).parent / "bundled"
 MAX_POINTS = 2000
 MAX_RUNS = 200_000
 
-Value = str | int | float
 Point = dict[str, Value]
 
 
@@ -90,7 +90,6 @@ def bundled_names() -> list[str]:
 
 def study_faults(study: Study, scenario: Scenario) -> Iterator[Fault]:
     """Found before anything runs, so that a long study does not fail at its last point."""
-    from yardtwin.studies.variants import variant
 
     points = math.prod(map(len, study.sweep.values()))
     if points > MAX_POINTS or points * study.replications > MAX_RUNS:

@@ -7,7 +7,7 @@ from typing import Any
 from yardtwin import formats
 from yardtwin.report.replications import CONFIDENCE, estimate
 from yardtwin.studies.definition import Study
-from yardtwin.studies.ledger import Runs
+from yardtwin.studies.finished_runs import Runs
 from yardtwin.studies.run import MAIN_FIGURES, Figures
 
 FILE_NAMES = "study.json", "runs.csv", "summary.csv", "differences.csv", "plot.png"

@@ -8,9 +8,9 @@ from yardtwin import formats
 from yardtwin.formats.faults import reporting
 from yardtwin.studies.definition import BUNDLED, Study, bundled_names, study_faults
 from yardtwin.terminal import Fault, InputError, Scenario
+from yardtwin.terminal.checks.parsing import parse
+from yardtwin.terminal.checks.references import suggestion
 from yardtwin.terminal.errors import refuse
-from yardtwin.terminal.parsing import parse
-from yardtwin.terminal.references import suggestion
 
 _OPTIONS = {"settings": "--set", "sweep": "--sweep"}
 

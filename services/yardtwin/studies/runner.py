@@ -11,7 +11,7 @@ from typing import Any
 from yardtwin.formats.faults import FileName, notice
 from yardtwin.studies.definition import Study, study_faults
 from yardtwin.studies.findings import Findings
-from yardtwin.studies.ledger import open_ledger
+from yardtwin.studies.finished_runs import open_finished_runs
 from yardtwin.studies.run import Task, packed
 from yardtwin.studies.workers import on_dask, on_local_cores
 from yardtwin.terminal import Scenario
@@ -39,22 +39,22 @@ def run_study(
     release, payload, points = version("yardtwin"), packed(scenario), study.points
     numbers = {tuple(point.values()): number for number, point in enumerate(points)}
     total = len(points) * study.replications
-    with open_ledger(Path(folder), _identity(study, scenario, release)) as ledger:
+    with open_finished_runs(Path(folder), _identity(study, scenario, release)) as finished:
         # A whole replication at a time, so that an unfinished study has been everywhere.
         tasks = [
             Task(release, study, payload, point, replication)
             for replication in range(study.replications)
             for number, point in enumerate(points)
-            if (number, replication) not in ledger.runs
+            if (number, replication) not in finished.runs
         ]
         on_progress(total - len(tasks), total)
         if tasks:
             outcomes = on_local_cores(tasks, min(workers, len(tasks))) if dask is None else on_dask(tasks, dask, notice)
             with closing(outcomes):
                 for done, (task, figures) in enumerate(outcomes, total - len(tasks) + 1):
-                    ledger.add(numbers[tuple(task.point.values())], task.replication, figures)
+                    finished.add(numbers[tuple(task.point.values())], task.replication, figures)
                     on_progress(done, total)
-        return Findings(study, ledger.runs)
+        return Findings(study, finished.runs)
 
 
 def _identity(study: Study, scenario: Scenario, release: str) -> dict[str, Any]:

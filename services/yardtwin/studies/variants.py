@@ -5,15 +5,16 @@ import random
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 
-from yardtwin.studies.definition import Value
 from yardtwin.terminal import Fault, InputError, Scenario, Truck
+from yardtwin.terminal.building.settings import with_settings
+from yardtwin.terminal.checks.references import suggestion
+from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.draws import realise
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import MAX_FLEET, MAX_WORK
-from yardtwin.terminal.references import suggestion
-from yardtwin.terminal.scenario_faults import scenario_faults
-from yardtwin.terminal.settings import with_settings
 from yardtwin.terminal.work_order import in_work_order
+
+Value = str | int | float
 
 
 def variant(scenario: Scenario, settings: Mapping[str, Value], seed: int) -> Scenario:

@@ -5,13 +5,13 @@ import uuid
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from yardtwin.rpc.clients.base import Client
+from yardtwin.feed.instructions import Instruction
+from yardtwin.rpc.client import Client
 from yardtwin.rpc.convert import from_message, to_message
 from yardtwin.terminal import Job, Visit
-from yardtwin.terminal.parsing import parse
+from yardtwin.terminal.checks.parsing import parse
 from yardtwin.twin import commands as c
 from yardtwin.twin import views as v
-from yardtwin.twin.feed.instructions import Instruction
 from yardtwin.v1 import twin_pb2 as pb
 
 _WHAT_IF_S = 120

@@ -8,24 +8,34 @@ from dataclasses import dataclass, field
 from pydantic import TypeAdapter
 from pydantic_core import to_json
 
+from yardtwin.feed.events import Event
+from yardtwin.feed.instructions import Instruction
 from yardtwin.terminal import Fault, InputError, Scenario
-from yardtwin.twin import checkpoint, inference
-from yardtwin.twin.background import Executor
 from yardtwin.twin.commands import AddJobs, AnnounceVisit, Command, GateIn, SetTradeOff
-from yardtwin.twin.desk import Desk
-from yardtwin.twin.dispatch import Dispatcher
+from yardtwin.twin.dispatch.blocks import BlockDispatch
+from yardtwin.twin.dispatch.instructions import Instructions
+from yardtwin.twin.dispatch.jobs import JobDispatch
+from yardtwin.twin.dispatch.routes import RouteDispatch
 from yardtwin.twin.errors import ConflictError
-from yardtwin.twin.feed.events import Event
-from yardtwin.twin.feed.instructions import Instruction
-from yardtwin.twin.gate import Gate
-from yardtwin.twin.ground import Ground
-from yardtwin.twin.guide import Guide
 from yardtwin.twin.journal import Journal
-from yardtwin.twin.ledger import Ledger
-from yardtwin.twin.planner import Planner
+from yardtwin.twin.observing.overdue import OverdueWork
+from yardtwin.twin.observing.progress import Progress
+from yardtwin.twin.observing.tracking import Tracker
+from yardtwin.twin.planning.background import Executor
+from yardtwin.twin.planning.planner import Planner
+from yardtwin.twin.requests.applying import Requests
 from yardtwin.twin.services import Services
 from yardtwin.twin.settings import TwinSettings
-from yardtwin.twin.tracking import Tracker
+from yardtwin.twin.state.changes import Changes
+from yardtwin.twin.state.checkpoint import Checkpoints, Head
+from yardtwin.twin.state.decisions import DecisionLog
+from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.forecast_scores import ForecastScores
+from yardtwin.twin.state.layout import Layout
+from yardtwin.twin.state.learned_times import LearnedTimes
+from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegister
+from yardtwin.twin.state.terminal import TerminalState
+from yardtwin.twin.state.trucks import InternalTruck
 from yardtwin.twin.views import Advice
 
 MAX_REQUEST_ID = 200
@@ -56,22 +66,39 @@ class Twin:
         executor: Executor,
         journal: Journal | None = None,
     ) -> None:
-        self.ledger = ledger = Ledger(Ground(scenario), settings, journal or Journal())
-        self.picture, self.settings = ledger.picture, settings
-        self.planner, self.dispatcher = Planner(ledger, services, executor), Dispatcher(ledger)
-        self.guide = Guide(ledger, services)
-        self._tracker, self._desk, self._gate = Tracker(ledger), Desk(ledger), Gate(ledger, services, self.guide)
+        layout = Layout(scenario)
+        fleet = {t.id: InternalTruck(id=t.id, node=t.home, home=t.home) for t in scenario.fleet}
+        self.state = TerminalState(fleet=fleet)
+        self.settings, self.journal = settings, (journal := journal or Journal())
+        self.facts = facts = Facts(self.state, layout, LearnedTimes(layout, applied=not settings.no_learning), settings)
+        self._changes = changes = Changes()
+        self.decisions = decisions = DecisionLog(facts, journal)
+        self.scores = scores = ForecastScores()
+        jobs, visits = JobRegister(facts, changes, scores, journal), VisitRegister(facts, changes, scores, journal)
+        outages = OutageRegister(facts, changes)
+
+        progress = Progress(facts, jobs, visits, changes, decisions)
+        self._tracker = Tracker(facts, progress, jobs, visits, outages, changes, journal)
+        self._overdue = OverdueWork(facts, jobs, visits, changes, decisions)
+        self._requests = Requests(facts, jobs, visits, outages, changes, journal)
+        self.planner = Planner(facts, services, executor, changes, decisions, scores, journal)
+        self._jobs = JobDispatch(facts, jobs, changes, decisions)
+        self.routes = RouteDispatch(facts, services, changes, decisions)
+        self._blocks = BlockDispatch(facts, services, self.routes, changes, decisions)
+        self.instructions = Instructions(facts)
+        self._checkpoints = Checkpoints(facts, changes, decisions, scores, journal)
+
         self._outbox = Outbox()
         self._known_visits: set[str] = set()
         self._due_s = dict.fromkeys(("sweep", "routes", "checkpoint"), -math.inf)
         self._failing: dict[str, str] = {}
         self._saved: tuple[int, ...] = ()
-        self.head = checkpoint.restore(ledger) or self._open(scenario)
-        self.dispatcher.sequence = self.head.sequence
-        ledger.trade_off = settings.trade_off if self.head.trade_off is None else self.head.trade_off
-        ledger.upset("the twin has started", urgent=True)
-        for truck in (*self.picture.trucks, *self.picture.expected.values()):
-            ledger.touch(truck)
+        self.head = self._checkpoints.restore() or self._open(scenario)
+        self.instructions.sequence = self.head.sequence
+        self.state.trade_off = settings.trade_off if self.head.trade_off is None else self.head.trade_off
+        self._changes.upset("the twin has started", urgent=True)
+        for truck in (*self.state.trucks, *self.state.expected.values()):
+            self._changes.touch(truck)
 
     def take(self, events: Iterable[Event]) -> None:
         self._tracker.take(events)
@@ -83,65 +110,61 @@ class Twin:
         """
         if len(request_id) > MAX_REQUEST_ID:
             raise InputError([Fault(("request_id",), f"should have at most {MAX_REQUEST_ID} characters")])
-        journal, name = self.ledger.journal, type(command).__name__
+        journal, name = self.journal, type(command).__name__
         fingerprint = hashlib.sha256(name.encode() + to_json(command)).hexdigest()[:32]
         if request_id and (known := journal.answer_to(request_id)):
             if known[0] != fingerprint:
                 raise ConflictError(f"the request id {request_id!r} has been used for another request")
             return _ANSWER.validate_json(known[1])
-        self._desk.apply(command)
+        self._requests.apply(command)
         if isinstance(command, SetTradeOff):
             self.head.trade_off = command.trade_off
         advice = self._advise(command.visit.id) if isinstance(command, GateIn) else None
-        journal.note(self.picture.now_s, "request", name, command)
-        journal.remember(request_id, self.picture.now_s, fingerprint, advice)
+        journal.note(self.state.now_s, "request", name, command)
+        journal.remember(request_id, self.state.now_s, fingerprint, advice)
         return advice
 
     def services_failing(self, failures: dict[str, str]) -> None:
         """News from outside the twin's own calls, so that the marks are right also while it has nothing to ask."""
         for service in self._failing.keys() | failures.keys():
-            self.ledger.service_answered(service, failures.get(service))
+            self.decisions.service_answered(service, failures.get(service))
         if (self._failing.keys() - failures.keys()) & {"optimization", "simulation"}:
-            self.ledger.upset("a service is back", urgent=True)
+            self._changes.upset("a service is back", urgent=True)
         self._failing = failures
 
     def decide(self) -> None:
-        """The phases of dispatch, in order. It is cheap when nothing has changed."""
-        ledger, picture = self.ledger, self.picture
+        """The phases between observing and committing, in order. It is cheap when nothing has changed."""
         swept = self._is_due("sweep", _SWEEP_EVERY_S)
         if swept:
-            inference.after_time(ledger)
-        if not (swept or ledger.changed or not ledger.plan_fits or self._saved != self._marks()):
+            self._tracker.infer()
+            self._overdue.give_up()
+        elif not self._changes.unsaved and self._changes.plan_fits and self._saved == self._marks():
             return
-        for visit in [visit for visit in picture.visits.values() if not visit.advised]:
-            self._gate.advise(visit)
-        self.planner.step()
-        self.planner.fit()
-        if not self._awaits_plan():
-            self.dispatcher.promise_jobs()
-        review = self._is_due("routes", self.settings.reroute_every_s) or self._saved[:1] != self._marks()[:1]
-        self.guide.route(picture.trucks, review)
-        for name in self.dispatcher.unheard(self._tracker.acknowledged) if swept else ():
-            self._instruct(name, again=True)
+        self._choose_blocks()
+        self._plan()
+        self._give_jobs()
+        self._give_routes()
+        if swept:
+            self._repeat_unheard()
 
     def commit(self) -> Outbox:
         """Raises JournalError, and then keeps everything for the next try."""
-        ledger, picture, journal = self.ledger, self.picture, self.ledger.journal
+        state, journal = self.state, self.journal
         if self._is_due("checkpoint", self.settings.checkpoint_every_s):
-            checkpoint.save_checkpoint(ledger)
-            journal.prune(picture.now_s - self.settings.retention_days * 86_400)
-        for kind, name in ledger.changed:
+            self._checkpoints.save_all()
+            journal.prune(state.now_s - self.settings.retention_days * 86_400)
+        for kind, name in self._changes.unsaved:
             if kind == "visit":
                 self._notice_visit(name)
             if kind != "job":
                 self._instruct(name)
-        checkpoint.save_changes(ledger)
+        self._checkpoints.save_changes()
         if self._saved[1:] != self._marks()[1:]:
-            checkpoint.save_plan(ledger)
+            self._checkpoints.save_plan()
         if journal.has_changes or self._outbox.instructions or self._saved != self._marks():
             head = self.head
-            head.now_s, head.sequence = picture.now_s, self.dispatcher.sequence
-            head.outages = list(picture.outages.values())
+            head.now_s, head.sequence = state.now_s, self.instructions.sequence
+            head.outages = list(state.outages.values())
             journal.put("part", "head", head)
         self._saved = self._marks()
         journal.commit()
@@ -152,49 +175,69 @@ class Twin:
         self._due_s["checkpoint"] = -math.inf
         self.commit()
 
+    def _choose_blocks(self) -> None:
+        for visit in [visit for visit in self.state.visits.values() if not visit.advised]:
+            self._blocks.advise(visit)
+
+    def _plan(self) -> None:
+        self.planner.step()
+        self.planner.fit()
+
+    def _give_jobs(self) -> None:
+        if not self._awaits_plan():
+            self._jobs.promise_jobs()
+
+    def _give_routes(self) -> None:
+        review = self._is_due("routes", self.settings.reroute_every_s) or self._saved[:1] != self._marks()[:1]
+        self.routes.route(self.state.trucks, review)
+
+    def _repeat_unheard(self) -> None:
+        for name in self.instructions.unheard(self._tracker.acknowledged):
+            self._instruct(name, again=True)
+
     def _advise(self, visit: str) -> Advice | None:
-        advice = self._gate.advise(self.picture.visits[visit]) if visit in self.picture.visits else None
+        advice = self._blocks.advise(self.state.visits[visit]) if visit in self.state.visits else None
         if advice is None or self.settings.shadow:
             return None
         self._instruct(visit)
-        return advice.replace(sequence=self.dispatcher.standing[visit].sequence)
+        return advice.replace(sequence=self.instructions.standing[visit].sequence)
 
-    def _open(self, scenario: Scenario) -> checkpoint.Head:
+    def _open(self, scenario: Scenario) -> Head:
         if scenario.jobs:
-            self._desk.apply(AddJobs.model_validate({"jobs": scenario.jobs}))
+            self._requests.apply(AddJobs.model_validate({"jobs": scenario.jobs}))
         for visit in scenario.visits:
-            self._desk.apply(AnnounceVisit.model_validate({"visit": visit}))
-        return checkpoint.Head(0, 0, self.picture.totals)
+            self._requests.apply(AnnounceVisit.model_validate({"visit": visit}))
+        return Head(0, 0, self.state.totals)
 
     def _marks(self) -> tuple[int, ...]:
-        return self.ledger.counts["outage_changes"], self.ledger.counts["reviews"]
+        return self._changes.outages, self.decisions.counts["reviews"]
 
     def _is_due(self, what: str, every_s: float) -> bool:
-        due = self.picture.now_s >= self._due_s[what]
+        due = self.state.now_s >= self._due_s[what]
         if due:
-            self._due_s[what] = self.picture.now_s + every_s
+            self._due_s[what] = self.state.now_s + every_s
         return due
 
     def _awaits_plan(self) -> bool:
         """A whole fleet's first jobs are too many to hand out by the simple rule when a plan is seconds away."""
         since_s = self.planner.searching_since_s
-        if since_s is None or self.picture.now_s - since_s >= self.settings.first_plan_wait_s:
+        if since_s is None or self.state.now_s - since_s >= self.settings.first_plan_wait_s:
             return False
         return self.planner.is_opening
 
     def _notice_visit(self, name: str) -> None:
-        known, present = name in self._known_visits, name in self.picture.visits or name in self.picture.expected
+        known, present = name in self._known_visits, name in self.state.visits or name in self.state.expected
         if present and not known:
             self._known_visits.add(name)
             self._outbox.came.append(name)
         elif not present:
             self._known_visits.discard(name)
             self._tracker.forget(name)
-            self.dispatcher.standing.pop(name, None)
+            self.instructions.standing.pop(name, None)
             self._outbox.instructions.pop(name, None)
             self._outbox.left.append(name)
 
     def _instruct(self, name: str, again: bool = False) -> None:
-        truck = self.picture.fleet.get(name) or self.picture.visits.get(name)
-        if truck and (instruction := self.dispatcher.instruct(truck, again)):
+        truck = self.state.fleet.get(name) or self.state.visits.get(name)
+        if truck and (instruction := self.instructions.instruct(truck, again)):
             self._outbox.instructions[name] = instruction

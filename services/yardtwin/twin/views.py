@@ -4,11 +4,11 @@ from typing import Literal
 
 from pydantic import Field
 
+from yardtwin.feed.instructions import Instruction
 from yardtwin.terminal import Result
 from yardtwin.terminal.fields import Record, TruckClass
 from yardtwin.terminal.front import Figures
 from yardtwin.terminal.snapshot import Activity, Stage
-from yardtwin.twin.feed.instructions import Instruction
 
 DecisionKind = Literal["job", "block", "route", "plan", "plan_kept", "withdrawal", "inference", "degraded"]
 

@@ -19,11 +19,11 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from yardtwin.terminal import InputError, YardtwinError
+from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.fields import Record
-from yardtwin.terminal.parsing import parse
 from yardtwin.twin.commands import SetTradeOff, WhatIf
 from yardtwin.twin.errors import BusyError
-from yardtwin.twin.live import LiveTwin
+from yardtwin.twin.running.live import LiveTwin
 from yardtwin.web.board import Board, Data, encoded, summary_of
 from yardtwin.web.login import SESSION_S, Login, Session
 from yardtwin.web.shared import Shared

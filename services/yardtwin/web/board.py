@@ -14,7 +14,7 @@ from yardtwin.report.spells import spells_of
 from yardtwin.terminal import Chance, Visit
 from yardtwin.terminal.front import pick
 from yardtwin.twin import views
-from yardtwin.twin.live import LiveTwin
+from yardtwin.twin.running.live import LiveTwin
 
 Data = dict[str, Any]
 

@@ -12,7 +12,7 @@ from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from yardtwin.rpc.settings import Address
 from yardtwin.terminal import YardtwinError
-from yardtwin.twin.live import LiveTwin
+from yardtwin.twin.running.live import LiveTwin
 from yardtwin.web.app import make_app
 from yardtwin.web.guard import Guard
 from yardtwin.web.settings import Site

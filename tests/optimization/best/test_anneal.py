@@ -11,8 +11,8 @@ from yardtwin.optimization.space import Space
 from yardtwin.simulation import LocalEvaluator, Model, advance
 from yardtwin.simulation.batch import PlanBatch
 from yardtwin.simulation.batch_faults import batch_faults
-from yardtwin.terminal.blocks import block_scenario
-from yardtwin.terminal.plan_faults import plan_faults
+from yardtwin.terminal.building.blocks import block_scenario
+from yardtwin.terminal.checks.plan import plan_faults
 
 
 def annealed(space, count, **recipe):

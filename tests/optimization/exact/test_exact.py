@@ -10,7 +10,7 @@ from yardtwin.optimization.bounds import lower_bound_s
 from yardtwin.optimization.exact import solve
 from yardtwin.simulation import Model, simulate
 from yardtwin.terminal import InputError
-from yardtwin.terminal.plan_faults import plan_faults
+from yardtwin.terminal.checks.plan import plan_faults
 
 RIVAL = [{"id": "V", "arrival_s": 0}]
 

@@ -17,10 +17,10 @@ from yardtwin.formats.tables.sheet import Body, Sheet, best_header, trimmed
 from yardtwin.formats.timeline import start_stamp
 from yardtwin.formats.times import Stamp, parse_stamp, settle_order
 from yardtwin.terminal import Fault, InputError, Scenario, Visit, errors
+from yardtwin.terminal.checks.parsing import parse
+from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.fields import MAX_TIME_S, MAX_WORK
-from yardtwin.terminal.parsing import parse
 from yardtwin.terminal.reach import reach_of
-from yardtwin.terminal.scenario_faults import scenario_faults
 
 _TIME_OF = {
     "delivers_container": "realized_container_delivery_time",

@@ -9,11 +9,11 @@ from yardtwin.formats.importing.graph import between, pieces
 from yardtwin.formats.importing.network import Driving, Network, Road, Sites
 from yardtwin.formats.importing.placing import nodes_at, with_sites
 from yardtwin.terminal import Fault, InputError, Scenario, Terminal
-from yardtwin.terminal.blocks import Equipment
+from yardtwin.terminal.building.blocks import Equipment
+from yardtwin.terminal.checks.parsing import parse
+from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.layout import NodeKind
-from yardtwin.terminal.parsing import parse
-from yardtwin.terminal.scenario_faults import scenario_faults
 
 
 def layout_scenario(

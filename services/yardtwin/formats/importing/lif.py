@@ -8,7 +8,7 @@ from yardtwin.formats.documents import open_document
 from yardtwin.formats.faults import path_text, refusal
 from yardtwin.formats.importing.network import Network, Point, Road, length_of, number
 from yardtwin.terminal import errors
-from yardtwin.terminal.references import suggestion
+from yardtwin.terminal.checks.references import suggestion
 
 _PLACEHOLDER = "number"
 """What the specification's template has in the place of every number."""

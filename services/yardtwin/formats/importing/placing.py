@@ -8,9 +8,9 @@ from yardtwin.formats.faults import refusal
 from yardtwin.formats.importing.graph import pieces
 from yardtwin.formats.importing.network import Account, Network, Point, Sites
 from yardtwin.terminal import Arc, Node, Terminal
-from yardtwin.terminal.blocks import Equipment
+from yardtwin.terminal.building.blocks import Equipment
+from yardtwin.terminal.checks.references import suggestion
 from yardtwin.terminal.layout import NodeKind
-from yardtwin.terminal.references import suggestion
 
 _NUMBER = r"\s*([-+]?\d+(?:\.\d+)?)\s*"
 _METRES = re.compile(f"{_NUMBER},{_NUMBER}")

@@ -15,8 +15,8 @@ from yardtwin.formats.tables.numbers import NumberStyle
 from yardtwin.formats.tables.sheet import Body, Sheet, squeezed, trimmed
 from yardtwin.formats.times import from_day_numbers
 from yardtwin.terminal import errors
+from yardtwin.terminal.checks.references import suggestion
 from yardtwin.terminal.errors import Fault, InputError
-from yardtwin.terminal.references import suggestion
 
 _BY_NAME = {table.name: table for table in (*TABLES, SETTINGS_TABLE)}
 

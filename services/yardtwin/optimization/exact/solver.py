@@ -13,10 +13,10 @@ from yardtwin.optimization.exact.moves import Moves, too_large
 from yardtwin.optimization.exact.steps import Steps
 from yardtwin.simulation import Model, run_model
 from yardtwin.terminal import Fault, GridlockError, InputError, Plan, Scenario, YardtwinError
+from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import Number, Record, Time
 from yardtwin.terminal.front import Figures, Objective
-from yardtwin.terminal.parsing import parse
 
 LIMITS = {"variables": 300_000, "steps": 5000, "terms": 5_000_000}
 _FINE_STEPS = 500

@@ -2,12 +2,22 @@
 
 from collections import deque
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
-if TYPE_CHECKING:
-    from yardtwin.simulation.reference.truck import TruckProcess
 
-Queue = deque["TruckProcess"]
+class Waiter(Protocol):
+    """A truck, as the places that it holds and waits for know it."""
+
+    index: int
+    state: Any
+
+    @property
+    def due_ms(self) -> int: ...
+
+    def wake(self) -> None: ...
+
+
+Queue = deque[Waiter]
 
 
 @dataclass(eq=False)
@@ -29,7 +39,7 @@ class NodePlace:
     holders: int = 0
     lifts: int = 0
 
-    def contenders(self) -> list["TruckProcess"]:
+    def contenders(self) -> list[Waiter]:
         """The first truck on each approach, whether or not it has got here yet."""
         return [queue[0] for queue in (*(arc.trucks for arc in self.arcs_in), self.joining) if queue]
 

@@ -5,14 +5,10 @@ was due first. The rest also give way to a truck with priority that is about to 
 """
 
 from enum import IntEnum
-from typing import TYPE_CHECKING
 
 from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER
-from yardtwin.simulation.reference.places import NodePlace
+from yardtwin.simulation.reference.places import NodePlace, Waiter
 from yardtwin.simulation.shared.world import World
-
-if TYPE_CHECKING:
-    from yardtwin.simulation.reference.truck import TruckProcess
 
 
 class Standing(IntEnum):
@@ -21,7 +17,7 @@ class Standing(IntEnum):
     OTHER = 2
 
 
-def entry_ms(world: World, truck: "TruckProcess", node: NodePlace) -> int:
+def entry_ms(world: World, truck: Waiter, node: NodePlace) -> int:
     """Now, if the truck may take a place at the node; otherwise when it should look again unless woken."""
     now_ms = world.now_ms
     if truck.state.follow_ms > now_ms:
@@ -34,7 +30,7 @@ def entry_ms(world: World, truck: "TruckProcess", node: NodePlace) -> int:
     return now_ms
 
 
-def wake_contenders(world: World, node: NodePlace, entering: "TruckProcess | None" = None) -> None:
+def wake_contenders(world: World, node: NodePlace, entering: Waiter | None = None) -> None:
     for truck in node.contenders():
         if truck.due_ms <= world.now_ms and not truck.state.held:
             if entering and _is_favoured(world, entering) and _standing(world, truck) is Standing.OTHER:
@@ -42,22 +38,22 @@ def wake_contenders(world: World, node: NodePlace, entering: "TruckProcess | Non
             truck.wake()
 
 
-def _gives_way(world: World, truck: "TruckProcess", rival: "TruckProcess") -> bool:
+def _gives_way(world: World, truck: Waiter, rival: Waiter) -> bool:
     if rival.due_ms > world.now_ms:
         about_to_arrive = rival.due_ms - world.now_ms < world.work.yield_window_ms
         return about_to_arrive and _is_favoured(world, rival) and _standing(world, truck) is Standing.OTHER
     return not rival.state.held and _rank(world, rival) < _rank(world, truck)
 
 
-def _is_favoured(world: World, truck: "TruckProcess") -> bool:
+def _is_favoured(world: World, truck: Waiter) -> bool:
     return bool(truck.state.kind == world.plan.priority)
 
 
-def _standing(world: World, truck: "TruckProcess") -> Standing:
+def _standing(world: World, truck: Waiter) -> Standing:
     if world.now_ms - truck.due_ms >= world.work.promote_after_ms:
         return Standing.PROMOTED
     return Standing.FAVOURED if _is_favoured(world, truck) else Standing.OTHER
 
 
-def _rank(world: World, truck: "TruckProcess") -> tuple[Standing, int, int]:
+def _rank(world: World, truck: Waiter) -> tuple[Standing, int, int]:
     return _standing(world, truck), truck.due_ms, truck.index

@@ -1,7 +1,9 @@
 """A truck as a SimPy process. It can begin in any activity, which is how a run starts from a snapshot."""
 
 from collections.abc import Callable, Generator
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
+
+import simpy
 
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
@@ -15,15 +17,26 @@ from yardtwin.simulation.shared.control import clear
 from yardtwin.simulation.shared.jobs import departure_ms, turn_ms
 from yardtwin.simulation.shared.paths import CHANGED, REFUSED, reconsider
 
-if TYPE_CHECKING:
-    from yardtwin.simulation.reference.engine import Engine
-
 Activity = Generator[int, None, None]
 """Yields the time at which to look again, unless woken sooner."""
 
 
+class Site(Protocol):
+    """The engine, as its trucks know it."""
+
+    world: w.World
+    env: simpy.Environment
+    lanes: list[Any]
+    nodes: list[NodePlace]
+    arcs: list[ArcPlace]
+    trucks: list["TruckProcess"]
+    held: set["TruckProcess"]
+
+    def retry_held(self) -> None: ...
+
+
 class TruckProcess:
-    def __init__(self, engine: "Engine", index: int, state: Any) -> None:
+    def __init__(self, engine: Site, index: int, state: Any) -> None:
         self.engine, self.world, self.index, self.state = engine, engine.world, index, state
         self.alarm = Alarm(engine.env, rank=index + 1)
         self.alarm.set(state.wake_ms)

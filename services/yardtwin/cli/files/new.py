@@ -1,0 +1,96 @@
+"""`yardtwin new`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from yardtwin.cli.common import outputs
+from yardtwin.cli.common.inputs import Reader, reads_files
+from yardtwin.formats.faults import refusal, reporting
+from yardtwin.formats.importing.network import Account
+from yardtwin.terminal import Scenario
+from yardtwin.terminal.building.blocks import Blocks, Equipment, block_scenario
+from yardtwin.terminal.building.workload import Workload, with_work
+from yardtwin.terminal.checks.scenario import scenario_faults
+from yardtwin.terminal.errors import refuse
+
+_EQUIPMENT, _WORK = Equipment.model_fields, Workload.model_fields
+
+
+def _count(text: str) -> Any:
+    return typer.Option(help=text, show_default=False)
+
+
+@reads_files
+def new(
+    target: outputs.Target,
+    reader: Reader,
+    rows: Annotated[int | None, _count("Rows of yard blocks. Default: 4.")] = None,
+    columns: Annotated[int | None, _count("Blocks in a row. Default: 4.")] = None,
+    yard_cranes: Annotated[int | None, _count("Default: one for every other block.")] = None,
+    quay_cranes: Annotated[int | None, _count("Default: three for two columns.")] = None,
+    gates: Annotated[int | None, _count("Each has a way in and a way out. Default: 1.")] = None,
+    layout: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SCENARIO",
+            help="Put the work on this scenario's layout instead. Any cranes and gates asked for are spread over it.",
+        ),
+    ] = None,
+    trucks: Annotated[int | None, _count("Internal trucks. Default: five for each quay crane.")] = None,
+    jobs: Annotated[int | None, _count("Default: three for each internal truck.")] = None,
+    visits: Annotated[int | None, _count("External trucks. Default: ten an hour for each yard crane.")] = None,
+    minutes: Annotated[float, typer.Option(help="The period in which visits arrive.")] = _WORK["minutes"].default,
+    discharge_share: Annotated[float, typer.Option(help="Of the jobs.")] = _WORK["discharge_share"].default,
+    yard_move_share: Annotated[float, typer.Option(help="Of the jobs; the rest load.")] = _WORK[
+        "yard_move_share"
+    ].default,
+    collect_share: Annotated[float, typer.Option(help="Visits that only collect.")] = _WORK["collect_share"].default,
+    both_share: Annotated[float, typer.Option(help="Visits that deliver and collect.")] = _WORK["both_share"].default,
+    work_order: Annotated[bool, typer.Option("--work-order", help="Fix the order at each quay crane.")] = False,
+    yard_slots: outputs.YardSlots = _EQUIPMENT["yard_slots"].default,
+    yard_service_s: outputs.YardService = _EQUIPMENT["yard_service_s"].default,
+    quay_cycle_s: outputs.QuayCycle = _EQUIPMENT["quay_cycle_s"].default,
+    gate_lanes: outputs.GateLanes = _EQUIPMENT["gate_lanes"].default,
+    gate_service_s: outputs.GateService = _EQUIPMENT["gate_service_s"].default,
+    seed: outputs.Seed = 0,
+    force: outputs.Force = False,
+    as_json: outputs.AsJson = False,
+) -> None:
+    """Write a block terminal with a fleet, jobs and visits, to edit or to try. Or put such work on your own layout."""
+    fields = {*Blocks.model_fields, *_WORK}
+    sizes = {name: value for name, value in dict(locals()).items() if name in fields and value is not None}
+    account = Account()
+    with outputs.naming_options(sizes):
+        if layout is None:
+            scenario = block_scenario(seed, **sizes)
+        else:
+            scenario = _work_on(reader.scenario(layout), layout, sizes, seed, account)
+    outputs.write_scenario(scenario, target, force, as_json, account)
+
+
+def _work_on(scenario: Scenario, source: str, sizes: dict[str, Any], seed: int, account: Account) -> Scenario:
+    from yardtwin.formats.importing.placing import spread_sites, with_sites
+
+    if sizes.keys() & {"rows", "columns"}:
+        raise refusal("has its own size, so it takes neither --rows nor --columns", "--layout")
+    equipment, workload = outputs.from_options(Blocks, sizes), outputs.from_options(Workload, sizes)
+    counts = [sizes.get(name, 0) for name in ("yard_cranes", "quay_cranes", "gates")]
+    with reporting(source):
+        if any(counts):
+            sites = spread_sites(scenario.terminal, *counts)
+            account.assumed.append("the added cranes and gates stand at arbitrary nodes, far apart")
+            scenario = scenario.replace(terminal=with_sites(scenario.terminal, sites, equipment, account))
+        if not scenario.terminal.ids_of("yard_crane"):
+            ways = (
+                "name them when importing, set their kind in the file, or add --yard-cranes 6 --quay-cranes 2 --gates 1"
+            )
+            raise refusal(f"the layout has no yard crane; {ways}")
+    account.left_out["the layout's own trucks, jobs and visits"] += sum(
+        map(len, (scenario.fleet, scenario.jobs, scenario.visits))
+    )
+    disruptions = tuple(disruption for disruption in scenario.disruptions if disruption.truck is None)
+    account.left_out["disruptions of those trucks"] += len(scenario.disruptions) - len(disruptions)
+    scenario = with_work(scenario.replace(disruptions=disruptions), workload, seed)
+    refuse(scenario_faults(scenario))
+    return scenario

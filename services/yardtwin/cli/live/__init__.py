@@ -1,0 +1,1 @@
+"""Commands that play, record and replay a live feed."""

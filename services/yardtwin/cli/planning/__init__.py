@@ -1,0 +1,1 @@
+"""Commands that simulate and plan a shift from a file."""

@@ -1,0 +1,51 @@
+"""What the twin tells a truck."""
+
+import json
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from yardtwin.feed.topics import PREFIX, topic_of
+from yardtwin.terminal.fields import Id, Number, Record, TruckClass
+
+FeedTime = Annotated[Number, Field(ge=0)]
+"""Unlike a scenario's times it has no end, as a twin runs for years."""
+
+
+class Task(Record):
+    """A job to do. The truck stays parked until `not_before_s`."""
+
+    job: Id
+    pickup: Id
+    dropoff: Id
+    not_before_s: FeedTime = 0
+
+
+class Instruction(Record):
+    """All that is asked of one truck now. It replaces any with a lower `sequence`, so only the latest matters.
+
+    An internal truck finishes the job in hand, whatever it is told, and then does `tasks` in order, passing over those
+    that it has done. A task is withdrawn by leaving it out. An external truck is advised to deliver to `block`.
+    `route` is nodes up to the truck's next stop, and is taken up from the node ahead if that is among them.
+    """
+
+    version: Literal[1] = 1
+    truck: Id
+    sequence: Annotated[int, Field(ge=0)]
+    time_s: FeedTime
+    tasks: tuple[Task, ...] = ()
+    block: Id | None = None
+    route: tuple[Id, ...] = ()
+    priority: TruckClass | None = None
+    """The class that has right of way, where the plan departs from the terminal's rules."""
+    degraded: bool = False
+    """It comes from an old plan or a simple rule, because a service did not answer."""
+
+
+def instruction_topic(truck: str, prefix: str = PREFIX) -> str:
+    return topic_of(prefix, "trucks", truck, "instruction")
+
+
+def instruction_message(instruction: Instruction, prefix: str = PREFIX) -> tuple[str, bytes]:
+    """To be published retained, at QoS 1. An empty payload clears it once a visit has left."""
+    return instruction_topic(instruction.truck, prefix), json.dumps(instruction.to_data()).encode()

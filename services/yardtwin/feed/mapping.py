@@ -1,0 +1,181 @@
+"""How another JSON feed is put into the native fields."""
+
+import math
+import re
+from collections.abc import Callable
+from datetime import UTC, datetime, tzinfo
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field, model_validator
+
+from yardtwin.feed.topics import Kind, Pattern
+from yardtwin.terminal.checks.references import suggestion
+from yardtwin.terminal.fields import Record
+
+Fields = dict[str, Any]
+Value = bool | int | float | str
+
+# For each kind, the fields that it needs and those that it may have. All may have a time.
+_FIELDS: dict[Kind, tuple[str, str]] = {
+    "position": (
+        "truck",
+        "node last_node from progress x y latitude longitude heading speed activity job stage stop sequence",
+    ),
+    "connection": ("truck state", ""),
+    "truck_status": ("truck out", "until"),
+    "gate_in": ("visit gate", ""),
+    "gate_out": ("visit gate", ""),
+    "lift": ("crane truck ended", "job stage"),
+    "crane_status": ("crane down", "until"),
+    "lane_status": ("from to closed", "until"),
+    "tick": ("time", ""),
+}
+_PLACES = {"node"}, {"last_node"}, {"x", "y"}, {"latitude", "longitude"}
+_METRES = {"m": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
+_METRES_A_SECOND = {"m/s": 1, "mm/s": 0.001, "km/h": 1 / 3.6, "mph": 0.44704, "knots": 1852 / 3600}
+_SECONDS = {"unix_s": 1, "unix_ms": 1e-3, "unix_us": 1e-6, "unix_ns": 1e-9}
+
+
+def _a_pattern(text: str) -> str:
+    Pattern(text)
+    return text
+
+
+def _reads_back(pattern: str) -> bool:
+    """Whether a time written by this pattern is the same when read, to the minute."""
+    sample = datetime(2026, 3, 14, 15, 9, tzinfo=UTC)
+    try:
+        return datetime.strptime(sample.strftime(pattern), pattern).replace(tzinfo=UTC) == sample
+    except (ValueError, re.error):
+        return False
+
+
+def _a_time_format(text: str) -> str:
+    if text not in ("iso8601", *_SECONDS) and not _reads_back(text):
+        raise ValueError(f"should be iso8601, {', '.join(_SECONDS)} or a pattern such as %d.%m.%Y %H:%M:%S")
+    return text
+
+
+def _zone(name: str) -> tzinfo:
+    try:
+        return UTC if name == "UTC" else ZoneInfo(name)
+    except (LookupError, ValueError, OSError):
+        raise ValueError("should be a time zone such as Europe/Berlin") from None
+
+
+def _a_zone(name: str) -> str:
+    _zone(name)
+    return name
+
+
+class Mapping(Record):
+    """Messages on `topic` whose paths have the values in `when` are messages of `kind`.
+
+    `fields` gives each native field's path in the message, with dots between the steps. `constants` gives fields
+    outright, and `values` turns a field's values into the native ones.
+    """
+
+    topic: Annotated[str, AfterValidator(_a_pattern)]
+    kind: Kind = "position"
+    when: dict[str, Value] = Field(default_factory=dict)
+    fields: dict[str, str] = Field(default_factory=dict)
+    constants: dict[str, Value] = Field(default_factory=dict)
+    values: dict[str, dict[Value, Value]] = Field(default_factory=dict)
+    time_format: Annotated[str, AfterValidator(_a_time_format)] = "iso8601"
+    time_zone: Annotated[str, AfterValidator(_a_zone)] = "UTC"
+    """For times that carry no offset."""
+    length_unit: Literal["m", "cm", "mm", "ft"] = "m"
+    speed_unit: Literal["m/s", "mm/s", "km/h", "mph", "knots"] = "m/s"
+    heading_unit: Literal["compass_deg", "deg", "rad"] = "compass_deg"
+    """Clockwise from north, or anticlockwise from the x axis."""
+
+    @model_validator(mode="after")
+    def _has_the_right_fields(self) -> Self:
+        needed, optional = (names.split() for names in _FIELDS[self.kind])
+        known = [*needed, *optional, "time"]
+        given = {*Pattern(self.topic).names.values(), *self.fields, *self.constants}
+        for name in sorted((given | set(self.values)) - set(known)):
+            raise ValueError(f"a {self.kind} has no field {name!r}{suggestion(name, known)}")
+        if missing := [name for name in needed if name not in given]:
+            raise ValueError(f"a {self.kind} needs {' and '.join(missing)}, from the topic, fields or constants")
+        if self.kind == "position" and not any(map(given.issuperset, _PLACES)):
+            raise ValueError("a position needs node, or x and y, or latitude and longitude")
+        return self
+
+
+class Translator:
+    def __init__(self, mapping: Mapping) -> None:
+        self._when = [(path.split("."), value) for path, value in mapping.when.items()]
+        self._constants = mapping.constants
+        converters = _converters(mapping)
+        self._fields = [
+            (*converters.get(name, (name, None)), path.split("."), _by_text(mapping.values.get(name, {})))
+            for name, path in mapping.fields.items()
+        ]
+
+    def __call__(self, message: Fields) -> Fields | None:
+        """None if the mapping is not for this message. A value that makes no sense raises."""
+        if any(_at(message, path) != value for path, value in self._when):
+            return None
+        native: Fields = dict(self._constants)
+        for name, convert, path, values in self._fields:
+            value = _at(message, path)
+            if value is not None and value != "":
+                value = values.get(str(value), value) if values else value
+                native[name] = convert(value) if convert else value
+        return native
+
+
+def _by_text(values: dict[Value, Value]) -> dict[str, Value]:
+    """A key in a JSON file is always text, so "9" must match the number 9."""
+    return {str(key): value for key, value in values.items()}
+
+
+def _at(data: Any, path: list[str]) -> Any:
+    for step in path:
+        if type(data) is dict:
+            data = data.get(step)
+        elif type(data) is list and step.isdecimal() and int(step) < len(data):
+            data = data[int(step)]
+        else:
+            return None
+    return data
+
+
+def _converters(mapping: Mapping) -> dict[str, tuple[str, Callable[[Any], Any] | None]]:
+    """For each field that has a unit, its native name and how to get the native value."""
+    metres, epoch_s = _scaled(_METRES[mapping.length_unit]), _epoch_reader(mapping)
+    heading = "course_deg" if mapping.heading_unit == "compass_deg" else "heading_deg"
+    return {
+        "x": ("x", metres),
+        "y": ("y", metres),
+        "latitude": ("latitude", _scaled(1)),
+        "longitude": ("longitude", _scaled(1)),
+        "progress": ("progress", _scaled(1)),
+        "speed": ("speed_m_s", _scaled(_METRES_A_SECOND[mapping.speed_unit])),
+        "heading": (heading, _scaled(math.degrees(1) if mapping.heading_unit == "rad" else 1)),
+        "time": ("time", epoch_s),
+        "until": ("until", epoch_s),
+    }
+
+
+def _scaled(factor: float) -> Callable[[Any], float]:
+    def scale(value: Any) -> float:
+        if type(value) is bool:
+            raise TypeError("not a number")
+        return float(value) * factor
+
+    return scale
+
+
+def _epoch_reader(mapping: Mapping) -> Callable[[Any], float]:
+    form, zone = mapping.time_format, _zone(mapping.time_zone)
+    if form in _SECONDS:
+        return _scaled(_SECONDS[form])
+
+    def read(text: str) -> float:
+        time = datetime.fromisoformat(text) if form == "iso8601" else datetime.strptime(text, form)
+        return (time if time.tzinfo else time.replace(tzinfo=zone)).timestamp()
+
+    return read

@@ -1,0 +1,122 @@
+"""Where the feed comes from, and how it is read. The defaults are assumptions."""
+
+from importlib.resources import files
+from typing import Annotated, Any, Literal, NamedTuple, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, Field, model_validator
+
+from yardtwin.feed.mapping import Mapping
+from yardtwin.feed.topics import PREFIX, Pattern
+from yardtwin.terminal.fields import Count, Id, Number, Record
+
+Positive = Annotated[Number, Field(gt=0, le=86_400)]
+_PORTS = {"mqtt": 1883, "mqtts": 8883}
+
+
+def _a_prefix(text: str) -> str:
+    if not text or not text.isprintable() or set(text) & set("+#{}") or text.endswith("/"):
+        raise ValueError("should be the first levels of a topic, such as yardtwin/v1")
+    return text
+
+
+def _a_root(text: str) -> str:
+    if Pattern(f"{text}/#").names:
+        raise ValueError("cannot name a field")
+    return text
+
+
+Prefix = Annotated[str, AfterValidator(_a_prefix)]
+
+
+class Preset(Record):
+    """Bundled mappings. `root` replaces the first levels of their topics."""
+
+    name: Literal["vda5050-2", "vda5050-3", "owntracks", "traccar"]
+    root: Annotated[str, AfterValidator(_a_root)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_its_name(cls, data: Any) -> Any:
+        return {"name": data} if isinstance(data, str) else data
+
+    def mappings(self) -> list[Mapping]:
+        import yaml
+
+        preset = yaml.safe_load((files("yardtwin.feed") / "presets.yaml").read_text())[self.name]
+        root = self.root or preset["root"]
+        return [Mapping.model_validate(row | {"topic": root + row["topic"]}) for row in preset["mappings"]]
+
+
+class FeedSettings(Record):
+    """`truck_ids` gives the truck for a serial number or device id that is not itself a truck's id."""
+
+    prefix: Prefix = PREFIX
+    presets: tuple[Preset, ...] = ()
+    mappings: tuple[Mapping, ...] = ()
+    truck_ids: dict[Id, Id] = Field(default_factory=dict)
+    stale_after_s: Positive = 60
+    max_ahead_s: Positive = 60
+    max_late_s: Positive = 600
+    gps_sd_m: Annotated[Number, Field(ge=0.01, le=100)] = 3
+    off_map_m: Annotated[Number, Field(ge=0.1, le=1000)] = 30
+
+
+class Address(NamedTuple):
+    host: str
+    port: int
+    tls: bool
+
+
+def address_of(url: str) -> Address:
+    try:
+        parts = urlsplit(url if "://" in url else f"mqtt://{url}")
+        if parts.hostname and parts.port != 0 and parts.path in ("", "/") and not parts.query:
+            parts.hostname.encode("idna")
+            return Address(parts.hostname, parts.port or _PORTS[parts.scheme], parts.scheme == "mqtts")
+    except (KeyError, ValueError):
+        pass
+    raise ValueError("should be mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS")
+
+
+def _a_url(url: str) -> str:
+    address_of(url)
+    return url
+
+
+class BrokerSettings(Record):
+    """The password is read from `password_file`, or else from the variable that `password_env` names."""
+
+    url: Annotated[str, AfterValidator(_a_url)] = "mqtt://127.0.0.1:1883"
+    username: str | None = None
+    password_file: str | None = None
+    password_env: str = "YARDTWIN_MQTT_PASSWORD"
+    ca_file: str | None = None
+    cert_file: str | None = None
+    key_file: str | None = None
+    keepalive_s: Annotated[int, Field(ge=1, le=3600)] = 15
+    queue_limit: Annotated[Count, Field(ge=10)] = 20_000
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_password_in_the_url(cls, data: Any) -> Any:
+        """Checked here, as the fault of a field would print its value."""
+        if isinstance(data, dict) and "@" in str(data.get("url", "")):
+            raise ValueError("the broker's url cannot hold credentials: give a user name and a password file")
+        return data
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if (self.ca_file or self.cert_file) and not address_of(self.url).tls:
+            raise ValueError("certificates are given, so the broker's url should begin with mqtts://")
+        if self.key_file and not self.cert_file:
+            raise ValueError("a key file needs its certificate file")
+        if self.password_file and not self.username:
+            raise ValueError("a password file needs a user name")
+        return self
+
+
+class SettingsFile(Record):
+    version: Literal[1] = 1
+    broker: BrokerSettings = BrokerSettings()
+    feed: FeedSettings = FeedSettings()

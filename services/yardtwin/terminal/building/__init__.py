@@ -1,0 +1,1 @@
+"""Making scenarios: generated layouts, work for any layout, and changed settings."""

@@ -1,0 +1,83 @@
+"""Changing a scenario's settings by name, as in `rules.priority=internal` or `yard_crane.slots=3`."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, get_args
+
+from yardtwin.terminal.checks.parsing import parse
+from yardtwin.terminal.checks.references import suggestion
+from yardtwin.terminal.errors import Fault, InputError, refuse
+from yardtwin.terminal.fields import Record
+from yardtwin.terminal.layout import NodeKind
+from yardtwin.terminal.scenario import Scenario
+
+_NODE_FIELDS = ("capacity", "slots", "service_s")
+
+
+def setting_names() -> list[str]:
+    """Every name but those of single nodes, which are `node.ID.FIELD`."""
+    by_kind = (f"{kind}.{field}" for kind in get_args(NodeKind) for field in _NODE_FIELDS)
+    return [*_leaves("rules", Scenario.model_fields["rules"].default), *_chance_names(), *by_kind]
+
+
+def parse_settings(assignments: Iterable[str]) -> dict[str, str]:
+    """From `NAME=VALUE` texts. Of two values for one name, the later counts."""
+    pairs = [text.rpartition("=") for text in assignments]
+    refuse(Fault((), f"should be NAME=VALUE, not {value!r}") for name, _, value in pairs if not name.strip())
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def with_settings(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
+    """The scenario with each setting changed in turn. Values may be text. Raises InputError with every fault."""
+    faults = []
+    for name, value in settings.items():
+        try:
+            scenario = _with_setting(scenario, name, value)
+        except InputError as error:
+            faults += [Fault((name,), fault.cause) for fault in error.faults]
+    refuse(faults)
+    return scenario
+
+
+def _chance_names() -> Iterator[str]:
+    return _leaves("chance", Scenario.model_fields["chance"].default)
+
+
+def _leaves(name: str, value: object) -> Iterator[str]:
+    if isinstance(value, Record):
+        for field in type(value).model_fields:
+            yield from _leaves(f"{name}.{field}", getattr(value, field))
+    else:
+        yield name
+
+
+def _with_setting(scenario: Scenario, name: str, value: Any) -> Scenario:
+    group, _, rest = name.partition(".")
+    nodes, (node_id, _, field) = scenario.terminal.nodes, rest.rpartition(".")
+    if group == "node" and field in _NODE_FIELDS:
+        chosen = {node.id for node in nodes if node.id == node_id}
+        absent = f"unknown node {node_id!r}{suggestion(node_id, [node.id for node in nodes])}"
+    elif name not in setting_names():
+        raise InputError([Fault((), f"unknown setting{_hint(name)}")])
+    elif group in ("rules", "chance"):
+        return scenario.replace(**{group: _changed(getattr(scenario, group), rest.split("."), value)})
+    else:
+        chosen, absent = {node.id for node in nodes if node.kind == group}, f"the terminal has no {group} node"
+    if not chosen:
+        raise InputError([Fault((), absent)])
+    if value == "none" and field != "service_s":
+        value = None
+    changed = tuple(_changed(node, [field], value) if node.id in chosen else node for node in nodes)
+    return scenario.replace(terminal=scenario.terminal.replace(nodes=changed))
+
+
+def _changed(record: Record, path: list[str], value: Any) -> Record:
+    if len(path) > 1:
+        value = _changed(getattr(record, path[0]), path[1:], value)
+    return parse(type(record), {**dict(record), path[0]: value})
+
+
+def _hint(name: str) -> str:
+    names = setting_names()
+    if ending_so := [known for known in names if known.endswith(f".{name}")]:
+        return f"; did you mean {' or '.join(map(repr, ending_so))}?"
+    return suggestion(name, names) or "; a name is rules.FIELD, chance.FIELD, KIND.FIELD or node.ID.FIELD"

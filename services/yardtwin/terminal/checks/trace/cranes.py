@@ -1,0 +1,65 @@
+"""The rules of cranes, which hold for the lanes of a gate too."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from operator import attrgetter
+
+from yardtwin.terminal.checks.trace.run import SLACK_S, TICK_S, Lift, Run, Stay, crowded, during, seconds
+from yardtwin.terminal.errors import Fault
+from yardtwin.terminal.layout import Node
+from yardtwin.terminal.result import Interval
+
+
+def crane_faults(run: Run) -> Iterator[Fault]:
+    queues: dict[str, list[tuple[Lift, Interval]]] = defaultdict(list)
+    for lifts in run.lifts.values():
+        free_s = 0.0
+        for lift in lifts:
+            queues[lift.node].append((lift, _joined_queue(run, lift, free_s)))
+            free_s = lift.end_s
+    for name, queue in queues.items():
+        node = run.nodes[name]
+        yield from _lift_faults(run, node, [lift for lift, _ in queue])
+        yield from _queue_jumps(dict(queue))
+
+
+def _lift_faults(run: Run, node: Node, lifts: list[Lift]) -> Iterator[Fault]:
+    for lift in lifts:
+        if run.resumed and lift.stop == 0 and lift.start_s <= run.result.start_s:
+            continue
+        took_s = lift.end_s - lift.start_s
+        if not run.scenario.chance.handling_cv and not -SLACK_S <= took_s - node.service_s <= TICK_S + SLACK_S:
+            yield Fault(lift.path, f"is handled in {seconds(took_s)}, but {node.id!r} takes {seconds(node.service_s)}")
+        if down := run.disruption("crane_down", node.id, lift.start_s, lift.start_s):
+            yield Fault(lift.path, f"{node.id!r} starts a lift at {seconds(lift.start_s)}, but is down {during(down)}")
+    stays = [Stay(lift.start_s, lift.end_s, lift.truck, lift.stop) for lift in lifts]
+    for stay, others in crowded(stays, node.slots):
+        cause = f"is handled at {node.id!r} from {seconds(stay.from_s)}, over its {node.slots} slots: {others} in them"
+        yield Fault(("trucks", stay.truck, stay.stop), cause)
+
+
+def _joined_queue(run: Run, lift: Lift, free_s: float) -> Interval:
+    """The earliest and the latest time at which the truck can have joined the crane's queue."""
+    stop = run.trucks[lift.truck][lift.stop]
+    job = run.jobs.get(lift.ref) if lift.truck in run.homes else None
+    back_s = [to_s for _, to_s in stop.off_road if to_s <= lift.start_s + SLACK_S]
+    joined_s = max(stop.enter_s, free_s, job.release_s if job else 0, *back_s)
+    if lift.stop == 0 and run.resumed and joined_s <= run.result.start_s:
+        return 0, lift.start_s
+    if lift.stop == 0 and job and not back_s:
+        return joined_s, lift.start_s
+    return joined_s, joined_s
+
+
+def _queue_jumps(joined: dict[Lift, Interval]) -> Iterator[Fault]:
+    """A truck is passed over if one that came later than it was started sooner."""
+    start_s = attrgetter("start_s")
+    last_comer, came_s = "", 0.0
+    for _, together in groupby(sorted(joined, key=start_s), key=start_s):
+        lifts = list(together)
+        for lift in lifts:
+            if joined[lift][1] < came_s - SLACK_S:
+                cause = f"waits at {lift.node!r} from {seconds(joined[lift][1])}"
+                yield Fault(lift.path, f"{cause}, but {last_comer}, there from {seconds(came_s)}, is served first")
+        came_s, last_comer = max((came_s, last_comer), *((joined[lift][0], lift.truck) for lift in lifts))

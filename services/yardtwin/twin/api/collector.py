@@ -1,0 +1,92 @@
+"""The Prometheus metrics that describe the twin's state, read from it when they are scraped."""
+
+from collections import Counter as Tallies
+from collections.abc import Iterator, Mapping
+from typing import get_args
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from yardtwin.terminal.fields import TRUCK_CLASSES
+from yardtwin.twin.running.live import LiveTwin
+from yardtwin.twin.views import DecisionKind
+
+PARTS = ("routing", "allocation", "optimization", "simulation", "planner", "broker", "journal")
+
+
+def _gauge(name: str, text: str, values: float | Mapping[str, float], label: str = "") -> Metric:
+    return _filled(GaugeMetricFamily(f"yardtwin_{name}", text, labels=[label] if label else []), values)
+
+
+def _counter(name: str, text: str, values: float | Mapping[str, float], label: str = "") -> Metric:
+    return _filled(CounterMetricFamily(f"yardtwin_{name}", text, labels=[label] if label else []), values)
+
+
+def _filled(family: GaugeMetricFamily | CounterMetricFamily, values: float | Mapping[str, float]) -> Metric:
+    for labels, value in [([k], v) for k, v in values.items()] if isinstance(values, Mapping) else [([], values)]:
+        family.add_metric(labels, value)
+    return family
+
+
+class TwinCollector(Collector):
+    def __init__(self, twin: LiveTwin) -> None:
+        self._twin = twin
+
+    def collect(self) -> Iterator[Metric]:
+        yield from self._health()
+        yield from self._terminal()
+        yield from self._forecasts()
+
+    def _health(self) -> Iterator[Metric]:
+        twin, status, counts = self._twin, self._twin.status(), self._twin.counts()
+        messages = dict(twin.feed.counts.copy()) | {"shed": twin.connection.dropped}
+        received = messages.pop("received", 0)
+        yield _counter("feed_messages", "Messages read from the broker.", received)
+        yield _counter("feed_oddities", "Messages that were passed over or mended, by why.", messages, "reason")
+        yield _gauge("feed_lag_seconds", "How old the last message was when it came.", status.feed_lag_s)
+        age_s = twin.uptime_s if status.feed_age_s is None else status.feed_age_s
+        yield _gauge("feed_age_seconds", "Wall time since the last message, or since the start.", age_s)
+        yield _gauge("feed_backlog", "Messages waiting to be read.", twin.connection.waiting)
+        yield _gauge("twin_clock_seconds", "The feed's clock.", status.time_s)
+        yield _gauge("twin_shadow", "1 in shadow mode.", status.shadow)
+        yield _gauge("twin_degraded", "1 for a part that is failing.", {p: p in status.degraded for p in PARTS}, "part")
+        kinds = {kind: counts.get(kind, 0) for kind in get_args(DecisionKind)}
+        yield _counter("twin_decisions", "Decisions, by kind.", kinds, "kind")
+        yield _counter("twin_background_failures", "Searches and forecasts that failed.", counts.get("failures", 0))
+
+    def _terminal(self) -> Iterator[Metric]:
+        state = self._twin.state()
+        tally, classes = state.tally, TRUCK_CLASSES
+        trucks = Tallies(truck.truck_class for truck in state.trucks)
+        stale = Tallies(truck.truck_class for truck in state.trucks if truck.stale)
+        outages: Tallies[str] = Tallies(outage.kind for outage in state.outages)
+        yield _gauge("trucks", "Trucks in the terminal.", {name: trucks[name] for name in classes}, "class")
+        yield _gauge("stale_trucks", "Trucks that are silent.", {name: stale[name] for name in classes}, "class")
+        kinds = {kind: outages[kind] for kind in ("lane_closed", "crane_down", "truck_out")}
+        yield _gauge("disruptions", "Disruptions in force.", kinds, "kind")
+        yield _gauge("queued_trucks", "Trucks waiting at cranes and gates.", sum(c.queued for c in state.cranes))
+        yield _gauge("jobs_left", "Unfinished jobs.", tally.jobs_left)
+        yield _gauge("jobs_unplanned", "Jobs that no truck can be given yet.", tally.jobs_unplanned)
+        yield _counter("jobs_done", "Jobs finished.", tally.jobs_done)
+        yield _counter("quay_moves", "Quay crane moves of finished jobs.", tally.quay_moves)
+        yield _counter("visits_done", "External trucks that have left.", tally.visits_done)
+        yield _counter("turn_seconds", "The sum of their turn times.", tally.mean_turn_s * tally.visits_done)
+        yield _counter("wait_seconds", "The sum of their waiting.", tally.mean_wait_s * tally.visits_done)
+
+    def _forecasts(self) -> Iterator[Metric]:
+        accuracy, forecast = self._twin.accuracy(), self._twin.forecast()
+        for name, text, field in (
+            (
+                "forecasts_scored",
+                "Forecast ends of jobs and visits, held against the real ones.",
+                "count",
+            ),
+            ("forecasts_within_range", "Those that ended inside their range.", "within_range"),
+            ("forecast_error_seconds", "The sum of their absolute errors.", "absolute_error_s"),
+        ):
+            yield _counter(name, text, {f"{s.horizon_s:g}": getattr(s, field) for s in accuracy.scores}, "horizon_s")
+        factors = {"arc": 1.0, "yard_crane": 1.0} | accuracy.factors
+        yield _gauge("learned_factor", "Observed over layout time.", factors, "kind")
+        finish = forecast and forecast.prospect.finish_s
+        left_s = max(0, finish.mid_s - self._twin.status().time_s) if finish else 0
+        yield _gauge("forecast_finish_in_seconds", "Until the last job is forecast to end.", left_s)

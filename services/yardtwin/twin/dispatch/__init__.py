@@ -1,0 +1,1 @@
+"""The plan into jobs, blocks, routes and instructions."""

@@ -1,0 +1,163 @@
+"""The crane for an arriving truck, and what it can expect."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from yardtwin.allocation import Candidate, CraneWork
+from yardtwin.terminal import InputError
+from yardtwin.terminal.fields import MAX_DURATION_S
+from yardtwin.twin.dispatch.routes import RouteDispatch
+from yardtwin.twin.errors import ServiceDownError
+from yardtwin.twin.services import Services
+from yardtwin.twin.state.changes import Changes
+from yardtwin.twin.state.decisions import DecisionLog
+from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck
+from yardtwin.twin.views import Advice
+
+
+class BlockDispatch:
+    def __init__(
+        self, facts: Facts, services: Services, routes: RouteDispatch, changes: Changes, decisions: DecisionLog
+    ) -> None:
+        self._state, self._layout, self._learned = facts.state, facts.layout, facts.learned
+        self._settings = facts.settings
+        self._services, self._routes, self._changes, self._decisions = services, routes, changes, decisions
+
+    def advise(self, truck: ExternalTruck) -> Advice | None:
+        """Choose the block, unless that is settled. None once the truck has no crane ahead, or can reach none."""
+        visit = truck.visit
+        settled, truck.advised = truck.block or (truck.advised and not visit.delivers), True
+        if truck.stage == "gate_out" or (truck.stage == "collect" and visit.delivers):
+            return None
+        candidates, degraded = self._candidates(truck)
+        if not candidates:
+            return None
+        chosen, reason = self._choose(truck, candidates, degraded)
+        if not settled:
+            truck.block, truck.reason, truck.degraded = chosen.crane if visit.delivers else None, reason, degraded
+            self._decisions.record("block", truck.id, f"to {chosen.crane}: {reason}", degraded)
+            self._changes.touch(truck)
+        self._routes.route([truck], review=False)
+        return self._advice(truck, chosen)
+
+    def _advice(self, truck: ExternalTruck, chosen: Candidate) -> Advice:
+        """The service works with the layout's times, so they are stretched here by what has been learned."""
+        learned = self._learned
+        driving, handling = learned.factor("arc"), learned.factor("yard_crane")
+        gate_s = learned.service_s(truck.node) if truck.stage == "gate_in" else 0
+        at_crane_s = max(self._state.now_s, truck.arrival_s) + gate_s + chosen.drive_s * driving
+        lift_s = at_crane_s + chosen.wait_s * handling
+        service_s = self._layout.nodes[chosen.crane].service_s
+        rest_s = service_s * handling + max(0, chosen.turn_s - chosen.drive_s - chosen.wait_s - service_s) * driving
+        return Advice(
+            visit=truck.id,
+            crane=chosen.crane,
+            block=truck.block,
+            route=truck.route if truck.route[-1:] == (chosen.crane,) else (),
+            at_crane_s=round(at_crane_s, 1),
+            lift_s=round(lift_s, 1),
+            gate_out_s=round(lift_s + rest_s, 1),
+            reason=truck.reason,
+            time_s=self._state.now_s,
+            degraded=truck.degraded or truck.route_degraded,
+        )
+
+    def _candidates(self, truck: ExternalTruck) -> tuple[Sequence[Candidate], bool]:
+        visit, work = truck.visit, self._crane_work(truck)
+        if truck.block:
+            visit = visit.replace(deliver=(truck.block,))
+        rule = self._state.plan.allocation or self._settings.allocation_rule
+        try:
+            candidates = self._services.rank(visit, truck.node, work, rule)
+        except InputError:
+            return (), False
+        except ServiceDownError as error:
+            self._decisions.service_answered("allocation", str(error))
+            cranes = self._layout.reach.blocks(visit) if visit.delivers else (str(visit.collect),)
+            near = [crane for crane in cranes if self._layout.reach.can_drive("external", truck.node, crane)]
+            guesses = (self._guess(truck, crane, work.get(crane, CraneWork())) for crane in near)
+            return sorted(guesses, key=lambda guess: guess.turn_s), True
+        self._decisions.service_answered("allocation")
+        return candidates, False
+
+    def _guess(self, truck: ExternalTruck, crane: str, work: CraneWork) -> Candidate:
+        """The simple rule: every truck that is due at the crane before this one has a whole lift ahead of it."""
+        layout, node = self._layout, self._layout.nodes[crane]
+        drive_s = layout.drive_s("external", truck.node, crane)
+        due_first = sum(due_s <= drive_s for due_s in (*work.external_due_s, *work.internal_due_s))
+        ahead = len(work.lifts_end_s) + work.queued + due_first
+        wait_s = max(0, work.down_for_s + (ahead // node.slots if node.slots else 0) * node.service_s - drive_s)
+        onward_s = layout.drive_s("external", crane, layout.nearest_gate_out(crane))
+        return Candidate(crane, drive_s, wait_s, 0, drive_s + wait_s + node.service_s + onward_s)
+
+    def _choose(self, truck: ExternalTruck, candidates: Sequence[Candidate], degraded: bool) -> tuple[Candidate, str]:
+        """The plan sees work that no truck has started, so its block stands unless it has since gone badly wrong."""
+        best, plan = candidates[0], self._state.plan
+        if not truck.visit.delivers:
+            return best, "its container is there"
+        planned = next((one for one in candidates if one.crane == plan.blocks.get(truck.id)), None)
+        if planned and planned.turn_s <= best.turn_s + self._layout.nodes[planned.crane].service_s:
+            return planned, f"as in plan {plan.number}, with an expected wait of {planned.wait_s:.0f} s"
+        rule = "the simple rule" if degraded else "the allocation rule"
+        return best, f"the best of {len(candidates)} by {rule}, with an expected wait of {best.wait_s:.0f} s"
+
+    def _crane_work(self, arriving: ExternalTruck) -> dict[str, CraneWork]:
+        state, layout, now_s = self._state, self._layout, self._state.now_s
+        lists: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        for truck in state.trucks:
+            for crane, kind, time_s in self._calls(truck) if truck is not arriving else ():
+                if layout.nodes[crane].kind == "yard_crane":
+                    lists[crane][kind].append(_ahead_s(time_s))
+        down = {
+            outage.subject[0]: _ahead_s(outage.assumed_end_s(now_s, self._settings.assumed_outage_s) - now_s)
+            for outage in state.outages.values()
+            if outage.kind == "crane_down" and layout.nodes[outage.subject[0]].kind == "yard_crane"
+        }
+        return {
+            crane: CraneWork(
+                lifts_end_s=tuple(lists[crane]["lifts"]),
+                queued=len(lists[crane]["queued"]),
+                external_due_s=tuple(lists[crane]["external"]),
+                internal_due_s=tuple(lists[crane]["internal"]),
+                down_for_s=down.get(crane, 0),
+            )
+            for crane in [*lists, *down]
+        }
+
+    def _calls(self, truck: AnyTruck) -> Iterator[tuple[str, str, float]]:
+        """The truck's coming stops, each with what it is to that crane and in how many seconds.
+
+        A truck sent now takes minutes to reach its crane, so it also meets trucks that have yet to set off for there.
+        """
+        state, layout, service_s = self._state, self._layout, self._learned.service_s
+        truck_class, node, time_s = truck.truck_class, truck.node, 0.0
+        if truck.coming_from is not None:
+            time_s = (1 - truck.progress) * layout.arcs[truck.coming_from, node].travel_s
+        for index, (stop, earliest_s) in enumerate(self._stops(truck)):
+            time_s = max(time_s + layout.drive_s(truck_class, node, stop), earliest_s - state.now_s)
+            begun = index == 0 and truck.stage not in (None, "gate_in")
+            if begun and truck.lift_s is not None:
+                time_s = max(0, truck.lift_s + service_s(stop) - state.now_s)
+                yield stop, "lifts", time_s
+            else:
+                yield stop, "queued" if begun and (node, truck.coming_from) == (stop, None) else truck_class, time_s
+                time_s += service_s(stop)
+            node = stop
+
+    def _stops(self, truck: AnyTruck) -> list[tuple[str, float]]:
+        """With the earliest time for each. For an internal truck they run to the end of its next job."""
+        state = self._state
+        if isinstance(truck, ExternalTruck):
+            ahead = (truck.block, truck.visit.collect)[truck.stage == "collect" :] if truck.stage != "gate_out" else ()
+            return [(stop, 0) for stop in ahead if stop]
+        stops = state.ends_of(truck, truck.job)[truck.stage == "dropoff" :] if truck.job else ()
+        job = truck.next_job or next(iter(state.plan.jobs.get(truck.id, ())), None)
+        if job not in state.jobs or self._settings.shadow:
+            return [(stop, 0) for stop in stops]
+        pickup, dropoff = state.ends_of(truck, str(job))
+        return [*((stop, 0) for stop in stops), (pickup, state.jobs[str(job)].release_s), (dropoff, 0)]
+
+
+def _ahead_s(time_s: float) -> float:
+    return min(max(0, time_s), MAX_DURATION_S)

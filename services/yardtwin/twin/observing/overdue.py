@@ -1,0 +1,46 @@
+"""Visits that never came or have vanished, and jobs that their trucks do not get on with."""
+
+from yardtwin.twin.state.changes import Changes
+from yardtwin.twin.state.decisions import DecisionLog
+from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.registers import JobRegister, VisitRegister
+from yardtwin.twin.state.trucks import InternalTruck
+
+
+class OverdueWork:
+    def __init__(
+        self, facts: Facts, jobs: JobRegister, visits: VisitRegister, changes: Changes, decisions: DecisionLog
+    ) -> None:
+        self._state, self._settings = facts.state, facts.settings
+        self._jobs, self._visits, self._changes, self._decisions = jobs, visits, changes, decisions
+
+    def give_up(self) -> None:
+        state, settings = self._state, self._settings
+        for visit in [*state.visits.values(), *state.expected.values()]:
+            if state.now_s - max(visit.arrival_s, visit.heard_s or 0, visit.stage_s) > settings.give_up_after_s:
+                self._decisions.record(
+                    "inference", visit.id, "dropped: it has not been heard of" if visit.stage else "it never came"
+                )
+                self._visits.end(visit, state.now_s, "cancelled")
+        for truck in state.fleet.values():
+            if truck.job or truck.next_job:
+                self._reclaim(truck)
+
+    def _reclaim(self, truck: InternalTruck) -> None:
+        """A silent truck may still be at work, so its jobs stay its own for a while, and a container for good."""
+        state, wait_s = self._state, self._settings.reclaim_after_s
+        silent = truck.stale and state.now_s - (truck.heard_s or 0) > wait_s
+        jobs: list[tuple[str, str]] = []
+        if silent and truck.job and truck.stage == "pickup" and truck.reached_s is None:
+            jobs.append((truck.job, "is silent, and was last seen on its way to the pickup"))
+        if truck.next_job:
+            idle_s = state.now_s - max(state.jobs[truck.next_job].depart_s, truck.stage_s)
+            if silent or state.outage("truck_out", truck.id):
+                jobs.append((truck.next_job, "is silent" if silent else "is out of service"))
+            elif not (truck.job or truck.other_job or truck.stale) and idle_s > wait_s:
+                jobs.append((truck.next_job, f"has not started it in {wait_s:g} s"))
+                truck.rests_until_s = state.now_s + self._settings.assumed_outage_s
+        for job, why in jobs:
+            self._decisions.record("withdrawal", job, f"taken from {truck.id}, which {why}")
+            self._jobs.release(job)
+            self._changes.upset("jobs withdrawn", urgent=True)

@@ -1,0 +1,247 @@
+"""From the feed's events to the state."""
+
+from collections.abc import Iterable
+
+from yardtwin.feed import events as e
+from yardtwin.terminal import Visit
+from yardtwin.terminal.snapshot import Stage
+from yardtwin.twin.journal import Journal
+from yardtwin.twin.observing.inference import Inference
+from yardtwin.twin.observing.progress import Progress
+from yardtwin.twin.state.changes import Changes
+from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegister
+from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
+
+# Only the middle of an arc shows a truck's pace: near the ends it may stand in a queue, or at a node with GPS error.
+_PACE_FROM, _PACE_TO, _PACE_SPAN = 0.1, 0.85, 0.3
+
+
+class Tracker:
+    def __init__(
+        self,
+        facts: Facts,
+        progress: Progress,
+        jobs: JobRegister,
+        visits: VisitRegister,
+        outages: OutageRegister,
+        changes: Changes,
+        journal: Journal,
+    ) -> None:
+        self.acknowledged: dict[str, int] = {}
+        """The last instruction that each truck says it has."""
+        self._state, self._layout, self._learned = facts.state, facts.layout, facts.learned
+        self._jobs, self._visits, self._outages, self._changes = jobs, visits, outages, changes
+        self._progress, self._inference, self._journal = progress, Inference(facts, progress), journal
+        self._paces: dict[str, list[float]] = {}
+        self._lifts: dict[str, tuple[str, float]] = {}
+        self._moves: list[tuple[float, str, str | None, str]] = []
+
+    def take(self, events: Iterable[e.Event]) -> None:
+        state, journal = self._state, self._journal
+        for event in events:
+            if event.time_s > state.now_s:
+                state.now_s = event.time_s
+            if type(event) is e.Position:
+                self._position(event)
+            elif type(event) is not e.Tick:
+                journal.note(event.time_s, "event", type(event).__name__, event)
+                self._happening(event)
+        if self._moves:
+            journal.note(state.now_s, "moves", "", self._moves)
+            self._moves.clear()
+
+    def infer(self) -> None:
+        """What the passing of time says, where the feed is silent."""
+        self._inference.after_time()
+
+    def forget(self, truck: str) -> None:
+        for table in (self.acknowledged, self._paces, self._lifts):
+            table.pop(truck, None)
+
+    def _happening(self, event: e.Event) -> None:
+        state = self._state
+        match event:
+            case e.Lift():
+                self._lift(event)
+            case e.GateIn():
+                self._gate_in(event)
+            case e.GateOut():
+                if truck := state.visits.get(event.visit) or state.expected.get(event.visit):
+                    truck.busy_s += self._learned.service_s(event.gate)
+                    self._visits.end(truck, event.time_s, "done")
+            case e.CraneStatus():
+                self._outages.set("crane_down", (event.crane,), event.down, event.until_s)
+            case e.LaneStatus():
+                self._outages.set("lane_closed", (event.source, event.target), event.closed, event.until_s)
+            case e.TruckStatus() if event.truck in state.fleet:
+                self._outages.set("truck_out", (event.truck,), event.out, event.until_s)
+            case e.Presence():
+                self._presence(event)
+
+    def _find(self, name: str, time_s: float) -> AnyTruck | None:
+        """A truck that was only announced has come in unnoticed."""
+        if expected := self._state.expected.get(name):
+            self._visits.admit(expected, expected.node, time_s)
+        return self._state.fleet.get(name) or self._state.visits.get(name)
+
+    def _position(self, event: e.Position) -> None:
+        truck = self._state.fleet.get(event.truck) or self._find(event.truck, event.time_s)
+        if truck is None:
+            return
+        moved = event.node != truck.node or event.coming_from != truck.coming_from
+        if moved:
+            self._move(truck, event)
+        if event.coming_from is not None and _PACE_FROM <= event.progress <= _PACE_TO:
+            pace = self._paces.setdefault(truck.id, [event.time_s, event.progress, 0, 0])
+            pace[2], pace[3] = event.time_s, event.progress
+        truck.progress, truck.x, truck.y = event.progress, event.x, event.y
+        if event.sequence is not None:
+            self.acknowledged[truck.id] = event.sequence
+        if event.done or event.activity is not None or event.job is not None:
+            self._own_word(truck, event)
+        if moved and truck.activity is None:
+            self._inference.after_move(truck, event.time_s)
+        truck.heard_s = event.time_s
+
+    def _move(self, truck: AnyTruck, event: e.Position) -> None:
+        arcs = self._layout.arcs
+        pace = self._paces.pop(truck.id, None)
+        if pace and truck.coming_from is not None and pace[3] - pace[1] >= _PACE_SPAN:
+            self._learned.drove(truck.coming_from, truck.node, (pace[2] - pace[0]) / (pace[3] - pace[1]))
+        elif event.x is None and event.coming_from is None and truck.coming_from is None:
+            self._node_to_node(truck, event)
+        truck.since_s = event.time_s
+        if event.coming_from is not None:
+            truck.since_s -= event.progress * arcs[event.coming_from, event.node].travel_s
+        if isinstance(truck, ExternalTruck) and event.node != truck.node:
+            truck.busy_s += min(self._layout.drive_s("external", truck.node, event.node), _gap_s(truck, event))
+        truck.node, truck.coming_from = event.node, event.coming_from
+        self._moves.append((event.time_s, truck.id, event.coming_from, event.node))
+
+    def _node_to_node(self, truck: AnyTruck, event: e.Position) -> None:
+        """A feed of nodes alone shows a drive only together with any wait, so the slowest are left out."""
+        arc = self._layout.arcs.get((truck.node, event.node))
+        if arc and truck.heard_s is not None and event.time_s - truck.since_s <= 2 * arc.travel_s:
+            self._learned.drove(truck.node, event.node, event.time_s - truck.since_s)
+
+    def _own_word(self, truck: AnyTruck, event: e.Position) -> None:
+        time_s = event.time_s
+        for job, ended_s in event.done:
+            if job in self._state.jobs:
+                self._jobs.end(job, min(ended_s, time_s), "done")
+        if time_s < truck.stage_s:
+            return
+        if isinstance(truck, ExternalTruck):
+            if event.stage is not None and not self._progress.visit_is_at(truck, event.stage, event.stop, time_s):
+                return
+        elif event.job is not None:
+            if self._progress.job_is_in_hand(truck, event.job, time_s) and (truck.stage, event.stage) == (
+                "pickup",
+                "dropoff",
+            ):
+                self._progress.finish_stage(truck, time_s)
+        elif event.activity is not None:
+            truck.other_job = None
+            if truck.job and time_s > truck.stage_s:
+                self._progress.lost_from_sight(truck, time_s)
+        if event.activity is not None:
+            self._activity(truck, event)
+
+    def _activity(self, truck: AnyTruck, event: e.Position) -> None:
+        truck.activity = event.activity
+        if event.activity not in ("queued", "handling") or event.stage not in (None, truck.stage):
+            if truck.lift_s is None or event.time_s > truck.lift_s:
+                truck.reached_s = truck.lift_s = None
+        elif event.time_s > truck.stage_s:
+            truck.reached_s = event.time_s if truck.reached_s is None else truck.reached_s
+            if event.activity == "handling" and truck.lift_s is None:
+                truck.lift_s = event.time_s
+
+    def _gate_in(self, event: e.GateIn) -> None:
+        state = self._state
+        if event.visit in state.visits or event.visit in state.fleet:
+            return
+        truck = state.expected.get(event.visit)
+        if truck is None:
+            if self._journal.ended_s("visit", event.visit) >= event.time_s:
+                return
+            truck = ExternalTruck(
+                id=event.visit, node=event.gate, visit=Visit(id=event.visit, arrival_s=0), arrival_s=0
+            )
+        self._visits.admit(truck, event.gate, event.time_s)
+
+    def _lift(self, event: e.Lift) -> None:
+        self._learned.lessons.reporting_cranes.add(event.crane)
+        truck = self._find(event.truck, event.time_s)
+        if truck is None:
+            return
+        if not event.ended:
+            self._lifts[truck.id] = event.crane, event.time_s
+        elif (start := self._lifts.pop(truck.id, None)) and start[0] == event.crane:
+            self._learned.handled(event.crane, event.time_s - start[1])
+        known = self._job_lift(truck, event) if isinstance(truck, InternalTruck) else self._visit_lift(truck, event)
+        if not known:
+            return
+        if truck.heard_s is None or truck.heard_s <= event.time_s:
+            truck.node, truck.coming_from, truck.progress = event.crane, None, 1
+        if event.ended:
+            truck.since_s = max(truck.since_s, event.time_s)
+            self._progress.finish_stage(truck, event.time_s)
+        else:
+            truck.lift_s = event.time_s
+            truck.reached_s = event.time_s if truck.reached_s is None else truck.reached_s
+
+    def _job_lift(self, truck: InternalTruck, event: e.Lift) -> bool:
+        """Whether the lift is the one that the truck is now taken to be at."""
+        state = self._state
+        if event.time_s < truck.stage_s and event.job != truck.job:
+            if event.ended and event.job in state.jobs and event.stage == "dropoff":
+                self._jobs.end(str(event.job), event.time_s, "done")
+            return False
+        job = event.job or self._likely_job(truck, event.crane)
+        if job not in state.jobs or not self._progress.job_is_in_hand(truck, str(job), event.time_s, lifted=True):
+            return False
+        pickup, dropoff = state.ends_of(truck, str(job))
+        at_dropoff = event.crane == dropoff and (truck.stage == "dropoff" or pickup != dropoff)
+        stage = event.stage or ("dropoff" if at_dropoff else "pickup")
+        if stage == "dropoff" and truck.stage == "pickup":
+            self._progress.finish_stage(truck, event.time_s)
+        return stage == truck.stage
+
+    def _likely_job(self, truck: InternalTruck, crane: str) -> str | None:
+        """For a lift that names no job: the truck's own, or else the first that waits at the crane."""
+        state = self._state
+        if truck.job and crane in state.ends_of(truck, truck.job)[truck.stage == "dropoff" :]:
+            return truck.job
+        if truck.next_job and state.jobs[truck.next_job].job.pickup == crane:
+            return truck.next_job
+        waiting = (name for name, live in state.jobs.items() if live.truck is None and live.job.pickup == crane)
+        return None if truck.job else next(waiting, None)
+
+    def _visit_lift(self, truck: ExternalTruck, event: e.Lift) -> bool:
+        kind, visit = self._layout.nodes[event.crane].kind, truck.visit
+        if event.time_s < truck.stage_s and event.crane != self._state.stop_of(truck):
+            return False
+        delivering = truck.stage == "deliver" or (truck.stage == "gate_in" and visit.delivers)
+        stage: Stage = "collect"
+        if kind == "gate_in" or kind == "gate_out":
+            stage = kind
+        elif delivering and (event.crane != visit.collect or event.crane == truck.block):
+            stage = "deliver"
+        return self._progress.visit_is_at(truck, event.stage or stage, event.crane, event.time_s)
+
+    def _presence(self, event: e.Presence) -> None:
+        truck = self._state.fleet.get(event.truck) or self._state.visits.get(event.truck)
+        stale = event.state != "online"
+        if truck is None or truck.stale == stale:
+            return
+        truck.stale = stale
+        self._changes.touch(truck)
+        if isinstance(truck, InternalTruck):
+            self._changes.upset("trucks fell silent" if stale else "trucks were heard again", urgent=True)
+
+
+def _gap_s(truck: ExternalTruck, event: e.Position) -> float:
+    """The most driving that one move is taken for, so that a jump across the map is not."""
+    return max(0, event.time_s - (truck.heard_s or truck.arrival_s)) + 60

@@ -1,0 +1,1 @@
+"""The state into a problem; searches, reviews, forecasts and what-ifs."""

@@ -1,0 +1,100 @@
+"""One tracked truck as a state in a snapshot. Where the feed has put it somewhere impossible, it goes to its stop."""
+
+from itertools import pairwise
+from typing import Any
+
+from yardtwin.terminal import TruckState, Visit
+from yardtwin.terminal.checks.scenario import visit_faults
+from yardtwin.terminal.fields import MAX_DURATION_S, TruckClass
+from yardtwin.terminal.snapshot import Stage
+from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.terminal import TerminalState
+from yardtwin.twin.state.trucks import ExternalTruck, InternalTruck, Tracked
+
+_LEAST_LEFT = 0.1
+"""The share of its usual time that a lift is taken to have left, however long it has lasted."""
+
+
+class Placer:
+    def __init__(self, facts: Facts, state: TerminalState, origin_s: float) -> None:
+        self._facts, self._state, self._layout, self._origin_s = facts, state, facts.layout, origin_s
+
+    def internal(self, truck: InternalTruck, job: str | None) -> TruckState:
+        """`job` is in the truck's hands, or else promised to it."""
+        drive, now_s = self._layout.reach.can_drive, self._at(self._state.now_s)
+        node = truck.node if drive("internal", truck.node, truck.home) else truck.home
+        if job is None:
+            return TruckState(id=truck.id, activity="parked", node=node, since_s=now_s)
+        if job != truck.job:
+            return TruckState(id=truck.id, activity="parked", node=node, since_s=now_s, job=job, stage="pickup")
+        stop = self._state.ends_of(truck, job)[truck.stage == "dropoff"]
+        where = self._whereabouts(truck, "internal", stop)
+        if where["activity"] == "queued" and not self._state.may_be_lifted(truck):
+            where["activity"] = "buffered"
+        return TruckState(id=truck.id, job=job, stage=truck.stage, **where)
+
+    def external(self, truck: ExternalTruck, name: str) -> tuple[Visit, TruckState] | None:
+        """What is left of the visit, and the truck. None if the layout has no way to do it."""
+        stage, stops = self._stops(truck)
+        visit = Visit.model_construct(
+            id=name,
+            arrival_s=0,
+            deliver=(stops["deliver"],) if "deliver" in stops else None,
+            collect=stops.get("collect"),
+            gate_in=stops.get("gate_in"),
+            gate_out=stops["gate_out"],
+        )
+        drive = self._layout.reach.can_drive
+        if any(visit_faults((), visit, self._layout.reach)) or not all(
+            drive("external", *leg) for leg in pairwise(stops.values())
+        ):
+            return None
+        where = self._whereabouts(truck, "external", stops[stage])
+        if stage == "gate_in" and where["activity"] not in ("queued", "handling"):
+            where = {"activity": "queued", "node": stops[stage], "since_s": self._at(truck.arrival_s)}
+        busy_s = truck.busy_s + (self._facts.learned.service_s(stops[stage]) if truck.lift_s is not None else 0)
+        busy_s = min(max(0, busy_s), MAX_DURATION_S)
+        return visit, TruckState(id=name, stage=stage, block=stops.get("deliver"), busy_s=busy_s, **where)
+
+    def _stops(self, truck: ExternalTruck) -> tuple[Stage, dict[Stage, str]]:
+        """The truck's stage, and the stops from there on."""
+        visit, stage = truck.visit, truck.stage
+        stops: dict[Stage, str] = {"gate_in": str(visit.gate_in)} if stage == "gate_in" else {}
+        if stage == "deliver" or (stage == "gate_in" and visit.delivers):
+            blocks = [truck.block] if truck.block else self._layout.reach.blocks(visit)
+            if blocks:
+                stops["deliver"] = min(blocks, key=lambda block: self._layout.drive_s("external", truck.node, block))
+        if stage != "gate_out" and visit.collect:
+            stops["collect"] = visit.collect
+        last = [truck.node, *stops.values()][-1]
+        stops["gate_out"] = visit.gate_out or self._layout.nearest_gate_out(last)
+        return next(iter(stops)), stops
+
+    def _whereabouts(self, truck: Tracked, truck_class: TruckClass, stop: str) -> dict[str, Any]:
+        now_s, learned = self._state.now_s, self._facts.learned
+        at_stop = (truck.node, truck.coming_from) == (stop, None)
+        if truck.lift_s is not None:
+            usual_s = learned.service_s(stop)
+            until_s = max(truck.lift_s + usual_s, now_s + _LEAST_LEFT * usual_s)
+            return {
+                "activity": "handling",
+                "node": stop,
+                "since_s": self._at(truck.lift_s),
+                "until_s": self._at(until_s),
+            }
+        if at_stop or (truck.reached_s is not None and truck.node != stop) or truck.activity == "buffered":
+            since_s = truck.since_s if truck.reached_s is None else truck.reached_s
+            return {"activity": "queued", "node": stop, "since_s": self._at(min(since_s, now_s))}
+        if not self._layout.reach.can_drive(truck_class, truck.node, stop):
+            return {"activity": "joining", "node": stop, "since_s": self._at(now_s)}
+        route = () if self._facts.settings.shadow else truck.route_ahead[1:]
+        where = {"node": truck.node, "route": route, "since_s": self._at(min(truck.since_s, now_s))}
+        if truck.coming_from is None:
+            off_road = truck.activity in ("parked", "joining")
+            return where | {"activity": "joining" if off_road else "standing"}
+        travel_s = self._layout.arcs[truck.coming_from, truck.node].travel_s * learned.factor("arc")
+        until_s = (truck.heard_s or now_s) + (1 - truck.progress) * travel_s
+        return where | {"activity": "driving", "coming_from": truck.coming_from, "until_s": self._at(until_s)}
+
+    def _at(self, time_s: float) -> float:
+        return round(min(max(0, time_s - self._origin_s), 30 * MAX_DURATION_S), 3)

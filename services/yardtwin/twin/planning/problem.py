@@ -1,0 +1,196 @@
+"""The state as a scenario and a snapshot that the engines accept, however odd the feed has been."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from yardtwin.simulation import Model
+from yardtwin.simulation.batch import PlanBatch
+from yardtwin.terminal import Arrivals, Disruption, Job, Plan, Scenario, Snapshot, Truck, TruckState, Visit
+from yardtwin.terminal.draws import DRAWN_PREFIX
+from yardtwin.terminal.fields import MAX_DURATION_S, MAX_TIME_S
+from yardtwin.terminal.rules import Rules
+from yardtwin.twin.planning.placing import Placer
+from yardtwin.twin.planning.repair import must_follow
+from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.terminal import LivePlan, TerminalState
+from yardtwin.twin.state.trucks import InternalTruck
+
+_LATEST_S = MAX_TIME_S / 2
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Its times count from `origin_s` on the feed's clock. `visit_ids` gives the real id of each of its visits.
+
+    `promised` is the job that each busy truck must do next. The scenario has the twin's allocation rule, and
+    `terminal_rules` are those that the terminal follows without it. Nothing in it changes, so any thread may use it.
+    """
+
+    origin_s: float
+    scenario: Scenario
+    snapshot: Snapshot
+    visit_ids: dict[str, str]
+    promised: dict[str, str]
+    pins: dict[str, str]
+    is_certain: bool
+    terminal_rules: Rules
+
+    @property
+    def now_s(self) -> float:
+        return self.origin_s + self.snapshot.time_s
+
+    @cached_property
+    def model(self) -> Model:
+        return Model(self.scenario, self.snapshot)
+
+    def plan_of(self, live: LivePlan) -> Plan:
+        """`live` has been repaired against the state that this was made from."""
+        placed = {truck.id for truck in self.snapshot.trucks}
+        return Plan.model_construct(
+            jobs={
+                t.id: (*([self.promised[t.id]] if t.id in self.promised else ()), *live.jobs.get(t.id, ()))
+                for t in self.scenario.fleet
+            },
+            blocks={
+                name: live.blocks[real]
+                for name, real in self.visit_ids.items()
+                if real in live.blocks and name not in placed
+            },
+            not_before_s={job: min(at_s - self.origin_s, _LATEST_S) for job, at_s in live.not_before_s.items()},
+            priority=live.priority,
+            allocation=live.allocation,
+        )
+
+    def batch_of(self, plans: Sequence[Plan]) -> PlanBatch:
+        return PlanBatch.join([self.model.encode(plan) for plan in plans])
+
+    def live_plan(self, plan: Plan) -> LivePlan:
+        return LivePlan(
+            jobs={truck: list(jobs) for truck, jobs in plan.jobs.items()},
+            blocks={self.visit_ids[name]: block for name, block in plan.blocks.items() if name in self.visit_ids},
+            not_before_s={job: self.origin_s + at_s for job, at_s in plan.not_before_s.items()},
+            priority=plan.priority,
+            allocation=plan.allocation,
+        )
+
+
+def problem_of(
+    facts: Facts, state: TerminalState | None = None, arrivals: tuple[Arrivals, ...] | None = None
+) -> Problem:
+    """The state's plan must fit it. A what-if passes a state, and rates of arrival, of its own."""
+    state, base = state or facts.state, facts.layout.scenario
+    return _Builder(facts, state).problem(base.arrivals if arrivals is None else arrivals)
+
+
+class _Builder:
+    def __init__(self, facts: Facts, state: TerminalState) -> None:
+        self.facts, self.state, self.layout, self.settings = facts, state, facts.layout, facts.settings
+        earliest_s = min((truck.arrival_s for truck in state.visits.values()), default=state.now_s)
+        self.origin_s = math.floor(min(state.now_s, max(earliest_s, state.now_s - MAX_DURATION_S)))
+        self.placer = Placer(facts, state, self.origin_s)
+        self.states: list[TruckState] = []
+
+    def problem(self, arrivals: tuple[Arrivals, ...]) -> Problem:
+        state, learned, base = self.state, self.facts.learned, self.layout.scenario
+        fleet, held, promised = self._fleet()
+        names = {*held, *promised.values(), *state.plan.job_ids}
+        visits, visit_ids = self._visits()
+        scenario = base.replace(
+            start=None,
+            terminal=learned.terminal(),
+            rules=base.rules.replace(allocation=self.settings.allocation_rule),
+            chance=learned.chance().replace(arrival_sd_s=0),
+            fleet=tuple(Truck(id=truck.id, home=truck.home) for truck in fleet),
+            jobs=tuple(self._job(name, names) for name in state.jobs if name in names),
+            visits=tuple(visits),
+            arrivals=tuple(row for row in map(self._still_to_come, arrivals) if row.end_s > row.start_s),
+            disruptions=tuple(self._disruptions(fleet)),
+        )
+        pins = {name: pin for name in state.plan.job_ids if (pin := state.jobs[name].pin)}
+        pins |= {job: truck for truck, job in promised.items()}
+        snapshot = Snapshot(time_s=self._at(state.now_s), trucks=tuple(self.states))
+        is_certain = not (scenario.is_random or base.chance.arrival_sd_s)
+        pins = dict(sorted(pins.items()))
+        return Problem(self.origin_s, scenario, snapshot, visit_ids, promised, pins, is_certain, base.rules)
+
+    def _at(self, time_s: float) -> float:
+        return round(min(max(0, time_s - self.origin_s), _LATEST_S), 3)
+
+    def _fleet(self) -> tuple[list[InternalTruck], list[str], dict[str, str]]:
+        """A truck that is away is there only to finish the job in its hands."""
+        fleet, held, promised = [], [], {}
+        for truck in self.state.fleet.values():
+            away = self.state.is_away(truck)
+            jobs = [job for job in (truck.job, None if away else truck.next_job) if job and self._serves(truck, job)]
+            if jobs or not away:
+                fleet.append(truck)
+                self.states.append(self.placer.internal(truck, jobs[0] if jobs else None))
+                held += jobs[:1]
+            if len(jobs) > 1:
+                promised[truck.id] = jobs[1]
+        return fleet, held, promised
+
+    def _serves(self, truck: InternalTruck, job: str) -> bool:
+        return self.layout.can_serve(truck.home, *self.state.ends_of(truck, job))
+
+    def _job(self, name: str, names: set[str]) -> Job:
+        live = self.state.jobs[name]
+        after = must_follow(self.state, live)
+        return live.job.replace(release_s=self._at(live.release_s), after=after if after in names else None)
+
+    def _visits(self) -> tuple[list[Visit], dict[str, str]]:
+        state, now_s = self.state, self.state.now_s
+        taken = {*state.fleet, *state.visits, *state.expected}
+        visits, real_ids = [], {}
+        for truck in (*state.visits.values(), *state.expected.values()):
+            name = _free_name(truck.id, taken)
+            if truck.stage is None:
+                if truck.arrival_s > now_s + self.settings.horizon_s:
+                    continue
+                # The later a booked truck is, the later it is likely to be yet.
+                visit = truck.visit.replace(id=name, arrival_s=self._at(now_s + abs(truck.arrival_s - now_s)))
+            elif placed := self.placer.external(truck, name):
+                visit = placed[0].replace(arrival_s=self._at(min(truck.arrival_s, now_s)))
+                self.states.append(placed[1])
+            else:
+                continue
+            visits.append(visit)
+            real_ids[name] = truck.id
+        return visits, real_ids
+
+    def _still_to_come(self, row: Arrivals) -> Arrivals:
+        now_s = self.state.now_s
+        end_s = min(row.end_s, now_s + self.settings.horizon_s)
+        return row.replace(start_s=self._at(max(row.start_s, now_s)), end_s=self._at(end_s))
+
+    def _disruptions(self, fleet: list[InternalTruck]) -> list[Disruption]:
+        state, start_s = self.state, self._at(self.state.now_s)
+        found = []
+        for outage in state.outages.values():
+            end_s = self._at(outage.assumed_end_s(state.now_s, self.settings.assumed_outage_s)) + 0.001
+            if outage.kind != "truck_out":
+                subject = ("source", "target") if outage.kind == "lane_closed" else ("crane",)
+                where = dict(zip(subject, outage.subject, strict=True))
+                found.append(Disruption(kind=outage.kind, start_s=start_s, end_s=end_s, **where))
+        for truck in fleet:
+            out = state.outage("truck_out", truck.id)
+            if out or state.is_away(truck):
+                until_s = state.now_s + MAX_DURATION_S if state.is_away(truck) or not out else out.until_s or 0
+                found.append(
+                    Disruption(kind="truck_out", start_s=start_s, end_s=self._at(until_s) + 0.001, truck=truck.id)
+                )
+        return found
+
+
+def _free_name(name: str, taken: set[str]) -> str:
+    """The engines keep ids that start with the prefix for the arrivals that they draw."""
+    if not name.startswith(DRAWN_PREFIX):
+        return name
+    alias, count = f"_{name[1:]}", 0
+    while alias in taken:
+        count += 1
+        alias = f"_{count}"
+    taken.add(alias)
+    return alias

@@ -1,0 +1,1 @@
+"""The twin at work: live on a broker, stepped in one process, or on a recording."""

@@ -1,0 +1,58 @@
+"""The twin without a broker or a wall clock, for recordings and the closed loop."""
+
+from collections.abc import Callable, Iterable
+
+from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.message import Message
+from yardtwin.feed.pipeline import Feed
+from yardtwin.feed.settings import FeedSettings
+from yardtwin.terminal import Scenario
+from yardtwin.twin import commands as c
+from yardtwin.twin.core import Twin
+from yardtwin.twin.journal import Journal
+from yardtwin.twin.planning.background import DelayedExecutor
+from yardtwin.twin.services import LocalServices, Services
+from yardtwin.twin.settings import TwinSettings
+from yardtwin.twin.views import Advice
+
+REPEATABLE = TwinSettings(search_evaluations=1000)
+
+
+class SteppedTwin:
+    """A search's plans come `search_s` later on the feed's clock. With `search_evaluations`, every run is the same."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        settings: TwinSettings = REPEATABLE,
+        feed: FeedSettings | None = None,
+        services: Services | None = None,
+        journal: Journal | None = None,
+        send: Callable[[Instruction], None] = lambda _: None,
+    ) -> None:
+        self._executor, self._send = DelayedExecutor(settings.search_s), send
+        self.twin = twin = Twin(scenario, settings, services or LocalServices(scenario), self._executor, journal)
+        self.feed = Feed(scenario, feed, origin_s=twin.head.origin_s, now_s=twin.state.now_s)
+        self._commit()
+
+    def take(self, messages: Iterable[Message]) -> None:
+        for message in messages:
+            self.twin.take(self.feed.take(*message))
+        self._executor.deliver(self.twin.state.now_s)
+        self.twin.decide()
+        self._commit()
+
+    def command(self, command: c.Command, request_id: str = "") -> Advice | None:
+        advice = self.twin.command(request_id, command)
+        self._commit()
+        return advice
+
+    def _commit(self) -> None:
+        self.twin.head.origin_s = self.feed.origin_s
+        outbox = self.twin.commit()
+        for visit in outbox.left:
+            self.feed.forget(visit)
+        for visit in outbox.came:
+            self.feed.expect(visit)
+        for instruction in outbox.instructions.values():
+            self._send(instruction)

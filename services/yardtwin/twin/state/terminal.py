@@ -1,0 +1,149 @@
+"""What the twin knows of the terminal now.
+
+Times are on the feed's clock, which has no upper bound. So they stand beside the `Job` and `Visit` records, whose own
+times are bounded and left at zero.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from yardtwin.terminal import Job
+from yardtwin.terminal.fields import TruckClass
+from yardtwin.terminal.rules import AllocationRule
+from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
+
+Outcome = Literal["done", "cancelled"]
+OutageKind = Literal["lane_closed", "crane_down", "truck_out"]
+Subject = Literal["job", "truck", "visit"]
+
+
+@dataclass(slots=True)
+class LiveJob:
+    """`truck` has been promised it or has it in hand. `number` keeps the order in which jobs came."""
+
+    job: Job
+    number: int
+    release_s: float
+    pin: str | None = None
+    truck: str | None = None
+    depart_s: float = 0
+
+
+@dataclass(slots=True)
+class Outage:
+    """`subject` is a crane, a truck, or the two ends of an arc. It lasts until it is ended: `until_s` is a guess."""
+
+    kind: OutageKind
+    subject: tuple[str, ...]
+    since_s: float
+    until_s: float | None = None
+
+    def assumed_end_s(self, now_s: float, assumed_s: float) -> float:
+        """One with no expected end always has the same time left. One that overruns has a quarter of that."""
+        if self.until_s is None:
+            return now_s + assumed_s
+        return self.until_s if self.until_s > now_s else now_s + assumed_s / 4
+
+
+@dataclass(slots=True)
+class LivePlan:
+    """As a Plan, on the feed's clock, and with only the jobs that no truck has been promised."""
+
+    jobs: dict[str, list[str]] = field(default_factory=dict)
+    blocks: dict[str, str] = field(default_factory=dict)
+    not_before_s: dict[str, float] = field(default_factory=dict)
+    priority: TruckClass | None = None
+    allocation: AllocationRule | None = None
+    number: int = 0
+    """How many plans have been adopted. Before the first, the simple rule has made the lists."""
+
+    @property
+    def job_ids(self) -> set[str]:
+        return {job for jobs in self.jobs.values() for job in jobs}
+
+
+@dataclass(slots=True)
+class Totals:
+    """The terminal's figures since the journal began."""
+
+    jobs_added: int = 0
+    jobs_done: int = 0
+    last_job_end_s: float = 0
+    quay_moves: int = 0
+    visits_done: int = 0
+    turn_s: float = 0
+    wait_s: float = 0
+
+
+@dataclass(slots=True)
+class TerminalState:
+    """`jobs` are those not finished. `visits` are inside or at the gate, and `expected` only announced."""
+
+    now_s: float = 0
+    trade_off: float = 0
+    fleet: dict[str, InternalTruck] = field(default_factory=dict)
+    visits: dict[str, ExternalTruck] = field(default_factory=dict)
+    expected: dict[str, ExternalTruck] = field(default_factory=dict)
+    jobs: dict[str, LiveJob] = field(default_factory=dict)
+    outages: dict[tuple[str, ...], Outage] = field(default_factory=dict)
+    plan: LivePlan = field(default_factory=LivePlan)
+    totals: Totals = field(default_factory=Totals)
+
+    @property
+    def trucks(self) -> list[AnyTruck]:
+        return [*self.fleet.values(), *self.visits.values()]
+
+    @property
+    def closed_lanes(self) -> list[tuple[str, str]]:
+        return [(o.subject[0], o.subject[1]) for o in self.outages.values() if o.kind == "lane_closed"]
+
+    def outage(self, kind: OutageKind, *subject: str) -> Outage | None:
+        return self.outages.get((kind, *subject))
+
+    def ends_of(self, truck: InternalTruck, job: str) -> tuple[str, str]:
+        record = self.jobs[job].job
+        return record.pickup, record.dropoff or truck.home
+
+    def stop_of(self, truck: AnyTruck) -> str | None:
+        """The crane or gate that the truck is at or heading for, if it is known."""
+        if isinstance(truck, InternalTruck):
+            return self.ends_of(truck, truck.job)[truck.stage == "dropoff"] if truck.job else None
+        if truck.stage == "deliver":
+            return truck.block
+        if truck.stage == "collect":
+            return truck.visit.collect
+        return truck.visit.gate_in if truck.stage == "gate_in" else truck.visit.gate_out
+
+    def goal_of(self, truck: AnyTruck) -> str | None:
+        """As `stop_of`, but looking past the gate, and to the first stop of a job that is only promised."""
+        if isinstance(truck, ExternalTruck) and truck.stage == "gate_in":
+            return truck.block if truck.visit.delivers else truck.visit.collect
+        if isinstance(truck, InternalTruck) and truck.job is None and truck.next_job is not None:
+            return self.jobs[truck.next_job].job.pickup
+        return self.stop_of(truck)
+
+    def is_degraded(self, truck: AnyTruck) -> bool:
+        at_work = truck.stage is not None or self.goal_of(truck) is not None
+        return truck.route_degraded or (truck.degraded and at_work)
+
+    def is_away(self, truck: InternalTruck) -> bool:
+        """Whether nobody can say when the truck will take work again."""
+        out = self.outage("truck_out", truck.id)
+        open_ended = out is not None and (out.until_s is None or out.until_s <= self.now_s)
+        return truck.stale or open_ended or truck.rests_until_s > self.now_s
+
+    def may_be_lifted(self, truck: AnyTruck) -> bool:
+        """Whether a truck at its stop has its job's release and its turn in the work order."""
+        if isinstance(truck, ExternalTruck) or truck.lift_s is not None:
+            return True
+        live = self.jobs[str(truck.job)]
+        if truck.stage == "pickup" and live.release_s > self.now_s:
+            return False
+        ahead = self.jobs.get(live.job.after or "")
+        if ahead is None or truck.node not in (ahead.job.pickup, ahead.job.dropoff):
+            return True
+        other = self.fleet.get(ahead.truck or "")
+        if other is None or other.job != ahead.job.id:
+            return False
+        at_crane = self.stop_of(other) == truck.node
+        return other.reached_s is not None if at_crane else other.stage == "dropoff"

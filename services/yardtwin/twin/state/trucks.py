@@ -1,0 +1,78 @@
+"""What the twin knows of each truck."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from yardtwin.terminal import Visit
+from yardtwin.terminal.fields import TruckClass
+from yardtwin.terminal.snapshot import Activity, Stage
+
+
+@dataclass(slots=True, kw_only=True)
+class Tracked:
+    """A truck at `node`, or on the arc into it, since `since_s`.
+
+    `activity` is the truck's own word, and stays None on a feed of bare positions. `reached_s` is when it came to its
+    present stop, and `lift_s` when handling began there.
+    """
+
+    id: str
+    node: str
+    coming_from: str | None = None
+    progress: float = 1
+    x: float | None = None
+    y: float | None = None
+    since_s: float = 0
+    heard_s: float | None = None
+    stale: bool = False
+    activity: Activity | None = None
+    stage: Stage | None = None
+    stage_s: float = -1
+    reached_s: float | None = None
+    lift_s: float | None = None
+    route: tuple[str, ...] = ()
+    route_degraded: bool = False
+    reason: str = ""
+    degraded: bool = False
+
+    @property
+    def route_ahead(self) -> tuple[str, ...]:
+        """From the node ahead on. Empty for a truck that has left its route."""
+        return self.route[self.route.index(self.node) :] if self.node in self.route else ()
+
+    def begin(self, stage: Stage | None, time_s: float) -> None:
+        self.stage, self.stage_s = stage, time_s
+        self.reached_s = self.lift_s = None
+        self.route, self.route_degraded = (), False
+
+
+@dataclass(slots=True, kw_only=True)
+class InternalTruck(Tracked):
+    """`other_job` is work that the truck reports and the twin does not have. `would_take` serves shadow mode.
+
+    A truck that ignored a job gets no other before `rests_until_s`.
+    """
+
+    truck_class: ClassVar[TruckClass] = "internal"
+    home: str
+    job: str | None = None
+    next_job: str | None = None
+    next_reason: str = ""
+    other_job: str | None = None
+    would_take: str | None = None
+    rests_until_s: float = 0
+
+
+@dataclass(slots=True, kw_only=True)
+class ExternalTruck(Tracked):
+    """Its `stage` is None until it has come to the gate. `busy_s` is its driving and handling so far."""
+
+    truck_class: ClassVar[TruckClass] = "external"
+    visit: Visit
+    arrival_s: float
+    block: str | None = None
+    advised: bool = False
+    busy_s: float = 0
+
+
+AnyTruck = InternalTruck | ExternalTruck
