@@ -9,7 +9,7 @@ demo: setup
 	$(BIN)/yardtwin demo --out out/demo
 
 test: setup
-	$(BIN)/pytest -n 2 --dist worksteal
+	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"
 
 lint: setup
 	$(BIN)/ruff check .
@@ -19,7 +19,6 @@ lint: setup
 # Over an hour, on a machine that is otherwise idle. It needs Mosquitto and Chromium.
 BENCHMARKS := $(filter-out __init__ figures,$(basename $(notdir $(sort $(wildcard benchmarks/*.py)))))
 benchmarks: setup
-	$(UV) sync --frozen --group benchmarks --python $(PYTHON)
 	@set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
 
 protos: setup
