@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from yardtwin.terminal import Arc, Arrivals, Disruption, Job, Node, Scenario, Terminal, Truck, Visit
+from yardtwin.terminal import Arc, Arrivals, Disruption, Job, Node, Scenario, Ship, Terminal, Truck, Visit
 from yardtwin.terminal.errors import Path
 from yardtwin.terminal.fields import Record
 
@@ -12,7 +12,7 @@ Kind = Literal["id", "text", "word", "truth", "number", "share", "duration", "in
 NUMERIC: tuple[Kind, ...] = ("number", "share", "duration", "instant")
 
 _KINDS: dict[str, Kind] = {
-    **dict.fromkeys(("arrival_s", "release_s", "start_s", "end_s"), "instant"),
+    **dict.fromkeys(("arrival_s", "release_s", "start_s", "end_s", "berth_s", "due_s"), "instant"),
     "allow": "classes",
     "deliver": "blocks",
     "bends": "points",
@@ -25,6 +25,7 @@ REFERS_TO = {
         ("from", "to", "home", "pickup", "dropoff", "deliver", "collect", "gate_in", "gate_out", "crane"), "nodes"
     ),
     "after": "jobs",
+    "ship": "ships",
     "truck": "fleet",
 }
 
@@ -70,6 +71,7 @@ def _table(record: type[Record], *path: str) -> Table:
     fields = {field.alias or name: field for name, field in record.model_fields.items()}
     columns = {name: _kind(name, field.annotation) for name, field in fields.items()}
     aliases = [("source", "from"), ("target", "to"), ("x_m", "x"), ("y_m", "y")]
+    aliases += [(f"container_{word}", "container") for word in ("id", "no", "number")]
     for name, kind in columns.items():
         stem = name.removesuffix("_s")
         aliases += [(f"{stem}_{unit}", name) for unit in ("sec", "seconds", "time_s") if stem != name]
@@ -96,6 +98,7 @@ TABLES = (
     _table(Node, "terminal", "nodes"),
     _table(Arc, "terminal", "arcs"),
     _table(Truck, "fleet"),
+    _table(Ship, "ships"),
     _table(Job, "jobs"),
     _table(Visit, "visits"),
     _table(Arrivals, "arrivals"),

@@ -23,7 +23,7 @@ R = TypeVar("R", bound=Record)
 
 _MAX_ROWS = MAX_ARCS
 _TUPLES = {"Point", "Interval"}
-_ENTRIES = {"TruckJobs", "VisitBlock", "JobStart", "QuayCrane", "TruckTrace", "Baseline"}
+_ENTRIES = {"TruckJobs", "VisitBlock", "JobStart", "QuayCrane", "ShipResult", "TruckTrace", "Baseline"}
 """A list of these is a dict in the record. A protobuf map would lose its order."""
 _REQUIRED_LISTS: dict[str, dict[str, Any]] = {
     "Terminal": {"nodes": [], "arcs": []},

@@ -14,6 +14,7 @@ from yardtwin.simulation.shared.world import World
 from yardtwin.simulation.trace import stops_of
 from yardtwin.terminal import Fault, GridlockError, InputError, Plan, Result, Scenario
 from yardtwin.terminal.quay import quay_figures
+from yardtwin.terminal.ships import ship_figures, ship_time_s
 
 
 def mean_s(values_ms: Ints) -> NDArray[np.float64]:
@@ -32,6 +33,7 @@ def result_of(model: Model, scenario: Scenario, world: World, plan: Plan | None 
     refs = {t.id: [lift.ref for stop in trucks[t.id] for lift in stop.handling or ()] for t in scenario.fleet}
     blocks = {visit.id: block_of(world, model.graph, t) for t, visit in enumerate(model.scenario.visits, fleet)}
     turns_ms = world.visits["turn_ms"]
+    ships = ship_figures(scenario, trucks, model.snapshot)
     return Result(
         makespan_s=world.jobs["end_ms"].max(initial=0) / 1000,
         mean_wait_s=float(mean_s(world.visits["wait_ms"])),
@@ -39,6 +41,8 @@ def result_of(model: Model, scenario: Scenario, world: World, plan: Plan | None 
         p95_turn_s=round(np.percentile(turns_ms, 95)) / 1000 if len(turns_ms) else 0,
         empty_driving_s=drives["detail"][~loaded].sum() / 1000,
         loaded_driving_s=drives["detail"][loaded].sum() / 1000,
+        ship_time_s=ship_time_s(ships),
+        ships=ships,
         quay_cranes=quay_figures(scenario, trucks, model.snapshot.time_s),
         replans=world.replans,
         seed=world.work.seed,

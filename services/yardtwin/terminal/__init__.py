@@ -3,11 +3,11 @@
 from yardtwin.terminal.errors import Fault, GridlockError, InputError, YardtwinError
 from yardtwin.terminal.layout import Arc, GeoReference, Node, Terminal
 from yardtwin.terminal.plan import Plan
-from yardtwin.terminal.result import Handling, QuayCraneFigures, Result, Stop
+from yardtwin.terminal.result import Handling, QuayCraneFigures, Result, ShipFigures, Stop
 from yardtwin.terminal.rules import Chance, Headways, RoutingRules, Rules
 from yardtwin.terminal.scenario import Scenario
 from yardtwin.terminal.snapshot import ArcEntry, DoneVisit, EngineMemory, Snapshot, TruckState
-from yardtwin.terminal.work import Arrivals, Disruption, Job, Truck, Visit
+from yardtwin.terminal.work import Arrivals, Disruption, Job, Ship, Truck, Visit
 
 __all__ = [
     "Arc",
@@ -31,6 +31,8 @@ __all__ = [
     "RoutingRules",
     "Rules",
     "Scenario",
+    "Ship",
+    "ShipFigures",
     "Snapshot",
     "Stop",
     "Terminal",

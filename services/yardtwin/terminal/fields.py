@@ -1,5 +1,6 @@
 """The base of every record, and the kinds of value that records hold."""
 
+from collections.abc import Sized
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -9,6 +10,7 @@ MAX_DURATION_S = 86_400
 MAX_NODES = 100_000
 MAX_ARCS = 300_000
 MAX_FLEET = 10_000
+MAX_SHIPS = 10_000
 MAX_WORK = 200_000
 """The most jobs, and the most visits."""
 
@@ -43,6 +45,11 @@ Metres = Annotated[float, Field(allow_inf_nan=False, ge=-1e8, le=1e8), _NUMBER]
 Seed = Annotated[int, Field(ge=0, lt=2**63), _NUMBER]
 TruckClass = Literal["internal", "external"]
 TRUCK_CLASSES: tuple[TruckClass, ...] = ("internal", "external")
+
+
+def is_empty(table: Sized) -> bool:
+    """For `exclude_if`: a record that does not use a later table is written as it was before there was one."""
+    return not len(table)
 
 
 class Record(BaseModel):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yardtwin.terminal.fields import Id, Number, Record, Seed
+from yardtwin.terminal.fields import Id, Number, Record, Seed, is_empty
 from yardtwin.terminal.plan import Plan
 
 Seconds = Annotated[Number, Field(ge=0)]
@@ -44,6 +44,14 @@ class QuayCraneFigures(Record):
     waited_s: Seconds
 
 
+class ShipFigures(Record):
+    """The stay runs from berthing to `finish_s`, the end of the last quay lift. `late_s` is the time past `due_s`."""
+
+    finish_s: Seconds
+    stay_s: Seconds
+    late_s: Seconds = 0
+
+
 class Result(Record):
     """In a run from a snapshot the trace, `quay_cranes` and the driving times cover only the time from `start_s`."""
 
@@ -54,6 +62,8 @@ class Result(Record):
     p95_turn_s: Seconds | None = None
     empty_driving_s: Seconds | None = None
     loaded_driving_s: Seconds | None = None
+    ship_time_s: Seconds | None = None
+    ships: dict[Id, ShipFigures] = Field(default_factory=dict, exclude_if=is_empty)
     quay_cranes: dict[Id, QuayCraneFigures] = Field(default_factory=dict)
     replans: int = 0
     seed: Seed = 0

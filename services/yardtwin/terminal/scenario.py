@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yardtwin.terminal.fields import MAX_FLEET, MAX_WORK, Record
+from yardtwin.terminal.fields import MAX_FLEET, MAX_SHIPS, MAX_WORK, Record, is_empty
 from yardtwin.terminal.layout import Terminal
 from yardtwin.terminal.rules import Chance, Rules
-from yardtwin.terminal.work import Arrivals, Disruption, Job, Truck, Visit
+from yardtwin.terminal.work import Arrivals, Disruption, Job, Ship, Truck, Visit
 
 
 class Scenario(Record):
@@ -19,6 +19,7 @@ class Scenario(Record):
     start: datetime | None = None
     terminal: Terminal
     fleet: Annotated[tuple[Truck, ...], Field(max_length=MAX_FLEET)] = ()
+    ships: Annotated[tuple[Ship, ...], Field(max_length=MAX_SHIPS, exclude_if=is_empty)] = ()
     jobs: Annotated[tuple[Job, ...], Field(max_length=MAX_WORK)] = ()
     visits: Annotated[tuple[Visit, ...], Field(max_length=MAX_WORK)] = ()
     arrivals: Annotated[tuple[Arrivals, ...], Field(max_length=10_000)] = ()

@@ -14,11 +14,23 @@ class Truck(Record):
     home: Id
 
 
+class Ship(Record):
+    """A ship's call. No quay lift for it starts before `berth_s`, which is its jobs' earliest release if left out.
+
+    It is late if its last quay lift ends after `due_s`. `weight` is what its time counts for beside other ships'.
+    """
+
+    id: Id
+    berth_s: Time | None = None
+    due_s: Time | None = None
+    weight: Annotated[Number, Field(gt=0, le=1000)] = 1
+
+
 class Job(Record):
     """One container for an internal truck: a load, a discharge or a yard move, according to its ends.
 
     Without `dropoff` it goes to the home of the truck that takes it. `after` names a job that it must follow at the
-    crane that they share. `ship` is a label for reports.
+    crane that they share. `ship` need not be in the table of ships. `container` is a label.
     """
 
     id: Id
@@ -27,6 +39,7 @@ class Job(Record):
     release_s: Time = 0
     after: Id | None = None
     ship: Id | None = None
+    container: Id | None = None
 
 
 def _any_or_list(value: Any) -> Any:
@@ -49,6 +62,7 @@ class Visit(Record):
     collect: Id | None = None
     gate_in: Id | None = None
     gate_out: Id | None = None
+    container: Id | None = None
 
     @property
     def delivers(self) -> bool:

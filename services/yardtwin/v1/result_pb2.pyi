@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Result(_message.Message):
-    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s", "empty_driving_s", "loaded_driving_s", "quay_cranes", "replans", "seed", "start_s", "plan", "trucks")
+    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s", "empty_driving_s", "loaded_driving_s", "quay_cranes", "replans", "seed", "start_s", "plan", "trucks", "ships", "ship_time_s")
     MAKESPAN_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
@@ -21,6 +21,8 @@ class Result(_message.Message):
     START_S_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
     TRUCKS_FIELD_NUMBER: _ClassVar[int]
+    SHIPS_FIELD_NUMBER: _ClassVar[int]
+    SHIP_TIME_S_FIELD_NUMBER: _ClassVar[int]
     makespan_s: float
     mean_wait_s: float
     mean_turn_s: float
@@ -33,7 +35,27 @@ class Result(_message.Message):
     start_s: float
     plan: _plan_pb2.Plan
     trucks: _containers.RepeatedCompositeFieldContainer[TruckTrace]
-    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., p95_turn_s: _Optional[float] = ..., empty_driving_s: _Optional[float] = ..., loaded_driving_s: _Optional[float] = ..., quay_cranes: _Optional[_Iterable[_Union[QuayCrane, _Mapping]]] = ..., replans: _Optional[int] = ..., seed: _Optional[int] = ..., start_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckTrace, _Mapping]]] = ...) -> None: ...
+    ships: _containers.RepeatedCompositeFieldContainer[ShipResult]
+    ship_time_s: float
+    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., p95_turn_s: _Optional[float] = ..., empty_driving_s: _Optional[float] = ..., loaded_driving_s: _Optional[float] = ..., quay_cranes: _Optional[_Iterable[_Union[QuayCrane, _Mapping]]] = ..., replans: _Optional[int] = ..., seed: _Optional[int] = ..., start_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckTrace, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipResult, _Mapping]]] = ..., ship_time_s: _Optional[float] = ...) -> None: ...
+
+class ShipResult(_message.Message):
+    __slots__ = ("ship", "figures")
+    SHIP_FIELD_NUMBER: _ClassVar[int]
+    FIGURES_FIELD_NUMBER: _ClassVar[int]
+    ship: str
+    figures: ShipFigures
+    def __init__(self, ship: _Optional[str] = ..., figures: _Optional[_Union[ShipFigures, _Mapping]] = ...) -> None: ...
+
+class ShipFigures(_message.Message):
+    __slots__ = ("finish_s", "stay_s", "late_s")
+    FINISH_S_FIELD_NUMBER: _ClassVar[int]
+    STAY_S_FIELD_NUMBER: _ClassVar[int]
+    LATE_S_FIELD_NUMBER: _ClassVar[int]
+    finish_s: float
+    stay_s: float
+    late_s: float
+    def __init__(self, finish_s: _Optional[float] = ..., stay_s: _Optional[float] = ..., late_s: _Optional[float] = ...) -> None: ...
 
 class QuayCrane(_message.Message):
     __slots__ = ("crane", "figures")

@@ -20,7 +20,7 @@ DISRUPTION_KIND_CRANE_DOWN: DisruptionKind
 DISRUPTION_KIND_TRUCK_OUT: DisruptionKind
 
 class Scenario(_message.Message):
-    __slots__ = ("name", "start", "terminal", "terminal_digest", "fleet", "jobs", "visits", "arrivals", "disruptions", "rules", "chance")
+    __slots__ = ("name", "start", "terminal", "terminal_digest", "fleet", "jobs", "visits", "arrivals", "disruptions", "rules", "chance", "ships")
     NAME_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     TERMINAL_FIELD_NUMBER: _ClassVar[int]
@@ -32,6 +32,7 @@ class Scenario(_message.Message):
     DISRUPTIONS_FIELD_NUMBER: _ClassVar[int]
     RULES_FIELD_NUMBER: _ClassVar[int]
     CHANCE_FIELD_NUMBER: _ClassVar[int]
+    SHIPS_FIELD_NUMBER: _ClassVar[int]
     name: str
     start: str
     terminal: _terminal_pb2.Terminal
@@ -43,7 +44,20 @@ class Scenario(_message.Message):
     disruptions: _containers.RepeatedCompositeFieldContainer[Disruption]
     rules: _terminal_pb2.Rules
     chance: Chance
-    def __init__(self, name: _Optional[str] = ..., start: _Optional[str] = ..., terminal: _Optional[_Union[_terminal_pb2.Terminal, _Mapping]] = ..., terminal_digest: _Optional[str] = ..., fleet: _Optional[_Iterable[_Union[Truck, _Mapping]]] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., visits: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., arrivals: _Optional[_Iterable[_Union[Arrivals, _Mapping]]] = ..., disruptions: _Optional[_Iterable[_Union[Disruption, _Mapping]]] = ..., rules: _Optional[_Union[_terminal_pb2.Rules, _Mapping]] = ..., chance: _Optional[_Union[Chance, _Mapping]] = ...) -> None: ...
+    ships: _containers.RepeatedCompositeFieldContainer[Ship]
+    def __init__(self, name: _Optional[str] = ..., start: _Optional[str] = ..., terminal: _Optional[_Union[_terminal_pb2.Terminal, _Mapping]] = ..., terminal_digest: _Optional[str] = ..., fleet: _Optional[_Iterable[_Union[Truck, _Mapping]]] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., visits: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., arrivals: _Optional[_Iterable[_Union[Arrivals, _Mapping]]] = ..., disruptions: _Optional[_Iterable[_Union[Disruption, _Mapping]]] = ..., rules: _Optional[_Union[_terminal_pb2.Rules, _Mapping]] = ..., chance: _Optional[_Union[Chance, _Mapping]] = ..., ships: _Optional[_Iterable[_Union[Ship, _Mapping]]] = ...) -> None: ...
+
+class Ship(_message.Message):
+    __slots__ = ("id", "berth_s", "due_s", "weight")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    BERTH_S_FIELD_NUMBER: _ClassVar[int]
+    DUE_S_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    berth_s: float
+    due_s: float
+    weight: float
+    def __init__(self, id: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ...) -> None: ...
 
 class Truck(_message.Message):
     __slots__ = ("id", "home")
@@ -54,36 +68,40 @@ class Truck(_message.Message):
     def __init__(self, id: _Optional[str] = ..., home: _Optional[str] = ...) -> None: ...
 
 class Job(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "container")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
     RELEASE_S_FIELD_NUMBER: _ClassVar[int]
     AFTER_FIELD_NUMBER: _ClassVar[int]
     SHIP_FIELD_NUMBER: _ClassVar[int]
+    CONTAINER_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
     release_s: float
     after: str
     ship: str
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ...) -> None: ...
+    container: str
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., container: _Optional[str] = ...) -> None: ...
 
 class Visit(_message.Message):
-    __slots__ = ("id", "arrival_s", "deliver", "collect", "gate_in", "gate_out")
+    __slots__ = ("id", "arrival_s", "deliver", "collect", "gate_in", "gate_out", "container")
     ID_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_S_FIELD_NUMBER: _ClassVar[int]
     DELIVER_FIELD_NUMBER: _ClassVar[int]
     COLLECT_FIELD_NUMBER: _ClassVar[int]
     GATE_IN_FIELD_NUMBER: _ClassVar[int]
     GATE_OUT_FIELD_NUMBER: _ClassVar[int]
+    CONTAINER_FIELD_NUMBER: _ClassVar[int]
     id: str
     arrival_s: float
     deliver: Delivery
     collect: str
     gate_in: str
     gate_out: str
-    def __init__(self, id: _Optional[str] = ..., arrival_s: _Optional[float] = ..., deliver: _Optional[_Union[Delivery, _Mapping]] = ..., collect: _Optional[str] = ..., gate_in: _Optional[str] = ..., gate_out: _Optional[str] = ...) -> None: ...
+    container: str
+    def __init__(self, id: _Optional[str] = ..., arrival_s: _Optional[float] = ..., deliver: _Optional[_Union[Delivery, _Mapping]] = ..., collect: _Optional[str] = ..., gate_in: _Optional[str] = ..., gate_out: _Optional[str] = ..., container: _Optional[str] = ...) -> None: ...
 
 class Delivery(_message.Message):
     __slots__ = ("cranes",)

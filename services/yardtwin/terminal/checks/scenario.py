@@ -46,7 +46,7 @@ def scenario_faults(scenario: Scenario) -> Iterator[Fault]:
         yield Fault(("terminal",), f"too large: nodes times destinations is over {MAX_SITES_TIMES_NODES:,}")
         return
     reach = reach_of(scenario.terminal)
-    for table in ("fleet", "jobs", "visits"):
+    for table in ("fleet", "ships", "jobs", "visits"):
         yield from repeated((table,), getattr(scenario, table))
     fleet = {truck.id for truck in scenario.fleet}
     for index, truck in enumerate(scenario.fleet):

@@ -10,6 +10,7 @@ from yardtwin.terminal.checks.trace.cranes import crane_faults
 from yardtwin.terminal.checks.trace.jobs import job_faults
 from yardtwin.terminal.checks.trace.roads import arc_faults, node_faults
 from yardtwin.terminal.checks.trace.run import Run
+from yardtwin.terminal.checks.trace.ships import ship_faults
 from yardtwin.terminal.checks.trace.stops import naming_faults, stop_faults
 from yardtwin.terminal.checks.trace.visits import visit_faults
 from yardtwin.terminal.errors import Fault
@@ -18,7 +19,17 @@ from yardtwin.terminal.scenario import Scenario
 
 __all__ = ["trace_faults"]
 
-_CHECKS = (stop_faults, arc_faults, node_faults, crane_faults, job_faults, visit_faults, plan_mismatches, figure_faults)
+_CHECKS = (
+    stop_faults,
+    arc_faults,
+    node_faults,
+    crane_faults,
+    job_faults,
+    visit_faults,
+    plan_mismatches,
+    figure_faults,
+    ship_faults,
+)
 
 
 def trace_faults(result: Result, scenario: Scenario) -> Iterator[Fault]:

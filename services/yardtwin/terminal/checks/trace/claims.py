@@ -42,7 +42,7 @@ def plan_mismatches(run: Run) -> Iterator[Fault]:
 def figure_faults(run: Run) -> Iterator[Fault]:
     ranges = {**_job_figures(run), **_visit_figures(run)}
     for name, (least, most) in ranges.items():
-        yield from _mismatch((name,), getattr(run.result, name), least, most)
+        yield from mismatch((name,), getattr(run.result, name), least, most)
     if not run.result.quay_cranes:
         return
     # Absurd times can give figures that no record holds; those times have faults of their own.
@@ -51,10 +51,10 @@ def figure_faults(run: Run) -> Iterator[Fault]:
         for crane, stated in run.result.quay_cranes.items():
             yield from unknown(("quay_cranes", crane), crane, shown, "quay crane")
             for name, value in shown.get(crane, ()):
-                yield from _mismatch(("quay_cranes", crane, name), getattr(stated, name), value, value)
+                yield from mismatch(("quay_cranes", crane, name), getattr(stated, name), value, value)
 
 
-def _mismatch(path: Path, stated: float | None, least: float, most: float) -> Iterator[Fault]:
+def mismatch(path: Path, stated: float | None, least: float, most: float) -> Iterator[Fault]:
     if stated is not None and not least - _ROUNDING <= stated <= most + _ROUNDING:
         shown = f"{least:.2f}" if most - least < _ROUNDING else f"{least:.2f} to {most:.2f}"
         yield Fault(path, f"is given as {stated}, but the trace gives {shown}")
