@@ -25,7 +25,6 @@ REFERS_TO = {
         ("from", "to", "home", "pickup", "dropoff", "deliver", "collect", "gate_in", "gate_out", "crane"), "nodes"
     ),
     "after": "jobs",
-    "ship": "ships",
     "truck": "fleet",
 }
 
