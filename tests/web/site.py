@@ -15,6 +15,7 @@ from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
 from yardtwin.web.server import serving_page
 from yardtwin.web.settings import WebSettings, site_of
+from yardtwin.web.users import User, hashed, write_users
 
 PASSWORD = "correct horse battery"
 
@@ -50,6 +51,20 @@ def password_file(folder, password=PASSWORD):
     path = folder / "password"
     path.write_text(f"{password}\n")
     return path
+
+
+def users_file(folder):
+    """Ada may act, and Vic may view."""
+    people = {"ada": "act", "vic": "view"}
+    users = {name: User(name=name, role=role, password_hash=hashed(PASSWORD)) for name, role in people.items()}
+    write_users(path := folder / "users.json", users)
+    return path
+
+
+def sign_in(url, user=""):
+    """The headers of a session."""
+    response = ask(url, "/api/login", {"user": user, "password": PASSWORD})
+    return {"cookie": response.getheader("set-cookie").partition(";")[0]}
 
 
 def ask(url, path, body=None, context=None, **headers):

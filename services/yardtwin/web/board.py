@@ -4,7 +4,7 @@ import hashlib
 from collections import deque
 from importlib.metadata import version
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic_core import to_json
 
@@ -15,18 +15,13 @@ from yardtwin.terminal import Chance, Visit
 from yardtwin.terminal.front import pick
 from yardtwin.twin import views
 from yardtwin.twin.running.live import LiveTwin
-
-Data = dict[str, Any]
+from yardtwin.web.exchange import Data, encoded
 
 _FORECASTS_KEPT = 480
 _DECISIONS_SHOWN = 200
 _GANTT_S = 3600
 _TRADE_OFF_STEPS = 100
 _ON_THE_MAP = {"id", "truck_class", "node", "coming_from", "progress", "activity", "stage", "stop", "job", "stale"}
-
-
-def encoded(data: Data) -> bytes:
-    return to_json(data, by_alias=True, exclude_none=True, inf_nan_mode="null")
 
 
 class Frame(NamedTuple):

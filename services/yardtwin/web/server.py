@@ -50,7 +50,7 @@ def serving_page(twin: LiveTwin, site: Site) -> Iterator[str]:
     with _listening(site.address) as listener:
         address = site.address._replace(port=listener.getsockname()[1])
         # Browsers keep cookies by host alone, and a live and a shadow twin may share one.
-        app = make_app(twin, site.password, cookie_name=f"yardtwin-{address.port}")
+        app = make_app(twin, site, cookie_name=f"yardtwin-{address.port}")
         config = uvicorn.Config(
             Guard(app, site.hosts),
             http=_Connection,
@@ -71,7 +71,7 @@ def serving_page(twin: LiveTwin, site: Site) -> Iterator[str]:
         thread = threading.Thread(target=server.run, args=([listener],), name="page", daemon=True)
         thread.start()
         url = f"{'https' if site.tls_cert else 'http'}://{address}/"
-        log.info("serving the page", extra={"url": url, "login": site.password is not None})
+        log.info("serving the page", extra={"url": url, "login": site.has_login})
         try:
             yield url
         finally:

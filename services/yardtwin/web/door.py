@@ -1,0 +1,121 @@
+"""Who is asking, and whether they may: by a session's cookie, or by the word of a sign-in proxy."""
+
+import asyncio
+import logging
+import math
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import Field
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+
+from yardtwin.terminal.fields import Record
+from yardtwin.web.exchange import Endpoint, body_of, json_response
+from yardtwin.web.login import SESSION_S, Login, Session
+from yardtwin.web.settings import Site
+from yardtwin.web.users import Person, Role
+
+ANYBODY = Person("(page without a login)", "act")
+_LONGEST_NAME = 200
+log = logging.getLogger(__name__)
+
+
+class _Credentials(Record):
+    password: str
+    user: Annotated[str, Field(max_length=_LONGEST_NAME)] = ""
+
+
+class Door:
+    """Without a login, everybody is let in. A guarded endpoint finds `person` and `client` in `request.state`."""
+
+    def __init__(self, site: Site, cookie_name: str) -> None:
+        self._site, self._cookie_name = site, cookie_name
+        self._login = Login(site.password, role=site.password_role, users=site.users, session_key=site.session_key)
+        self._checking = asyncio.Lock()
+        folder = Path(__file__).parent / "pages"
+        self._room = (folder / "room.html").read_text(encoding="utf-8")
+        ways = {"shared": site.password, "users": site.users, "proxy": site.proxies.header}
+        offered = " ".join(way for way, there in ways.items() if there)
+        self._form = (folder / "login.html").read_text(encoding="utf-8").replace("{ways}", offered)
+
+    async def page(self, request: Request) -> Response:
+        return HTMLResponse(self._room if self._who(request)[0] else self._form)
+
+    def guarding(self, endpoint: Endpoint, needs: Role) -> Endpoint:
+        async def guarded(request: Request) -> Response:
+            person, session = self._who(request)
+            if person is None:
+                raise HTTPException(401, "sign in first")
+            request.state.person, request.state.client = person, self._client(request)
+            if needs == "act" and person.role != "act":
+                log.warning("a viewer was refused an action", extra={"user": person.name})
+                raise HTTPException(403, f"{person.name} may view, but not act")
+            response = await endpoint(request)
+            if session and (cookie := self._login.renewed(session)):
+                self._set_cookie(request, response, cookie)
+            return response
+
+        return guarded
+
+    async def me(self, request: Request) -> Response:
+        return json_response(request.state.person._asdict() | {"can_sign_out": self._who(request)[1] is not None})
+
+    async def log_in(self, request: Request) -> Response:
+        given, client, response = await body_of(request, _Credentials), self._client(request), json_response({})
+        if not self._site.has_login:
+            return response
+        # One at a time, or guesses sent together would all pass the brake before the first had failed.
+        async with self._checking:
+            if wait_s := math.ceil(self._login.wait_s(client, given.user)):
+                said = f"too many wrong passwords: try again in {wait_s} s"
+                raise HTTPException(429, said, {"retry-after": str(wait_s)})
+            cookie = await asyncio.to_thread(self._login.open, given.password, client, given.user)
+        if not cookie:
+            # Without the name, which may be a password typed into the wrong field.
+            log.warning("wrong password for the page", extra={"client": client})
+            raise HTTPException(403, "the name or the password is wrong" if given.user else "that is not the password")
+        log.info("signed in to the page", extra={"client": client, "user": given.user})
+        self._set_cookie(request, response, cookie)
+        return response
+
+    async def log_out(self, request: Request) -> Response:
+        await body_of(request, Record)
+        if session := self._who(request)[1]:
+            self._login.end(session)
+        response = json_response({})
+        response.delete_cookie(self._cookie_name)
+        return response
+
+    def _who(self, request: Request) -> tuple[Person | None, Session | None]:
+        if not self._site.has_login:
+            return ANYBODY, None
+        if name := self._vouched_for(request):
+            user = self._site.users.get(name) if self._site.users else None
+            return Person(user.name, user.role) if user else Person(name, "view"), None
+        session = self._login.session_of(request.cookies.get(self._cookie_name, ""))
+        return session.person if session else None, session
+
+    def _vouched_for(self, request: Request) -> str | None:
+        proxies = self._site.proxies
+        if not (proxies.header and request.client and proxies.trusts(request.client.host)):
+            return None
+        # Two mean that the proxy added its own to one that the browser sent.
+        names = request.headers.getlist(proxies.header)
+        try:
+            name = names[0].encode("latin-1").decode().strip() if len(names) == 1 else ""
+        except UnicodeError:
+            return None
+        return name if len(name) <= _LONGEST_NAME and name.isprintable() else None
+
+    def _client(self, request: Request) -> str:
+        """The nearest address that is not one of our proxies. Those before it are the client's own claim."""
+        forwarded = ",".join(request.headers.getlist("x-forwarded-for")).split(",")
+        hops = [*filter(None, map(str.strip, forwarded)), request.client.host if request.client else ""]
+        return next((hop for hop in reversed(hops) if not self._site.proxies.trusts(hop)), hops[0])[:64]
+
+    def _set_cookie(self, request: Request, response: Response, cookie: str) -> None:
+        """Behind a proxy, only the page's own address shows that the browser came over TLS."""
+        secure = "https" in (request.scope["scheme"], request.headers.get("referer", "").partition(":")[0])
+        response.set_cookie(self._cookie_name, cookie, SESSION_S, secure=secure, httponly=True, samesite="strict")
