@@ -5,8 +5,8 @@ import trustme
 
 from tests.brokers import Mosquitto, eventually, free_port
 from tests.support import need_program
-from yardtwin.feed.backlog import Backlog
 from yardtwin.feed.connection import Connection
+from yardtwin.feed.link.backlog import Backlog
 from yardtwin.feed.message import Message
 from yardtwin.feed.settings import BrokerSettings
 from yardtwin.terminal import InputError, YardtwinError

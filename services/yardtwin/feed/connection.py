@@ -15,7 +15,7 @@ from typing import Any, Self
 from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
 
-from yardtwin.feed.backlog import Backlog
+from yardtwin.feed.link.backlog import Backlog
 from yardtwin.feed.message import Message
 from yardtwin.feed.settings import BrokerSettings, address_of
 from yardtwin.terminal import Fault, InputError, YardtwinError

@@ -105,10 +105,22 @@ class Presence:
 
 
 @dataclass(slots=True)
+class Fitness:
+    """An internal truck can take no new work, for `reason`, or with None can again. Passed on when it changes.
+
+    The reason is a phrase for people, such as "in manual mode; battery low". It may hold the vehicle's own text.
+    """
+
+    time_s: float
+    truck: str
+    reason: str | None
+
+
+@dataclass(slots=True)
 class Tick:
     """The terminal's clock: everything up to this time has been sent."""
 
     time_s: float
 
 
-Event = Position | GateIn | GateOut | Lift | CraneStatus | LaneStatus | TruckStatus | Presence | Tick
+Event = Position | GateIn | GateOut | Lift | CraneStatus | LaneStatus | TruckStatus | Presence | Fitness | Tick

@@ -8,13 +8,14 @@ from urllib.parse import unquote
 
 from pydantic_core import from_json
 
-from yardtwin.feed.clock import TICKS, Clock
 from yardtwin.feed.events import CraneStatus, Event, GateIn, GateOut, LaneStatus, Lift, Presence, Tick, TruckStatus
 from yardtwin.feed.mapping import Fields, Translator
 from yardtwin.feed.message import MAX_PAYLOAD_BYTES, Message
+from yardtwin.feed.reading.clock import TICKS, Clock
+from yardtwin.feed.reading.trucks import Trucks
+from yardtwin.feed.rejections import FeedFaults, Rejections
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.feed.topics import NATIVE, Kind, Pattern
-from yardtwin.feed.trucks import Trucks
 from yardtwin.feed.values import STAGES, DroppedError, name, one_of, truth
 from yardtwin.terminal import Scenario
 from yardtwin.terminal.fields import MAX_TIME_S
@@ -72,6 +73,7 @@ class Feed:
         self._seen: OrderedDict[tuple[object, ...], float] = OrderedDict()
         self._statuses: dict[tuple[str, ...], tuple[float, bool, float | None]] = {}
         self._swept_s = now_s
+        self._rejections = Rejections()
 
     @property
     def now_s(self) -> float:
@@ -94,6 +96,17 @@ class Feed:
     def forget(self, visit: str) -> None:
         self._trucks.forget(visit)
 
+    def add_truck(self, truck: str) -> None:
+        """Accept an internal truck's messages from now on."""
+        self._trucks.add(truck, self.now_s)
+
+    def remove_truck(self, truck: str) -> None:
+        self._trucks.remove(truck)
+
+    def faults(self) -> FeedFaults:
+        """Any thread may ask."""
+        return self._rejections.faults()
+
     def take(self, topic: str, payload: bytes, retained: bool = False, received_s: float = 0) -> list[Event]:
         """What a message tells. One that cannot be used is counted by its reason. `received_s` is Unix time."""
         self.counts["received"] += 1
@@ -115,6 +128,7 @@ class Feed:
 
     def _count(self, topic: str, reason: str, detail: str = "") -> None:
         self.counts[reason] += 1
+        self._rejections.add(reason, Message(topic, b""), self.now_s, "", detail)
         count = self.counts[reason]
         if detail and count & (count - 1) == 0:
             log.warning("Passed over a message on %.200r (%s, %d so far): %.200s", topic, reason, count, detail)

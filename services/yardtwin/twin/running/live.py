@@ -13,6 +13,7 @@ from yardtwin.feed.events import Event
 from yardtwin.feed.instructions import Instruction, instruction_message, instruction_topic
 from yardtwin.feed.message import Message
 from yardtwin.feed.pipeline import Feed
+from yardtwin.feed.rejections import FeedFaults
 from yardtwin.feed.settings import BrokerSettings, FeedSettings
 from yardtwin.terminal import Scenario, YardtwinError
 from yardtwin.twin import views
@@ -134,6 +135,10 @@ class LiveTwin:
         """The latest, oldest first."""
         with self._turns:
             return list(self._twin.decisions.recent)
+
+    def feed_faults(self) -> FeedFaults:
+        """The last few messages passed over for each reason, and the senders that are not in the fleet."""
+        return self.feed.faults()
 
     def counts(self) -> dict[str, int]:
         """Decisions by kind, searches, forecasts and failures, since the process began."""

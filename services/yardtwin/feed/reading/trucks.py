@@ -7,7 +7,7 @@ from typing import Literal
 from yardtwin.feed.events import Event, Position, Presence
 from yardtwin.feed.geo import Projection
 from yardtwin.feed.mapping import Fields
-from yardtwin.feed.matching import Belief, Matcher
+from yardtwin.feed.reading.matching import Belief, Matcher
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.feed.values import ACTIVITIES, STAGES, DroppedError, name, number, one_of
 from yardtwin.terminal import Scenario
@@ -58,6 +58,14 @@ class Trucks:
 
     def is_internal(self, truck: str) -> bool:
         return truck in self._tracks and self._tracks[truck].kind == "internal"
+
+    def add(self, truck: str, now_s: float) -> None:
+        if not self.is_internal(truck):
+            self._tracks[truck] = Track(truck, "internal", now_s)
+
+    def remove(self, truck: str) -> None:
+        if self.is_internal(truck):
+            del self._tracks[truck]
 
     def expect(self, visit: str) -> None:
         if visit not in self._tracks and len(self._tracks) < MAX_WORK:

@@ -1,0 +1,1 @@
+"""What the connection to the broker is made of."""

@@ -1,0 +1,1 @@
+"""The steps between a message and its events."""
