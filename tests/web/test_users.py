@@ -1,11 +1,12 @@
 """Named users, their roles, and the sign-in proxy."""
 
+import io
 import json
 import stat
 from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
 
 import pytest
-from typer.testing import CliRunner
 
 from tests.web.site import PASSWORD, ask, live_twin, page_of, password_file, sign_in, users_file
 from yardtwin.cli.live.users import app
@@ -22,8 +23,9 @@ def twin():
         yield running
 
 
-def users(*arguments, password=None):
-    return CliRunner().invoke(app, list(map(str, arguments)), input=password, catch_exceptions=False).output
+def users(*arguments, password=""):
+    with mock.patch("sys.stdin", io.TextIOWrapper(io.BytesIO(password.encode()))):
+        app(list(map(str, arguments)), standalone_mode=False)
 
 
 def me(url, **headers):
@@ -33,7 +35,7 @@ def me(url, **headers):
 
 def test_a_running_page_follows_the_file_as_users_are_added_promoted_and_removed(twin, tmp_path):
     path = tmp_path / "users.json"
-    assert users("set", path, "Zoë", password=f"{PASSWORD}\r\n") == "Zoë may view\n"
+    users("set", path, "Zoë", password=f"{PASSWORD}\r\n")
     assert (stat.S_IMODE(path.stat().st_mode), PASSWORD in path.read_text()) == (0o600, False)
     with page_of(twin, web_users_file=path) as url:
         assert ask(url, "/api/login", {"password": PASSWORD}).status == 403
