@@ -53,7 +53,10 @@ class ShipFigures(Record):
 
 
 class Result(Record):
-    """In a run from a snapshot the trace, `quay_cranes` and the driving times cover only the time from `start_s`."""
+    """In a run from a snapshot the trace, `quay_cranes` and the driving times cover only the time from `start_s`.
+
+    `teleports` counts the trucks that SUMO moved out of a jam or a collision. Only a shift driven in SUMO has it.
+    """
 
     version: Literal[1] = 1
     makespan_s: Seconds
@@ -66,6 +69,7 @@ class Result(Record):
     ships: dict[Id, ShipFigures] = Field(default_factory=dict, exclude_if=is_empty)
     quay_cranes: dict[Id, QuayCraneFigures] = Field(default_factory=dict)
     replans: int = 0
+    teleports: int | None = None
     seed: Seed = 0
     start_s: Seconds = 0
     plan: Plan

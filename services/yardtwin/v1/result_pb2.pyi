@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Result(_message.Message):
-    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s", "empty_driving_s", "loaded_driving_s", "quay_cranes", "replans", "seed", "start_s", "plan", "trucks", "ships", "ship_time_s")
+    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s", "empty_driving_s", "loaded_driving_s", "quay_cranes", "replans", "seed", "start_s", "plan", "trucks", "ships", "ship_time_s", "teleports")
     MAKESPAN_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
@@ -23,6 +23,7 @@ class Result(_message.Message):
     TRUCKS_FIELD_NUMBER: _ClassVar[int]
     SHIPS_FIELD_NUMBER: _ClassVar[int]
     SHIP_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    TELEPORTS_FIELD_NUMBER: _ClassVar[int]
     makespan_s: float
     mean_wait_s: float
     mean_turn_s: float
@@ -37,7 +38,8 @@ class Result(_message.Message):
     trucks: _containers.RepeatedCompositeFieldContainer[TruckTrace]
     ships: _containers.RepeatedCompositeFieldContainer[ShipResult]
     ship_time_s: float
-    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., p95_turn_s: _Optional[float] = ..., empty_driving_s: _Optional[float] = ..., loaded_driving_s: _Optional[float] = ..., quay_cranes: _Optional[_Iterable[_Union[QuayCrane, _Mapping]]] = ..., replans: _Optional[int] = ..., seed: _Optional[int] = ..., start_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckTrace, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipResult, _Mapping]]] = ..., ship_time_s: _Optional[float] = ...) -> None: ...
+    teleports: int
+    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., p95_turn_s: _Optional[float] = ..., empty_driving_s: _Optional[float] = ..., loaded_driving_s: _Optional[float] = ..., quay_cranes: _Optional[_Iterable[_Union[QuayCrane, _Mapping]]] = ..., replans: _Optional[int] = ..., seed: _Optional[int] = ..., start_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckTrace, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipResult, _Mapping]]] = ..., ship_time_s: _Optional[float] = ..., teleports: _Optional[int] = ...) -> None: ...
 
 class ShipResult(_message.Message):
     __slots__ = ("ship", "figures")

@@ -58,6 +58,7 @@ def write_scenario(scenario: Scenario, target: str, force: bool, as_json: bool, 
         "quay_cranes": len(terminal.ids_of("quay_crane")),
         "gates": len(terminal.ids_of("gate_in")),
         "internal_trucks": len(scenario.fleet),
+        **({"ships": len(scenario.ships)} if scenario.ships else {}),
         "jobs": len(scenario.jobs),
         "visits": len(scenario.visits),
     }

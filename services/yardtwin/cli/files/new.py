@@ -10,11 +10,12 @@ from yardtwin.formats.faults import refusal, reporting
 from yardtwin.formats.importing.network import Account
 from yardtwin.terminal import Scenario
 from yardtwin.terminal.building.blocks import Blocks, Equipment, block_scenario
+from yardtwin.terminal.building.shifts import Shift, shift_scenario, with_shift
 from yardtwin.terminal.building.workload import Workload, with_work
 from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
 
-_EQUIPMENT, _WORK = Equipment.model_fields, Workload.model_fields
+_EQUIPMENT = Equipment.model_fields
 
 
 def _count(text: str) -> Any:
@@ -38,15 +39,16 @@ def new(
         ),
     ] = None,
     trucks: Annotated[int | None, _count("Internal trucks. Default: five for each quay crane.")] = None,
-    jobs: Annotated[int | None, _count("Default: three for each internal truck.")] = None,
-    visits: Annotated[int | None, _count("External trucks. Default: ten an hour for each yard crane.")] = None,
-    minutes: Annotated[float, typer.Option(help="The period in which visits arrive.")] = _WORK["minutes"].default,
-    discharge_share: Annotated[float, typer.Option(help="Of the jobs.")] = _WORK["discharge_share"].default,
-    yard_move_share: Annotated[float, typer.Option(help="Of the jobs; the rest load.")] = _WORK[
-        "yard_move_share"
-    ].default,
-    collect_share: Annotated[float, typer.Option(help="Visits that only collect.")] = _WORK["collect_share"].default,
-    both_share: Annotated[float, typer.Option(help="Visits that deliver and collect.")] = _WORK["both_share"].default,
+    jobs: Annotated[int | None, _count("Default: three a truck; with ships, 24 a working quay crane and hour.")] = None,
+    visits: Annotated[int | None, _count("External trucks. Default: about ten an hour for each yard crane.")] = None,
+    hours: Annotated[float | None, _count("Make a whole shift of this length, with ships and hourly arrivals.")] = None,
+    ships: Annotated[int | None, _count("Ships in the whole shift. Default: one a berth every 5 or 6 hours.")] = None,
+    cranes_per_ship: Annotated[int | None, _count("The most quay cranes at a berth. Default: 3.")] = None,
+    minutes: Annotated[float | None, _count("The period in which visits arrive. Default: 30.")] = None,
+    discharge_share: Annotated[float | None, _count("Of the jobs. Default: 0.4; with ships, 0.5.")] = None,
+    yard_move_share: Annotated[float | None, _count("Of the jobs; the rest load. Default: 0.1.")] = None,
+    collect_share: Annotated[float | None, _count("Visits that only collect. Default: 0.3; with ships, 0.45.")] = None,
+    both_share: Annotated[float | None, _count("Visits that do both. Default: 0.1; with ships, 0.15.")] = None,
     work_order: Annotated[bool, typer.Option("--work-order", help="Fix the order at each quay crane.")] = False,
     yard_slots: outputs.YardSlots = _EQUIPMENT["yard_slots"].default,
     yard_service_s: outputs.YardService = _EQUIPMENT["yard_service_s"].default,
@@ -58,15 +60,29 @@ def new(
     as_json: outputs.AsJson = False,
 ) -> None:
     """Write a block terminal with a fleet, jobs and visits, to edit or to try. Or put such work on your own layout."""
-    fields = {*Blocks.model_fields, *_WORK}
-    sizes = {name: value for name, value in dict(locals()).items() if name in fields and value is not None}
+    sizes = _sizes(dict(locals()))
     account = Account()
     with outputs.naming_options(sizes):
         if layout is None:
-            scenario = block_scenario(seed, **sizes)
+            scenario = (shift_scenario if _has_ships(sizes) else block_scenario)(seed, **sizes)
         else:
             scenario = _work_on(reader.scenario(layout), layout, sizes, seed, account)
     outputs.write_scenario(scenario, target, force, as_json, account)
+
+
+def _has_ships(sizes: dict[str, Any]) -> bool:
+    return bool(sizes.keys() & (Shift.model_fields.keys() - Workload.model_fields.keys()))
+
+
+def _sizes(options: dict[str, Any]) -> dict[str, Any]:
+    fields = {*Blocks.model_fields, *Workload.model_fields, *Shift.model_fields}
+    sizes = {name: value for name, value in options.items() if name in fields and value is not None}
+    if _has_ships(sizes):
+        # Ships are always worked in order.
+        del sizes["work_order"]
+        for name in sizes.keys() & (Workload.model_fields.keys() - Shift.model_fields.keys()):
+            raise refusal("does not apply to a whole shift with ships", f"--{name.replace('_', '-')}")
+    return sizes
 
 
 def _work_on(scenario: Scenario, source: str, sizes: dict[str, Any], seed: int, account: Account) -> Scenario:
@@ -74,7 +90,7 @@ def _work_on(scenario: Scenario, source: str, sizes: dict[str, Any], seed: int, 
 
     if sizes.keys() & {"rows", "columns"}:
         raise refusal("has its own size, so it takes neither --rows nor --columns", "--layout")
-    equipment, workload = outputs.from_options(Blocks, sizes), outputs.from_options(Workload, sizes)
+    equipment = outputs.from_options(Blocks, sizes)
     counts = [sizes.get(name, 0) for name in ("yard_cranes", "quay_cranes", "gates")]
     with reporting(source):
         if any(counts):
@@ -91,6 +107,12 @@ def _work_on(scenario: Scenario, source: str, sizes: dict[str, Any], seed: int, 
     )
     disruptions = tuple(disruption for disruption in scenario.disruptions if disruption.truck is None)
     account.left_out["disruptions of those trucks"] += len(scenario.disruptions) - len(disruptions)
-    scenario = with_work(scenario.replace(disruptions=disruptions), workload, seed)
+    account.left_out["the layout's own ships"] += len(scenario.ships)
+    scenario = scenario.replace(disruptions=disruptions)
+    if _has_ships(sizes):
+        account.left_out["the layout's own rows of arrivals"] += len(scenario.arrivals)
+        scenario = with_shift(scenario, outputs.from_options(Shift, sizes), seed)
+    else:
+        scenario = with_work(scenario, outputs.from_options(Workload, sizes), seed)
     refuse(scenario_faults(scenario))
     return scenario

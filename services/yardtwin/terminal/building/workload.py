@@ -39,22 +39,35 @@ def with_work(scenario: Scenario, workload: Workload, seed: int = 0) -> Scenario
         if getattr(workload, first) + getattr(workload, second) > 1 + 1e-9:
             raise InputError([Fault((first,), f"with {second} it adds up to more than 1")])
     reach = reach_of(scenario.terminal)
-    quay, yard = _connected_cranes(scenario.terminal, reach)
+    quay, yard = connected_cranes(scenario.terminal, reach)
     homes = quay or yard
     trucks = 5 * len(homes) if workload.trucks is None else workload.trucks
     jobs = 3 * trucks if workload.jobs is None else workload.jobs
     if (trucks or jobs) and not (yard and len(quay) + len(yard) > 1):
         cause = "jobs need a yard crane and another crane, with a way there and back for internal trucks"
         raise InputError([Fault(("terminal",), cause)])
-    fleet = tuple(Truck(id=f"T{n + 1}", home=homes[n * len(homes) // trucks]) for n in range(trucks))
     return scenario.replace(
-        fleet=fleet,
+        fleet=fleet_at(homes, trucks),
+        ships=(),
         jobs=_jobs(jobs, quay, yard, workload, random.Random(f"{seed} jobs")),
         visits=_visits(reach, workload, random.Random(f"{seed} visits")),
     )
 
 
-def _connected_cranes(terminal: Terminal, reach: Reach) -> tuple[list[str], list[str]]:
+def fleet_at(homes: list[str], trucks: int) -> tuple[Truck, ...]:
+    return tuple(Truck(id=f"T{n + 1}", home=homes[n * len(homes) // trucks]) for n in range(trucks))
+
+
+def visited_cranes(reach: Reach, *, needed: bool) -> tuple[str, ...]:
+    """The yard cranes that an external truck can call at."""
+    cranes = reach.blocks(Visit(id="V", arrival_s=0))
+    if needed and not cranes:
+        cause = "visits need a way for external trucks from a gate_in node, by a yard crane, to a gate_out node"
+        raise InputError([Fault(("terminal",), cause)])
+    return cranes
+
+
+def connected_cranes(terminal: Terminal, reach: Reach) -> tuple[list[str], list[str]]:
     """The largest group of cranes that all reach each other, as quay cranes and yard cranes."""
     left = terminal.ids_of("quay_crane") + terminal.ids_of("yard_crane")
     best: list[str] = []
@@ -91,11 +104,8 @@ def _jobs(count: int, quay: list[str], yard: list[str], workload: Workload, luck
 
 
 def _visits(reach: Reach, workload: Workload, luck: random.Random) -> tuple[Visit, ...]:
-    cranes = reach.blocks(Visit(id="V", arrival_s=0))
+    cranes = visited_cranes(reach, needed=bool(workload.visits))
     count = min(MAX_WORK, round(len(cranes) * workload.minutes / 6)) if workload.visits is None else workload.visits
-    if count and not cranes:
-        cause = "visits need a way for external trucks from a gate_in node, by a yard crane, to a gate_out node"
-        raise InputError([Fault(("terminal",), cause)])
     visits = []
     for n, arrival_s in enumerate(sorted(round(luck.uniform(0, workload.minutes * 60)) for _ in range(count)), 1):
         kind, crane = luck.random(), luck.choice(cranes)
