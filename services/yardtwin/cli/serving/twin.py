@@ -1,7 +1,6 @@
 """yardtwin serve twin, and yardtwin backup"""
 
 from contextlib import ExitStack
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -26,8 +25,13 @@ _Source = Annotated[
     ),
 ]
 _JournalFile = Annotated[
-    Path | None,
-    typer.Option(envvar="YARDTWIN_JOURNAL", metavar="FILE", help="Without one, nothing outlives the process."),
+    str | None,
+    typer.Option(
+        envvar="YARDTWIN_JOURNAL",
+        metavar="FILE|ADDRESS",
+        help="A file, or postgresql://USER@HOST/DATABASE, which a standby can share. Without one, nothing outlives "
+        "the process.",
+    ),
 ]
 _NoWork = Annotated[
     bool,
@@ -88,11 +92,13 @@ def twin(
 
 
 def backup(
-    journal: Annotated[Path, typer.Argument(metavar="JOURNAL", help="It may be in use.")],
-    target: Annotated[Path, typer.Argument(metavar="COPY", help="A new file.")],
+    journal: Annotated[
+        str, typer.Argument(metavar="JOURNAL", help="A file or a PostgreSQL address. It may be in use.")
+    ],
+    target: Annotated[str, typer.Argument(metavar="COPY", help="A new file, or a database without a journal.")],
 ) -> None:
     """Copy a twin's journal as of one instant. To restore it, start the twin with the copy."""
-    from yardtwin.twin.journal import back_up
+    from yardtwin.twin.journal import back_up, place_of
 
     back_up(journal, target)
-    print(printable(f"Wrote {target}"))
+    print(printable(f"Wrote {place_of(target)}"))
