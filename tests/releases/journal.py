@@ -1,0 +1,66 @@
+"""A twin restarted on a copy of a pinned journal, and what it holds."""
+
+import json
+import shutil
+import sqlite3
+from contextlib import closing, contextmanager
+from types import SimpleNamespace
+
+from tests.releases.running import refusing_address, run, services_at, serving
+from yardtwin.twin.client import TwinClient
+
+_PASSWORD = "only for this test"
+_STATUS = ("time_s", "origin_unix_s", "shadow", "trade_off", "plan_number")
+_DECIDED_AFRESH = ("route", "degraded", "reason")
+
+
+@contextmanager
+def restarted(stored, scratch):
+    """With no broker and no service, its clock stands and no search replaces the plan that it has read."""
+    journal = shutil.copy(stored / "journal.sqlite", scratch / "restarted.sqlite")
+    with refusing_address() as nowhere:
+        flags = "--journal", journal, "--broker", f"mqtt://{nowhere}", "--web", "127.0.0.1:0", *services_at(nowhere)
+        with serving("twin", stored / "scenario.json", *flags, YARDTWIN_WEB_PASSWORD=_PASSWORD) as events:
+            address, url = events["listening"]["address"], events["serving the page"]["url"]
+            with TwinClient(address) as client:
+                yield SimpleNamespace(address=address, client=client, journal=journal, url=url, password=_PASSWORD)
+
+
+def holdings(client):
+    """All that a twin shows of what it must remember."""
+    state, accuracy = client.state().to_data(), client.accuracy().to_data()
+    return {
+        "status": {name: state["status"].get(name) for name in _STATUS},
+        "tally": state["tally"],
+        "outages": state["outages"],
+        "cranes": state["cranes"],
+        "trucks": {truck["id"]: _without(truck, _DECIDED_AFRESH) for truck in state["trucks"]},
+        "jobs": [job.to_data() for job in client.jobs()],
+        "orders": {
+            order.truck: _without(order.to_data(), (*_DECIDED_AFRESH, "sequence", "time_s"))
+            for order in client.instructions()
+        },
+        "scores": accuracy["scores"],
+        "factors": accuracy["factors"],
+    }
+
+
+def backed_up(journal):
+    copy = journal.with_name("backup.sqlite")
+    run("backup", journal, copy)
+    return copy
+
+
+def log_rows(journal):
+    """The `log` table, which the manual shows how to query, by kind."""
+    rows = {}
+    with closing(sqlite3.connect(f"{journal.as_uri()}?immutable=1", uri=True)) as database:
+        for kind, time_s, subject, data in database.execute(
+            "SELECT kind, time_s, subject, data FROM log ORDER BY rowid"
+        ):
+            rows.setdefault(kind, []).append({"time_s": time_s, "subject": subject, "data": json.loads(data)})
+    return rows
+
+
+def _without(data, names):
+    return {name: value for name, value in data.items() if name not in names}
