@@ -54,12 +54,31 @@ def backed_up(journal):
 def log_rows(journal):
     """The `log` table, which the manual shows how to query, by kind."""
     rows = {}
-    with closing(sqlite3.connect(f"{journal.as_uri()}?immutable=1", uri=True)) as database:
+    with _opened(journal) as database:
         for kind, time_s, subject, data in database.execute(
             "SELECT kind, time_s, subject, data FROM log ORDER BY rowid"
         ):
             rows.setdefault(kind, []).append({"time_s": time_s, "subject": subject, "data": json.loads(data)})
     return rows
+
+
+def items(journal):
+    """The rows of unfinished work and of the twin's own parts."""
+    with _opened(journal) as database:
+        rows = database.execute("SELECT kind, id, data FROM items WHERE ended_s IS NULL").fetchall()
+    kept = {f"{kind} {name}": json.loads(data) for kind, name, data in rows}
+    kept["part lessons"]["reporting_cranes"].sort()  # A set, written in any order.
+    afresh = (*_DECIDED_AFRESH, "route_degraded", "sequence")
+    return {name: _without(data, afresh) if isinstance(data, dict) else data for name, data in kept.items()}
+
+
+def version(journal):
+    with _opened(journal) as database:
+        return database.execute("PRAGMA user_version").fetchone()[0]
+
+
+def _opened(journal):
+    return closing(sqlite3.connect(f"{journal.as_uri()}?immutable=1", uri=True))
 
 
 def _without(data, names):

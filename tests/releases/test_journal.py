@@ -15,6 +15,7 @@ def twin(release, tmp_path_factory):
     with journal.restarted(release / "stored", tmp_path_factory.mktemp("twin")) as twin:
         twin.holdings_at_start = journal.holdings(twin.client)
         twin.decisions_at_start = [decision.to_data() for decision in twin.client.decisions()]
+        twin.backup_at_start = journal.backed_up(twin.journal)
         yield twin
 
 
@@ -28,9 +29,17 @@ def test_the_twin_holds_what_it_held_before_it_stopped(twin, expected):
     assert twin.holdings_at_start["trucks"].keys() == expected["holdings"]["trucks"].keys()
 
 
+def test_rows_are_written_back_as_they_were_read(twin, release):
+    """This covers what the API does not show. A field that was renamed would silently get its default."""
+    pinned = release / "stored/journal.sqlite"
+    if journal.version(twin.backup_at_start) > journal.version(pinned):
+        pytest.skip("a migration may lay the rows out anew")
+    assert_kept(journal.items(pinned), journal.items(twin.backup_at_start))
+
+
 def test_the_history_is_kept(twin, release):
     pinned = journal.log_rows(release / "stored/journal.sqlite")
-    today = journal.log_rows(journal.backed_up(twin.journal))
+    today = journal.log_rows(twin.backup_at_start)
     assert_kept(pinned, {kind: rows[: len(pinned.get(kind, ()))] for kind, rows in today.items()})
     decisions = [row["data"] for row in pinned["decision"]]
     assert_kept(decisions, twin.decisions_at_start[: len(decisions)])
