@@ -1,11 +1,14 @@
 import gzip
+import hashlib
 import json
 import math
+from xml.sax.saxutils import quoteattr
 
 import pytest
 
-from yardtwin.formats import load
+from yardtwin.formats import load, save
 from yardtwin.formats.importing.conflowgen import with_arrivals
+from yardtwin.formats.importing.ids import usable_id
 from yardtwin.formats.importing.layouts import layout_scenario
 from yardtwin.formats.importing.lif import read_lif
 from yardtwin.formats.importing.network import Account, Driving
@@ -213,9 +216,60 @@ def test_conflowgen_gives_the_visits_of_a_period(tmp_path):
         (TRUCKS, "01/02/2026", "--start: day and month are ambiguous"),
         (TRUCKS.replace("2026-01-21 09:00:00", ""), None, "line 5: realized_container_pickup_time should be a date"),
         (TRUCKS.replace("\n5,", "\n4,"), None, "line 6: the id '4' is repeated"),
-        ('""\n', None, "holds no trucks"),
+        ('""\n', None, "the file is empty"),
     ],
 )
 def test_conflowgen_refusals(tmp_path, text, start, message):
     with pytest.raises(InputError, match=message):
         arrivals(tmp_path, text, start=start)
+
+
+ODD_IDS = ["cluster_" + "_".join(map(str, range(4100000000, 4100000030))), "tab\tand\nbreak", "x" * 199, "=1+1 |ü/#"]
+
+
+def two_nodes(tmp_path, tool, name):
+    """A node of that name and one whose name begins alike, joined both ways."""
+    a, b = quoteattr(name), quoteattr(name + "2")
+    if tool == "sumo":
+        lane = '<lane id="l" speed="5" length="50"/>'
+        edges = f'<edge id="a" from={a} to={b}>{lane}</edge><edge id="b" from={b} to={a}>{lane}</edge>'
+        text = f'<net>{edges}<junction id={a} x="0" y="0"/><junction id={b} x="50" y="0"/></net>'
+        return read_sumo(written(tmp_path, "n.xml", text))
+    if tool == "opentcs":
+        points = f'<point name={a} positionX="0" positionY="0"/><point name={b} positionX="50000" positionY="0"/>'
+        path = f'<path sourcePoint={a} destinationPoint={b} maxVelocity="900" maxReverseVelocity="900"/>'
+        return read_opentcs(written(tmp_path, "m.xml", f"<model>{points}{path}</model>"))
+    ends = [name, name + "2"]
+    nodes = [{"nodeId": end, "nodePosition": {"x": 50 * n, "y": 0}} for n, end in enumerate(ends)]
+    edges = [{"startNodeId": start, "endNodeId": end} for start, end in (ends, ends[::-1])]
+    return read_lif(written(tmp_path, "l.json", json.dumps({"layouts": [{"nodes": nodes, "edges": edges}]})))
+
+
+@pytest.mark.parametrize("tool", ["sumo", "opentcs", "lif"])
+@pytest.mark.parametrize("name", ODD_IDS, ids=["long", "control", "nearly long", "signs"])
+def test_any_id_is_taken_and_found_by_either_form(tmp_path, tool, name):
+    def imported(gate, crane):
+        sites = {"gate_in": [gate], "gate_out": [gate], "yard_crane": [crane]}
+        return layout_scenario(two_nodes(tmp_path, tool, name), sites, Equipment(), Driving())
+
+    scenario = imported(name, name + "2")
+    gate, crane, _ = scenario.terminal.nodes
+    assert [(node.kind, node.x) for node in (gate, crane)] == [("gate_in", 0), ("yard_crane", 50)]
+    assert (gate.id == name) == (name in ODD_IDS[2:])
+    assert imported(gate.id, crane.id) == scenario
+    save(scenario, tmp_path / "tables")
+    assert load(tmp_path / "tables") == scenario
+
+
+def test_a_shortened_id_is_the_same_in_every_release():
+    assert usable_id("a" * 201) == "a" * 40 + "~" + hashlib.sha256(b"a" * 201).hexdigest()[:12]
+
+
+def test_conflowgen_takes_long_ids_and_refuses_an_empty_file(tmp_path):
+    def visits(text):
+        export = written(tmp_path, "trucks.csv", text)
+        return with_arrivals(load("appendix"), export, 60, ReadOptions(), 0, Account()).visits
+
+    assert visits(TRUCKS.replace("\n2,", f"\n{'x' * 300},"))[0].id.startswith("truck-xxx")
+    with pytest.raises(InputError, match=r"trucks\.csv: the file is empty"):
+        visits("")

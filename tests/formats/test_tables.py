@@ -1,10 +1,12 @@
 import re
 from datetime import datetime, time, timedelta
 
+import openpyxl
 import pytest
 
 from tests.formats.samples import TABLES, folder, refusal, workbook
-from yardtwin.formats import load
+from yardtwin.formats import load, save
+from yardtwin.terminal import InputError
 
 
 def with_decimal_commas(text, delimiter=";"):
@@ -155,3 +157,24 @@ def test_a_workbook_as_people_keep_it(tmp_path, clean):
 )
 def test_a_workbook_fault_names_its_cell(tmp_path, cell, value, message):
     assert message in refusal(workbook(tmp_path, lambda book: book["nodes"].__setitem__(cell, value)))
+
+
+@pytest.mark.parametrize("table", ["visits", "jobs", "arrivals", "settings"])
+@pytest.mark.parametrize("content", [b"", b"\xef\xbb\xbf", b"\xff\xfe", b" \r\n,,,\r\n", b"sep=;\r\n"])
+def test_an_empty_file_is_no_table(tmp_path, table, content):
+    save(load("appendix"), tmp_path / "t")
+    (tmp_path / "t" / f"{table}.csv").write_bytes(content)
+    with pytest.raises(InputError, match=rf"{table}\.csv: the file is empty"):
+        load(tmp_path / "t")
+
+
+def test_a_header_alone_means_none_and_an_empty_sheet_does_not(tmp_path):
+    save(load("appendix"), tmp_path / "t")
+    (tmp_path / "t" / "visits.csv").write_text("id,arrival_s\n")
+    assert load(tmp_path / "t").visits == ()
+    save(load("appendix"), tmp_path / "t.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    book["visits"].delete_rows(1, 100)
+    book.save(tmp_path / "t.xlsx")
+    with pytest.raises(InputError, match="sheet visits: the sheet is empty"):
+        load(tmp_path / "t.xlsx")

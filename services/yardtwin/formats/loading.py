@@ -24,15 +24,19 @@ _ADVICE = {
 }
 
 
+def _examples() -> dict[str, Path]:
+    return {path.name.partition(".")[0]: path for path in _EXAMPLES.glob("*.json*")}
+
+
 def example_names() -> list[str]:
     """The bundled scenarios."""
-    return sorted(path.stem for path in _EXAMPLES.glob("*.json") if not path.stem.endswith("-plan"))
+    return sorted(name for name in _examples() if not name.endswith("-plan"))
 
 
 def find(source: FileName) -> Path:
     """The file or folder of that name, or else the bundled example."""
     path = Path(source)
-    examples = {example.stem: example for example in _EXAMPLES.glob("*.json")}
+    examples = _examples()
     example = examples.get(str(source).removesuffix(".json"))
     try:
         # A folder of reports is often named after the example that they came from.

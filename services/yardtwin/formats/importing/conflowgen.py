@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from yardtwin.formats.faults import refusal, reporting
+from yardtwin.formats.importing.ids import usable_id
 from yardtwin.formats.importing.network import Account
 from yardtwin.formats.options import ReadOptions
 from yardtwin.formats.schema import Table
@@ -169,7 +170,7 @@ def _visits(scenario: Scenario, calls: list[_Call], begin: datetime, seed: int) 
         parse(
             Visit,
             {
-                "id": f"truck-{call.id}",
+                "id": usable_id(f"truck-{call.id}"),
                 "arrival_s": round((call.time - begin).total_seconds(), 3),
                 "deliver": "any" if call.delivers else None,
                 "collect": random.Random(f"{seed} {call.id}").choice(cranes) if call.collects else None,

@@ -25,6 +25,7 @@ def layout_scenario(
     """
     if not network.nodes:
         raise refusal("the file holds no nodes")
+    network = network.with_usable_ids()
     roads = _distinct_roads(network, driving)
     groups = pieces(network.nodes, roads)
     main = groups[0] if len(groups[0]) > 1 else list(network.nodes)

@@ -51,7 +51,7 @@ def _entries(parent: Entry, key: str) -> Iterator[Entry]:
 
 
 def _as_id(value: object, path: errors.Path) -> str:
-    if type(value) not in (str, int) or not str(value).strip():
+    if type(value) not in (str, int, float) or not str(value).strip():
         raise errors.InputError([errors.Fault(path, "is missing" if value is None else "should be an id, as text")])
     return str(value)
 

@@ -3,13 +3,14 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Annotated
 
 from pydantic import Field
 
 from yardtwin.formats.faults import refusal
+from yardtwin.formats.importing.ids import usable_id
 from yardtwin.formats.tables.numbers import readings
 from yardtwin.terminal import GeoReference
 from yardtwin.terminal.fields import MAX_ARCS, MAX_NODES, Number, Record
@@ -79,6 +80,27 @@ class Network:
         if len(self.roads) >= MAX_ARCS:
             raise refusal(f"more arcs than the limit of {MAX_ARCS:,}", road.place)
         self.roads.append(road)
+
+    def with_usable_ids(self) -> "Network":
+        """A node whose id a scenario cannot hold gets another, and keeps its own as the name of a place."""
+        ids = {name: usable_id(name) for name in self.nodes}
+        renamed = {name: [new] for name, new in ids.items() if new != name}
+        if not renamed:
+            return self
+        if taken := [name for name, (new,) in renamed.items() if new in ids]:
+            raise refusal(f"the id {taken[0]!r:.60} would be shortened to {ids[taken[0]]!r}, which another node has")
+        self.account.assumed.append(
+            f"ids that are too long or hold control characters are shortened, as in {ids[next(iter(renamed))]!r}: "
+            f"{len(renamed):,}. The options for places take either form"
+        )
+        return replace(
+            self,
+            nodes={ids[name]: point for name, point in self.nodes.items()},
+            roads=[replace(road, source=ids[road.source], target=ids[road.target]) for road in self.roads],
+            holds={ids[name]: count for name, count in self.holds.items()},
+            named={name: [ids[node] for node in nodes] for name, nodes in self.named.items()} | renamed,
+            stations=[ids[node] for node in self.stations],
+        )
 
     def point_of(self, name: str, place: str) -> Point | None:
         if name not in self.nodes:

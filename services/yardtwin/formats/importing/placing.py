@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from yardtwin.formats.faults import refusal
 from yardtwin.formats.importing.graph import pieces
+from yardtwin.formats.importing.ids import usable_id
 from yardtwin.formats.importing.network import Account, Network, Point, Sites
 from yardtwin.terminal import Arc, Node, Terminal
 from yardtwin.terminal.building.blocks import Equipment
@@ -27,10 +28,12 @@ _EQUIPMENT_OPTIONS: dict[NodeKind, tuple[str, str]] = {
 
 def nodes_at(network: Network, where: str, candidates: Sequence[str], option: str) -> list[str]:
     """By a node's id, by the name of a station or stop, or the nearest candidate to `x,y` or to `53.9N,10.8E`."""
-    if where in network.nodes:
-        return [where]
-    if where in network.named:
-        return list(dict.fromkeys(network.named[where]))
+    # The XML readers drop the spaces around an id.
+    for name in (where, where.strip()):
+        if name in network.nodes:
+            return [name]
+        if name in network.named:
+            return list(dict.fromkeys(network.named[name]))
     points = {name: point for name in candidates if (point := network.nodes[name])}
     if (metres := _METRES.fullmatch(where)) and points:
         distances_m = {name: math.dist(point, (float(metres[1]), float(metres[2]))) for name, point in points.items()}
@@ -79,9 +82,9 @@ def with_sites(terminal: Terminal, sites: Sites, equipment: Equipment, account: 
 
 
 def _beside(node: Node, nodes: Mapping[str, Node]) -> Node:
-    name = f"{node.id} out"
+    name = usable_id(f"{node.id} out")
     while name in nodes:
-        name += "+"
+        name = usable_id(f"{name}+")
     return node.replace(id=name, x=None if node.x is None else round(node.x + _EXIT_OFFSET_M, 2))
 
 

@@ -33,32 +33,35 @@ def csv_files(folder: Path) -> list[Path]:
 
 
 def read_csv(path: Path, table: Table, encoding: str | None) -> Sheet:
-    """The delimiter is the one that shows the table's header."""
     with reporting(path):
-        text = read_text(path, encoding)
-        hint = _EXCEL_HINT.match(text)
-        text = text[hint.end() :] if hint else text
-        candidates = hint[1] if hint and hint[1] in _DELIMITERS else _DELIMITERS
-        delimiter = max(candidates, key=lambda candidate: _header_score(text[:100_000], candidate, table))
+        text, delimiter = with_delimiter(read_text(path, encoding), table)
         if text.count(delimiter) + max(text.count("\n"), text.count("\r")) > MAX_CELLS:
             raise refusal(f"holds more than the limit of {MAX_CELLS:,} cells")
-        rows = list(islice(_rows(text, delimiter), MAX_ROWS + 1))
+        rows = list(islice(csv_rows(text, delimiter), MAX_ROWS + 1))
         if len(rows) > MAX_ROWS:
             raise refusal(f"holds more than the limit of {MAX_ROWS:,} rows")
         return Sheet(path.name, rows, delimiter)
 
 
+def with_delimiter(text: str, table: Table) -> tuple[str, str]:
+    """The text without Excel's hint, and the delimiter that shows the table's header."""
+    hint = _EXCEL_HINT.match(text)
+    text = text[hint.end() :] if hint else text
+    candidates = hint[1] if hint and hint[1] in _DELIMITERS else _DELIMITERS
+    return text, max(candidates, key=lambda candidate: _header_score(text[:100_000], candidate, table))
+
+
 def _header_score(text: str, delimiter: str, table: Table) -> int:
     rows: list[Row] = []
     with suppress(InputError):
-        for row in _rows(text, delimiter):
+        for row in csv_rows(text, delimiter):
             rows.append(row)
             if len(rows) > 60:
                 break
     return best_header(rows, table)[0]
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
+def csv_rows(text: str, delimiter: str) -> Iterator[Row]:
     # Padding after a closing quote is common, but a strict reader, which is needed to see an open quote, refuses it.
     ends = re.escape(delimiter) + r"\r\n"
     cell = re.compile(rf'(?<![^{ends}])( *+"(?:[^"]++|"")*+")( +(?![^{ends}]))?')

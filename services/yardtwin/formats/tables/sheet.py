@@ -76,6 +76,13 @@ def best_header(rows: Iterable[Row], table: Table) -> tuple[int, int]:
     return max(scores), scores.index(max(scores))
 
 
+def emptiness(sheet: Sheet) -> InputError:
+    """An export that failed leaves such a file, and taking it for a table without rows would hide that."""
+    what = "file" if sheet.delimiter or not sheet.name else "sheet"
+    place = f"sheet {sheet.name}" if what == "sheet" else sheet.name
+    return refusal(f"the {what} is empty; a table with no rows still needs its header", place)
+
+
 class Body:
     """A table's rows in a sheet, with their cells by field. Blank cells are left out."""
 
@@ -85,8 +92,7 @@ class Body:
         self.numbers: list[int] = []
         self.rows: list[dict[str, Any]] = []
         if not sheet.rows:
-            notice(f"{sheet.name or 'the file'} is empty, without even a header")
-            return
+            raise emptiness(sheet)
         found, index = best_header(sheet.rows, table)
         number, header = sheet.rows[index]
         if not found:
@@ -96,12 +102,12 @@ class Body:
             raise InputError(faults)
         if say_ignored and (ignored := [str(header[c])[:40] for c in others if str(header[c]).lstrip()[0] != "#"]):
             notice(f"{sheet.name}: ignored the column{'s' * (len(ignored) > 1)} {', '.join(map(repr, ignored[:10]))}")
-        rows = [row for row in sheet.rows[index + 1 :] if row[1] != header and not _is_comment(row[1])]
+        rows = [row for row in sheet.rows[index + 1 :] if row[1] != header and not is_comment(row[1])]
         if rows and TOTAL.fullmatch(trimmed(str(next(cell for cell in rows[-1][1] if not is_blank(cell))))):
             notice(f"{sheet.place(rows.pop()[0])}: ignored as a row of totals")
         shortest = min((len(cells) for _, cells in rows), default=0)
         for number, cells in rows:
-            if sheet.delimiter and _is_split_wrongly(cells, len(header), shortest):
+            if sheet.delimiter and is_split_wrongly(cells, len(header), shortest):
                 cause = f"{len(cells)} cells under a header of {len(header)}; put a cell that holds"
                 raise refusal(f"{cause} {sheet.delimiter!r} in double quotes", sheet.place(number))
             self._read_row(number, cells)
@@ -123,7 +129,8 @@ class Body:
         return [column for column, cell in enumerate(header[:MAX_COLUMNS]) if column not in used and not is_blank(cell)]
 
     def _header_faults(self, number: int, header: Sequence[Any], others: list[int], table: Table) -> Iterator[Fault]:
-        for field in (name for name in table.columns if name not in self.columns):
+        # Sheets have long had columns of their own such as container_type, which are no slip for the label.
+        for field in (name for name in table.columns if name not in self.columns and name != "container"):
             column = next((column for column in others if _resembles(str(header[column]), field)), None)
             if column is not None:
                 unit = " (in seconds)" if field.endswith("_s") else ""
@@ -140,14 +147,14 @@ class Body:
             self.rows.append(row)
 
 
-def _is_split_wrongly(cells: Sequence[str], width: int, shortest: int) -> bool:
+def is_split_wrongly(cells: Sequence[str], width: int, shortest: int) -> bool:
     """Blank cells past the header are harmless, unless only some rows have them and a number may have come apart."""
     if not all(map(is_blank, cells[width:])):
         return True
     return len(cells) > max(width, shortest) and any(a[-1:].isdigit() and b.isdigit() for a, b in pairwise(cells))
 
 
-def _is_comment(cells: Sequence[Any]) -> bool:
+def is_comment(cells: Sequence[Any]) -> bool:
     first = cells[0].lstrip() if isinstance(cells[0], str) else ""
     return first.startswith("# ") or (first.startswith("#") and all(map(is_blank, cells[1:])))
 
