@@ -8,7 +8,7 @@ from typing import Any
 from yardtwin.feed.instructions import Instruction
 from yardtwin.rpc.client import Client
 from yardtwin.rpc.convert import from_message, to_message
-from yardtwin.terminal import Job, Visit
+from yardtwin.terminal import Job, Ship, Visit
 from yardtwin.terminal.checks.parsing import parse
 from yardtwin.twin import commands as c
 from yardtwin.twin import views as v
@@ -34,6 +34,9 @@ class TwinClient(Client):
 
     def add_jobs(self, jobs: Sequence[Job], request_id: str = "") -> None:
         self.send(parse(c.AddJobs, {"jobs": jobs}), request_id)
+
+    def announce_ship(self, ship: Ship, request_id: str = "") -> None:
+        self.send(parse(c.AnnounceShip, {"ship": ship}), request_id)
 
     def announce_visit(self, visit: Visit, request_id: str = "") -> None:
         self.send(parse(c.AnnounceVisit, {"visit": visit}), request_id)

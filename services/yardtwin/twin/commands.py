@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import ConfigDict, Field
 
-from yardtwin.terminal import Job, Visit
+from yardtwin.terminal import Job, Ship, Truck, Visit
 from yardtwin.terminal.fields import MAX_WORK, Duration, Id, Number, Record, Share
 
 ClockTime = Annotated[Number, Field(ge=0, le=1e11)]
@@ -24,19 +24,88 @@ class ClockVisit(Visit):
     arrival_s: ClockTime = 0
 
 
+class ClockShip(Ship):
+    """Likewise."""
+
+    model_config = ConfigDict(from_attributes=True)
+    berth_s: ClockTime | None = None
+    due_s: ClockTime | None = None
+
+
 class AddJobs(Record):
     jobs: Annotated[tuple[ClockJob, ...], Field(min_length=1, max_length=MAX_WORK)]
 
 
 class ChangeJob(Record):
+    """The job as it now is. Only the pickup of a container that is on a truck cannot be changed."""
+
     job: ClockJob
 
 
 class CancelJob(Record):
-    """A job that a truck is working on is cancelled only with `force`."""
+    """A job that a truck is working on is cancelled only with `force`.
+
+    A container that is on the truck is set down at `set_down`, or else where it came from.
+    """
 
     job: Id
     force: bool = False
+    set_down: Id | None = None
+
+
+class FinishJob(Record):
+    """The job has been done out of the feed's sight: by `truck`, or by hand. `dropoff` is where the container is."""
+
+    job: Id
+    truck: Id | None = None
+    dropoff: Id | None = None
+    time_s: ClockTime | None = None
+
+
+class SetWorkOrder(Record):
+    """A quay crane's remaining jobs, first to last. `add` has those of them that are new.
+
+    The crane's other jobs come after them, or with `cancel_others` are cancelled. One that is past the crane is left
+    as it is.
+    """
+
+    crane: Id
+    order: Annotated[tuple[Id, ...], Field(max_length=MAX_WORK)] = ()
+    add: Annotated[tuple[ClockJob, ...], Field(max_length=MAX_WORK)] = ()
+    cancel_others: bool = False
+
+
+class AnnounceShip(Record):
+    """Announcing it again replaces its terms."""
+
+    ship: ClockShip
+
+
+class ChangeShip(Record):
+    """What is left out stays as it is. `clear_due` takes the due time away."""
+
+    ship: Id
+    berth_s: ClockTime | None = None
+    due_s: ClockTime | None = None
+    weight: Annotated[Number, Field(gt=0, le=1000)] | None = None
+    clear_due: bool = False
+
+
+class EndShip(Record):
+    """A ship with unfinished jobs is ended only with `force`, which cancels them as CancelJob does."""
+
+    ship: Id
+    force: bool = False
+
+
+class AddTruck(Record):
+    truck: Truck
+
+
+class RetireTruck(Record):
+    """It finishes the job in its hands, and then leaves the fleet."""
+
+    truck: Id
 
 
 class PinJob(Record):
@@ -106,6 +175,13 @@ Command = (
     | SetCrane
     | SetTruck
     | SetTradeOff
+    | FinishJob
+    | SetWorkOrder
+    | AnnounceShip
+    | ChangeShip
+    | EndShip
+    | AddTruck
+    | RetireTruck
 )
 
 

@@ -1,17 +1,16 @@
 """The twin itself: events and commands in, instructions and decisions out. It has no thread, socket or wall clock."""
 
-import hashlib
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from pydantic import TypeAdapter
-from pydantic_core import to_json
+from pydantic_core import to_jsonable_python
 
 from yardtwin.feed.events import Event
 from yardtwin.feed.instructions import Instruction
 from yardtwin.terminal import Fault, InputError, Scenario
-from yardtwin.twin.commands import AddJobs, AnnounceVisit, Command, GateIn, SetTradeOff
+from yardtwin.twin.commands import AddJobs, AnnounceShip, AnnounceVisit, Command, GateIn, SetTradeOff
 from yardtwin.twin.dispatch.blocks import BlockDispatch
 from yardtwin.twin.dispatch.instructions import Instructions
 from yardtwin.twin.dispatch.jobs import JobDispatch
@@ -24,16 +23,19 @@ from yardtwin.twin.observing.tracking import Tracker
 from yardtwin.twin.planning.background import Executor
 from yardtwin.twin.planning.planner import Planner
 from yardtwin.twin.requests.applying import Requests
+from yardtwin.twin.requests.fingerprint import fingerprint_of
 from yardtwin.twin.services import Services
 from yardtwin.twin.settings import TwinSettings
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.checkpoint import Checkpoints, Head
 from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.fleet import FleetRegister
 from yardtwin.twin.state.forecast_scores import ForecastScores
 from yardtwin.twin.state.layout import Layout
 from yardtwin.twin.state.learned_times import LearnedTimes
 from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegister
+from yardtwin.twin.state.ships import ShipRegister
 from yardtwin.twin.state.terminal import TerminalState
 from yardtwin.twin.state.trucks import InternalTruck
 from yardtwin.twin.views import Advice
@@ -45,17 +47,21 @@ _ANSWER: TypeAdapter[Advice | None] = TypeAdapter(Advice | None)
 
 @dataclass(slots=True)
 class Outbox:
-    """What has been journalled and may now be sent. `came` and `left` are visits, for the feed and the broker."""
+    """What has been journalled and may now be sent. The lists are for the feed and the broker.
+
+    `came` are visits, and `joined` internal trucks that the scenario lacks. `left` are trucks of either class.
+    """
 
     instructions: dict[str, Instruction] = field(default_factory=dict)
     came: list[str] = field(default_factory=list)
+    joined: list[str] = field(default_factory=list)
     left: list[str] = field(default_factory=list)
 
 
 class Twin:
     """One caller at a time: `take` or `command`, then `decide`, then `commit`.
 
-    A new journal starts with the scenario's jobs and visits. Its disruptions are the future, and are never read.
+    A new journal starts with the scenario's ships, jobs and visits. Its disruptions are the future, and never read.
     """
 
     def __init__(
@@ -74,13 +80,15 @@ class Twin:
         self._changes = changes = Changes()
         self.decisions = decisions = DecisionLog(facts, journal)
         self.scores = scores = ForecastScores()
-        jobs, visits = JobRegister(facts, changes, scores, journal), VisitRegister(facts, changes, scores, journal)
-        outages = OutageRegister(facts, changes)
+        self._ships = ships = ShipRegister(facts, changes, journal)
+        jobs = JobRegister(facts, ships, changes, scores, journal)
+        visits, outages = VisitRegister(facts, changes, scores, journal), OutageRegister(facts, changes, journal)
+        self._fleet = FleetRegister(facts, outages, changes, journal)
 
         progress = Progress(facts, jobs, visits, changes, decisions)
         self._tracker = Tracker(facts, progress, jobs, visits, outages, changes, journal)
         self._overdue = OverdueWork(facts, jobs, visits, changes, decisions)
-        self._requests = Requests(facts, jobs, visits, outages, changes, journal)
+        self._requests = Requests(facts, jobs, visits, outages, ships, self._fleet, changes, decisions, journal)
         self.planner = Planner(facts, services, executor, changes, decisions, scores, journal)
         self._jobs = JobDispatch(facts, jobs, changes, decisions)
         self.routes = RouteDispatch(facts, services, changes, decisions)
@@ -90,28 +98,32 @@ class Twin:
 
         self._outbox = Outbox()
         self._known_visits: set[str] = set()
+        self._known_fleet = set(fleet)
         self._due_s = dict.fromkeys(("sweep", "routes", "checkpoint"), -math.inf)
         self._failing: dict[str, str] = {}
         self._saved: tuple[int, ...] = ()
         self.head = self._checkpoints.restore() or self._open(scenario)
+        ships.recount()
         self.instructions.sequence = self.head.sequence
         self.state.trade_off = settings.trade_off if self.head.trade_off is None else self.head.trade_off
         self._changes.upset("the twin has started", urgent=True)
         for truck in (*self.state.trucks, *self.state.expected.values()):
             self._changes.touch(truck)
+        for name in sorted(self.state.retired):
+            self._notice_truck(name)
 
     def take(self, events: Iterable[Event]) -> None:
         self._tracker.take(events)
 
-    def command(self, request_id: str, command: Command) -> Advice | None:
+    def command(self, request_id: str, command: Command, user: str | None = None) -> Advice | None:
         """Acknowledge only after `commit`. With an id, a repeat changes nothing and gets the first answer.
 
-        Raises InputError or ConflictError for a command that is refused.
+        The log records `user` with the request. Raises InputError or ConflictError for a command that is refused.
         """
         if len(request_id) > MAX_REQUEST_ID:
             raise InputError([Fault(("request_id",), f"should have at most {MAX_REQUEST_ID} characters")])
         journal, name = self.journal, type(command).__name__
-        fingerprint = hashlib.sha256(name.encode() + to_json(command)).hexdigest()[:32]
+        fingerprint = fingerprint_of(command)
         if request_id and (known := journal.answer_to(request_id)):
             if known[0] != fingerprint:
                 raise ConflictError(f"the request id {request_id!r} has been used for another request")
@@ -120,7 +132,8 @@ class Twin:
         if isinstance(command, SetTradeOff):
             self.head.trade_off = command.trade_off
         advice = self._advise(command.visit.id) if isinstance(command, GateIn) else None
-        journal.note(self.state.now_s, "request", name, command)
+        row = command if user is None else to_jsonable_python(command, exclude_none=True) | {"user": user}
+        journal.note(self.state.now_s, "request", name, row)
         journal.remember(request_id, self.state.now_s, fingerprint, advice)
         return advice
 
@@ -138,6 +151,8 @@ class Twin:
         if swept:
             self._tracker.infer()
             self._overdue.give_up()
+            self._fleet.see_off()
+            self._ships.end_idle()
         elif not self._changes.unsaved and self._changes.plan_fits and self._saved == self._marks():
             return
         self._choose_blocks()
@@ -156,7 +171,9 @@ class Twin:
         for kind, name in self._changes.unsaved:
             if kind == "visit":
                 self._notice_visit(name)
-            if kind != "job":
+            elif kind == "truck":
+                self._notice_truck(name)
+            if kind in ("visit", "truck"):
                 self._instruct(name)
         self._checkpoints.save_changes()
         if self._saved[1:] != self._marks()[1:]:
@@ -164,7 +181,7 @@ class Twin:
         if journal.has_changes or self._outbox.instructions or self._saved != self._marks():
             head = self.head
             head.now_s, head.sequence = state.now_s, self.instructions.sequence
-            head.outages = list(state.outages.values())
+            head.outages, head.retired = list(state.outages.values()), sorted(state.retired)
             journal.put("part", "head", head)
         self._saved = self._marks()
         journal.commit()
@@ -203,6 +220,8 @@ class Twin:
         return advice.replace(sequence=self.instructions.standing[visit].sequence)
 
     def _open(self, scenario: Scenario) -> Head:
+        for ship in scenario.ships:
+            self._requests.apply(AnnounceShip.model_validate({"ship": ship}))
         if scenario.jobs:
             self._requests.apply(AddJobs.model_validate({"jobs": scenario.jobs}))
         for visit in scenario.visits:
@@ -232,10 +251,21 @@ class Twin:
             self._outbox.came.append(name)
         elif not present:
             self._known_visits.discard(name)
-            self._tracker.forget(name)
-            self.instructions.standing.pop(name, None)
-            self._outbox.instructions.pop(name, None)
-            self._outbox.left.append(name)
+            self._forget(name)
+
+    def _notice_truck(self, name: str) -> None:
+        if name not in self.state.fleet:
+            self._known_fleet.discard(name)
+            self._forget(name)
+        elif name not in self._known_fleet:
+            self._known_fleet.add(name)
+            self._outbox.joined.append(name)
+
+    def _forget(self, name: str) -> None:
+        self._tracker.forget(name)
+        self.instructions.standing.pop(name, None)
+        self._outbox.instructions.pop(name, None)
+        self._outbox.left.append(name)
 
     def _instruct(self, name: str, again: bool = False) -> None:
         truck = self.state.fleet.get(name) or self.state.visits.get(name)

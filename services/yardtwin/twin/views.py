@@ -55,17 +55,30 @@ class Range(Record):
 
 
 class Prospect(Record):
-    """For the work not yet finished. `finish_s` is when the last job ends. Each is None without such work."""
+    """For the work not yet finished. `finish_s` is when the last job ends. Each is None without such work.
+
+    `ship_time_s` is the sum of the whole stays of the ships that have work left.
+    """
 
     finish_s: Range | None = None
     mean_turn_s: Range | None = None
     mean_wait_s: Range | None = None
+    ship_time_s: Range | None = None
+
+
+class ShipForecast(Record):
+    """`finish_s` is the end of its last quay lift. `late_chance` is None without a due time."""
+
+    finish_s: Range
+    late_chance: float | None = None
+    moves_per_hour: dict[str, float] = Field(default_factory=dict)
+    """For each quay crane that has work left on it."""
 
 
 class Forecast(Record):
     """`jobs` and `visits` say when each ends. `trace` is one run without chance, its times counted from `origin_s`.
 
-    In shadow mode it is a forecast of plain dispatch, and `with_twin` is what the twin's plan gives with the same luck.
+    In shadow mode it is a forecast of dispatch by `rule`, and `with_twin` is what the twin gives with the same luck.
     """
 
     time_s: float
@@ -75,6 +88,8 @@ class Forecast(Record):
     with_twin: Prospect | None = None
     jobs: dict[str, Range] = Field(default_factory=dict)
     visits: dict[str, Range] = Field(default_factory=dict)
+    ships: dict[str, ShipForecast] = Field(default_factory=dict)
+    rule: str | None = None
     origin_s: float
     trace: Result | None = None
 
@@ -123,7 +138,10 @@ class Accuracy(Record):
 
 
 class TruckView(Record):
-    """At `node`, or with the share `progress` of the arc from `coming_from` driven. `route` begins at `node`."""
+    """At `node`, or with the share `progress` of the arc from `coming_from` driven. `route` begins at `node`.
+
+    `no_work` is why an internal truck can be given no job now. `container` is the number of its job's or visit's.
+    """
 
     id: str
     truck_class: TruckClass
@@ -143,6 +161,25 @@ class TruckView(Record):
     heard_s: float | None = None
     stale: bool = False
     degraded: bool = False
+    no_work: str | None = None
+    loaded: bool = False
+    container: str | None = None
+    home: str | None = None
+    retiring: bool = False
+    arrival_s: float | None = None
+
+
+class ShipView(Record):
+    """A move is a job. `finish_s` is the end of its last quay lift, once it has no move left."""
+
+    id: str
+    berth_s: float
+    due_s: float | None = None
+    weight: float = 1
+    announced: bool = False
+    moves_left: int = 0
+    moves_done: int = 0
+    finish_s: float | None = None
 
 
 class CraneView(Record):
@@ -173,7 +210,10 @@ class OutageView(Record):
 
 
 class JobView(Record):
-    """An unfinished job. `truck` has it, or is planned to. `unplanned` is a job that no truck can be given yet."""
+    """An unfinished job. `truck` has it, or is planned to. `unplanned` is a job that no truck can be given yet.
+
+    `held` is why it cannot be done now. A `cancelled` one is listed until its container is set down at `dropoff`.
+    """
 
     id: str
     pickup: str
@@ -184,6 +224,10 @@ class JobView(Record):
     status: Literal["unplanned", "planned", "promised", "under_way"]
     truck: str | None = None
     pinned: bool = False
+    container: str | None = None
+    held: str | None = None
+    loaded: bool = False
+    cancelled: bool = False
 
 
 class Tally(Record):
@@ -191,6 +235,7 @@ class Tally(Record):
 
     jobs_left: int = 0
     jobs_unplanned: int = 0
+    jobs_held: int = 0
     jobs_done: int = 0
     last_job_end_s: float = 0
     quay_moves: int = 0
@@ -223,6 +268,7 @@ class State(Record):
     cranes: tuple[CraneView, ...] = ()
     lanes: tuple[LaneView, ...] = ()
     outages: tuple[OutageView, ...] = ()
+    ships: tuple[ShipView, ...] = ()
 
 
 class Comparison(Record):

@@ -72,16 +72,124 @@ class ChangeJobResponse(_message.Message):
     def __init__(self) -> None: ...
 
 class CancelJobRequest(_message.Message):
-    __slots__ = ("request_id", "job", "force")
+    __slots__ = ("request_id", "job", "force", "set_down")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     JOB_FIELD_NUMBER: _ClassVar[int]
     FORCE_FIELD_NUMBER: _ClassVar[int]
+    SET_DOWN_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     job: str
     force: bool
-    def __init__(self, request_id: _Optional[str] = ..., job: _Optional[str] = ..., force: _Optional[bool] = ...) -> None: ...
+    set_down: str
+    def __init__(self, request_id: _Optional[str] = ..., job: _Optional[str] = ..., force: _Optional[bool] = ..., set_down: _Optional[str] = ...) -> None: ...
 
 class CancelJobResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class FinishJobRequest(_message.Message):
+    __slots__ = ("request_id", "job", "truck", "dropoff", "time_s")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_FIELD_NUMBER: _ClassVar[int]
+    DROPOFF_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    job: str
+    truck: str
+    dropoff: str
+    time_s: float
+    def __init__(self, request_id: _Optional[str] = ..., job: _Optional[str] = ..., truck: _Optional[str] = ..., dropoff: _Optional[str] = ..., time_s: _Optional[float] = ...) -> None: ...
+
+class FinishJobResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class SetWorkOrderRequest(_message.Message):
+    __slots__ = ("request_id", "crane", "order", "add", "cancel_others")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    CRANE_FIELD_NUMBER: _ClassVar[int]
+    ORDER_FIELD_NUMBER: _ClassVar[int]
+    ADD_FIELD_NUMBER: _ClassVar[int]
+    CANCEL_OTHERS_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    crane: str
+    order: _containers.RepeatedScalarFieldContainer[str]
+    add: _containers.RepeatedCompositeFieldContainer[_scenario_pb2.Job]
+    cancel_others: bool
+    def __init__(self, request_id: _Optional[str] = ..., crane: _Optional[str] = ..., order: _Optional[_Iterable[str]] = ..., add: _Optional[_Iterable[_Union[_scenario_pb2.Job, _Mapping]]] = ..., cancel_others: _Optional[bool] = ...) -> None: ...
+
+class SetWorkOrderResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class AnnounceShipRequest(_message.Message):
+    __slots__ = ("request_id", "ship")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    SHIP_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    ship: _scenario_pb2.Ship
+    def __init__(self, request_id: _Optional[str] = ..., ship: _Optional[_Union[_scenario_pb2.Ship, _Mapping]] = ...) -> None: ...
+
+class AnnounceShipResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ChangeShipRequest(_message.Message):
+    __slots__ = ("request_id", "ship", "berth_s", "due_s", "weight", "clear_due")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    SHIP_FIELD_NUMBER: _ClassVar[int]
+    BERTH_S_FIELD_NUMBER: _ClassVar[int]
+    DUE_S_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    CLEAR_DUE_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    ship: str
+    berth_s: float
+    due_s: float
+    weight: float
+    clear_due: bool
+    def __init__(self, request_id: _Optional[str] = ..., ship: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ..., clear_due: _Optional[bool] = ...) -> None: ...
+
+class ChangeShipResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class EndShipRequest(_message.Message):
+    __slots__ = ("request_id", "ship", "force")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    SHIP_FIELD_NUMBER: _ClassVar[int]
+    FORCE_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    ship: str
+    force: bool
+    def __init__(self, request_id: _Optional[str] = ..., ship: _Optional[str] = ..., force: _Optional[bool] = ...) -> None: ...
+
+class EndShipResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class AddTruckRequest(_message.Message):
+    __slots__ = ("request_id", "truck")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    truck: _scenario_pb2.Truck
+    def __init__(self, request_id: _Optional[str] = ..., truck: _Optional[_Union[_scenario_pb2.Truck, _Mapping]] = ...) -> None: ...
+
+class AddTruckResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class RetireTruckRequest(_message.Message):
+    __slots__ = ("request_id", "truck")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    truck: str
+    def __init__(self, request_id: _Optional[str] = ..., truck: _Optional[str] = ...) -> None: ...
+
+class RetireTruckResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
@@ -423,17 +531,19 @@ class Range(_message.Message):
     def __init__(self, low_s: _Optional[float] = ..., mid_s: _Optional[float] = ..., high_s: _Optional[float] = ...) -> None: ...
 
 class Prospect(_message.Message):
-    __slots__ = ("finish_s", "mean_turn_s", "mean_wait_s")
+    __slots__ = ("finish_s", "mean_turn_s", "mean_wait_s", "ship_time_s")
     FINISH_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
+    SHIP_TIME_S_FIELD_NUMBER: _ClassVar[int]
     finish_s: Range
     mean_turn_s: Range
     mean_wait_s: Range
-    def __init__(self, finish_s: _Optional[_Union[Range, _Mapping]] = ..., mean_turn_s: _Optional[_Union[Range, _Mapping]] = ..., mean_wait_s: _Optional[_Union[Range, _Mapping]] = ...) -> None: ...
+    ship_time_s: Range
+    def __init__(self, finish_s: _Optional[_Union[Range, _Mapping]] = ..., mean_turn_s: _Optional[_Union[Range, _Mapping]] = ..., mean_wait_s: _Optional[_Union[Range, _Mapping]] = ..., ship_time_s: _Optional[_Union[Range, _Mapping]] = ...) -> None: ...
 
 class Forecast(_message.Message):
-    __slots__ = ("time_s", "draws", "prospect", "with_twin", "jobs", "visits", "origin_s", "trace", "plan_number")
+    __slots__ = ("time_s", "draws", "prospect", "with_twin", "jobs", "visits", "origin_s", "trace", "plan_number", "ships", "rule")
     class JobsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -448,6 +558,13 @@ class Forecast(_message.Message):
         key: str
         value: Range
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Range, _Mapping]] = ...) -> None: ...
+    class ShipsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: ShipForecast
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[ShipForecast, _Mapping]] = ...) -> None: ...
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     DRAWS_FIELD_NUMBER: _ClassVar[int]
     PROSPECT_FIELD_NUMBER: _ClassVar[int]
@@ -457,6 +574,8 @@ class Forecast(_message.Message):
     ORIGIN_S_FIELD_NUMBER: _ClassVar[int]
     TRACE_FIELD_NUMBER: _ClassVar[int]
     PLAN_NUMBER_FIELD_NUMBER: _ClassVar[int]
+    SHIPS_FIELD_NUMBER: _ClassVar[int]
+    RULE_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     draws: int
     prospect: Prospect
@@ -466,7 +585,26 @@ class Forecast(_message.Message):
     origin_s: float
     trace: _result_pb2.Result
     plan_number: int
-    def __init__(self, time_s: _Optional[float] = ..., draws: _Optional[int] = ..., prospect: _Optional[_Union[Prospect, _Mapping]] = ..., with_twin: _Optional[_Union[Prospect, _Mapping]] = ..., jobs: _Optional[_Mapping[str, Range]] = ..., visits: _Optional[_Mapping[str, Range]] = ..., origin_s: _Optional[float] = ..., trace: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., plan_number: _Optional[int] = ...) -> None: ...
+    ships: _containers.MessageMap[str, ShipForecast]
+    rule: str
+    def __init__(self, time_s: _Optional[float] = ..., draws: _Optional[int] = ..., prospect: _Optional[_Union[Prospect, _Mapping]] = ..., with_twin: _Optional[_Union[Prospect, _Mapping]] = ..., jobs: _Optional[_Mapping[str, Range]] = ..., visits: _Optional[_Mapping[str, Range]] = ..., origin_s: _Optional[float] = ..., trace: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., plan_number: _Optional[int] = ..., ships: _Optional[_Mapping[str, ShipForecast]] = ..., rule: _Optional[str] = ...) -> None: ...
+
+class ShipForecast(_message.Message):
+    __slots__ = ("finish_s", "late_chance", "moves_per_hour")
+    class MovesPerHourEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    FINISH_S_FIELD_NUMBER: _ClassVar[int]
+    LATE_CHANCE_FIELD_NUMBER: _ClassVar[int]
+    MOVES_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
+    finish_s: Range
+    late_chance: float
+    moves_per_hour: _containers.ScalarMap[str, float]
+    def __init__(self, finish_s: _Optional[_Union[Range, _Mapping]] = ..., late_chance: _Optional[float] = ..., moves_per_hour: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class FrontView(_message.Message):
     __slots__ = ("time_s", "points", "chosen", "evaluations", "search_s")
@@ -561,23 +699,25 @@ class Status(_message.Message):
     def __init__(self, time_s: _Optional[float] = ..., origin_unix_s: _Optional[float] = ..., shadow: _Optional[bool] = ..., trade_off: _Optional[float] = ..., plan_number: _Optional[int] = ..., searching_since_s: _Optional[float] = ..., broker_connected: _Optional[bool] = ..., feed_age_s: _Optional[float] = ..., feed_lag_s: _Optional[float] = ..., degraded: _Optional[_Mapping[str, str]] = ...) -> None: ...
 
 class State(_message.Message):
-    __slots__ = ("status", "tally", "trucks", "cranes", "lanes", "outages")
+    __slots__ = ("status", "tally", "trucks", "cranes", "lanes", "outages", "ships")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     TALLY_FIELD_NUMBER: _ClassVar[int]
     TRUCKS_FIELD_NUMBER: _ClassVar[int]
     CRANES_FIELD_NUMBER: _ClassVar[int]
     LANES_FIELD_NUMBER: _ClassVar[int]
     OUTAGES_FIELD_NUMBER: _ClassVar[int]
+    SHIPS_FIELD_NUMBER: _ClassVar[int]
     status: Status
     tally: Tally
     trucks: _containers.RepeatedCompositeFieldContainer[TruckView]
     cranes: _containers.RepeatedCompositeFieldContainer[CraneView]
     lanes: _containers.RepeatedCompositeFieldContainer[LaneView]
     outages: _containers.RepeatedCompositeFieldContainer[OutageView]
-    def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., tally: _Optional[_Union[Tally, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckView, _Mapping]]] = ..., cranes: _Optional[_Iterable[_Union[CraneView, _Mapping]]] = ..., lanes: _Optional[_Iterable[_Union[LaneView, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[OutageView, _Mapping]]] = ...) -> None: ...
+    ships: _containers.RepeatedCompositeFieldContainer[ShipView]
+    def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., tally: _Optional[_Union[Tally, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckView, _Mapping]]] = ..., cranes: _Optional[_Iterable[_Union[CraneView, _Mapping]]] = ..., lanes: _Optional[_Iterable[_Union[LaneView, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[OutageView, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipView, _Mapping]]] = ...) -> None: ...
 
 class Tally(_message.Message):
-    __slots__ = ("jobs_left", "jobs_unplanned", "jobs_done", "last_job_end_s", "quay_moves", "visits_expected", "visits_inside", "visits_done", "mean_turn_s", "mean_wait_s")
+    __slots__ = ("jobs_left", "jobs_unplanned", "jobs_done", "last_job_end_s", "quay_moves", "visits_expected", "visits_inside", "visits_done", "mean_turn_s", "mean_wait_s", "jobs_held")
     JOBS_LEFT_FIELD_NUMBER: _ClassVar[int]
     JOBS_UNPLANNED_FIELD_NUMBER: _ClassVar[int]
     JOBS_DONE_FIELD_NUMBER: _ClassVar[int]
@@ -588,6 +728,7 @@ class Tally(_message.Message):
     VISITS_DONE_FIELD_NUMBER: _ClassVar[int]
     MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
+    JOBS_HELD_FIELD_NUMBER: _ClassVar[int]
     jobs_left: int
     jobs_unplanned: int
     jobs_done: int
@@ -598,10 +739,11 @@ class Tally(_message.Message):
     visits_done: int
     mean_turn_s: float
     mean_wait_s: float
-    def __init__(self, jobs_left: _Optional[int] = ..., jobs_unplanned: _Optional[int] = ..., jobs_done: _Optional[int] = ..., last_job_end_s: _Optional[float] = ..., quay_moves: _Optional[int] = ..., visits_expected: _Optional[int] = ..., visits_inside: _Optional[int] = ..., visits_done: _Optional[int] = ..., mean_turn_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ...) -> None: ...
+    jobs_held: int
+    def __init__(self, jobs_left: _Optional[int] = ..., jobs_unplanned: _Optional[int] = ..., jobs_done: _Optional[int] = ..., last_job_end_s: _Optional[float] = ..., quay_moves: _Optional[int] = ..., visits_expected: _Optional[int] = ..., visits_inside: _Optional[int] = ..., visits_done: _Optional[int] = ..., mean_turn_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., jobs_held: _Optional[int] = ...) -> None: ...
 
 class TruckView(_message.Message):
-    __slots__ = ("id", "truck_class", "node", "coming_from", "progress", "x", "y", "activity", "stage", "stop", "job", "next_job", "planned_jobs", "route", "reason", "heard_s", "stale", "degraded")
+    __slots__ = ("id", "truck_class", "node", "coming_from", "progress", "x", "y", "activity", "stage", "stop", "job", "next_job", "planned_jobs", "route", "reason", "heard_s", "stale", "degraded", "no_work", "loaded", "container", "home", "retiring", "arrival_s")
     ID_FIELD_NUMBER: _ClassVar[int]
     TRUCK_CLASS_FIELD_NUMBER: _ClassVar[int]
     NODE_FIELD_NUMBER: _ClassVar[int]
@@ -620,6 +762,12 @@ class TruckView(_message.Message):
     HEARD_S_FIELD_NUMBER: _ClassVar[int]
     STALE_FIELD_NUMBER: _ClassVar[int]
     DEGRADED_FIELD_NUMBER: _ClassVar[int]
+    NO_WORK_FIELD_NUMBER: _ClassVar[int]
+    LOADED_FIELD_NUMBER: _ClassVar[int]
+    CONTAINER_FIELD_NUMBER: _ClassVar[int]
+    HOME_FIELD_NUMBER: _ClassVar[int]
+    RETIRING_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_S_FIELD_NUMBER: _ClassVar[int]
     id: str
     truck_class: _terminal_pb2.TruckClass
     node: str
@@ -638,7 +786,33 @@ class TruckView(_message.Message):
     heard_s: float
     stale: bool
     degraded: bool
-    def __init__(self, id: _Optional[str] = ..., truck_class: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., progress: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., activity: _Optional[_Union[_snapshot_pb2.Activity, str]] = ..., stage: _Optional[_Union[_snapshot_pb2.Stage, str]] = ..., stop: _Optional[str] = ..., job: _Optional[str] = ..., next_job: _Optional[str] = ..., planned_jobs: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., heard_s: _Optional[float] = ..., stale: _Optional[bool] = ..., degraded: _Optional[bool] = ...) -> None: ...
+    no_work: str
+    loaded: bool
+    container: str
+    home: str
+    retiring: bool
+    arrival_s: float
+    def __init__(self, id: _Optional[str] = ..., truck_class: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., progress: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., activity: _Optional[_Union[_snapshot_pb2.Activity, str]] = ..., stage: _Optional[_Union[_snapshot_pb2.Stage, str]] = ..., stop: _Optional[str] = ..., job: _Optional[str] = ..., next_job: _Optional[str] = ..., planned_jobs: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., heard_s: _Optional[float] = ..., stale: _Optional[bool] = ..., degraded: _Optional[bool] = ..., no_work: _Optional[str] = ..., loaded: _Optional[bool] = ..., container: _Optional[str] = ..., home: _Optional[str] = ..., retiring: _Optional[bool] = ..., arrival_s: _Optional[float] = ...) -> None: ...
+
+class ShipView(_message.Message):
+    __slots__ = ("id", "berth_s", "due_s", "weight", "announced", "moves_left", "moves_done", "finish_s")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    BERTH_S_FIELD_NUMBER: _ClassVar[int]
+    DUE_S_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    ANNOUNCED_FIELD_NUMBER: _ClassVar[int]
+    MOVES_LEFT_FIELD_NUMBER: _ClassVar[int]
+    MOVES_DONE_FIELD_NUMBER: _ClassVar[int]
+    FINISH_S_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    berth_s: float
+    due_s: float
+    weight: float
+    announced: bool
+    moves_left: int
+    moves_done: int
+    finish_s: float
+    def __init__(self, id: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ..., announced: _Optional[bool] = ..., moves_left: _Optional[int] = ..., moves_done: _Optional[int] = ..., finish_s: _Optional[float] = ...) -> None: ...
 
 class CraneView(_message.Message):
     __slots__ = ("id", "handling", "queued", "inbound")
@@ -676,7 +850,7 @@ class OutageView(_message.Message):
     def __init__(self, kind: _Optional[_Union[_scenario_pb2.DisruptionKind, str]] = ..., subject: _Optional[_Iterable[str]] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ...) -> None: ...
 
 class JobView(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
@@ -686,6 +860,10 @@ class JobView(_message.Message):
     STATUS_FIELD_NUMBER: _ClassVar[int]
     TRUCK_FIELD_NUMBER: _ClassVar[int]
     PINNED_FIELD_NUMBER: _ClassVar[int]
+    CONTAINER_FIELD_NUMBER: _ClassVar[int]
+    HELD_FIELD_NUMBER: _ClassVar[int]
+    LOADED_FIELD_NUMBER: _ClassVar[int]
+    CANCELLED_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
@@ -695,7 +873,11 @@ class JobView(_message.Message):
     status: JobStatus
     truck: str
     pinned: bool
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ...) -> None: ...
+    container: str
+    held: str
+    loaded: bool
+    cancelled: bool
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ...) -> None: ...
 
 class WhatIf(_message.Message):
     __slots__ = ("closed_lanes", "cranes_down", "trucks_out", "for_s", "extra_trucks", "arrivals_factor", "extra_per_hour", "keep_plan")

@@ -36,6 +36,7 @@ class TwinCollector(Collector):
         yield from self._health()
         yield from self._terminal()
         yield from self._forecasts()
+        yield from self._ships()
 
     def _health(self) -> Iterator[Metric]:
         twin, status, counts = self._twin, self._twin.status(), self._twin.counts()
@@ -67,11 +68,37 @@ class TwinCollector(Collector):
         yield _gauge("queued_trucks", "Trucks waiting at cranes and gates.", sum(c.queued for c in state.cranes))
         yield _gauge("jobs_left", "Unfinished jobs.", tally.jobs_left)
         yield _gauge("jobs_unplanned", "Jobs that no truck can be given yet.", tally.jobs_unplanned)
+        yield _gauge("jobs_held", "Jobs that cannot be done now.", tally.jobs_held)
+        yield _gauge(
+            "withheld_trucks", "Internal trucks that can get no job.", sum(bool(t.no_work) for t in state.trucks)
+        )
         yield _counter("jobs_done", "Jobs finished.", tally.jobs_done)
         yield _counter("quay_moves", "Quay crane moves of finished jobs.", tally.quay_moves)
         yield _counter("visits_done", "External trucks that have left.", tally.visits_done)
         yield _counter("turn_seconds", "The sum of their turn times.", tally.mean_turn_s * tally.visits_done)
         yield _counter("wait_seconds", "The sum of their waiting.", tally.mean_wait_s * tally.visits_done)
+
+    def _ships(self) -> Iterator[Metric]:
+        """A ship's series end with its call."""
+        state, forecast = self._twin.state(), self._twin.forecast()
+        ships, now_s, outlook = state.ships, state.status.time_s, forecast.ships if forecast else {}
+        stays_s = {s.id: max(0, (s.finish_s or now_s) - s.berth_s) for s in ships if s.moves_left or s.finish_s}
+        yield _gauge("ship_moves_left", "Unfinished jobs.", {s.id: s.moves_left for s in ships}, "ship")
+        yield _gauge("ship_moves_done", "Finished jobs.", {s.id: s.moves_done for s in ships}, "ship")
+        yield _gauge("ship_stay_seconds", "From berthing until now, or until its last quay lift.", stays_s, "ship")
+        left_s = {name: max(0, ship.finish_s.mid_s - now_s) for name, ship in outlook.items()}
+        yield _gauge("forecast_ship_finish_in_seconds", "Until its last quay lift is forecast to end.", left_s, "ship")
+        chances = {name: ship.late_chance for name, ship in outlook.items() if ship.late_chance is not None}
+        yield _gauge("forecast_ship_late_chance", "The chance that it ends after its due time.", chances, "ship")
+        rates = GaugeMetricFamily(
+            "yardtwin_forecast_crane_moves_per_hour", "A quay crane's forecast pace.", labels=["ship", "crane"]
+        )
+        for name, ship in outlook.items():
+            for crane, rate in ship.moves_per_hour.items():
+                rates.add_metric([name, crane], rate)
+        yield rates
+        total = forecast and forecast.prospect.ship_time_s
+        yield _gauge("forecast_ship_time_seconds", "The unfinished ships' summed stays.", total.mid_s if total else 0)
 
     def _forecasts(self) -> Iterator[Metric]:
         accuracy, forecast = self._twin.accuracy(), self._twin.forecast()

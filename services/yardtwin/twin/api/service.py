@@ -77,6 +77,13 @@ class TwinService(Service):
     set_crane = _command(c.SetCrane, pb.SetCraneResponse)
     set_truck = _command(c.SetTruck, pb.SetTruckResponse)
     set_trade_off = _command(c.SetTradeOff, pb.SetTradeOffResponse)
+    finish_job = _command(c.FinishJob, pb.FinishJobResponse)
+    set_work_order = _command(c.SetWorkOrder, pb.SetWorkOrderResponse)
+    announce_ship = _command(c.AnnounceShip, pb.AnnounceShipResponse)
+    change_ship = _command(c.ChangeShip, pb.ChangeShipResponse)
+    end_ship = _command(c.EndShip, pb.EndShipResponse)
+    add_truck = _command(c.AddTruck, pb.AddTruckResponse)
+    retire_truck = _command(c.RetireTruck, pb.RetireTruckResponse)
 
     def gate_in(self, request: pb.GateInRequest, call: Call) -> pb.GateInResponse:
         advice = self.apply(c.GateIn, request)

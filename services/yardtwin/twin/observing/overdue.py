@@ -6,6 +6,9 @@ from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.registers import JobRegister, VisitRegister
 from yardtwin.twin.state.trucks import InternalTruck
 
+_HEARD_BY_S = 60
+"""A truck that has not reported a withdrawn job for this long has let go of it."""
+
 
 class OverdueWork:
     def __init__(
@@ -25,13 +28,18 @@ class OverdueWork:
         for truck in state.fleet.values():
             if truck.job or truck.next_job:
                 self._reclaim(truck)
+            if truck.withdrawn:
+                truck.withdrawn = {
+                    job: at_s for job, at_s in truck.withdrawn.items() if at_s > state.now_s - _HEARD_BY_S
+                }
+                truck.cancelled = [job for job in truck.cancelled if job.id in truck.withdrawn]
 
     def _reclaim(self, truck: InternalTruck) -> None:
         """A silent truck may still be at work, so its jobs stay its own for a while, and a container for good."""
         state, wait_s = self._state, self._settings.reclaim_after_s
         silent = truck.stale and state.now_s - (truck.heard_s or 0) > wait_s
         jobs: list[tuple[str, str]] = []
-        if silent and truck.job and truck.stage == "pickup" and truck.reached_s is None:
+        if silent and truck.job and not truck.is_loaded and truck.reached_s is None:
             jobs.append((truck.job, "is silent, and was last seen on its way to the pickup"))
         if truck.next_job:
             idle_s = state.now_s - max(state.jobs[truck.next_job].depart_s, truck.stage_s)
@@ -42,5 +50,5 @@ class OverdueWork:
                 truck.rests_until_s = state.now_s + self._settings.assumed_outage_s
         for job, why in jobs:
             self._decisions.record("withdrawal", job, f"taken from {truck.id}, which {why}")
-            self._jobs.release(job)
+            self._jobs.release(job, withdrawn=not silent)
             self._changes.upset("jobs withdrawn", urgent=True)

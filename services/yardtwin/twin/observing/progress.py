@@ -5,9 +5,11 @@ from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.registers import JobRegister, VisitRegister
+from yardtwin.twin.state.terminal import LiveJob
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 
 VISIT_STAGES: tuple[Stage, ...] = ("gate_in", "deliver", "collect", "gate_out")
+_STILL_LOADED = "it no longer reports its job, but has not been at the drop-off, so it still has the container"
 
 
 class Progress:
@@ -24,8 +26,7 @@ class Progress:
             if truck.job and truck.stage == "dropoff":
                 self._jobs.end(truck.job, time_s, "done")
             elif truck.job:
-                truck.begin("dropoff", time_s)
-                self._changes.touch(truck)
+                self._jobs.load(truck, time_s)
             return
         stop = self._state.stop_of(truck)
         if stop is not None:
@@ -77,26 +78,61 @@ class Progress:
         state = self._state
         live = state.jobs.get(job)
         holder = state.fleet.get(live.truck or "") if live else None
-        disputed = holder is not None and holder.job == job and holder.activity is not None and not holder.stale
+        holder = holder if holder and holder.job == job else None
+        disputed = holder is not None and (holder.is_loaded or (holder.activity is not None and not holder.stale))
         if truck.job:
-            self.lost_from_sight(truck, time_s)
-        if live is None or (disputed and not lifted):
+            self.lost_from_sight(truck, time_s, emptied=lifted)
+        if truck.job or live is None or (disputed and not lifted):
             truck.other_job = job
             return False
+        if holder:
+            self._decisions.record("withdrawal", job, f"taken from {holder.id}, as {truck.id} has it")
+            self._changes.upset("a job went to another truck", urgent=True)
         self._jobs.take(truck, job, time_s)
         return True
 
-    def lost_from_sight(self, truck: InternalTruck, time_s: float) -> None:
-        """The truck no longer has its job, and no drop-off was reported: it is done if it can have been."""
+    def has_container_of(self, truck: InternalTruck, job: str, time_s: float) -> bool:
+        """As `job_is_in_hand`, for a truck that a crane has served. The job may have been cancelled just too late."""
+        record = next((record for record in truck.cancelled if record.id == job), None)
+        if record is None or job in self._state.jobs:
+            return job in self._state.jobs and self.job_is_in_hand(truck, job, time_s, lifted=True)
+        if truck.job:
+            self.lost_from_sight(truck, time_s, emptied=True)
+        truck.cancelled.remove(record)
+        self._jobs.revive(truck, record, time_s)
+        truck.reason = f"its job is cancelled, so it sets the container down at {record.pickup}"
+        self._decisions.record(
+            "job", truck.id, f"job {job}: lifted though cancelled; to be set down at {record.pickup}"
+        )
+        return True
+
+    def set_down_elsewhere(self, live: LiveJob, crane: str) -> None:
+        """A crane other than the job's is taking the container off."""
+        self._decisions.record("inference", live.job.id, f"{live.truck} sets it down at {crane}, not where it was told")
+        self._jobs.rewrite(live, live.job.replace(dropoff=crane))
+
+    def lost_from_sight(self, truck: InternalTruck, time_s: float, emptied: bool = False) -> None:
+        """The truck no longer reports its job, and no drop-off was reported: it is done if it can have been.
+
+        A truck keeps a container that it cannot have set down, unless a crane has shown that it was `emptied`.
+        """
         job = str(truck.job)
         pickup, dropoff = self._state.ends_of(truck, job)
         unseen_s = time_s - max(truck.heard_s or 0, truck.stage_s)
-        if truck.stage == "dropoff" or unseen_s > self._layout.drive_s("internal", pickup, dropoff) / 2:
+        if truck.stage == "dropoff":
+            since_s = self._layout.drive_s("internal", dropoff, truck.coming_from or truck.node)
+            done = emptied or truck.was_at_dropoff or truck.reached_s is not None or unseen_s >= since_s / 2
+        else:
+            done = unseen_s > self._layout.drive_s("internal", pickup, dropoff) / 2
+        if done:
             self._decisions.record(
                 "inference", job, f"taken as done: {truck.id} has gone on, though no drop-off was reported"
             )
             self._jobs.end(job, time_s, "done")
-        else:
+        elif truck.stage == "pickup":
             self._decisions.record("withdrawal", job, f"{truck.id} gave it up before the pickup")
-            self._jobs.release(job)
+            self._jobs.release(job, withdrawn=False)
             self._changes.upset("a truck gave up its job", urgent=True)
+        elif truck.reason != _STILL_LOADED:
+            truck.reason = _STILL_LOADED
+            self._decisions.record("inference", job, f"{truck.id} no longer reports it, but must still carry it")

@@ -100,8 +100,12 @@ class Tracker:
             self.acknowledged[truck.id] = event.sequence
         if event.done or event.activity is not None or event.job is not None:
             self._own_word(truck, event)
+        elif isinstance(truck, InternalTruck) and truck.activity is None:
+            truck.other_job = None
         if moved and truck.activity is None:
             self._inference.after_move(truck, event.time_s)
+        if isinstance(truck, InternalTruck) and truck.stage == "dropoff" and not truck.was_at_dropoff:
+            truck.was_at_dropoff = truck.node == self._state.stop_of(truck)
         truck.heard_s = event.time_s
 
     def _move(self, truck: AnyTruck, event: e.Position) -> None:
@@ -128,35 +132,57 @@ class Tracker:
     def _own_word(self, truck: AnyTruck, event: e.Position) -> None:
         time_s = event.time_s
         for job, ended_s in event.done:
-            if job in self._state.jobs:
-                self._jobs.end(job, min(ended_s, time_s), "done")
+            if job in self._state.jobs and self._state.jobs[job].is_news(ended_s):
+                self._jobs.end(job, min(ended_s, time_s), "done", by=truck.id)
         if time_s < truck.stage_s:
             return
         if isinstance(truck, ExternalTruck):
             if event.stage is not None and not self._progress.visit_is_at(truck, event.stage, event.stop, time_s):
                 return
         elif event.job is not None:
-            if self._progress.job_is_in_hand(truck, event.job, time_s) and (truck.stage, event.stage) == (
-                "pickup",
-                "dropoff",
-            ):
-                self._progress.finish_stage(truck, time_s)
+            if not self._reports_job(truck, event.job, event):
+                truck.activity = event.activity or truck.activity
+                return
         elif event.activity is not None:
-            truck.other_job = None
+            truck.other_job = truck.last_done = None
             if truck.job and time_s > truck.stage_s:
                 self._progress.lost_from_sight(truck, time_s)
         if event.activity is not None:
             self._activity(truck, event)
 
+    def _reports_job(self, truck: InternalTruck, job: str, event: e.Position) -> bool:
+        """Whether the job is now taken to be in its hands. A truck takes a moment to hear that it has lost one."""
+        time_s, loaded = event.time_s, event.stage == "dropoff"
+        withdrawn = job in truck.withdrawn and job not in (truck.job, truck.next_job)
+        finished = job == truck.last_done and event.stage != "pickup" and (loaded or job != truck.next_job)
+        if withdrawn and loaded:
+            has_it = self._progress.has_container_of(truck, job, time_s)
+        elif withdrawn or finished:
+            has_it = False
+        else:
+            truck.last_done = None
+            has_it = self._progress.job_is_in_hand(truck, job, time_s)
+        if has_it:
+            truck.other_job = None
+            if loaded and truck.stage == "pickup":
+                self._progress.finish_stage(truck, time_s)
+        elif (withdrawn or finished) and event.activity is not None and not truck.job:
+            truck.other_job = job
+        if withdrawn and not has_it:
+            truck.withdrawn[job] = time_s
+        return has_it
+
     def _activity(self, truck: AnyTruck, event: e.Position) -> None:
         truck.activity = event.activity
-        if event.activity not in ("queued", "handling") or event.stage not in (None, truck.stage):
+        redirected = isinstance(truck, InternalTruck) and event.stop not in (None, self._state.stop_of(truck))
+        if event.activity not in ("queued", "handling") or event.stage not in (None, truck.stage) or redirected:
             if truck.lift_s is None or event.time_s > truck.lift_s:
                 truck.reached_s = truck.lift_s = None
         elif event.time_s > truck.stage_s:
             truck.reached_s = event.time_s if truck.reached_s is None else truck.reached_s
             if event.activity == "handling" and truck.lift_s is None:
                 truck.lift_s = event.time_s
+                self._changes.touch(truck)
 
     def _gate_in(self, event: e.GateIn) -> None:
         state = self._state
@@ -191,22 +217,31 @@ class Tracker:
         else:
             truck.lift_s = event.time_s
             truck.reached_s = event.time_s if truck.reached_s is None else truck.reached_s
+            self._changes.touch(truck)
 
     def _job_lift(self, truck: InternalTruck, event: e.Lift) -> bool:
         """Whether the lift is the one that the truck is now taken to be at."""
         state = self._state
-        if event.time_s < truck.stage_s and event.job != truck.job:
+        if event.job in state.jobs and not state.jobs[event.job].is_news(event.time_s):
+            return False
+        if event.time_s < truck.stage_s and event.job != truck.job and event.job not in truck.withdrawn:
             if event.ended and event.job in state.jobs and event.stage == "dropoff":
-                self._jobs.end(str(event.job), event.time_s, "done")
+                self._jobs.end(str(event.job), event.time_s, "done", by=truck.id, at=event.crane)
             return False
         job = event.job or self._likely_job(truck, event.crane)
-        if job not in state.jobs or not self._progress.job_is_in_hand(truck, str(job), event.time_s, lifted=True):
+        if job is None or not self._progress.has_container_of(truck, job, event.time_s):
             return False
-        pickup, dropoff = state.ends_of(truck, str(job))
-        at_dropoff = event.crane == dropoff and (truck.stage == "dropoff" or pickup != dropoff)
+        live = state.jobs[job]
+        pickup, dropoff = state.ends_of(truck, job)
+        if truck.stage == "dropoff":
+            at_dropoff = event.crane != pickup or (pickup == dropoff and event.time_s > truck.stage_s)
+        else:
+            at_dropoff = event.crane == dropoff != pickup
         stage = event.stage or ("dropoff" if at_dropoff else "pickup")
         if stage == "dropoff" and truck.stage == "pickup":
             self._progress.finish_stage(truck, event.time_s)
+        if stage == "dropoff" and event.crane != dropoff:
+            self._progress.set_down_elsewhere(live, event.crane)
         return stage == truck.stage
 
     def _likely_job(self, truck: InternalTruck, crane: str) -> str | None:
@@ -216,6 +251,11 @@ class Tracker:
             return truck.job
         if truck.next_job and state.jobs[truck.next_job].job.pickup == crane:
             return truck.next_job
+        lost = [*truck.cancelled, *(state.jobs[name].job for name in truck.withdrawn if name in state.jobs)]
+        if not truck.is_loaded and (job := next((job for job in lost if job.pickup == crane), None)):
+            return job.id
+        if truck.job and truck.stage == "dropoff" and any(end == crane for _, end in state.jobs[truck.job].former_ends):
+            return truck.job
         waiting = (name for name, live in state.jobs.items() if live.truck is None and live.job.pickup == crane)
         return None if truck.job else next(waiting, None)
 

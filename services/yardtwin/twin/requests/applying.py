@@ -2,12 +2,18 @@
 
 from yardtwin.twin import commands as c
 from yardtwin.twin.journal import Journal
+from yardtwin.twin.requests.fleet import FleetRequests
 from yardtwin.twin.requests.jobs import JobRequests
 from yardtwin.twin.requests.outages import OutageRequests
+from yardtwin.twin.requests.ships import ShipRequests
 from yardtwin.twin.requests.visits import VisitRequests
+from yardtwin.twin.requests.work_order import WorkOrderRequests
 from yardtwin.twin.state.changes import Changes
+from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.fleet import FleetRegister
 from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegister
+from yardtwin.twin.state.ships import ShipRegister
 
 
 class Requests:
@@ -17,11 +23,17 @@ class Requests:
         jobs: JobRegister,
         visits: VisitRegister,
         outages: OutageRegister,
+        ships: ShipRegister,
+        fleet: FleetRegister,
         changes: Changes,
+        decisions: DecisionLog,
         journal: Journal,
     ) -> None:
         self._state, self._changes = facts.state, changes
-        self._jobs = JobRequests(facts, jobs, changes, journal)
+        self._jobs = JobRequests(facts, jobs, changes, decisions, journal)
+        self._order = WorkOrderRequests(facts, self._jobs, jobs, changes, journal)
+        self._ships = ShipRequests(facts, ships, self._jobs, journal)
+        self._fleet = FleetRequests(facts, fleet, self._jobs, journal)
         self._visits = VisitRequests(facts, visits, changes, journal)
         self._outages = OutageRequests(facts, outages)
 
@@ -33,7 +45,17 @@ class Requests:
             case c.ChangeJob():
                 self._jobs.change(command.job)
             case c.CancelJob():
-                self._jobs.cancel(command.job, command.force)
+                self._jobs.cancel(command.job, command.force, command.set_down)
+            case c.FinishJob():
+                self._jobs.finish(command)
+            case c.SetWorkOrder():
+                self._order.set(command)
+            case c.AnnounceShip() | c.ChangeShip() | c.EndShip():
+                self._ships.apply(command)
+            case c.AddTruck():
+                self._fleet.add(command.truck)
+            case c.RetireTruck():
+                self._fleet.retire(command.truck)
             case c.PinJob():
                 self._jobs.pin(command.job, command.truck)
             case c.AnnounceVisit():

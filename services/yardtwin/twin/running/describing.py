@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import asdict
+from typing import Any
 
 from yardtwin.terminal.snapshot import Activity
 from yardtwin.twin import views as v
@@ -43,6 +44,10 @@ def state_of(twin: Twin, status: v.Status) -> v.State:
             for (source, target), count in on_lanes.items()
         ),
         outages=tuple(v.OutageView(**asdict(outage)) for outage in state.outages.values()),
+        ships=tuple(
+            v.ShipView(**{name: getattr(ship, name) for name in v.ShipView.model_fields})
+            for ship in sorted(state.ships.values(), key=lambda ship: (ship.berth_s, ship.id))
+        ),
     )
 
 
@@ -52,6 +57,7 @@ def tally_of(state: TerminalState) -> v.Tally:
     return v.Tally(
         jobs_left=len(state.jobs),
         jobs_unplanned=max(0, len(state.jobs) - held - sum(map(len, state.plan.jobs.values()))),
+        jobs_held=len(state.held),
         jobs_done=totals.jobs_done,
         last_job_end_s=totals.last_job_end_s,
         quay_moves=totals.quay_moves,
@@ -68,10 +74,13 @@ def jobs_of(state: TerminalState) -> list[v.JobView]:
     views = []
     for name, live in state.jobs.items():
         status = "planned" if name in planned else "unplanned"
-        if live.truck:
-            status = "under_way" if state.fleet[live.truck].job == name else "promised"
+        truck = state.fleet.get(live.truck or "")
+        if truck:
+            status = "under_way" if truck.job == name else "promised"
         own = {"release_s": live.release_s, "status": status, "truck": live.truck or planned.get(name)}
-        views.append(v.JobView.model_validate(dict(live.job) | own | {"pinned": live.pin is not None}))
+        loaded = truck is not None and truck.job == name and truck.is_loaded
+        marks = {"pinned": live.pin is not None, "loaded": loaded, "cancelled": live.cancelled}
+        views.append(v.JobView.model_validate(dict(live.job) | own | marks | {"held": state.held.get(name)}))
     return views
 
 
@@ -82,10 +91,10 @@ def accuracy_of(twin: Twin) -> v.Accuracy:
 
 
 def _truck(state: TerminalState, truck: AnyTruck) -> v.TruckView:
-    job, next_job, reason = None, None, truck.reason
     if isinstance(truck, InternalTruck):
-        job, next_job = truck.job or truck.other_job, truck.next_job
-        reason = truck.next_reason if next_job and not job else reason
+        own = _of_internal(state, truck)
+    else:
+        own = {"reason": truck.reason, "container": truck.visit.container, "arrival_s": truck.arrival_s}
     return v.TruckView(
         id=truck.id,
         truck_class=truck.truck_class,
@@ -97,15 +106,27 @@ def _truck(state: TerminalState, truck: AnyTruck) -> v.TruckView:
         activity=_activity(state, truck),
         stage=truck.stage,
         stop=state.stop_of(truck),
-        job=job,
-        next_job=next_job,
         planned_jobs=tuple(state.plan.jobs.get(truck.id, ())[:_PLANNED_SHOWN]),
         route=truck.route_ahead,
-        reason=reason,
         heard_s=truck.heard_s,
         stale=truck.stale,
         degraded=state.is_degraded(truck),
+        **own,
     )
+
+
+def _of_internal(state: TerminalState, truck: InternalTruck) -> dict[str, Any]:
+    job = truck.job or truck.other_job
+    return {
+        "job": job,
+        "next_job": truck.next_job,
+        "reason": truck.next_reason if truck.next_job and not job else truck.reason,
+        "no_work": state.why_no_work(truck),
+        "loaded": truck.is_loaded,
+        "container": state.jobs[truck.job].job.container if truck.job else None,
+        "home": truck.home,
+        "retiring": truck.retiring,
+    }
 
 
 def _activity(state: TerminalState, truck: AnyTruck) -> Activity:

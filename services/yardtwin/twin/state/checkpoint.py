@@ -15,7 +15,7 @@ from yardtwin.twin.state.decisions import RECENT_DECISIONS, DecisionLog
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.forecast_scores import ForecastScores
 from yardtwin.twin.state.learned_times import Lessons
-from yardtwin.twin.state.terminal import LiveJob, LivePlan, Outage, Totals
+from yardtwin.twin.state.terminal import LiveJob, LivePlan, LiveShip, Outage, Totals
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 from yardtwin.twin.views import Decision, Score
 
@@ -32,6 +32,7 @@ class Head:
     origin_s: float | None = None
     trade_off: float | None = None
     outages: list[Outage] = field(default_factory=list)
+    retired: list[str] = field(default_factory=list)
 
 
 class Checkpoints:
@@ -43,8 +44,8 @@ class Checkpoints:
 
     def save_changes(self) -> None:
         state = self._state
+        tables: dict[str, Any] = {"job": state.jobs, "truck": state.fleet, "visit": state.visits, "ship": state.ships}
         for kind, name in self._changes.unsaved:
-            tables: dict[str, Any] = {"job": state.jobs, "truck": state.fleet, "visit": state.visits}
             if item := tables[kind].get(name) or (state.expected.get(name) if kind == "visit" else None):
                 self._journal.put(kind, name, item)
         self._changes.unsaved.clear()
@@ -71,26 +72,35 @@ class Checkpoints:
             jobs = [_read(LiveJob, row) for row in journal.open_items("job").values()]
             trucks = [_read(InternalTruck, row) for row in journal.open_items("truck").values()]
             visits = [_read(ExternalTruck, row) for row in journal.open_items("visit").values()]
+            ships = [_read(LiveShip, row) for row in journal.open_items("ship").values()]
             state.plan = _read(LivePlan, parts.get("plan", "{}"))
             self._learned.lessons = _read(Lessons, parts.get("lessons", "{}"))
             self._scores.scores = _read(list[Score], parts["scores"]) if "scores" in parts else self._scores.scores
             self._decisions.recent.extend(_read(Decision, row) for row in journal.latest("decision", RECENT_DECISIONS))
         except ValidationError as error:
             raise InputError([Fault((), f"a row is damaged: {error.errors()[0]['msg']}")], str(journal.path)) from None
+        self._restore_fleet(trucks, head.retired)
         if faults := _misfits(self._facts, jobs, visits):
             raise InputError(faults, str(journal.path))
         state.now_s, state.totals = head.now_s, head.totals
         state.jobs.update({live.job.id: live for live in sorted(jobs, key=lambda live: live.number)})
         state.outages.update({(o.kind, *o.subject): o for o in head.outages if _still_exists(self._facts, o)})
-        for truck in trucks:
-            if truck.id in state.fleet:
-                truck.home = state.fleet[truck.id].home
-                state.fleet[truck.id] = truck
-                _put_on_the_map(self._facts, truck, truck.home)
+        state.ships.update({ship.id: ship for ship in sorted(ships, key=lambda ship: ship.berth_s)})
         for visit in sorted(visits, key=lambda visit: visit.arrival_s):
             (state.visits if visit.stage else state.expected)[visit.id] = visit
             _put_on_the_map(self._facts, visit, self._facts.layout.reach.gates_in(visit.visit)[0])
         return head
+
+    def _restore_fleet(self, trucks: list[InternalTruck], retired: list[str]) -> None:
+        """The scenario's trucks, less the retired and with the added. It says where its own trucks' homes are."""
+        state = self._state
+        state.retired.update(name for name in retired if state.fleet.pop(name, None))
+        for truck in trucks:
+            if truck.id in state.fleet and not truck.added:
+                truck.home = state.fleet[truck.id].home
+            if truck.id in state.fleet or truck.added:
+                state.fleet[truck.id] = truck
+                _put_on_the_map(self._facts, truck, truck.home)
 
 
 @cache
@@ -106,6 +116,7 @@ def _misfits(facts: Facts, jobs: list[LiveJob], visits: list[ExternalTruck]) -> 
     """The layout and the fleet may change between runs, as long as no unfinished work names what has gone."""
     nodes, fleet = facts.layout.nodes, facts.state.fleet
     named: list[tuple[str, str | None, Container[str]]] = []
+    named += [(f"work of truck {truck.id!r}", truck.home, nodes) for truck in fleet.values()]
     for live in jobs:
         named += [(f"job {live.job.id!r}", node, nodes) for node in (live.job.pickup, live.job.dropoff)]
         named += [(f"job {live.job.id!r}", truck, fleet) for truck in (live.truck, live.pin)]

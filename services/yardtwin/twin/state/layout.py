@@ -12,7 +12,7 @@ class Layout:
     """`scenario` gives the layout, fleet, rules, chance and rates of arrival. Times are the layout's, not learned."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario.replace(jobs=(), visits=(), disruptions=())
+        self.scenario = scenario.replace(jobs=(), ships=(), visits=(), disruptions=())
         self.reach = reach_of(scenario.terminal)
         self.nodes = {node.id: node for node in scenario.terminal.nodes}
         self.arcs = self.reach.arcs

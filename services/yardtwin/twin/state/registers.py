@@ -1,17 +1,69 @@
 """The changes to jobs, visits and outages that the journal, the planner and the forecasts' scores must hear of."""
 
+from typing import Literal
+
+from yardtwin.terminal import Job
 from yardtwin.twin.journal import Journal
+from yardtwin.twin.state import history
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.forecast_scores import ForecastScores
-from yardtwin.twin.state.terminal import Outage, OutageKind, Outcome
+from yardtwin.twin.state.past_moves import PastMoves
+from yardtwin.twin.state.ships import ShipRegister
+from yardtwin.twin.state.terminal import LiveJob, Outage, OutageKind, Outcome
 from yardtwin.twin.state.trucks import ExternalTruck, InternalTruck
 
 
 class JobRegister:
-    def __init__(self, facts: Facts, changes: Changes, scores: ForecastScores, journal: Journal) -> None:
-        self._state, self._layout = facts.state, facts.layout
-        self._changes, self._scores, self._journal = changes, scores, journal
+    def __init__(
+        self, facts: Facts, ships: ShipRegister, changes: Changes, scores: ForecastScores, journal: Journal
+    ) -> None:
+        self.past = PastMoves(journal, facts.settings.retention_days * 86_400)
+        self._state, self._layout, self._shadow = facts.state, facts.layout, facts.settings.shadow
+        self._ships, self._changes, self._scores, self._journal = ships, changes, scores, journal
+
+    def add(self, jobs: list[Job]) -> None:
+        """Their releases are on the feed's clock."""
+        state = self._state
+        reused = {job.id for job in jobs if self._journal.outcome_of("moves", job.id) is not None}
+        if reused:
+            # These follow the finished job of that name, not the new one.
+            for live in [live for live in state.jobs.values() if live.job.after in reused]:
+                self.follow(live, None)
+        for job in jobs:
+            state.totals.jobs_added += 1
+            live = LiveJob(job.replace(release_s=0), state.totals.jobs_added, job.release_s, added_s=state.now_s)
+            live.name_reused, state.jobs[job.id] = job.id in reused, live
+            self._changes.touch_job(job.id)
+        self._ships.count_in(state.jobs[job.id] for job in jobs)
+
+    def follow(self, live: LiveJob, ahead: str | None) -> None:
+        if live.job.after != ahead:
+            live.job = live.job.replace(after=ahead)
+            self._changes.touch_job(live.job.id)
+
+    def rewrite(self, live: LiveJob, job: Job, discharged: bool = False) -> None:
+        """The job is as given from now on, its release apart. Its truck is told.
+
+        If it leaves its ship `discharged`, it counts among that ship's moves.
+        """
+        old, changes = live.job, self._changes
+        if old.ship != job.ship:
+            self._ships.count_out(live, done=discharged)
+        live.job = job.replace(release_s=0)
+        if old.ship != job.ship:
+            self._ships.count_in([live])
+        if (ends := (old.pickup, old.dropoff)) != (job.pickup, job.dropoff) and ends not in live.former_ends:
+            live.former_ends.append(ends)
+        changes.plan_fits = False
+        changes.touch_job(job.id)
+        if truck := self._state.fleet.get(live.truck or ""):
+            if (truck.job, truck.stage) == (job.id, "dropoff") and (job.dropoff or truck.home) != (
+                ends[1] or truck.home
+            ):
+                truck.begin("dropoff", truck.stage_s)
+                truck.was_at_dropoff = False
+            changes.touch(truck)
 
     def take(self, truck: InternalTruck, job: str, time_s: float) -> None:
         """The truck, whose hands are free, has set about the job."""
@@ -23,34 +75,122 @@ class JobRegister:
             truck.next_job = None
             truck.route, truck.route_degraded = route
         else:
-            self.release(job)
+            self.release(job, withdrawn=False)
         live.truck, truck.job, truck.other_job, truck.would_take = truck.id, job, None, None
+        live.began_s, truck.last_done, truck.was_at_dropoff = time_s, None, False
+        truck.withdrawn.pop(job, None)
+        self._state.held.pop(job, None)
         self._changes.touch_job(job)
         self._changes.touch(truck)
 
-    def release(self, job: str) -> None:
-        """No truck has the job any more."""
+    def load(self, truck: InternalTruck, time_s: float) -> None:
+        """The lift at the pickup has ended."""
+        live = self._state.jobs[str(truck.job)]
+        live.pickup_reached_s, live.pickup_lift_s, live.picked_up_s = truck.reached_s, truck.lift_s, time_s
+        if self._is_quay(live.job.pickup):
+            self._ships.lifted(live, time_s)
+        truck.begin("dropoff", time_s)
+        self._changes.touch_job(live.job.id)
+        self._changes.touch(truck)
+
+    def release(self, job: str, withdrawn: bool = True) -> None:
+        """No truck has the job any more. Its truck may be on its way to the pickup, but must not be loaded.
+
+        A truck that it is `withdrawn` from does not get it back by reporting it, but only by being lifted.
+        """
         live = self._state.jobs[job]
         self._changes.plan_fits = False
         self._changes.touch_job(job)
         if truck := self._state.fleet.get(live.truck or ""):
             self._unhand(truck, job, self._state.now_s)
-        live.truck = None
+            if withdrawn and not self._shadow:
+                truck.withdrawn[job] = self._state.now_s
+        live.truck = live.began_s = None
 
-    def end(self, job: str, time_s: float, outcome: Outcome) -> None:
-        live, totals = self._state.jobs.pop(job), self._state.totals
-        truck = self._state.fleet.get(live.truck or "")
-        self._changes.plan_fits &= truck is not None and truck.job == job
-        if truck:
-            self._unhand(truck, job, time_s)
+    def set_down(self, live: LiveJob, place: str) -> None:
+        """The job is cancelled, and its container is on the truck. It ends when the container is off."""
+        live.cancelled = True
+        self.rewrite(live, live.job.replace(dropoff=place, after=None, ship=None))
+        self._scores.settle("job", live.job.id, None)
+
+    def revive(self, truck: InternalTruck, job: Job, time_s: float) -> None:
+        """The truck has been given the container of a job that was cancelled a moment before."""
+        self._state.jobs[job.id] = live = LiveJob(job.replace(ship=None), 0, 0, added_s=time_s)
+        self.take(truck, job.id, time_s)
+        self.set_down(live, job.pickup)
+        self._changes.upset("a cancelled job's container is on a truck", urgent=True)
+
+    def end(
+        self,
+        job: str,
+        time_s: float,
+        outcome: Outcome,
+        by: str | None = None,
+        at: str | None = None,
+        by_hand: bool = False,
+    ) -> None:
+        """`by` is the truck that did it and `at` where the container is, if they may not be as planned."""
+        state = self._state
+        live = state.jobs.pop(job)
+        outcome = "cancelled" if live.cancelled else outcome
+        holder = state.fleet.get(live.truck or "")
+        truck = state.fleet.get(by) if by else holder if holder and holder.job == job and not by_hand else None
+        dropoff = at or live.job.dropoff or (truck.home if truck else holder.home if holder else None)
+        self._log_end(live, time_s, outcome, truck, dropoff, by_hand)
+        self._changes.plan_fits &= holder is not None and holder.job == job
+        if holder:
+            self._unhand(holder, job, time_s)
+            holder.last_done = job if outcome == "done" else holder.last_done
+        state.held.pop(job, None)
         self._changes.unsaved.pop(("job", job), None)
         self._journal.close_item("job", job, time_s, outcome)
-        self._scores.settle("job", job, time_s if outcome == "done" else None)
+        self._scores.settle("job", job, time_s if outcome == "done" and not by_hand else None)
         if outcome == "done":
-            ends = (live.job.pickup, live.job.dropoff or (truck.home if truck else live.job.pickup))
-            totals.quay_moves += sum(self._layout.nodes[node].kind == "quay_crane" for node in ends)
-            totals.jobs_done += 1
-            totals.last_job_end_s = max(totals.last_job_end_s, time_s)
+            self._count(live, dropoff, time_s)
+        self._ships.count_out(live, done=outcome == "done")
+
+    def _count(self, live: LiveJob, dropoff: str | None, time_s: float) -> None:
+        totals, from_quay, to_quay = self._state.totals, self._is_quay(live.job.pickup), self._is_quay(dropoff)
+        totals.quay_moves += from_quay + to_quay
+        totals.jobs_done += 1
+        totals.last_job_end_s = max(totals.last_job_end_s, time_s)
+        if to_quay or (from_quay and live.picked_up_s is None):
+            self._ships.lifted(live, time_s)
+        self.past.remember(live, dropoff, time_s)
+
+    def _log_end(
+        self,
+        live: LiveJob,
+        time_s: float,
+        outcome: Outcome,
+        truck: InternalTruck | None,
+        dropoff: str | None,
+        by_hand: bool,
+    ) -> None:
+        job = live.job
+        carrier = truck if truck and (truck.job, truck.stage) == (job.id, "dropoff") else None
+        row = history.JobEnded(
+            id=job.id,
+            outcome=outcome,
+            pickup=job.pickup,
+            dropoff=dropoff,
+            ship=job.ship,
+            container=job.container,
+            truck=truck.id if truck else None,
+            by_hand=by_hand,
+            release_s=max(live.release_s, live.added_s),
+            began_s=live.began_s,
+            pickup_reached_s=live.pickup_reached_s,
+            pickup_lift_s=live.pickup_lift_s,
+            picked_up_s=live.picked_up_s,
+            dropoff_reached_s=carrier.reached_s if carrier else None,
+            dropoff_lift_s=carrier.lift_s if carrier else None,
+            ended_s=time_s,
+        )
+        history.log(self._journal, time_s, row)
+
+    def _is_quay(self, node: str | None) -> bool:
+        return node is not None and self._layout.nodes[node].kind == "quay_crane"
 
     def _unhand(self, truck: InternalTruck, job: str, time_s: float) -> None:
         if truck.job == job:
@@ -75,6 +215,8 @@ class VisitRegister:
         truck.reached_s = time_s
         self._changes.touch(truck)
         self._changes.causes.setdefault("trucks arrived", False)
+        row = history.VisitArrived(id=truck.id, gate=gate, container=truck.visit.container, arrival_s=time_s)
+        history.log(self._journal, time_s, row)
 
     def end(self, truck: ExternalTruck, time_s: float, outcome: Outcome) -> None:
         inside = self._state.visits.pop(truck.id, None) is not None
@@ -83,6 +225,18 @@ class VisitRegister:
         self._changes.unsaved["visit", truck.id] = None
         self._journal.close_item("visit", truck.id, time_s, outcome)
         self._scores.settle("visit", truck.id, time_s if outcome == "done" else None)
+        row = history.VisitEnded(
+            id=truck.id,
+            outcome=outcome,
+            served=truck.stage == "gate_out",
+            container=truck.visit.container,
+            block=truck.block,
+            collect=truck.visit.collect,
+            arrival_s=truck.arrival_s if inside else None,
+            busy_s=round(truck.busy_s, 3),
+            ended_s=time_s,
+        )
+        history.log(self._journal, time_s, row)
         if inside and outcome == "done":
             totals, turn_s = self._state.totals, max(0.0, time_s - truck.arrival_s)
             totals.visits_done += 1
@@ -91,16 +245,22 @@ class VisitRegister:
 
 
 class OutageRegister:
-    def __init__(self, facts: Facts, changes: Changes) -> None:
-        self._state, self._changes = facts.state, changes
+    def __init__(self, facts: Facts, changes: Changes, journal: Journal) -> None:
+        self._state, self._changes, self._journal = facts.state, changes, journal
 
     def set(self, kind: OutageKind, subject: tuple[str, ...], out: bool, until_s: float | None) -> None:
-        outages, key = self._state.outages, (kind, *subject)
+        outages, key, now_s = self._state.outages, (kind, *subject), self._state.now_s
         known = outages.get(key)
+        since_s, name = known.since_s if known else now_s, " to ".join(subject)
         if out and (known is None or known.until_s != until_s):
-            outages[key] = Outage(kind, subject, known.since_s if known else self._state.now_s, until_s)
+            outages[key] = Outage(kind, subject, since_s, until_s)
         elif out or outages.pop(key, None) is None:
             return
         thing, state = kind.split("_")
-        self._changes.upset(f"{thing} {' to '.join(subject)} {state if out else 'back in use'}", urgent=True)
+        self._changes.upset(f"{thing} {name} {state if out else 'back in use'}", urgent=True)
         self._changes.outages += 1
+        change: Literal["began", "moved", "ended"] = "ended" if not out else "moved" if known else "began"
+        row = history.OutageChanged(
+            id=name, change=change, kind=kind, subject=subject, since_s=since_s, until_s=until_s if out else None
+        )
+        history.log(self._journal, now_s, row)

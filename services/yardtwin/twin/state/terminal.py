@@ -14,12 +14,15 @@ from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 
 Outcome = Literal["done", "cancelled"]
 OutageKind = Literal["lane_closed", "crane_down", "truck_out"]
-Subject = Literal["job", "truck", "visit"]
+Subject = Literal["job", "truck", "visit", "ship"]
 
 
 @dataclass(slots=True)
 class LiveJob:
-    """`truck` has been promised it or has it in hand. `number` keeps the order in which jobs came."""
+    """`truck` has been promised it or has it in hand. `number` keeps the order in which jobs came.
+
+    A `cancelled` job is still here because its container is on the truck, and `job.dropoff` is where to set it down.
+    """
 
     job: Job
     number: int
@@ -27,6 +30,41 @@ class LiveJob:
     pin: str | None = None
     truck: str | None = None
     depart_s: float = 0
+    added_s: float = 0
+    cancelled: bool = False
+    name_reused: bool = False
+    """An earlier job had its name, so news from before `added_s` is not about this one."""
+    former_ends: list[tuple[str, str | None]] = field(default_factory=list)
+    began_s: float | None = None
+    pickup_reached_s: float | None = None
+    pickup_lift_s: float | None = None
+    picked_up_s: float | None = None
+
+    def is_news(self, time_s: float) -> bool:
+        return not self.name_reused or time_s > self.added_s
+
+
+@dataclass(slots=True)
+class LiveShip:
+    """No quay lift for it is planned before `berth_s`. Unless `berth_given`, that is its jobs' earliest release.
+
+    A move is a job. `last_lift_s` is when its latest quay lift ended, and `active_s` when it last had news.
+    """
+
+    id: str
+    berth_s: float
+    due_s: float | None = None
+    weight: float = 1
+    announced: bool = False
+    berth_given: bool = False
+    moves_left: int = 0
+    moves_done: int = 0
+    last_lift_s: float | None = None
+    active_s: float = 0
+
+    @property
+    def finish_s(self) -> float | None:
+        return None if self.moves_left else self.last_lift_s
 
 
 @dataclass(slots=True)
@@ -77,7 +115,10 @@ class Totals:
 
 @dataclass(slots=True)
 class TerminalState:
-    """`jobs` are those not finished. `visits` are inside or at the gate, and `expected` only announced."""
+    """`jobs` are those not finished. `visits` are inside or at the gate, and `expected` only announced.
+
+    Every ship that a job names is in `ships`, and so for a while are those that have no job left.
+    """
 
     now_s: float = 0
     trade_off: float = 0
@@ -85,6 +126,11 @@ class TerminalState:
     visits: dict[str, ExternalTruck] = field(default_factory=dict)
     expected: dict[str, ExternalTruck] = field(default_factory=dict)
     jobs: dict[str, LiveJob] = field(default_factory=dict)
+    ships: dict[str, LiveShip] = field(default_factory=dict)
+    held: dict[str, str] = field(default_factory=dict)
+    """For each job that cannot be done now, why not. Dispatch keeps it, and it is not journalled."""
+    retired: set[str] = field(default_factory=set)
+    """The scenario's trucks that have left the fleet."""
     outages: dict[tuple[str, ...], Outage] = field(default_factory=dict)
     plan: LivePlan = field(default_factory=LivePlan)
     totals: Totals = field(default_factory=Totals)
@@ -130,7 +176,27 @@ class TerminalState:
         """Whether nobody can say when the truck will take work again."""
         out = self.outage("truck_out", truck.id)
         open_ended = out is not None and (out.until_s is None or out.until_s <= self.now_s)
-        return truck.stale or open_ended or truck.rests_until_s > self.now_s
+        withheld = truck.unfit is not None or truck.retiring or truck.rests_until_s > self.now_s
+        return truck.stale or open_ended or withheld
+
+    def why_no_work(self, truck: InternalTruck) -> str | None:
+        """None if the truck may be given a job now. It covers `is_away`, and the trucks that a plan may count on."""
+        if truck.retiring:
+            return "it is being retired"
+        if truck.unfit is not None:
+            return truck.unfit
+        if self.outage("truck_out", truck.id):
+            return "it is out of service"
+        if truck.stale or truck.heard_s is None:
+            return "it is silent or offline" if truck.stale else "it has not reported its position yet"
+        if truck.rests_until_s > self.now_s:
+            return "it did not start its last job, and is left alone for a while"
+        return f"it reports the job {truck.other_job!r}, which it has not been given" if truck.other_job else None
+
+    def berth_s(self, live: LiveJob) -> float:
+        """No quay crane lifts the job's container before this."""
+        ship = self.ships.get(live.job.ship or "")
+        return ship.berth_s if ship and ship.berth_given else 0
 
     def may_be_lifted(self, truck: AnyTruck) -> bool:
         """Whether a truck at its stop has its job's release and its turn in the work order."""

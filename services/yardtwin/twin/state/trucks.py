@@ -1,9 +1,9 @@
 """What the twin knows of each truck."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import ClassVar
 
-from yardtwin.terminal import Visit
+from yardtwin.terminal import Job, Visit
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.snapshot import Activity, Stage
 
@@ -50,7 +50,7 @@ class Tracked:
 class InternalTruck(Tracked):
     """`other_job` is work that the truck reports and the twin does not have. `would_take` serves shadow mode.
 
-    A truck that ignored a job gets no other before `rests_until_s`.
+    A truck that ignored a job gets no other before `rests_until_s`. `added` is one that the scenario does not list.
     """
 
     truck_class: ClassVar[TruckClass] = "internal"
@@ -61,6 +61,22 @@ class InternalTruck(Tracked):
     other_job: str | None = None
     would_take: str | None = None
     rests_until_s: float = 0
+    added: bool = False
+    retiring: bool = False
+    unfit: str | None = None
+    """Why, by its own word, it can take no work."""
+    withdrawn: dict[str, float] = field(default_factory=dict)
+    """Jobs lately taken from it, each with when that was or when it last still reported the job."""
+    cancelled: list[Job] = field(default_factory=list)
+    """Those of them that were cancelled. The news may reach it after the crane has."""
+    last_done: str | None = None
+    """The job that it has finished, until it has stopped reporting it."""
+    was_at_dropoff: bool = False
+
+    @property
+    def is_loaded(self) -> bool:
+        """It has its job's container, or the lift that gives it the container has begun."""
+        return self.job is not None and (self.stage == "dropoff" or self.lift_s is not None)
 
 
 @dataclass(slots=True, kw_only=True)
