@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from yardtwin.emulator import Emulator, EmulatorSettings, briefing
+from yardtwin.emulator import EmulatorSettings, briefing
+from yardtwin.emulator.worlds import stand_in
 from yardtwin.feed.instructions import Instruction
 from yardtwin.feed.message import Message
 from yardtwin.feed.settings import FeedSettings
@@ -30,7 +31,7 @@ class ClosedLoop:
     ) -> None:
         self.messages: list[Message] = []
         """What the terminal has published and the twin has yet to read."""
-        self.emulator = Emulator(scenario, self._publish, self, terminal)
+        self.emulator = stand_in(scenario, self._publish, self, terminal)
         feed = FeedSettings(prefix=self.emulator.settings.prefix)
         self.stepped = SteppedTwin(briefing(scenario), settings, feed, services, journal, self.emulator.instruct)
         self._second = 0

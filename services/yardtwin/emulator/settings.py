@@ -1,6 +1,6 @@
 """How the emulated terminal differs from its scenario. The defaults are assumptions."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -29,6 +29,10 @@ class EmulatorSettings(Record):
     report_s: Annotated[int, Field(ge=1, le=30)] = 2
     """Between the positions of a moving truck."""
     prefix: Prefix = PREFIX
+    world: Literal["emulator", "sumo"] = "emulator"
+    """What moves the trucks: our own traffic model, or SUMO's."""
+    notice_s: Annotated[Number, Field(ge=0)] | None = None
+    """How long before it is due the operating system tells the twin of work. None: all of it at the start."""
 
     @property
     def takes_instructions(self) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.rejections import FeedFaults
 from yardtwin.rpc.client import Client
 from yardtwin.rpc.convert import from_message, to_message
 from yardtwin.terminal import Job, Ship, Visit
@@ -71,6 +72,10 @@ class TwinClient(Client):
     def decisions(self) -> list[v.Decision]:
         response = self.connection.call("ListDecisions", pb.ListDecisionsRequest())
         return [from_message(v.Decision, decision) for decision in response.decisions]
+
+    def feed_faults(self) -> FeedFaults:
+        """The latest messages that were rejected, and the senders that are no known truck."""
+        return from_message(FeedFaults, self.connection.call("ListFeedFaults", pb.ListFeedFaultsRequest()))
 
     def forecast(self, with_trace: bool = False) -> v.Forecast | None:
         return _optional(v.Forecast, self._outlook(with_trace), "forecast")

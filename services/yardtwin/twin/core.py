@@ -47,14 +47,10 @@ _ANSWER: TypeAdapter[Advice | None] = TypeAdapter(Advice | None)
 
 @dataclass(slots=True)
 class Outbox:
-    """What has been journalled and may now be sent. The lists are for the feed and the broker.
-
-    `came` are visits, and `joined` internal trucks that the scenario lacks. `left` are trucks of either class.
-    """
+    """What has been journalled and may now be sent. `came` and `left` are visits, for the feed and the broker."""
 
     instructions: dict[str, Instruction] = field(default_factory=dict)
     came: list[str] = field(default_factory=list)
-    joined: list[str] = field(default_factory=list)
     left: list[str] = field(default_factory=list)
 
 
@@ -86,7 +82,7 @@ class Twin:
         self._fleet = FleetRegister(facts, outages, changes, journal)
 
         progress = Progress(facts, jobs, visits, changes, decisions)
-        self._tracker = Tracker(facts, progress, jobs, visits, outages, changes, journal)
+        self._tracker = Tracker(facts, progress, jobs, visits, outages, self._fleet, changes, journal)
         self._overdue = OverdueWork(facts, jobs, visits, changes, decisions)
         self._requests = Requests(facts, jobs, visits, outages, ships, self._fleet, changes, decisions, journal)
         self.planner = Planner(facts, services, executor, changes, decisions, scores, journal)
@@ -98,7 +94,6 @@ class Twin:
 
         self._outbox = Outbox()
         self._known_visits: set[str] = set()
-        self._known_fleet = set(fleet)
         self._due_s = dict.fromkeys(("sweep", "routes", "checkpoint"), -math.inf)
         self._failing: dict[str, str] = {}
         self._saved: tuple[int, ...] = ()
@@ -109,8 +104,6 @@ class Twin:
         self._changes.upset("the twin has started", urgent=True)
         for truck in (*self.state.trucks, *self.state.expected.values()):
             self._changes.touch(truck)
-        for name in sorted(self.state.retired):
-            self._notice_truck(name)
 
     def take(self, events: Iterable[Event]) -> None:
         self._tracker.take(events)
@@ -155,6 +148,8 @@ class Twin:
             self._ships.end_idle()
         elif not self._changes.unsaved and self._changes.plan_fits and self._saved == self._marks():
             return
+        else:
+            self._overdue.relieve_unfit()
         self._choose_blocks()
         self._plan()
         self._give_jobs()
@@ -171,8 +166,8 @@ class Twin:
         for kind, name in self._changes.unsaved:
             if kind == "visit":
                 self._notice_visit(name)
-            elif kind == "truck":
-                self._notice_truck(name)
+            elif kind == "truck" and name not in state.fleet:
+                self._forget(name)
             if kind in ("visit", "truck"):
                 self._instruct(name)
         self._checkpoints.save_changes()
@@ -252,20 +247,12 @@ class Twin:
         elif not present:
             self._known_visits.discard(name)
             self._forget(name)
-
-    def _notice_truck(self, name: str) -> None:
-        if name not in self.state.fleet:
-            self._known_fleet.discard(name)
-            self._forget(name)
-        elif name not in self._known_fleet:
-            self._known_fleet.add(name)
-            self._outbox.joined.append(name)
+            self._outbox.left.append(name)
 
     def _forget(self, name: str) -> None:
         self._tracker.forget(name)
         self.instructions.standing.pop(name, None)
         self._outbox.instructions.pop(name, None)
-        self._outbox.left.append(name)
 
     def _instruct(self, name: str, again: bool = False) -> None:
         truck = self.state.fleet.get(name) or self.state.visits.get(name)

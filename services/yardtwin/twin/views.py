@@ -10,7 +10,7 @@ from yardtwin.terminal.fields import Record, TruckClass
 from yardtwin.terminal.front import Figures
 from yardtwin.terminal.snapshot import Activity, Stage
 
-DecisionKind = Literal["job", "block", "route", "plan", "plan_kept", "withdrawal", "inference", "degraded"]
+DecisionKind = Literal["job", "block", "route", "plan", "plan_kept", "withdrawal", "inference", "degraded", "work_list"]
 
 
 class Advice(Record):
@@ -259,6 +259,10 @@ class Status(Record):
     feed_age_s: float | None = None
     feed_lag_s: float = 0
     degraded: dict[str, str] = Field(default_factory=dict)
+    role: str = "leader"
+    name: str = ""
+    leader: str = ""
+    fence: int = 0
 
 
 class State(Record):

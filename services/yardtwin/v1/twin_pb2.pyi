@@ -24,6 +24,7 @@ class DecisionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     DECISION_KIND_WITHDRAWAL: _ClassVar[DecisionKind]
     DECISION_KIND_INFERENCE: _ClassVar[DecisionKind]
     DECISION_KIND_DEGRADED: _ClassVar[DecisionKind]
+    DECISION_KIND_WORK_LIST: _ClassVar[DecisionKind]
 
 class JobStatus(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -41,6 +42,7 @@ DECISION_KIND_PLAN_KEPT: DecisionKind
 DECISION_KIND_WITHDRAWAL: DecisionKind
 DECISION_KIND_INFERENCE: DecisionKind
 DECISION_KIND_DEGRADED: DecisionKind
+DECISION_KIND_WORK_LIST: DecisionKind
 JOB_STATUS_UNSPECIFIED: JobStatus
 JOB_STATUS_UNPLANNED: JobStatus
 JOB_STATUS_PLANNED: JobStatus
@@ -378,6 +380,48 @@ class ListDecisionsResponse(_message.Message):
     decisions: _containers.RepeatedCompositeFieldContainer[Decision]
     def __init__(self, decisions: _Optional[_Iterable[_Union[Decision, _Mapping]]] = ...) -> None: ...
 
+class ListFeedFaultsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListFeedFaultsResponse(_message.Message):
+    __slots__ = ("rejections", "unknown_senders")
+    REJECTIONS_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_SENDERS_FIELD_NUMBER: _ClassVar[int]
+    rejections: _containers.RepeatedCompositeFieldContainer[Rejection]
+    unknown_senders: _containers.RepeatedCompositeFieldContainer[UnknownSender]
+    def __init__(self, rejections: _Optional[_Iterable[_Union[Rejection, _Mapping]]] = ..., unknown_senders: _Optional[_Iterable[_Union[UnknownSender, _Mapping]]] = ...) -> None: ...
+
+class Rejection(_message.Message):
+    __slots__ = ("reason", "time_s", "topic", "field", "cause", "payload")
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    TOPIC_FIELD_NUMBER: _ClassVar[int]
+    FIELD_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    PAYLOAD_FIELD_NUMBER: _ClassVar[int]
+    reason: str
+    time_s: float
+    topic: str
+    field: str
+    cause: str
+    payload: str
+    def __init__(self, reason: _Optional[str] = ..., time_s: _Optional[float] = ..., topic: _Optional[str] = ..., field: _Optional[str] = ..., cause: _Optional[str] = ..., payload: _Optional[str] = ...) -> None: ...
+
+class UnknownSender(_message.Message):
+    __slots__ = ("id", "topic", "messages", "first_s", "last_s")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    TOPIC_FIELD_NUMBER: _ClassVar[int]
+    MESSAGES_FIELD_NUMBER: _ClassVar[int]
+    FIRST_S_FIELD_NUMBER: _ClassVar[int]
+    LAST_S_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    topic: str
+    messages: int
+    first_s: float
+    last_s: float
+    def __init__(self, id: _Optional[str] = ..., topic: _Optional[str] = ..., messages: _Optional[int] = ..., first_s: _Optional[float] = ..., last_s: _Optional[float] = ...) -> None: ...
+
 class GetForecastRequest(_message.Message):
     __slots__ = ("with_trace",)
     WITH_TRACE_FIELD_NUMBER: _ClassVar[int]
@@ -668,7 +712,7 @@ class Scored(_message.Message):
     def __init__(self, is_job: _Optional[bool] = ..., id: _Optional[str] = ..., horizon_s: _Optional[float] = ..., made_s: _Optional[float] = ..., forecast: _Optional[_Union[Range, _Mapping]] = ..., actual_s: _Optional[float] = ...) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ("time_s", "origin_unix_s", "shadow", "trade_off", "plan_number", "searching_since_s", "broker_connected", "feed_age_s", "feed_lag_s", "degraded")
+    __slots__ = ("time_s", "origin_unix_s", "shadow", "trade_off", "plan_number", "searching_since_s", "broker_connected", "feed_age_s", "feed_lag_s", "degraded", "role", "name", "leader", "fence")
     class DegradedEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -686,6 +730,10 @@ class Status(_message.Message):
     FEED_AGE_S_FIELD_NUMBER: _ClassVar[int]
     FEED_LAG_S_FIELD_NUMBER: _ClassVar[int]
     DEGRADED_FIELD_NUMBER: _ClassVar[int]
+    ROLE_FIELD_NUMBER: _ClassVar[int]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    LEADER_FIELD_NUMBER: _ClassVar[int]
+    FENCE_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     origin_unix_s: float
     shadow: bool
@@ -696,7 +744,11 @@ class Status(_message.Message):
     feed_age_s: float
     feed_lag_s: float
     degraded: _containers.ScalarMap[str, str]
-    def __init__(self, time_s: _Optional[float] = ..., origin_unix_s: _Optional[float] = ..., shadow: _Optional[bool] = ..., trade_off: _Optional[float] = ..., plan_number: _Optional[int] = ..., searching_since_s: _Optional[float] = ..., broker_connected: _Optional[bool] = ..., feed_age_s: _Optional[float] = ..., feed_lag_s: _Optional[float] = ..., degraded: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    role: str
+    name: str
+    leader: str
+    fence: int
+    def __init__(self, time_s: _Optional[float] = ..., origin_unix_s: _Optional[float] = ..., shadow: _Optional[bool] = ..., trade_off: _Optional[float] = ..., plan_number: _Optional[int] = ..., searching_since_s: _Optional[float] = ..., broker_connected: _Optional[bool] = ..., feed_age_s: _Optional[float] = ..., feed_lag_s: _Optional[float] = ..., degraded: _Optional[_Mapping[str, str]] = ..., role: _Optional[str] = ..., name: _Optional[str] = ..., leader: _Optional[str] = ..., fence: _Optional[int] = ...) -> None: ...
 
 class State(_message.Message):
     __slots__ = ("status", "tally", "trucks", "cranes", "lanes", "outages", "ships")

@@ -92,14 +92,13 @@ def test_cancelling_closes_the_gap_in_the_work_order_and_withdraws_the_task():
     assert rig.tasks(truck) == []
 
 
-def test_work_under_way_is_not_changed_and_a_forced_cancel_leaves_the_truck_busy():
+def test_work_under_way_is_cancelled_only_with_force_which_leaves_the_truck_busy():
     rig = Rig(trucks=1)
     rig.add("a CY1", "b CY2")
     rig.park()
     rig.feed(Position(5, "ACT1", "29", "Q1", 0.5, activity="driving", job="a", stage="pickup"))
-    for kind, fields in ((c.ChangeJob, {"job": load("a")}), (c.CancelJob, {"job": "a"})):
-        with pytest.raises(ConflictError, match="ACT1"):
-            rig.send(kind, **fields)
+    with pytest.raises(ConflictError, match="ACT1"):
+        rig.send(c.CancelJob, job="a")
     rig.send(c.CancelJob, job="a", force=True)
     assert rig.tasks("ACT1") == []
     rig.feed(Position(7, "ACT1", "29", activity="standing", job="a", stage="pickup"))

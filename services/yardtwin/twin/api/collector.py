@@ -11,7 +11,7 @@ from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.twin.views import DecisionKind
 
-PARTS = ("routing", "allocation", "optimization", "simulation", "planner", "broker", "journal")
+PARTS = ("routing", "allocation", "optimization", "simulation", "planner", "broker", "journal", "charge", "publishing")
 
 
 def _gauge(name: str, text: str, values: float | Mapping[str, float], label: str = "") -> Metric:

@@ -111,6 +111,9 @@ class TwinService(Service):
     def list_decisions(self, request: pb.ListDecisionsRequest, call: Call) -> pb.ListDecisionsResponse:
         return pb.ListDecisionsResponse(decisions=[to_message(pb.Decision, d) for d in self.twin.decisions()])
 
+    def list_feed_faults(self, request: pb.ListFeedFaultsRequest, call: Call) -> pb.ListFeedFaultsResponse:
+        return to_message(pb.ListFeedFaultsResponse, self.twin.feed_faults())
+
     def get_forecast(self, request: pb.GetForecastRequest, call: Call) -> pb.GetForecastResponse:
         forecast, front = self.twin.forecast(), self.twin.front()
         return pb.GetForecastResponse(

@@ -34,16 +34,25 @@ class OverdueWork:
                 }
                 truck.cancelled = [job for job in truck.cancelled if job.id in truck.withdrawn]
 
+    def relieve_unfit(self) -> None:
+        for truck in self._state.fleet.values():
+            if truck.unfit is not None:
+                self._reclaim(truck)
+
     def _reclaim(self, truck: InternalTruck) -> None:
         """A silent truck may still be at work, so its jobs stay its own for a while, and a container for good."""
         state, wait_s = self._state, self._settings.reclaim_after_s
         silent = truck.stale and state.now_s - (truck.heard_s or 0) > wait_s
         jobs: list[tuple[str, str]] = []
-        if silent and truck.job and not truck.is_loaded and truck.reached_s is None:
+        if truck.unfit is not None and truck.job and not truck.is_loaded:
+            jobs.append((truck.job, f"is unfit for work: {truck.unfit}"))
+        elif silent and truck.job and not truck.is_loaded and truck.reached_s is None:
             jobs.append((truck.job, "is silent, and was last seen on its way to the pickup"))
         if truck.next_job:
             idle_s = state.now_s - max(state.jobs[truck.next_job].depart_s, truck.stage_s)
-            if silent or state.outage("truck_out", truck.id):
+            if truck.unfit is not None:
+                jobs.append((truck.next_job, f"is unfit for work: {truck.unfit}"))
+            elif silent or state.outage("truck_out", truck.id):
                 jobs.append((truck.next_job, "is silent" if silent else "is out of service"))
             elif not (truck.job or truck.other_job or truck.stale) and idle_s > wait_s:
                 jobs.append((truck.next_job, f"has not started it in {wait_s:g} s"))

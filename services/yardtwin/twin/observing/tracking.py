@@ -10,6 +10,7 @@ from yardtwin.twin.observing.inference import Inference
 from yardtwin.twin.observing.progress import Progress
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.fleet import FleetRegister
 from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegister
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 
@@ -25,6 +26,7 @@ class Tracker:
         jobs: JobRegister,
         visits: VisitRegister,
         outages: OutageRegister,
+        fleet: FleetRegister,
         changes: Changes,
         journal: Journal,
     ) -> None:
@@ -32,6 +34,7 @@ class Tracker:
         """The last instruction that each truck says it has."""
         self._state, self._layout, self._learned = facts.state, facts.layout, facts.learned
         self._jobs, self._visits, self._outages, self._changes = jobs, visits, outages, changes
+        self._fleet = fleet
         self._progress, self._inference, self._journal = progress, Inference(facts, progress), journal
         self._paces: dict[str, list[float]] = {}
         self._lifts: dict[str, tuple[str, float]] = {}
@@ -76,6 +79,8 @@ class Tracker:
                 self._outages.set("lane_closed", (event.source, event.target), event.closed, event.until_s)
             case e.TruckStatus() if event.truck in state.fleet:
                 self._outages.set("truck_out", (event.truck,), event.out, event.until_s)
+            case e.Fitness() if event.truck in state.fleet:
+                self._fleet.set_fitness(state.fleet[event.truck], event.reason)
             case e.Presence():
                 self._presence(event)
 

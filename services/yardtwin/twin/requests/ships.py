@@ -2,7 +2,7 @@
 
 from yardtwin.terminal import Fault, InputError
 from yardtwin.terminal.checks.references import unknown
-from yardtwin.terminal.errors import Path, refuse
+from yardtwin.terminal.errors import refuse
 from yardtwin.twin import commands as c
 from yardtwin.twin.errors import ConflictError
 from yardtwin.twin.journal import Journal
@@ -28,7 +28,6 @@ class ShipRequests:
             self._end(self._known(command.ship), command.force)
 
     def _announce(self, ship: c.ClockShip) -> None:
-        _check_times(("ship", "due_s"), ship.berth_s, ship.due_s)
         if ship.id not in self._state.ships and len(self._state.ships) >= MAX_SHIPS:
             raise ConflictError(f"the twin holds at most {MAX_SHIPS:,} ships")
         self._ships.set_terms(ship.id, ship.berth_s, ship.due_s, ship.weight)
@@ -38,7 +37,6 @@ class ShipRequests:
         ship = self._known(command.ship)
         if command.clear_due and command.due_s is not None:
             raise InputError([Fault(("clear_due",), "cannot be given together with due_s")])
-        _check_times(("due_s",), command.berth_s, command.due_s)
         berth_s = ship.berth_s if command.berth_s is None and ship.berth_given else command.berth_s
         due_s = ship.due_s if command.due_s is None and not command.clear_due else command.due_s
         self._ships.set_terms(ship.id, berth_s, due_s, command.weight or ship.weight)
@@ -68,8 +66,3 @@ class ShipRequests:
             raise ConflictError(f"the call of the ship {name!r} has ended; announce it again")
         refuse(unknown(("ship",), name, self._state.ships, "ship"))
         return self._state.ships[name]
-
-
-def _check_times(path: Path, berth_s: float | None, due_s: float | None) -> None:
-    if berth_s is not None and due_s is not None and due_s < berth_s:
-        raise InputError([Fault(path, f"{due_s:g} is before the ship berths, at {berth_s:g}")])

@@ -25,6 +25,10 @@ class DecisionLog:
         self.counts[kind] += 1
         self._journal.note(decision.time_s, "decision", subject, decision)
 
+    def block_chosen(self, block: str, **subject: str | None) -> None:
+        if not self._facts.settings.shadow:
+            self._journal.announce("block.chosen", self._facts.state.now_s, block=block, **subject)
+
     def service_answered(self, service: str, failure: str | None = None) -> None:
         if failure is None and self.degraded.pop(service, None) is not None:
             self.record("degraded", service, f"the {service} service answers again")

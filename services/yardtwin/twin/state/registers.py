@@ -188,6 +188,8 @@ class JobRegister:
             ended_s=time_s,
         )
         history.log(self._journal, time_s, row)
+        told = {name: getattr(row, name) for name in ("truck", "pickup", "dropoff", "ship", "container")}
+        self._journal.announce("job.finished" if outcome == "done" else "job.cancelled", time_s, job=job.id, **told)
 
     def _is_quay(self, node: str | None) -> bool:
         return node is not None and self._layout.nodes[node].kind == "quay_crane"

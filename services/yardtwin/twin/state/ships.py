@@ -72,7 +72,7 @@ class ShipRegister:
     def end(self, name: str) -> None:
         """The ship has no unfinished job."""
         self._changed(self._state.ships.pop(name), "ended")
-        self._journal.close_item("ship", name, self._state.now_s, "done")
+        self._journal.close_item("ship", name, self._state.now_s, "ended")
 
     def end_idle(self) -> None:
         """Nobody need end a call. A ship waits a while first, as its jobs may come a few at a time."""
