@@ -18,9 +18,9 @@ _CLOCK = re.compile(
 _NUMERIC_DATE = re.compile(r"(\d{4}|\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)\.?")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]* ", re.IGNORECASE)
 _NAMED_MONTH = [form.replace("%b", month) for form in ("%d %b %Y", "%b %d %Y", "%d %b %y") for month in ("%b", "%B")]
-_DAY_ZERO = datetime(1899, 12, 30)
+DAY_ZERO = datetime(1899, 12, 30)
 """From which spreadsheets count days. For dates before March 1900 it is a day later."""
-_YEAR_2000 = 36_526
+YEAR_2000 = 36_526
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ def parse_stamp(value: object, order: DateOrder | None = None) -> Stamp | None:
     """None for anything that is not a date or a clock time."""
     if isinstance(value, datetime) and value.year <= 1900:
         # A spreadsheet shows a time past 24:00 as a day of 1900.
-        value = value.replace(tzinfo=None) - _DAY_ZERO - timedelta(days=1)
+        value = value.replace(tzinfo=None) - DAY_ZERO - timedelta(days=1)
     if isinstance(value, timedelta):
         return Stamp(str(value), value.total_seconds())
     if isinstance(value, date | time):
@@ -120,8 +120,8 @@ def from_day_numbers(values: Sequence[object]) -> list[datetime] | list[timedelt
         return []
     if min(days) >= 0 and max(days) < 1:
         return [timedelta(seconds=round(day * DAY_S, 2)) for day in days]
-    if _YEAR_2000 < min(days) < 2 * _YEAR_2000 and max(days) - min(days) < 31:
-        return [_DAY_ZERO + timedelta(seconds=round(day * DAY_S, 2)) for day in days]
+    if YEAR_2000 < min(days) < 2 * YEAR_2000 and max(days) - min(days) < 31:
+        return [DAY_ZERO + timedelta(seconds=round(day * DAY_S, 2)) for day in days]
     return []
 
 

@@ -12,12 +12,16 @@ from yardtwin.formats.faults import reporting
 from yardtwin.formats.importing.network import Account, Driving, Network, Sites
 from yardtwin.terminal.building.blocks import Equipment, block_scenario
 
-app = typer.Typer(no_args_is_help=True, help="Take a layout or truck arrivals from another tool's files.")
+app = typer.Typer(no_args_is_help=True, help="Take a layout, moves or truck arrivals from another tool's files.")
 
 _DEFAULTS = {name: field.default for kind in (Equipment, Driving) for name, field in kind.model_fields.items()}
 _WHERE = "A node's id, a station's name, x,y in metres, or 53.9N,10.8E. Repeat it for each."
 
 Source = Annotated[Path, typer.Argument(metavar="SOURCE", help="The other tool's file. It may be gzipped.")]
+MappingFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="The names of your columns, kinds of move and places. Default: the preset n4."),
+]
 
 
 def _site(text: str) -> Any:
@@ -140,4 +144,29 @@ def conflowgen(
     else:
         scenario = reader.scenario(into)
     scenario = with_arrivals(scenario, export, minutes, reader, seed, account)
+    outputs.write_scenario(scenario, target, force, as_json, account)
+
+
+@app.command()
+@reads_files
+def moves(
+    source: Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV file, which may be gzipped, or a workbook.")],
+    target: outputs.Target,
+    reader: Reader,
+    into: Annotated[
+        str | None, typer.Option(metavar="SCENARIO", help="Replace its work. Default: a generated block terminal.")
+    ] = None,
+    mapping: MappingFile = None,
+    hours: Annotated[float | None, typer.Option(help="Take only so many, from --start or the first move.")] = None,
+    force: outputs.Force = False,
+    as_json: outputs.AsJson = False,
+) -> None:
+    """An operating system's move history or work list, as ships, ordered jobs, visits and a fleet."""
+    from yardtwin.formats.moves.importing import import_moves
+    from yardtwin.formats.moves.mapping import load_mapping
+    from yardtwin.formats.saving import check_target
+
+    check_target(target, overwrite=force)
+    layout = None if into is None else reader.scenario(into)
+    scenario, account = import_moves(source, load_mapping(mapping), layout, reader, hours)
     outputs.write_scenario(scenario, target, force, as_json, account)

@@ -77,6 +77,10 @@ def from_cell(cell: Any, kind: Kind, style: NumberStyle, optional: bool) -> Any:
     return _number(cell, kind, style) if kind in NUMERIC else _from_words(cell, kind, style)
 
 
+def is_error(text: str) -> bool:
+    return bool(_ERRORS.fullmatch(text))
+
+
 def says_nothing(text: str) -> bool:
     return text.lower() in _NOTHING
 
