@@ -107,3 +107,10 @@ def test_a_repeated_entry_is_refused():
     message = plan_pb2.Plan(jobs=[{"truck": "T1", "jobs": ["J1"]}, {"truck": "T1"}])
     with pytest.raises(InputError, match=r"plan\.jobs\[1\]\.truck: 'T1' is repeated"):
         from_message(Plan, message, "plan")
+
+
+def test_a_date_is_refused_outside_the_twin():
+    message = to_message(scenario_pb2.Scenario, load("appendix"))
+    message.jobs[0].release.FromSeconds(1_800_000_000)
+    with pytest.raises(InputError, match="only the twin takes a date: give release_s"):
+        from_message(Scenario, message)

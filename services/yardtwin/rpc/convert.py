@@ -49,6 +49,11 @@ def to_data(message: Message) -> dict[str, Any]:
     codecs, zeros = _layout(message.DESCRIPTOR)
     data = dict(zeros)
     for field, value in message.ListFields():
+        if field.message_type and field.message_type.full_name == "google.protobuf.Timestamp":
+            # The twin turns a request's dates into seconds before this, and its answers give both.
+            if field.file.name.endswith("/scenario.proto"):
+                raise InputError([Fault((field.name,), f"only the twin takes a date: give {field.name}_s")])
+            continue
         if field.is_repeated and len(value) > _MAX_ROWS:
             # An empty row is two bytes on the wire, and a hundred times that here.
             raise InputError([Fault((field.name,), f"has more than {_MAX_ROWS:,} rows")])

@@ -1,3 +1,6 @@
+import datetime
+
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from yardtwin.v1 import terminal_pb2 as _terminal_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
@@ -48,16 +51,20 @@ class Scenario(_message.Message):
     def __init__(self, name: _Optional[str] = ..., start: _Optional[str] = ..., terminal: _Optional[_Union[_terminal_pb2.Terminal, _Mapping]] = ..., terminal_digest: _Optional[str] = ..., fleet: _Optional[_Iterable[_Union[Truck, _Mapping]]] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., visits: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., arrivals: _Optional[_Iterable[_Union[Arrivals, _Mapping]]] = ..., disruptions: _Optional[_Iterable[_Union[Disruption, _Mapping]]] = ..., rules: _Optional[_Union[_terminal_pb2.Rules, _Mapping]] = ..., chance: _Optional[_Union[Chance, _Mapping]] = ..., ships: _Optional[_Iterable[_Union[Ship, _Mapping]]] = ...) -> None: ...
 
 class Ship(_message.Message):
-    __slots__ = ("id", "berth_s", "due_s", "weight")
+    __slots__ = ("id", "berth_s", "due_s", "weight", "berth", "due")
     ID_FIELD_NUMBER: _ClassVar[int]
     BERTH_S_FIELD_NUMBER: _ClassVar[int]
     DUE_S_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
+    BERTH_FIELD_NUMBER: _ClassVar[int]
+    DUE_FIELD_NUMBER: _ClassVar[int]
     id: str
     berth_s: float
     due_s: float
     weight: float
-    def __init__(self, id: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ...) -> None: ...
+    berth: _timestamp_pb2.Timestamp
+    due: _timestamp_pb2.Timestamp
+    def __init__(self, id: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ..., berth: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., due: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Truck(_message.Message):
     __slots__ = ("id", "home")
@@ -68,7 +75,7 @@ class Truck(_message.Message):
     def __init__(self, id: _Optional[str] = ..., home: _Optional[str] = ...) -> None: ...
 
 class Job(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "container")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "container", "release")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
@@ -76,6 +83,7 @@ class Job(_message.Message):
     AFTER_FIELD_NUMBER: _ClassVar[int]
     SHIP_FIELD_NUMBER: _ClassVar[int]
     CONTAINER_FIELD_NUMBER: _ClassVar[int]
+    RELEASE_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
@@ -83,10 +91,11 @@ class Job(_message.Message):
     after: str
     ship: str
     container: str
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., container: _Optional[str] = ...) -> None: ...
+    release: _timestamp_pb2.Timestamp
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., container: _Optional[str] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Visit(_message.Message):
-    __slots__ = ("id", "arrival_s", "deliver", "collect", "gate_in", "gate_out", "container")
+    __slots__ = ("id", "arrival_s", "deliver", "collect", "gate_in", "gate_out", "container", "arrival")
     ID_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_S_FIELD_NUMBER: _ClassVar[int]
     DELIVER_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +103,7 @@ class Visit(_message.Message):
     GATE_IN_FIELD_NUMBER: _ClassVar[int]
     GATE_OUT_FIELD_NUMBER: _ClassVar[int]
     CONTAINER_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_FIELD_NUMBER: _ClassVar[int]
     id: str
     arrival_s: float
     deliver: Delivery
@@ -101,7 +111,8 @@ class Visit(_message.Message):
     gate_in: str
     gate_out: str
     container: str
-    def __init__(self, id: _Optional[str] = ..., arrival_s: _Optional[float] = ..., deliver: _Optional[_Union[Delivery, _Mapping]] = ..., collect: _Optional[str] = ..., gate_in: _Optional[str] = ..., gate_out: _Optional[str] = ..., container: _Optional[str] = ...) -> None: ...
+    arrival: _timestamp_pb2.Timestamp
+    def __init__(self, id: _Optional[str] = ..., arrival_s: _Optional[float] = ..., deliver: _Optional[_Union[Delivery, _Mapping]] = ..., collect: _Optional[str] = ..., gate_in: _Optional[str] = ..., gate_out: _Optional[str] = ..., container: _Optional[str] = ..., arrival: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Delivery(_message.Message):
     __slots__ = ("cranes",)
