@@ -2,25 +2,25 @@
 
 import hmac
 import logging
-import re
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import grpc
 from google.protobuf.descriptor import MethodDescriptor
-from google.protobuf.message import DecodeError
+from google.protobuf.message import DecodeError, Message
 from google.protobuf.message_factory import GetMessageClass
 from prometheus_client import Counter, Gauge, Histogram
 
 from yardtwin.rpc.errors import Code, ServiceError, status_of
-from yardtwin.rpc.service import Call, Service
+from yardtwin.rpc.service import Call, Context, Handler, Service
 from yardtwin.terminal import Fault, InputError, YardtwinError
 
+T = TypeVar("T")
 log = logging.getLogger(__name__)
 
 _CALLS = Counter("yardtwin_rpc_calls", "Calls that have ended, by status code.", ["service", "method", "code"])
@@ -71,9 +71,13 @@ class Admission:
 
 
 class Endpoint:
-    """One method of a service, as gRPC handlers: `handler` serves a call, and `refusal` turns one away unread."""
+    """One method of a service. As gRPC handlers, `handler` serves a call and `refusal` turns one away unread.
 
-    def __init__(self, method: MethodDescriptor, function: Callable[[Any, Call], Any], admission: Admission) -> None:
+    Another protocol serves it with `answer` or `stream` on one of `threads`, and so has the same limits and metrics.
+    """
+
+    def __init__(self, method: MethodDescriptor, function: Handler, admission: Admission) -> None:
+        self.threads = admission.threads
         self._labels = {"service": method.containing_service.name, "method": method.name}
         self._request = GetMessageClass(method.input_type)
         self._takes_stream = method.client_streaming
@@ -88,18 +92,29 @@ class Endpoint:
         self.handler = getattr(grpc, f"{kind}_rpc_method_handler")(serve)
         self.refusal: Any = grpc.stream_stream_rpc_method_handler(self._refuse)
 
-    def _unary(self, data: Any, context: grpc.ServicerContext) -> bytes:
+    def answer(self, read: Callable[[], Any], write: Callable[[Any], T], context: Context) -> T:
+        """`read` gives the request, and `write` takes the response. Every failure is a YardtwinError."""
         with self._served(context) as call:
-            return self._function(self._read(data), call).SerializeToString()
+            return write(self._function(read(), call))
+
+    def stream(self, read: Callable[[], Any], write: Callable[[Any], T], context: Context) -> Generator[T, None, None]:
+        with self._served(context) as call:
+            yield from map(write, self._function(read(), call))
+
+    def note_refusal(self, context: Context, text: str) -> None:
+        self._record(context, Code.UNAUTHENTICATED, 0, text)
+
+    def _unary(self, data: Any, context: grpc.ServicerContext) -> bytes:
+        with _as_status(context):
+            return self.answer(partial(self._read, data), _serialized, context)
 
     def _stream(self, data: Any, context: grpc.ServicerContext) -> Iterator[bytes]:
-        with self._served(context) as call:
-            for response in self._function(self._read(data), call):
-                yield response.SerializeToString()
+        with _as_status(context):
+            yield from self.stream(partial(self._read, data), _serialized, context)
 
     def _refuse(self, _: Any, context: grpc.ServicerContext) -> None:
         text = "needs the metadata 'authorization: Bearer TOKEN' with a valid token"
-        self._record(context, Code.UNAUTHENTICATED, 0, text)
+        self.note_refusal(context, text)
         context.abort(Code.UNAUTHENTICATED, text)
 
     def _read(self, data: Any) -> Any:
@@ -112,7 +127,7 @@ class Endpoint:
             raise InputError([Fault((), f"the request is not a {self._request.DESCRIPTOR.full_name}")]) from None
 
     @contextmanager
-    def _served(self, context: grpc.ServicerContext) -> Iterator[Call]:
+    def _served(self, context: Context) -> Iterator[Call]:
         start = time.perf_counter()
         # A stream that its caller drops is closed where it stands, and passes through no branch below but the last.
         code, text = Code.CANCELLED, ""
@@ -124,13 +139,14 @@ class Endpoint:
                 self._admission.leave()
             code = Code.OK
         except Exception as error:
-            status = status_of(self._for_the_caller(error, context))
+            shown = self._for_the_caller(error, context)
+            status = status_of(shown)
             code, text = status.code, status.details
-            context.abort_with_status(status)
+            raise shown from None
         finally:
             self._record(context, code, time.perf_counter() - start, text)
 
-    def _for_the_caller(self, error: Exception, context: grpc.ServicerContext) -> YardtwinError:
+    def _for_the_caller(self, error: Exception, context: Context) -> YardtwinError:
         if isinstance(error, YardtwinError):
             return error
         if isinstance(error, grpc.RpcError) and not context.is_active():
@@ -140,7 +156,7 @@ class Endpoint:
         log.error("unexpected failure", extra=self._labels, exc_info=error)
         return ServiceError(Code.INTERNAL, "an unexpected failure; the server's log has its cause")
 
-    def _record(self, context: grpc.ServicerContext, code: grpc.StatusCode, seconds: float, text: str) -> None:
+    def _record(self, context: Context, code: grpc.StatusCode, seconds: float, text: str) -> None:
         self._seconds.observe(seconds)
         (self._succeeded if code is Code.OK else _CALLS.labels(**self._labels, code=code.name)).inc()
         level = logging.DEBUG if code in _ROUTINE else logging.WARNING
@@ -149,31 +165,50 @@ class Endpoint:
             log.log(level, "call", extra=self._labels | fields)
 
 
+def _serialized(response: Message) -> bytes:
+    return response.SerializeToString()
+
+
+@contextmanager
+def _as_status(context: grpc.ServicerContext) -> Iterator[None]:
+    try:
+        yield
+    except YardtwinError as error:
+        context.abort_with_status(status_of(error))
+
+
 def endpoints_of(service: Service, admission: Admission) -> dict[str, Endpoint]:
     """By the path that a caller asks for."""
     return {
-        f"/{service.descriptor.full_name}/{method.name}": Endpoint(
-            method, getattr(service, re.sub(r"(?<!^)(?=[A-Z])", "_", method.name).lower()), admission
-        )
+        f"/{service.descriptor.full_name}/{method.name}": Endpoint(method, service.handler(method), admission)
         for method in service.descriptor.methods
     }
+
+
+class Tokens:
+    """The bearer tokens that a server knows. With none, it asks for none."""
+
+    def __init__(self, tokens: Sequence[str]) -> None:
+        self._tokens = [token.encode() for token in tokens]
+
+    def __bool__(self) -> bool:
+        return bool(self._tokens)
+
+    def admit(self, header: str | bytes) -> bool:
+        scheme, _, given = (header.encode(errors="replace") if isinstance(header, str) else header).partition(b" ")
+        known = scheme.lower() == b"bearer" and any(hmac.compare_digest(given, token) for token in self._tokens)
+        return known or not self._tokens
 
 
 class Doorway(grpc.GenericRpcHandler):
     """Finds each call's endpoint, and checks its token before any of the request is read."""
 
-    def __init__(self, endpoints: dict[str, Endpoint], tokens: Sequence[str]) -> None:
-        self._endpoints = endpoints
-        self._tokens = [token.encode() for token in tokens]
+    def __init__(self, endpoints: dict[str, Endpoint], tokens: Tokens) -> None:
+        self._endpoints, self._tokens = endpoints, tokens
 
     def service(self, handler_call_details: grpc.HandlerCallDetails) -> Any:
         endpoint = self._endpoints.get(handler_call_details.method)
         if endpoint is None:
             return None
-        if self._tokens and not self._knows(dict(handler_call_details.invocation_metadata).get("authorization", "")):
-            return endpoint.refusal
-        return endpoint.handler
-
-    def _knows(self, header: str | bytes) -> bool:
-        scheme, _, given = (header.encode(errors="replace") if isinstance(header, str) else header).partition(b" ")
-        return scheme.lower() == b"bearer" and any(hmac.compare_digest(given, token) for token in self._tokens)
+        header = dict(handler_call_details.invocation_metadata).get("authorization", "")
+        return endpoint.handler if self._tokens.admit(header) else endpoint.refusal

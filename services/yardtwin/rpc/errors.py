@@ -37,16 +37,26 @@ def over_limit(field: str, amount: float, what: str, limit: float, flag: str) ->
     return ServiceError(Code.RESOURCE_EXHAUSTED, text)
 
 
-def status_of(error: YardtwinError) -> grpc.Status:
-    code, parts = Code.FAILED_PRECONDITION, list[Message]()
+def code_of(error: YardtwinError) -> grpc.StatusCode:
     if isinstance(error, InputError):
-        code, parts = Code.INVALID_ARGUMENT, [_bad_request(error)]
+        return Code.INVALID_ARGUMENT
+    return error.code if isinstance(error, ServiceError) else Code.FAILED_PRECONDITION
+
+
+def field_of(fault: Fault) -> str:
+    return str(fault).removesuffix(fault.cause).removesuffix(": ")
+
+
+def status_of(error: YardtwinError) -> grpc.Status:
+    code, parts = code_of(error), list[Message]()
+    if isinstance(error, InputError):
+        parts = [_bad_request(error)]
     elif isinstance(error, GridlockError):
         stuck = [{"type": _GRIDLOCK, "subject": t, "description": why} for t, why in _fitting(error.blocked.items())]
         info = details.ErrorInfo(reason=_GRIDLOCK, domain="yardtwin", metadata={"time_s": repr(float(error.time_s))})
         parts = [info, details.PreconditionFailure(violations=stuck)]
-    elif isinstance(error, ServiceError):
-        code, parts = error.code, [details.RetryInfo(retry_delay={"nanos": 10**8})] if error.retryable else []
+    elif isinstance(error, ServiceError) and error.retryable:
+        parts = [details.RetryInfo(retry_delay={"nanos": 10**8})]
     status = status_pb2.Status(code=code.value[0], message=_cut(str(error), _TEXT_BYTES), details=map(_packed, parts))
     return rpc_status.to_status(status)
 
@@ -70,7 +80,7 @@ def error_of(failure: Any, where: str) -> YardtwinError:
 
 
 def _bad_request(error: InputError) -> Message:
-    shown = _fitting((str(fault).removesuffix(fault.cause).removesuffix(": "), fault.cause) for fault in error.faults)
+    shown = _fitting((field_of(fault), fault.cause) for fault in error.faults)
     if len(shown) < len(error.faults):
         shown.append(("", f"and {len(error.faults) - len(shown):,} more faults"))
     violations = [{"field": field, "description": cause} for field, cause in shown]

@@ -4,18 +4,18 @@ import gc
 import logging
 import signal
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from importlib.metadata import version
-from typing import Self
+from typing import Any, NamedTuple, Self
 
 import grpc
 import prometheus_client
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha import reflection, reflection_pb2
 
-from yardtwin.rpc.calls import Admission, Doorway, Endpoint, endpoints_of
+from yardtwin.rpc.calls import Admission, Doorway, Endpoint, Tokens, endpoints_of
 from yardtwin.rpc.logs import log_as_json
 from yardtwin.rpc.secrets import read_tokens, server_tls
 from yardtwin.rpc.service import Service
@@ -27,6 +27,7 @@ log = logging.getLogger(__name__)
 LIVENESS = "liveness"
 """The name in the health service that is SERVING for as long as the process answers at all."""
 _HEALTH_THREADS = 8
+_IDLE_CONNECTIONS = 200
 _POLL_S = 0.5
 _OPTIONS = {
     # Otherwise a second server could bind the same port unnoticed, and take half the calls.
@@ -37,7 +38,22 @@ _OPTIONS = {
 }
 
 
-def serve(name: str, services: Sequence[Service], settings: ServerSettings) -> None:
+class Entrance(NamedTuple):
+    """What a server shares with its HTTP port. `endpoints` are by gRPC path, and `health` is None for no such name."""
+
+    endpoints: dict[str, Endpoint]
+    tokens: Tokens
+    health: Callable[[str], bool | None]
+    settings: ServerSettings
+    address: Address
+
+
+class HttpPort(NamedTuple):
+    address: Address
+    make_app: Callable[[Entrance], Any]
+
+
+def serve(name: str, services: Sequence[Service], settings: ServerSettings, http: HttpPort | None = None) -> None:
     """Serve until SIGTERM or SIGINT, then drain. Call it from the main thread."""
     log_as_json(settings.log_level)
     prometheus_client.disable_created_metrics()
@@ -54,7 +70,7 @@ def serve(name: str, services: Sequence[Service], settings: ServerSettings) -> N
 
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, stop)
-    with Server(name, services, settings) as server:
+    with Server(name, services, settings, http) as server:
         # What is loaded stays for good. Leaving it out of garbage collections keeps their pauses short.
         server.started.add_done_callback(lambda _: gc.freeze())
         while not running.acquire(timeout=_POLL_S):
@@ -64,19 +80,28 @@ def serve(name: str, services: Sequence[Service], settings: ServerSettings) -> N
 class Server:
     """Listens on entry, starts the services in the background, and drains on exit."""
 
-    def __init__(self, name: str, services: Sequence[Service], settings: ServerSettings) -> None:
+    def __init__(
+        self, name: str, services: Sequence[Service], settings: ServerSettings, http: HttpPort | None = None
+    ) -> None:
         self.address = Address.parse(settings.listen or f"127.0.0.1:{DEFAULT_PORTS[name]}", "--listen")
         self.started: Future[None] = Future()
         self._name, self._services, self._settings = name, services, settings
+        self._http = http
+        self.http_address: Address | None = None
         self._tls = server_tls(settings)
-        self._tokens = read_tokens(settings.token_file, "--token-file") if settings.token_file else []
+        self._tokens = Tokens(read_tokens(settings.token_file, "--token-file") if settings.token_file else [])
         self._guarded = self._tls is not None and bool(self._tokens or settings.client_ca)
-        if not self.address.resolve():
-            raise bad_setting("--listen", f"the host {self.address.host!r} is not known")
-        if not (self._guarded or settings.insecure or self.address.is_loopback):
-            needs = "--tls-cert and --tls-key, with --client-ca or --token-file; or else --insecure"
-            raise bad_setting("--listen", f"{self.address} is beyond loopback, so it needs {needs}")
+        self._addresses = {"--listen": self.address} | ({"--http": http.address} if http else {})
+        for flag, address in self._addresses.items():
+            if not address.resolve():
+                raise bad_setting(flag, f"the host {address.host!r} is not known")
+            if not (self._guarded or settings.insecure or address.is_loopback):
+                needs = "--tls-cert and --tls-key, with --client-ca or --token-file; or else --insecure"
+                raise bad_setting(flag, f"{address} is beyond loopback, so it needs {needs}")
         self._admission = Admission(settings.max_calls, settings.drain_s)
+        self._endpoints = _reflection([service.descriptor.full_name for service in services], self._admission)
+        for service in services:
+            self._endpoints |= endpoints_of(service, self._admission)
         self._health = health.HealthServicer()
         self._health_lock = threading.Lock()
         self._well: dict[str, bool] = {}
@@ -89,11 +114,13 @@ class Server:
         with ExitStack() as ports:
             self.address = self._listen(ports, self._main_server(), self.address, self._tls)
             others = {"metrics_address": self._serve_metrics(ports), "health_address": self._serve_probes(ports)}
+            if self._http:
+                others["http_address"] = self.http_address = self._serve_http(ports, self._http)
             self._ports = ports.pop_all()
         fields = {"service": self._name, "version": version("yardtwin"), "tls": self._tls is not None}
         addresses = {name: address and str(address) for name, address in {"address": self.address, **others}.items()}
         log.info("listening", extra=fields | addresses)
-        if not (self._guarded or self.address.is_loopback):
+        if not (self._guarded or all(address.is_loopback for address in self._addresses.values())):
             log.warning("listening beyond loopback without TLS and authentication")
         threading.Thread(target=self._start_services, name="start", daemon=True).start()
         return self
@@ -121,6 +148,7 @@ class Server:
     def _start_services(self) -> None:
         try:
             for service in self._services:
+                service.address = self.address
                 service.start()
                 self._running.append(service)
             self._admission.ready.set()
@@ -137,6 +165,8 @@ class Server:
             is_open = self._admission.ready.is_set() and not self._admission.draining.is_set()
             well = {service.descriptor.full_name: is_open and service.healthy() for service in self._services}
             well[""] = all(well.values())
+            for service in self._services:
+                well |= {name: is_open and serving for name, serving in service.further_health().items()}
             for name, serving in well.items():
                 # Each change is sent to everybody who watches, so only changes are set.
                 if self._well.get(name) != serving:
@@ -144,12 +174,9 @@ class Server:
             self._well = well
 
     def _main_server(self) -> grpc.Server:
-        endpoints = _reflection([service.descriptor.full_name for service in self._services], self._admission)
-        for service in self._services:
-            endpoints |= endpoints_of(service, self._admission)
         options = _OPTIONS | {"grpc.max_receive_message_length": self._settings.max_message_mb * 2**20}
         threads = ThreadPoolExecutor(_HEALTH_THREADS, "health")
-        return grpc.server(threads, [Doorway(endpoints, self._tokens)], options=list(options.items()))
+        return grpc.server(threads, [Doorway(self._endpoints, self._tokens)], options=list(options.items()))
 
     def _listen(
         self, ports: ExitStack, server: grpc.Server, address: Address, tls: grpc.ServerCredentials | None = None
@@ -163,6 +190,24 @@ class Server:
         # The grace lets the last responses go out. Only those who watch health are still there to be cut off.
         ports.callback(lambda: server.stop(1).wait())
         return address._replace(port=port)
+
+    def _serve_http(self, ports: ExitStack, http: HttpPort) -> Address:
+        from yardtwin.rpc.http_server import serving_http
+
+        def health_of(name: str) -> bool | None:
+            return name == LIVENESS or self._well.get(name)
+
+        settings = self._settings
+        serving = serving_http(
+            http.make_app(Entrance(self._endpoints, self._tokens, health_of, settings, http.address)),
+            http.address,
+            name="HTTP API",
+            max_connections=_IDLE_CONNECTIONS + settings.max_calls,
+            tls_cert=settings.tls_cert,
+            tls_key=settings.tls_key,
+            client_ca=settings.client_ca,
+        )
+        return ports.enter_context(serving)
 
     def _serve_probes(self, ports: ExitStack) -> Address | None:
         if not self._settings.health_listen:

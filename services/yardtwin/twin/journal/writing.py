@@ -60,6 +60,10 @@ class Journal:
         self._items[kind, name] = outcome, time_s
         self.note(time_s, outcome, name, kind)
 
+    def keep(self, kind: str, name: str, time_s: float, text: str) -> None:
+        """Something to know for as long as the retention says. `outcome_of` gives it back."""
+        self._items[kind, name] = text, time_s
+
     def note(self, time_s: float, kind: str, subject: str, value: Any) -> None:
         if self.path:
             self._notes.append((time_s, kind, subject, _text(value)))

@@ -1,0 +1,1 @@
+"""The twin's API as HTTP and JSON, derived from its gRPC service."""
