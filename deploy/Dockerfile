@@ -8,9 +8,9 @@ RUN python3 -m venv /opt/uv && /opt/uv/bin/pip install --no-cache-dir uv==0.13.1
 ENV UV_PROJECT_ENVIRONMENT=/opt/yardtwin/venv UV_PYTHON=python3 UV_PYTHON_DOWNLOADS=never UV_NO_CACHE=1 UV_SYSTEM_CERTS=1
 WORKDIR /source
 COPY pyproject.toml uv.lock ./
-RUN /opt/uv/bin/uv sync --frozen --no-default-groups --extra dask --no-install-project
+RUN /opt/uv/bin/uv sync --frozen --no-default-groups --extra dask --extra postgres --no-install-project
 COPY . .
-RUN /opt/uv/bin/uv sync --frozen --no-default-groups --extra dask --no-editable
+RUN /opt/uv/bin/uv sync --frozen --no-default-groups --extra dask --extra postgres --no-editable
 
 # Compiled code is kept for one kind of processor. "generic" runs on every one of this architecture.
 ARG CPU=generic

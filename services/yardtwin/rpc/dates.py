@@ -26,9 +26,10 @@ def dates_to_seconds(request: Any, origin_s: Callable[[], float]) -> None:
 def add_dates(response: Any, origin_s: float) -> None:
     for _, message in _dated_parts(response, ()):
         for name in dates_of(message.DESCRIPTOR):
-            seconds = getattr(message, f"{name}_s")
-            if _is_set(message, f"{name}_s") and _FIRST_S <= origin_s + seconds < _END_S - 1:
-                getattr(message, name).FromMilliseconds(round((origin_s + seconds) * 1000))
+            field = message.DESCRIPTOR.fields_by_name[f"{name}_s"]
+            unix_s = origin_s + getattr(message, field.name)
+            if (not field.has_presence or message.HasField(field.name)) and _FIRST_S <= unix_s < _END_S - 1:
+                getattr(message, name).FromMilliseconds(round(unix_s * 1000))
 
 
 @cache

@@ -1,3 +1,6 @@
+import datetime
+
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from yardtwin.v1 import result_pb2 as _result_pb2
 from yardtwin.v1 import routing_pb2 as _routing_pb2
 from yardtwin.v1 import scenario_pb2 as _scenario_pb2
@@ -90,18 +93,20 @@ class CancelJobResponse(_message.Message):
     def __init__(self) -> None: ...
 
 class FinishJobRequest(_message.Message):
-    __slots__ = ("request_id", "job", "truck", "dropoff", "time_s")
+    __slots__ = ("request_id", "job", "truck", "dropoff", "time_s", "time")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     JOB_FIELD_NUMBER: _ClassVar[int]
     TRUCK_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     job: str
     truck: str
     dropoff: str
     time_s: float
-    def __init__(self, request_id: _Optional[str] = ..., job: _Optional[str] = ..., truck: _Optional[str] = ..., dropoff: _Optional[str] = ..., time_s: _Optional[float] = ...) -> None: ...
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, request_id: _Optional[str] = ..., job: _Optional[str] = ..., truck: _Optional[str] = ..., dropoff: _Optional[str] = ..., time_s: _Optional[float] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class FinishJobResponse(_message.Message):
     __slots__ = ()
@@ -138,20 +143,24 @@ class AnnounceShipResponse(_message.Message):
     def __init__(self) -> None: ...
 
 class ChangeShipRequest(_message.Message):
-    __slots__ = ("request_id", "ship", "berth_s", "due_s", "weight", "clear_due")
+    __slots__ = ("request_id", "ship", "berth_s", "due_s", "weight", "clear_due", "berth", "due")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     SHIP_FIELD_NUMBER: _ClassVar[int]
     BERTH_S_FIELD_NUMBER: _ClassVar[int]
     DUE_S_FIELD_NUMBER: _ClassVar[int]
     WEIGHT_FIELD_NUMBER: _ClassVar[int]
     CLEAR_DUE_FIELD_NUMBER: _ClassVar[int]
+    BERTH_FIELD_NUMBER: _ClassVar[int]
+    DUE_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     ship: str
     berth_s: float
     due_s: float
     weight: float
     clear_due: bool
-    def __init__(self, request_id: _Optional[str] = ..., ship: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ..., clear_due: _Optional[bool] = ...) -> None: ...
+    berth: _timestamp_pb2.Timestamp
+    due: _timestamp_pb2.Timestamp
+    def __init__(self, request_id: _Optional[str] = ..., ship: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ..., clear_due: _Optional[bool] = ..., berth: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., due: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class ChangeShipResponse(_message.Message):
     __slots__ = ()
@@ -250,63 +259,71 @@ class GateInResponse(_message.Message):
     def __init__(self, advice: _Optional[_Union[Advice, _Mapping]] = ...) -> None: ...
 
 class GateOutRequest(_message.Message):
-    __slots__ = ("request_id", "visit", "time_s")
+    __slots__ = ("request_id", "visit", "time_s", "time")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     VISIT_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     visit: str
     time_s: float
-    def __init__(self, request_id: _Optional[str] = ..., visit: _Optional[str] = ..., time_s: _Optional[float] = ...) -> None: ...
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, request_id: _Optional[str] = ..., visit: _Optional[str] = ..., time_s: _Optional[float] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class GateOutResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
 class SetLaneRequest(_message.Message):
-    __slots__ = ("request_id", "to", "closed", "until_s")
+    __slots__ = ("request_id", "to", "closed", "until_s", "until")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     FROM_FIELD_NUMBER: _ClassVar[int]
     TO_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
     UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     to: str
     closed: bool
     until_s: float
-    def __init__(self, request_id: _Optional[str] = ..., to: _Optional[str] = ..., closed: _Optional[bool] = ..., until_s: _Optional[float] = ..., **kwargs) -> None: ...
+    until: _timestamp_pb2.Timestamp
+    def __init__(self, request_id: _Optional[str] = ..., to: _Optional[str] = ..., closed: _Optional[bool] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., **kwargs) -> None: ...
 
 class SetLaneResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
 class SetCraneRequest(_message.Message):
-    __slots__ = ("request_id", "crane", "down", "until_s")
+    __slots__ = ("request_id", "crane", "down", "until_s", "until")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     CRANE_FIELD_NUMBER: _ClassVar[int]
     DOWN_FIELD_NUMBER: _ClassVar[int]
     UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     crane: str
     down: bool
     until_s: float
-    def __init__(self, request_id: _Optional[str] = ..., crane: _Optional[str] = ..., down: _Optional[bool] = ..., until_s: _Optional[float] = ...) -> None: ...
+    until: _timestamp_pb2.Timestamp
+    def __init__(self, request_id: _Optional[str] = ..., crane: _Optional[str] = ..., down: _Optional[bool] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class SetCraneResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
 class SetTruckRequest(_message.Message):
-    __slots__ = ("request_id", "truck", "out", "until_s")
+    __slots__ = ("request_id", "truck", "out", "until_s", "until")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     TRUCK_FIELD_NUMBER: _ClassVar[int]
     OUT_FIELD_NUMBER: _ClassVar[int]
     UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     truck: str
     out: bool
     until_s: float
-    def __init__(self, request_id: _Optional[str] = ..., truck: _Optional[str] = ..., out: _Optional[bool] = ..., until_s: _Optional[float] = ...) -> None: ...
+    until: _timestamp_pb2.Timestamp
+    def __init__(self, request_id: _Optional[str] = ..., truck: _Optional[str] = ..., out: _Optional[bool] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class SetTruckResponse(_message.Message):
     __slots__ = ()
@@ -393,34 +410,40 @@ class ListFeedFaultsResponse(_message.Message):
     def __init__(self, rejections: _Optional[_Iterable[_Union[Rejection, _Mapping]]] = ..., unknown_senders: _Optional[_Iterable[_Union[UnknownSender, _Mapping]]] = ...) -> None: ...
 
 class Rejection(_message.Message):
-    __slots__ = ("reason", "time_s", "topic", "field", "cause", "payload")
+    __slots__ = ("reason", "time_s", "topic", "field", "cause", "payload", "time")
     REASON_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     TOPIC_FIELD_NUMBER: _ClassVar[int]
     FIELD_FIELD_NUMBER: _ClassVar[int]
     CAUSE_FIELD_NUMBER: _ClassVar[int]
     PAYLOAD_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     reason: str
     time_s: float
     topic: str
     field: str
     cause: str
     payload: str
-    def __init__(self, reason: _Optional[str] = ..., time_s: _Optional[float] = ..., topic: _Optional[str] = ..., field: _Optional[str] = ..., cause: _Optional[str] = ..., payload: _Optional[str] = ...) -> None: ...
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, reason: _Optional[str] = ..., time_s: _Optional[float] = ..., topic: _Optional[str] = ..., field: _Optional[str] = ..., cause: _Optional[str] = ..., payload: _Optional[str] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class UnknownSender(_message.Message):
-    __slots__ = ("id", "topic", "messages", "first_s", "last_s")
+    __slots__ = ("id", "topic", "messages", "first_s", "last_s", "first", "last")
     ID_FIELD_NUMBER: _ClassVar[int]
     TOPIC_FIELD_NUMBER: _ClassVar[int]
     MESSAGES_FIELD_NUMBER: _ClassVar[int]
     FIRST_S_FIELD_NUMBER: _ClassVar[int]
     LAST_S_FIELD_NUMBER: _ClassVar[int]
+    FIRST_FIELD_NUMBER: _ClassVar[int]
+    LAST_FIELD_NUMBER: _ClassVar[int]
     id: str
     topic: str
     messages: int
     first_s: float
     last_s: float
-    def __init__(self, id: _Optional[str] = ..., topic: _Optional[str] = ..., messages: _Optional[int] = ..., first_s: _Optional[float] = ..., last_s: _Optional[float] = ...) -> None: ...
+    first: _timestamp_pb2.Timestamp
+    last: _timestamp_pb2.Timestamp
+    def __init__(self, id: _Optional[str] = ..., topic: _Optional[str] = ..., messages: _Optional[int] = ..., first_s: _Optional[float] = ..., last_s: _Optional[float] = ..., first: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., last: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class GetForecastRequest(_message.Message):
     __slots__ = ("with_trace",)
@@ -491,7 +514,7 @@ class WatchForecastsResponse(_message.Message):
     def __init__(self, forecast: _Optional[_Union[Forecast, _Mapping]] = ...) -> None: ...
 
 class Advice(_message.Message):
-    __slots__ = ("visit", "crane", "block", "route", "at_crane_s", "lift_s", "gate_out_s", "reason", "degraded", "time_s", "sequence")
+    __slots__ = ("visit", "crane", "block", "route", "at_crane_s", "lift_s", "gate_out_s", "reason", "degraded", "time_s", "sequence", "at_crane", "lift", "gate_out", "time")
     VISIT_FIELD_NUMBER: _ClassVar[int]
     CRANE_FIELD_NUMBER: _ClassVar[int]
     BLOCK_FIELD_NUMBER: _ClassVar[int]
@@ -503,6 +526,10 @@ class Advice(_message.Message):
     DEGRADED_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    AT_CRANE_FIELD_NUMBER: _ClassVar[int]
+    LIFT_FIELD_NUMBER: _ClassVar[int]
+    GATE_OUT_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     visit: str
     crane: str
     block: str
@@ -514,10 +541,14 @@ class Advice(_message.Message):
     degraded: bool
     time_s: float
     sequence: int
-    def __init__(self, visit: _Optional[str] = ..., crane: _Optional[str] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., at_crane_s: _Optional[float] = ..., lift_s: _Optional[float] = ..., gate_out_s: _Optional[float] = ..., reason: _Optional[str] = ..., degraded: _Optional[bool] = ..., time_s: _Optional[float] = ..., sequence: _Optional[int] = ...) -> None: ...
+    at_crane: _timestamp_pb2.Timestamp
+    lift: _timestamp_pb2.Timestamp
+    gate_out: _timestamp_pb2.Timestamp
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, visit: _Optional[str] = ..., crane: _Optional[str] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., at_crane_s: _Optional[float] = ..., lift_s: _Optional[float] = ..., gate_out_s: _Optional[float] = ..., reason: _Optional[str] = ..., degraded: _Optional[bool] = ..., time_s: _Optional[float] = ..., sequence: _Optional[int] = ..., at_crane: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., lift: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., gate_out: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Instruction(_message.Message):
-    __slots__ = ("truck", "sequence", "time_s", "tasks", "block", "route", "priority", "degraded")
+    __slots__ = ("truck", "sequence", "time_s", "tasks", "block", "route", "priority", "degraded", "time")
     TRUCK_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
@@ -526,6 +557,7 @@ class Instruction(_message.Message):
     ROUTE_FIELD_NUMBER: _ClassVar[int]
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
     DEGRADED_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     truck: str
     sequence: int
     time_s: float
@@ -534,45 +566,56 @@ class Instruction(_message.Message):
     route: _containers.RepeatedScalarFieldContainer[str]
     priority: _terminal_pb2.TruckClass
     degraded: bool
-    def __init__(self, truck: _Optional[str] = ..., sequence: _Optional[int] = ..., time_s: _Optional[float] = ..., tasks: _Optional[_Iterable[_Union[Task, _Mapping]]] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., degraded: _Optional[bool] = ...) -> None: ...
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, truck: _Optional[str] = ..., sequence: _Optional[int] = ..., time_s: _Optional[float] = ..., tasks: _Optional[_Iterable[_Union[Task, _Mapping]]] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., degraded: _Optional[bool] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Task(_message.Message):
-    __slots__ = ("job", "pickup", "dropoff", "not_before_s")
+    __slots__ = ("job", "pickup", "dropoff", "not_before_s", "not_before")
     JOB_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
     NOT_BEFORE_S_FIELD_NUMBER: _ClassVar[int]
+    NOT_BEFORE_FIELD_NUMBER: _ClassVar[int]
     job: str
     pickup: str
     dropoff: str
     not_before_s: float
-    def __init__(self, job: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., not_before_s: _Optional[float] = ...) -> None: ...
+    not_before: _timestamp_pb2.Timestamp
+    def __init__(self, job: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., not_before_s: _Optional[float] = ..., not_before: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Decision(_message.Message):
-    __slots__ = ("time_s", "kind", "subject", "reason", "degraded", "shadow")
+    __slots__ = ("time_s", "kind", "subject", "reason", "degraded", "shadow", "time")
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
     DEGRADED_FIELD_NUMBER: _ClassVar[int]
     SHADOW_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     kind: DecisionKind
     subject: str
     reason: str
     degraded: bool
     shadow: bool
-    def __init__(self, time_s: _Optional[float] = ..., kind: _Optional[_Union[DecisionKind, str]] = ..., subject: _Optional[str] = ..., reason: _Optional[str] = ..., degraded: _Optional[bool] = ..., shadow: _Optional[bool] = ...) -> None: ...
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, time_s: _Optional[float] = ..., kind: _Optional[_Union[DecisionKind, str]] = ..., subject: _Optional[str] = ..., reason: _Optional[str] = ..., degraded: _Optional[bool] = ..., shadow: _Optional[bool] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Range(_message.Message):
-    __slots__ = ("low_s", "mid_s", "high_s")
+    __slots__ = ("low_s", "mid_s", "high_s", "low", "mid", "high")
     LOW_S_FIELD_NUMBER: _ClassVar[int]
     MID_S_FIELD_NUMBER: _ClassVar[int]
     HIGH_S_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    MID_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
     low_s: float
     mid_s: float
     high_s: float
-    def __init__(self, low_s: _Optional[float] = ..., mid_s: _Optional[float] = ..., high_s: _Optional[float] = ...) -> None: ...
+    low: _timestamp_pb2.Timestamp
+    mid: _timestamp_pb2.Timestamp
+    high: _timestamp_pb2.Timestamp
+    def __init__(self, low_s: _Optional[float] = ..., mid_s: _Optional[float] = ..., high_s: _Optional[float] = ..., low: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., mid: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., high: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Prospect(_message.Message):
     __slots__ = ("finish_s", "mean_turn_s", "mean_wait_s", "ship_time_s")
@@ -587,7 +630,7 @@ class Prospect(_message.Message):
     def __init__(self, finish_s: _Optional[_Union[Range, _Mapping]] = ..., mean_turn_s: _Optional[_Union[Range, _Mapping]] = ..., mean_wait_s: _Optional[_Union[Range, _Mapping]] = ..., ship_time_s: _Optional[_Union[Range, _Mapping]] = ...) -> None: ...
 
 class Forecast(_message.Message):
-    __slots__ = ("time_s", "draws", "prospect", "with_twin", "jobs", "visits", "origin_s", "trace", "plan_number", "ships", "rule")
+    __slots__ = ("time_s", "draws", "prospect", "with_twin", "jobs", "visits", "origin_s", "trace", "plan_number", "ships", "rule", "time")
     class JobsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -620,6 +663,7 @@ class Forecast(_message.Message):
     PLAN_NUMBER_FIELD_NUMBER: _ClassVar[int]
     SHIPS_FIELD_NUMBER: _ClassVar[int]
     RULE_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     draws: int
     prospect: Prospect
@@ -631,7 +675,8 @@ class Forecast(_message.Message):
     plan_number: int
     ships: _containers.MessageMap[str, ShipForecast]
     rule: str
-    def __init__(self, time_s: _Optional[float] = ..., draws: _Optional[int] = ..., prospect: _Optional[_Union[Prospect, _Mapping]] = ..., with_twin: _Optional[_Union[Prospect, _Mapping]] = ..., jobs: _Optional[_Mapping[str, Range]] = ..., visits: _Optional[_Mapping[str, Range]] = ..., origin_s: _Optional[float] = ..., trace: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., plan_number: _Optional[int] = ..., ships: _Optional[_Mapping[str, ShipForecast]] = ..., rule: _Optional[str] = ...) -> None: ...
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, time_s: _Optional[float] = ..., draws: _Optional[int] = ..., prospect: _Optional[_Union[Prospect, _Mapping]] = ..., with_twin: _Optional[_Union[Prospect, _Mapping]] = ..., jobs: _Optional[_Mapping[str, Range]] = ..., visits: _Optional[_Mapping[str, Range]] = ..., origin_s: _Optional[float] = ..., trace: _Optional[_Union[_result_pb2.Result, _Mapping]] = ..., plan_number: _Optional[int] = ..., ships: _Optional[_Mapping[str, ShipForecast]] = ..., rule: _Optional[str] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class ShipForecast(_message.Message):
     __slots__ = ("finish_s", "late_chance", "moves_per_hour")
@@ -712,7 +757,7 @@ class Scored(_message.Message):
     def __init__(self, is_job: _Optional[bool] = ..., id: _Optional[str] = ..., horizon_s: _Optional[float] = ..., made_s: _Optional[float] = ..., forecast: _Optional[_Union[Range, _Mapping]] = ..., actual_s: _Optional[float] = ...) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ("time_s", "origin_unix_s", "shadow", "trade_off", "plan_number", "searching_since_s", "broker_connected", "feed_age_s", "feed_lag_s", "degraded", "role", "name", "leader", "fence")
+    __slots__ = ("time_s", "origin_unix_s", "shadow", "trade_off", "plan_number", "searching_since_s", "broker_connected", "feed_age_s", "feed_lag_s", "degraded", "role", "name", "leader", "fence", "time")
     class DegradedEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -734,6 +779,7 @@ class Status(_message.Message):
     NAME_FIELD_NUMBER: _ClassVar[int]
     LEADER_FIELD_NUMBER: _ClassVar[int]
     FENCE_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     origin_unix_s: float
     shadow: bool
@@ -748,7 +794,8 @@ class Status(_message.Message):
     name: str
     leader: str
     fence: int
-    def __init__(self, time_s: _Optional[float] = ..., origin_unix_s: _Optional[float] = ..., shadow: _Optional[bool] = ..., trade_off: _Optional[float] = ..., plan_number: _Optional[int] = ..., searching_since_s: _Optional[float] = ..., broker_connected: _Optional[bool] = ..., feed_age_s: _Optional[float] = ..., feed_lag_s: _Optional[float] = ..., degraded: _Optional[_Mapping[str, str]] = ..., role: _Optional[str] = ..., name: _Optional[str] = ..., leader: _Optional[str] = ..., fence: _Optional[int] = ...) -> None: ...
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, time_s: _Optional[float] = ..., origin_unix_s: _Optional[float] = ..., shadow: _Optional[bool] = ..., trade_off: _Optional[float] = ..., plan_number: _Optional[int] = ..., searching_since_s: _Optional[float] = ..., broker_connected: _Optional[bool] = ..., feed_age_s: _Optional[float] = ..., feed_lag_s: _Optional[float] = ..., degraded: _Optional[_Mapping[str, str]] = ..., role: _Optional[str] = ..., name: _Optional[str] = ..., leader: _Optional[str] = ..., fence: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class State(_message.Message):
     __slots__ = ("status", "tally", "trucks", "cranes", "lanes", "outages", "ships")
@@ -795,7 +842,7 @@ class Tally(_message.Message):
     def __init__(self, jobs_left: _Optional[int] = ..., jobs_unplanned: _Optional[int] = ..., jobs_done: _Optional[int] = ..., last_job_end_s: _Optional[float] = ..., quay_moves: _Optional[int] = ..., visits_expected: _Optional[int] = ..., visits_inside: _Optional[int] = ..., visits_done: _Optional[int] = ..., mean_turn_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., jobs_held: _Optional[int] = ...) -> None: ...
 
 class TruckView(_message.Message):
-    __slots__ = ("id", "truck_class", "node", "coming_from", "progress", "x", "y", "activity", "stage", "stop", "job", "next_job", "planned_jobs", "route", "reason", "heard_s", "stale", "degraded", "no_work", "loaded", "container", "home", "retiring", "arrival_s")
+    __slots__ = ("id", "truck_class", "node", "coming_from", "progress", "x", "y", "activity", "stage", "stop", "job", "next_job", "planned_jobs", "route", "reason", "heard_s", "stale", "degraded", "no_work", "loaded", "container", "home", "retiring", "arrival_s", "arrival")
     ID_FIELD_NUMBER: _ClassVar[int]
     TRUCK_CLASS_FIELD_NUMBER: _ClassVar[int]
     NODE_FIELD_NUMBER: _ClassVar[int]
@@ -820,6 +867,7 @@ class TruckView(_message.Message):
     HOME_FIELD_NUMBER: _ClassVar[int]
     RETIRING_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_S_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_FIELD_NUMBER: _ClassVar[int]
     id: str
     truck_class: _terminal_pb2.TruckClass
     node: str
@@ -844,10 +892,11 @@ class TruckView(_message.Message):
     home: str
     retiring: bool
     arrival_s: float
-    def __init__(self, id: _Optional[str] = ..., truck_class: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., progress: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., activity: _Optional[_Union[_snapshot_pb2.Activity, str]] = ..., stage: _Optional[_Union[_snapshot_pb2.Stage, str]] = ..., stop: _Optional[str] = ..., job: _Optional[str] = ..., next_job: _Optional[str] = ..., planned_jobs: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., heard_s: _Optional[float] = ..., stale: _Optional[bool] = ..., degraded: _Optional[bool] = ..., no_work: _Optional[str] = ..., loaded: _Optional[bool] = ..., container: _Optional[str] = ..., home: _Optional[str] = ..., retiring: _Optional[bool] = ..., arrival_s: _Optional[float] = ...) -> None: ...
+    arrival: _timestamp_pb2.Timestamp
+    def __init__(self, id: _Optional[str] = ..., truck_class: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., progress: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., activity: _Optional[_Union[_snapshot_pb2.Activity, str]] = ..., stage: _Optional[_Union[_snapshot_pb2.Stage, str]] = ..., stop: _Optional[str] = ..., job: _Optional[str] = ..., next_job: _Optional[str] = ..., planned_jobs: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., heard_s: _Optional[float] = ..., stale: _Optional[bool] = ..., degraded: _Optional[bool] = ..., no_work: _Optional[str] = ..., loaded: _Optional[bool] = ..., container: _Optional[str] = ..., home: _Optional[str] = ..., retiring: _Optional[bool] = ..., arrival_s: _Optional[float] = ..., arrival: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class ShipView(_message.Message):
-    __slots__ = ("id", "berth_s", "due_s", "weight", "announced", "moves_left", "moves_done", "finish_s")
+    __slots__ = ("id", "berth_s", "due_s", "weight", "announced", "moves_left", "moves_done", "finish_s", "berth", "due", "finish")
     ID_FIELD_NUMBER: _ClassVar[int]
     BERTH_S_FIELD_NUMBER: _ClassVar[int]
     DUE_S_FIELD_NUMBER: _ClassVar[int]
@@ -856,6 +905,9 @@ class ShipView(_message.Message):
     MOVES_LEFT_FIELD_NUMBER: _ClassVar[int]
     MOVES_DONE_FIELD_NUMBER: _ClassVar[int]
     FINISH_S_FIELD_NUMBER: _ClassVar[int]
+    BERTH_FIELD_NUMBER: _ClassVar[int]
+    DUE_FIELD_NUMBER: _ClassVar[int]
+    FINISH_FIELD_NUMBER: _ClassVar[int]
     id: str
     berth_s: float
     due_s: float
@@ -864,7 +916,10 @@ class ShipView(_message.Message):
     moves_left: int
     moves_done: int
     finish_s: float
-    def __init__(self, id: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ..., announced: _Optional[bool] = ..., moves_left: _Optional[int] = ..., moves_done: _Optional[int] = ..., finish_s: _Optional[float] = ...) -> None: ...
+    berth: _timestamp_pb2.Timestamp
+    due: _timestamp_pb2.Timestamp
+    finish: _timestamp_pb2.Timestamp
+    def __init__(self, id: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ..., announced: _Optional[bool] = ..., moves_left: _Optional[int] = ..., moves_done: _Optional[int] = ..., finish_s: _Optional[float] = ..., berth: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., due: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finish: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class CraneView(_message.Message):
     __slots__ = ("id", "handling", "queued", "inbound")
@@ -890,19 +945,23 @@ class LaneView(_message.Message):
     def __init__(self, to: _Optional[str] = ..., trucks: _Optional[int] = ..., queued: _Optional[int] = ..., **kwargs) -> None: ...
 
 class OutageView(_message.Message):
-    __slots__ = ("kind", "subject", "since_s", "until_s")
+    __slots__ = ("kind", "subject", "since_s", "until_s", "since", "until")
     KIND_FIELD_NUMBER: _ClassVar[int]
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     SINCE_S_FIELD_NUMBER: _ClassVar[int]
     UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    SINCE_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_FIELD_NUMBER: _ClassVar[int]
     kind: _scenario_pb2.DisruptionKind
     subject: _containers.RepeatedScalarFieldContainer[str]
     since_s: float
     until_s: float
-    def __init__(self, kind: _Optional[_Union[_scenario_pb2.DisruptionKind, str]] = ..., subject: _Optional[_Iterable[str]] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ...) -> None: ...
+    since: _timestamp_pb2.Timestamp
+    until: _timestamp_pb2.Timestamp
+    def __init__(self, kind: _Optional[_Union[_scenario_pb2.DisruptionKind, str]] = ..., subject: _Optional[_Iterable[str]] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class JobView(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled", "release")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
@@ -916,6 +975,7 @@ class JobView(_message.Message):
     HELD_FIELD_NUMBER: _ClassVar[int]
     LOADED_FIELD_NUMBER: _ClassVar[int]
     CANCELLED_FIELD_NUMBER: _ClassVar[int]
+    RELEASE_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
@@ -929,7 +989,8 @@ class JobView(_message.Message):
     held: str
     loaded: bool
     cancelled: bool
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ...) -> None: ...
+    release: _timestamp_pb2.Timestamp
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class WhatIf(_message.Message):
     __slots__ = ("closed_lanes", "cranes_down", "trucks_out", "for_s", "extra_trucks", "arrivals_factor", "extra_per_hour", "keep_plan")

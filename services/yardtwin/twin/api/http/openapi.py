@@ -86,7 +86,7 @@ def _operation(route: Route, schemas: dict[str, Schema]) -> Schema:
         "responses": {"200": answer} | {status: {"$ref": f"#/components/responses/{status}"} for status in _FAILURES},
     }
     if route.has_body:
-        schema = _object(body, schemas, without=route.in_path)
+        schema = _object(body, schemas, without=list(map(route.field_of, route.in_path)))
         if required := [name for name in _required(route) if name in schema["properties"]]:
             schema["required"] = required
         operation["requestBody"] = {"required": bool(required), "content": {JSON: {"schema": schema}}}
@@ -106,7 +106,7 @@ def _required(route: Route) -> list[str]:
 
 def _parameters(route: Route, body: Descriptor, schemas: dict[str, Schema]) -> list[Schema]:
     fields = route.method.input_type.fields_by_name
-    places = [(name, "path", body.fields_by_name[name]) for name in route.in_path]
+    places = [(name, "path", body.fields_by_name[route.field_of(name)]) for name in route.in_path]
     places += [(field.name, "query", field) for field in route.in_query if field.name != "request_id"]
     headers = {REQUEST_ID: "request_id", RESUME: "after_sequence"}
     places += [(header, "header", fields[name]) for header, name in headers.items() if name in fields]

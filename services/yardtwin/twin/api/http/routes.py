@@ -9,14 +9,21 @@ from google.protobuf.descriptor_pb2 import MethodOptions
 
 RESOURCES = {
     "AddJobs": "POST /v1/jobs",
-    "ChangeJob": "PUT /v1/jobs/{id} job",
+    "ChangeJob": "PUT /v1/jobs/{job} job",
     "CancelJob": "DELETE /v1/jobs/{job}",
+    "FinishJob": "POST /v1/jobs/{job}/finish",
     "PinJob": "PUT /v1/jobs/{job}/pin",
-    "AnnounceVisit": "PUT /v1/visits/{id} visit",
+    "AnnounceShip": "PUT /v1/ships/{ship} ship",
+    "ChangeShip": "PATCH /v1/ships/{ship}",
+    "EndShip": "DELETE /v1/ships/{ship}",
+    "AnnounceVisit": "PUT /v1/visits/{visit} visit",
     "CancelVisit": "DELETE /v1/visits/{visit}",
     "SetLane": "PUT /v1/lanes/{from}/{to}",
     "SetCrane": "PUT /v1/cranes/{crane}",
+    "SetWorkOrder": "PUT /v1/cranes/{crane}/work-order",
+    "AddTruck": "POST /v1/trucks truck",
     "SetTruck": "PUT /v1/trucks/{truck}",
+    "RetireTruck": "DELETE /v1/trucks/{truck}",
     "SetTradeOff": "PUT /v1/trade-off",
     "AskWhatIf": "POST /v1/what-if what_if",
 }
@@ -25,7 +32,7 @@ RESOURCES = {
 
 @dataclass(frozen=True)
 class Route:
-    """The body is the request, or its field `body`; names in the path are fields of that. The query has the rest."""
+    """The body is the request, or its field `body`. The path names fields, or the body's id. The query has the rest."""
 
     method: MethodDescriptor
     verb: str
@@ -34,7 +41,7 @@ class Route:
 
     @property
     def has_body(self) -> bool:
-        return self.verb in ("POST", "PUT")
+        return self.verb in ("POST", "PUT", "PATCH")
 
     @property
     def in_path(self) -> list[str]:
@@ -46,6 +53,9 @@ class Route:
             return []
         return [field for field in self.method.input_type.fields if field.name not in (self.body, *self.in_path)]
 
+    def field_of(self, name_in_path: str) -> str:
+        return "id" if name_in_path == self.body else name_in_path
+
     def match(self, raw_path: bytes) -> dict[str, str] | None:
         """The path is split before it is decoded, so that an id may hold a slash."""
         given, wanted = raw_path.split(b"/"), self.path.split("/")
@@ -54,7 +64,7 @@ class Route:
         values = {}
         for part, pattern in zip(given, wanted, strict=True):
             if pattern.startswith("{"):
-                values[pattern[1:-1]] = unquote_to_bytes(part).decode(errors="surrogateescape")
+                values[self.field_of(pattern[1:-1])] = unquote_to_bytes(part).decode(errors="surrogateescape")
             elif part != pattern.encode():
                 return None
         return values
