@@ -5,7 +5,7 @@ import pytest
 
 from tests.feed.site import NOON, new_feed, site
 from yardtwin.cli.common.broker_options import read_feed_settings
-from yardtwin.feed.events import CraneStatus, Position, Presence
+from yardtwin.feed.events import CraneStatus, Fitness, Position, Presence
 from yardtwin.feed.geo import Projection
 from yardtwin.terminal import InputError
 
@@ -36,7 +36,9 @@ def test_vda_5050(preset, root, field, flag, broken):
     assert_on_the_way_back(take(feed, f"{topic}/state", header | {"lastNodeId": "B", field: pose}))
     assert_on_the_way_back(take(feed, f"{topic}/visualization", header | {field: pose}))
     assert not take(feed, f"{topic}/state", header | {"lastNodeId": "B"})
-    assert not take(feed, f"{topic}/state", header | {"lastNodeId": "", field: pose | {flag: False}})
+    lost = header | {"lastNodeId": "", field: pose | {flag: False}}
+    assert take(feed, f"{topic}/state", lost) == [Fitness(10, "T1", "not localized")]
+    assert take(feed, f"{topic}/state", header | {"lastNodeId": "B"}) == [Fitness(10, "T1", None)]
     assert not take(feed, f"{topic}/order", header)
     will = header | {"headerId": 0, "timestamp": "2026-03-01T06:00:00.00Z", "connectionState": broken}
     assert take(feed, f"{topic}/connection", will) == [Presence(10, "T1", "offline")]

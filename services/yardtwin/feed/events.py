@@ -35,6 +35,8 @@ class Position:
     """The last instruction that it has received."""
     done: tuple[tuple[str, float], ...] = ()
     """Its latest finished jobs, each with the time at which it ended. Not in every report."""
+    speed_m_s: float | None = None
+    """Where the truck reports it with its coordinates."""
 
 
 @dataclass(slots=True)

@@ -1,28 +1,40 @@
 """Messages in, events out. There is no socket and no wall clock here, so a recording reads as the live feed did."""
 
 import logging
-from collections import Counter, OrderedDict
-from collections.abc import Callable
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
-from pydantic_core import from_json
+from pydantic import TypeAdapter
+from pydantic_core import to_json
 
-from yardtwin.feed.events import CraneStatus, Event, GateIn, GateOut, LaneStatus, Lift, Presence, Tick, TruckStatus
+from yardtwin.feed.events import Event, Tick
 from yardtwin.feed.mapping import Fields, Translator
-from yardtwin.feed.message import MAX_PAYLOAD_BYTES, Message
-from yardtwin.feed.reading.clock import TICKS, Clock
-from yardtwin.feed.reading.trucks import Trucks
+from yardtwin.feed.message import Message
+from yardtwin.feed.reading.clock import Clock
+from yardtwin.feed.reading.happenings import Happenings
+from yardtwin.feed.reading.payloads import NATIVE_FIELDS, content_of, tidied
+from yardtwin.feed.reading.reports import Reports, TruckMemory
+from yardtwin.feed.reading.trucks import Trucks, UnknownSenderError
 from yardtwin.feed.rejections import FeedFaults, Rejections
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.feed.topics import NATIVE, Kind, Pattern
-from yardtwin.feed.values import STAGES, DroppedError, name, one_of, truth
+from yardtwin.feed.values import DroppedError, FieldError
 from yardtwin.terminal import Scenario
-from yardtwin.terminal.fields import MAX_TIME_S
 
 _MOST_TOPICS = 10_000
-_MOST_REMEMBERED = 10_000
-_CONNECTION_STATES = frozenset({"online", "offline"})
+_FAULTS = (DroppedError, KeyError, ValueError, TypeError, OverflowError)
+_CAUSES = {
+    "duplicate": "it has been read already",
+    "reordered": "a newer message has overtaken it",
+    "unchanged": "it repeats the status in force",
+    "ignored": "it is empty, or adds nothing",
+    "old_retained": "the broker had kept it, and it is not known to be recent",
+    "after_gate_out": "the truck has left",
+    "no_position": "it has no node, x and y, or latitude and longitude",
+}
+_NO_MAPPING = "no mapping is for it"
 log = logging.getLogger(__name__)
 
 
@@ -30,6 +42,7 @@ class _Route(NamedTuple):
     handle: Callable[[Fields, Message], list[Event]]
     translate: Translator | None
     from_topic: dict[str, str]
+    kind: Kind
 
 
 def sources_of(settings: FeedSettings) -> list[tuple[Pattern, Kind, Translator | None]]:
@@ -50,7 +63,10 @@ def subscriptions_of(settings: FeedSettings) -> dict[str, int]:
 
 
 class Feed:
-    """For one thread at a time. After a restart, give it the `origin_s` and `now_s` that it had."""
+    """For one thread at a time. After a restart, give it the `origin_s` and `now_s` that it had, and `recall`.
+
+    `has_job` says whether an internal truck has a job in hand, and so may well be loaded.
+    """
 
     def __init__(
         self,
@@ -59,6 +75,7 @@ class Feed:
         *,
         origin_s: float | None = None,
         now_s: float = 0,
+        has_job: Callable[[str], bool] = lambda _: True,
     ) -> None:
         self.settings = settings = settings or FeedSettings()
         self.counts: Counter[str] = Counter()
@@ -66,12 +83,10 @@ class Feed:
         start_s = scenario.start.timestamp() if scenario.start else None
         self._clock = Clock(settings, self.counts, now_s, origin_s, start_s)
         self._trucks = Trucks(scenario, settings, now_s)
-        self._kinds = {node.id: node.kind for node in scenario.terminal.nodes}
-        self._lanes = {(arc.source, arc.target) for arc in scenario.terminal.arcs}
+        self._reports = Reports(settings, self._clock, self._trucks, has_job)
+        self._happenings = Happenings(scenario.terminal, settings, self._clock, self._trucks)
         self._sources = sources_of(settings)
         self._routes: dict[str, list[_Route]] = {}
-        self._seen: OrderedDict[tuple[object, ...], float] = OrderedDict()
-        self._statuses: dict[tuple[str, ...], tuple[float, bool, float | None]] = {}
         self._swept_s = now_s
         self._rejections = Rejections()
 
@@ -89,6 +104,13 @@ class Feed:
         """How old the last message was when it came: by the wall clock in real time, otherwise by the feed's."""
         return self._clock.lag_s
 
+    @property
+    def origin_is_fixed(self) -> bool:
+        return self._clock.origin_is_fixed
+
+    def fix_origin(self, wall_s: float) -> float:
+        return self._clock.fix_origin(wall_s)
+
     def expect(self, visit: str) -> None:
         """Accept an external truck's messages. A gate-in on the feed does this too."""
         self._trucks.expect(visit)
@@ -101,24 +123,60 @@ class Feed:
         self._trucks.add(truck, self.now_s)
 
     def remove_truck(self, truck: str) -> None:
+        """What it said is forgotten, as another vehicle may come under its id."""
         self._trucks.remove(truck)
+        self._happenings.forget_truck(truck)
+        self._reports.conditions.pop(truck, None)
+        self._reports.unsaved.add(truck)
+
+    def set_fleet(self, fleet: Collection[str]) -> None:
+        known = set(self._trucks.fleet)
+        for truck in known.difference(fleet):
+            self.remove_truck(truck)
+        for truck in fleet:
+            if truck not in known:
+                self.add_truck(truck)
+
+    def truck_of(self, maker: str, serial: str) -> str | None:
+        try:
+            return self._trucks.track({"maker": maker, "truck": serial}).truck
+        except (DroppedError, ValueError):
+            return None
+
+    def sender_of(self, truck: str) -> tuple[str, str] | None:
+        """The maker and serial number under which it was last heard."""
+        return self._trucks.vehicles.get(truck)
+
+    def memories(self) -> dict[str, TruckMemory]:
+        """Those that have changed since the last call, to be journalled together with the events since then."""
+        trucks, self._reports.unsaved = self._reports.unsaved, set()
+        return {truck: TruckMemory(self.sender_of(truck), self._reports.conditions.get(truck)) for truck in trucks}
+
+    def recall(self, memories: Mapping[str, str]) -> None:
+        """Each truck's memory, as JSON."""
+        for truck in filter(self._trucks.is_internal, memories):
+            memory = TypeAdapter(TruckMemory).validate_json(memories[truck])
+            if memory.vehicle:
+                self._trucks.vehicles[truck] = memory.vehicle
+            if memory.condition:
+                self._reports.conditions[truck] = memory.condition
 
     def faults(self) -> FeedFaults:
         """Any thread may ask."""
-        return self._rejections.faults()
+        return self._rejections.faults(self._trucks.knows)
 
     def take(self, topic: str, payload: bytes, retained: bool = False, received_s: float = 0) -> list[Event]:
         """What a message tells. One that cannot be used is counted by its reason. `received_s` is Unix time."""
         self.counts["received"] += 1
-        events: list[Event] = []
+        message = Message(topic, payload, retained, received_s)
         try:
-            events = self._read(Message(topic, payload, retained, received_s))
+            routes = self._routes.get(topic) or self._find_routes(topic)
+            if not payload:
+                raise DroppedError("ignored")
+            content = content_of(payload)
+            events = (self._read if type(content) is dict else self._read_other)(content, routes, message)
         except DroppedError as error:
-            self._count(topic, *error.args)
-        except KeyError as error:
-            self._count(topic, "bad_field", f"{error} is missing")
-        except (ValueError, TypeError, OverflowError) as error:
-            self._count(topic, "bad_field", str(error))
+            events = self._reject(error, message)
         return events + self._sweep() if self._clock.now_s >= self._swept_s + 1 else events
 
     def idle(self, received_s: float) -> list[Event]:
@@ -126,176 +184,86 @@ class Feed:
         before_s = self.now_s
         return [Tick(self.now_s), *self._sweep()] if self._clock.follow_wall(received_s) > before_s else []
 
-    def _count(self, topic: str, reason: str, detail: str = "") -> None:
-        self.counts[reason] += 1
-        self._rejections.add(reason, Message(topic, b""), self.now_s, "", detail)
-        count = self.counts[reason]
-        if detail and count & (count - 1) == 0:
-            log.warning("Passed over a message on %.200r (%s, %d so far): %.200s", topic, reason, count, detail)
-
     def _sweep(self) -> list[Event]:
         gap_s, self._swept_s = self.now_s - self._swept_s, self.now_s
         if gap_s > self.settings.stale_after_s:
             self._trucks.excuse(gap_s)
         return self._trucks.gone_stale(self.now_s)
 
-    def _read(self, message: Message) -> list[Event]:
-        routes = self._routes.get(message.topic) or self._find_routes(message.topic)
-        if not message.payload:
-            raise DroppedError("ignored")
-        if len(message.payload) > MAX_PAYLOAD_BYTES:
-            raise DroppedError("too_large", f"{len(message.payload):,} bytes")
+    def _read(self, data: Fields, routes: list[_Route], message: Message) -> list[Event]:
+        translate = None
         try:
-            data = from_json(message.payload.removeprefix(b"\xef\xbb\xbf"), cache_strings="keys")
-        except ValueError as error:
-            raise DroppedError("bad_json", str(error)) from None
-        if type(data) is not dict:
-            raise DroppedError("bad_json", "should be an object")
-        for handle, translate, from_topic in routes:
-            fields = translate(data) if translate else data
-            if fields is not None:
-                fields.update(from_topic)
-                return handle(fields, message)
-        raise DroppedError("ignored")
+            for handle, translate, from_topic, _ in routes:
+                if translate:
+                    fields = translate(data, message.received_s)
+                else:
+                    fields = data if NATIVE_FIELDS.issuperset(data) and "" not in data.values() else tidied(data)
+                if fields is not None:
+                    fields.update(from_topic)
+                    return handle(fields, message)
+            raise DroppedError("ignored", _NO_MAPPING)
+        except _FAULTS as error:
+            return self._reject(error, message, translate)
+        finally:
+            if self._clock.ahead_by_s:
+                cause, self._clock.ahead_by_s = f"{self._clock.ahead_by_s:.0f} s ahead of the feed's clock", 0
+                field = translate.paths.get("time", "") if translate else "time_s" if "time_s" in data else "time"
+                self._rejections.add("ahead", message, self.now_s, field, cause)
+
+    def _read_other(self, content: Any, routes: list[_Route], message: Message) -> list[Event]:
+        """Each object of a list is a message, and a fault in one costs no other. A last will may be a bare word."""
+        if type(content) is not list:
+            if routes[-1].kind == "connection" and not routes[-1].translate:
+                return self._read({"state": content}, routes[-1:], message)
+            raise DroppedError("bad_json", "should be an object, or a list of objects")
+        if not content:
+            raise DroppedError("ignored")
+        events: list[Event] = []
+        sender = None if routes[0].translate else routes[0].from_topic.get("truck")
+        for item in content:
+            part = message._replace(payload=to_json(item))
+            if type(item) is not dict:
+                self._reject(DroppedError("bad_json", "a list should hold objects"), part)
+            elif sender and str(item.get("truck") or sender) != sender:
+                self._reject(FieldError("truck", item["truck"], "is ambiguous: the topic names another truck"), part)
+            else:
+                events += self._read(item, routes, part)
+        return events
+
+    def _reject(self, error: Exception, message: Message, translate: Translator | None = None) -> list[Event]:
+        """Returns what the message told before its fault."""
+        if isinstance(error, DroppedError):
+            reason, cause, field = (*error.args, "", "")[:3]
+        elif isinstance(error, KeyError):
+            reason, cause, field = "bad_field", "it is missing", str(error.args[0])
+        else:
+            reason, cause, field = "bad_field", str(error), getattr(error, "field", "")
+        field = translate.paths.get(field, field) if translate else field
+        self._rejections.add(reason, message, self.now_s, field, cause or _CAUSES[reason])
+        if isinstance(error, UnknownSenderError):
+            self._rejections.add_sender(error.sender, message.topic, self.now_s)
+        self.counts[reason] += 1
+        count = self.counts[reason]
+        if cause and reason != "ignored" and count & (count - 1) == 0:
+            detail = f"{field}: {cause}" if field else cause
+            log.warning("Passed over a message on %.200r (%s, %d so far): %.200s", message.topic, reason, count, detail)
+        events, self._reports.found = self._reports.found, []
+        return events
 
     def _find_routes(self, topic: str) -> list[_Route]:
         routes = [
-            _Route(getattr(self, f"_{kind}"), translate, ids if translate else {k: unquote(v) for k, v in ids.items()})
+            _Route(
+                getattr(self._reports if kind in ("position", "connection") else self._happenings, kind),
+                translate,
+                ids if translate else {field: unquote(level) for field, level in ids.items()},
+                kind,
+            )
             for pattern, kind, translate in self._sources
             if (ids := pattern.match(topic)) is not None
         ]
         if not routes:
-            raise DroppedError("ignored")
+            raise DroppedError("ignored", _NO_MAPPING)
         if len(self._routes) >= _MOST_TOPICS:
             self._routes.clear()
         self._routes[topic] = routes
         return routes
-
-    def _time_s(self, fields: Fields, source: str, message: Message) -> float:
-        if message.retained:
-            return self._clock.stamp_retained(fields, message.received_s)
-        return self._clock.stamp(fields, source, message.received_s)
-
-    def _place(self, value: object, *kinds: str) -> str:
-        node = name(value)
-        if node not in self._kinds or (kinds and self._kinds[node] not in kinds):
-            raise DroppedError("unknown_place", f"{node!r} is not a {' or '.join(kinds) or 'node'}")
-        return node
-
-    def _position(self, fields: Fields, message: Message) -> list[Event]:
-        track, clock = self._trucks.track(fields["truck"]), self._clock
-        if message.payload == track.payload and ("time_s" in fields or "time" in fields):
-            raise DroppedError("duplicate")
-        time_s = self._time_s(fields, track.truck, message)
-        if time_s < clock.now_s - self.settings.max_late_s:
-            raise DroppedError("late", f"{clock.now_s - time_s:.0f} s behind the feed's clock")
-        if (time_s := max(time_s, 0)) < track.time_s:
-            raise DroppedError("reordered")
-        position = self._trucks.position(track, fields, time_s)
-        track.time_s, track.heard_s, track.payload = time_s, clock.now_s, message.payload
-        # The broker keeps a truck's last position after its last will.
-        if track.state == "online" or (message.retained and track.state == "offline"):
-            return [position]
-        track.state = "online"
-        return [Presence(time_s, track.truck, "online"), position]
-
-    def _connection(self, fields: Fields, message: Message) -> list[Event]:
-        """A last will was written when the truck connected, so its time is never read."""
-        track, state = self._trucks.track(fields["truck"]), one_of(fields["state"], _CONNECTION_STATES)
-        if state == track.state or (state == "online" and track.state == "stale"):
-            raise DroppedError("duplicate")
-        track.state = state
-        if track.heard_s is not None:
-            track.heard_s = self.now_s
-        return [Presence(self.now_s, track.truck, state)]
-
-    def _once(self, fields: Fields, source: str, message: Message, *what: object) -> float:
-        """The time of something that happens once, however often it is sent."""
-        key = (source, *what, fields.get("time_s"), fields.get("time"))
-        if key in self._seen and (
-            key[-2:] != (None, None) or self.now_s - self._seen[key] < self.settings.stale_after_s
-        ):
-            raise DroppedError("duplicate")
-        time_s = max(self._time_s(fields, source, message), 0)
-        self._remember(key, time_s)
-        return time_s
-
-    def _remember(self, key: tuple[object, ...], time_s: float) -> None:
-        self._seen[key] = time_s
-        if len(self._seen) > _MOST_REMEMBERED:
-            self._seen.popitem(last=False)
-
-    def _visit(self, fields: Fields) -> str:
-        visit = self._trucks.id_of(fields["visit"])
-        if self._trucks.is_internal(visit):
-            raise ValueError(f"{visit!r} is an internal truck")
-        return visit
-
-    def _gate_in(self, fields: Fields, message: Message) -> list[Event]:
-        visit, gate = self._visit(fields), self._place(fields["gate"], "gate_in")
-        time_s = self._once(fields, gate, message, visit)
-        if time_s < self._seen.get(("left", visit), 0):
-            raise DroppedError("reordered")
-        self.expect(visit)
-        return [GateIn(time_s, visit, gate)]
-
-    def _gate_out(self, fields: Fields, message: Message) -> list[Event]:
-        visit, gate = self._visit(fields), self._place(fields["gate"], "gate_out")
-        time_s = self._once(fields, gate, message, visit)
-        self._remember(("left", visit), time_s)
-        self.forget(visit)
-        return [GateOut(time_s, visit, gate)]
-
-    def _lift(self, fields: Fields, message: Message) -> list[Event]:
-        crane, truck = self._place(fields["crane"]), self._trucks.track(fields["truck"]).truck
-        ended, stage = truth(fields["ended"]), one_of(fields.get("stage"), STAGES)
-        job = None if fields.get("job") is None else name(fields["job"])
-        return [Lift(self._once(fields, crane, message, truck, ended, job, stage), crane, truck, ended, job, stage)]
-
-    def _crane_status(self, fields: Fields, message: Message) -> list[Event]:
-        crane = self._place(fields["crane"], "yard_crane", "quay_crane")
-        time_s, down, until_s = self._status(fields, message, "down", crane)
-        return [CraneStatus(time_s, crane, down, until_s)]
-
-    def _lane_status(self, fields: Fields, message: Message) -> list[Event]:
-        source, target = name(fields["from"]), name(fields["to"])
-        if (source, target) not in self._lanes:
-            raise DroppedError("unknown_place", f"arc from {source!r} to {target!r}")
-        time_s, closed, until_s = self._status(fields, message, "closed", source, target)
-        return [LaneStatus(time_s, source, target, closed, until_s)]
-
-    def _truck_status(self, fields: Fields, message: Message) -> list[Event]:
-        truck = self._trucks.track(fields["truck"]).truck
-        if not self._trucks.is_internal(truck):
-            raise DroppedError("unknown_truck", f"{truck!r} is not an internal truck")
-        time_s, out, until_s = self._status(fields, message, "out", truck)
-        return [TruckStatus(time_s, truck, out, until_s)]
-
-    def _status(self, fields: Fields, message: Message, flag: str, *subject: str) -> tuple[float, bool, float | None]:
-        """A status holds until the next, so a retained one counts whatever its age, unless it has run out."""
-        active, key = truth(fields[flag]), (flag, *subject)
-        if message.retained:
-            sent_s = self._clock.read(fields, "time")
-            time_s, sent_s = self.now_s, self.now_s if sent_s is None else min(sent_s, self.now_s)
-        else:
-            time_s = sent_s = self._clock.stamp(fields, subject[0], message.received_s)
-        until_s = self._clock.read(fields, "until") if active else None
-        if until_s is not None and message.retained and self._clock.has_passed(until_s, message.received_s):
-            raise DroppedError("old_retained")
-        if until_s is not None and not self.now_s < until_s <= self.now_s + MAX_TIME_S:
-            until_s = None
-        last = self._statuses.get(key)
-        if last and sent_s < last[0]:
-            raise DroppedError("reordered")
-        self._statuses[key] = sent_s, active, until_s
-        if last and last[1:] == (active, until_s):
-            raise DroppedError("unchanged")
-        return max(time_s, 0), active, until_s
-
-    def _tick(self, fields: Fields, message: Message) -> list[Event]:
-        if message.retained:
-            raise DroppedError("old_retained")
-        if fields.get("time_s") is None and fields.get("time") is None:
-            raise KeyError("time_s")
-        self._clock.stamp(fields, TICKS, message.received_s)
-        return [Tick(self.now_s)]

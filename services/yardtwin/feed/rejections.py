@@ -10,6 +10,7 @@ from yardtwin.terminal.fields import Record
 KEPT_FOR_A_REASON = 5
 MOST_SENDERS = 200
 _MOST_CHARACTERS = 300
+_HARMLESS = {"duplicate", "reordered", "unchanged", "ignored", "after_gate_out", "old_retained"}
 
 
 class Rejection(Record):
@@ -21,6 +22,14 @@ class Rejection(Record):
     field: str
     cause: str
     payload: str
+
+    @property
+    def is_harmless(self) -> bool:
+        """A sound feed has these too."""
+        return self.reason in _HARMLESS
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, (self.topic, self.field, self.cause)))
 
 
 class UnknownSender(Record):
@@ -61,14 +70,11 @@ class Rejections:
             if len(self._senders) > MOST_SENDERS:
                 del self._senders[next(iter(self._senders))]
 
-    def forget_senders(self, is_known: Callable[[str], bool]) -> None:
-        with self._lock:
-            self._senders = {sender: row for sender, row in self._senders.items() if not is_known(sender)}
-
-    def faults(self) -> FeedFaults:
+    def faults(self, is_known: Callable[[str], bool]) -> FeedFaults:
+        """A sender that has become known since, as a truck or a visit, is left out."""
         with self._lock:
             kept = [(reason, *row) for reason in sorted(self._kept) for row in self._kept[reason]]
-            senders = list(reversed(self._senders.items()))
+            senders = [(sender, row) for sender, row in reversed(self._senders.items()) if not is_known(sender)]
         return FeedFaults(
             rejections=tuple(
                 Rejection(

@@ -6,11 +6,12 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, model_validator
 
-from yardtwin.feed.mapping import Mapping
+from yardtwin.feed.mapping import Mapping, Zone
 from yardtwin.feed.topics import PREFIX, Pattern
 from yardtwin.terminal.fields import Count, Id, Number, Record
 
 Positive = Annotated[Number, Field(gt=0, le=86_400)]
+Percent = Annotated[Number, Field(ge=0, le=100)]
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 
 
@@ -49,7 +50,7 @@ class Preset(Record):
 
 
 class FeedSettings(Record):
-    """`truck_ids` gives the truck for a serial number or device id that is not itself a truck's id."""
+    """`truck_ids` gives the truck for a `maker/serial`, serial number or device id that is not itself a truck's id."""
 
     prefix: Prefix = PREFIX
     presets: tuple[Preset, ...] = ()
@@ -60,6 +61,14 @@ class FeedSettings(Record):
     max_late_s: Positive = 600
     gps_sd_m: Annotated[Number, Field(ge=0.01, le=100)] = 3
     off_map_m: Annotated[Number, Field(ge=0.1, le=1000)] = 30
+    time_zone: Zone | None = None
+    """For native dates that carry no offset. Without it they are refused."""
+    map_id: Id | None = None
+    """The terminal's map. A truck that names another is away."""
+    low_battery_percent: Percent = 20
+    """At or below this a truck gets no work; 0 turns that off. VDA 5050 reports a bad level as 20, a good one as 80."""
+    charged_percent: Percent = 80
+    """Below this a truck that is charging is left to it."""
 
 
 class Address(NamedTuple):

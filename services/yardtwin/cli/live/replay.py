@@ -61,7 +61,8 @@ def replay(
     if not found.end_s:
         counts = ", ".join(f"{count:,} {reason}" for reason, count in found.feed.items()) or "no messages"
         cause = f"nothing in it moves the feed's clock ({counts}): check --settings and the scenario"
-        raise InputError([Fault((), cause)], str(recording))
+        faults = [Fault((), str(row)) for row in found.rejections if not row.is_harmless]
+        raise InputError([Fault((), cause), *faults], str(recording))
     print(json.dumps(found.to_data()) if as_json else "\n".join(_lines(found)))
 
 
@@ -75,6 +76,9 @@ def _lines(found: "Replay") -> Iterator[str]:
     yield f"{counts.pop('received', 0):,} messages, up to {found.end_s:,.0f} s"
     if counts:
         yield f"Passed over or mended: {', '.join(f'{count:,} {reason}' for reason, count in counts.items())}"
+    yield from dict.fromkeys(f"  {row.reason}: {row}" for row in found.rejections if not row.is_harmless)
+    if found.unknown_senders:
+        yield f"Unknown senders: {', '.join(sorted(sender.id for sender in found.unknown_senders))}"
     yield f"Jobs: {seen.jobs_done:,} done, the last at {seen.last_job_end_s:,.0f} s; {seen.jobs_left:,} left"
     yield f"Visits: {seen.visits_done:,} done, with a mean turn time of {seen.mean_turn_s:,.0f} s"
     if found.factors:

@@ -3,7 +3,8 @@
 import logging
 from collections import Counter
 
-from yardtwin.feed.mapping import Fields
+from yardtwin.feed.mapping import Fields, zone_of
+from yardtwin.feed.message import Message
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.feed.values import DroppedError, epoch_s, number
 from yardtwin.terminal.fields import MAX_TIME_S
@@ -24,8 +25,11 @@ class Clock:
     ) -> None:
         self.now_s, self.lag_s = now_s, 0.0
         self.origin_s = start_s if origin_s is None else origin_s
-        self._origin_is_fixed = origin_s is not None
+        self.origin_is_fixed = origin_s is not None
         self._max_ahead_s, self._old_after_s, self._counts = settings.max_ahead_s, settings.stale_after_s, counts
+        self.ahead_by_s = 0.0
+        """Of the last time that was not believed, until the reader clears it."""
+        self._zone = zone_of(settings.time_zone) if settings.time_zone else None
         self._ticking = self._dated = False
         self._heard_s: float | None = None
         """When the last believable time was received."""
@@ -34,20 +38,26 @@ class Clock:
         self._ahead: dict[str, float] = {}
         """Each source's last time, since any time was believable."""
 
+    def time_of(self, fields: Fields, source: str, message: Message) -> float:
+        if message.retained:
+            return self.stamp_retained(fields, message.received_s)
+        return self.stamp(fields, source, message.received_s)
+
     def stamp(self, fields: Fields, source: str, received_s: float) -> float:
         """The time of a live message, which moves the clock. One that is too far ahead gets the clock's time."""
         if source == TICKS:
             self._ticking = True
         if (time_s := fields.get("time_s")) is not None:
-            time_s, age_s = number(time_s), None
+            time_s, age_s = number(time_s, "time_s"), None
         elif (date := fields.get("time")) is not None:
-            date_s = epoch_s(date)
+            date_s = epoch_s(date, "time", self._zone, received_s)
             time_s, age_s = self._from_date(date_s, received_s), None if self._ticking else received_s - date_s
         else:
             self._dated = True
             return self.follow_wall(received_s)
         if not self._is_believable(source, time_s, age_s, received_s):
             self._counts["ahead"] += 1
+            self.ahead_by_s = time_s - self.now_s if age_s is None else -age_s
             return self.follow_wall(received_s)
         self._heard_s = received_s
         if self._ahead:
@@ -60,20 +70,22 @@ class Clock:
     def stamp_retained(self, fields: Fields, received_s: float) -> float:
         """The time of a message that the broker has kept. It is dropped unless it is known to be recent."""
         if fields.get("time_s") is not None:
-            time_s = number(fields["time_s"])
+            time_s = number(fields["time_s"], "time_s")
             if self._heard_s is not None and abs(self.now_s - time_s) <= self._old_after_s:
                 return min(max(time_s, 0), self.now_s)
-        elif fields.get("time") is not None and abs(received_s - epoch_s(fields["time"])) <= self._old_after_s:
-            return self.stamp(fields, "retained", received_s)
+        elif fields.get("time") is not None:
+            date_s = epoch_s(fields["time"], "time", self._zone, received_s)
+            if abs(received_s - date_s) <= self._old_after_s:
+                return self.stamp(fields, "retained", received_s)
         raise DroppedError("old_retained")
 
     def read(self, fields: Fields, name: str) -> float | None:
         """A time such as `until_s` or `until`, without moving the clock."""
         if fields.get(f"{name}_s") is not None:
-            return number(fields[f"{name}_s"])
+            return number(fields[f"{name}_s"], f"{name}_s")
         if fields.get(name) is None or self.origin_s is None:
             return None
-        return round(epoch_s(fields[name]) - self.origin_s, 3)
+        return round(epoch_s(fields[name], name, self._zone, self.origin_s + self.now_s) - self.origin_s, 3)
 
     def has_passed(self, time_s: float, received_s: float) -> bool:
         """Also before the first live message, when the clock has not yet been set."""
@@ -88,8 +100,16 @@ class Clock:
             self._wall_s = received_s
         return self.now_s
 
+    def fix_origin(self, wall_s: float) -> float:
+        """A caller has given a date, so second 0 must not move any more."""
+        if not self.origin_is_fixed:
+            if self.origin_s is None or not (self._ticking or -_DAY_S < wall_s - self.origin_s < MAX_TIME_S / 2):
+                self.origin_s = round(wall_s - self.now_s, 3)
+            self.origin_is_fixed, self._wall_s = True, self._wall_s or wall_s
+        return self.origin_s or 0
+
     def _from_date(self, date_s: float, received_s: float) -> float:
-        if not self._origin_is_fixed:
+        if not self.origin_is_fixed:
             # The wall clock, as one device's may be years out; but ticks are the terminal's own word.
             present_s = date_s if self._ticking else received_s
             near = self.origin_s is not None and any(
@@ -99,7 +119,7 @@ class Clock:
                 if self.origin_s is not None:
                     log.warning("The feed's dates are far from the scenario's start, so its times count from now")
                 self.origin_s = present_s - self.now_s
-            self._origin_is_fixed = True
+            self.origin_is_fixed = True
         self._dated = True
         return round(date_s - (self.origin_s or 0), 3)
 

@@ -3,7 +3,6 @@
 import logging
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Self, TypeVar
@@ -12,7 +11,6 @@ from yardtwin.feed.connection import Connection
 from yardtwin.feed.events import Event
 from yardtwin.feed.instructions import Instruction, instruction_message, instruction_topic
 from yardtwin.feed.message import Message
-from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.rejections import FeedFaults
 from yardtwin.feed.settings import BrokerSettings, FeedSettings
 from yardtwin.terminal import Scenario, YardtwinError
@@ -24,6 +22,7 @@ from yardtwin.twin.journal import Journal
 from yardtwin.twin.planning.background import Errand, outcome_of
 from yardtwin.twin.planning.what_if import Question, WhatIf
 from yardtwin.twin.running import describing, metrics
+from yardtwin.twin.running.following import Following
 from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import TwinSettings
 
@@ -52,14 +51,14 @@ class LiveTwin:
         self._services, self._prefix = services, feed.prefix
         self._twin = twin = Twin(scenario, settings, services, self, journal)
         self.scenario, self.settings = twin.facts.layout.scenario, settings
-        self.feed = Feed(scenario, feed, origin_s=twin.head.origin_s, now_s=twin.state.now_s)
+        self._following = Following(twin, scenario, feed)
+        self.feed = self._following.feed
         # With a journal the session lasts, so that the broker keeps lifts and gate events during a restart.
         client_id = f"yardtwin-{twin.head.name}" if journal.path else ""
         self.connection = Connection(broker, self.feed.subscriptions, client_id)
         self._turns = threading.Condition(threading.Lock())
         self._asking = threading.Lock()
         self._stopping = threading.Event()
-        self._visit_news: deque[tuple[Callable[[str], None], str]] = deque()
         self._sent: dict[str, Instruction] = {}
         self._faults = 0
         self._heard_s: float | None = None
@@ -92,6 +91,18 @@ class LiveTwin:
         """Returns once the journal has it. Raises InputError or ConflictError, or JournalError: try again."""
         with metrics.DECISION_SECONDS.labels(metrics.name_of(command)).time(), self._turn(decide=False):
             return self._twin.command(request_id, command)
+
+    def in_one_step(self, step: Callable[[Twin], T]) -> T:
+        """All that `step` does to the twin is journalled together, with nothing decided in between."""
+        with self._turn(decide=False):
+            return step(self._twin)
+
+    def origin_s(self) -> float:
+        """The Unix time of second 0. If no dated message has fixed it yet, this does."""
+        if self.feed.origin_is_fixed:
+            return self.feed.origin_s or 0
+        with self._turn(decide=False):
+            return self.feed.fix_origin(time.time())
 
     def what_if(self, what_if: WhatIf) -> views.Comparison:
         """Takes about two searches' time. Raises InputError, ServiceDownError, or BusyError during another."""
@@ -185,17 +196,14 @@ class LiveTwin:
 
     def _commit(self) -> None:
         twin = self._twin
-        twin.head.origin_s = self.feed.origin_s
         try:
-            outbox = twin.commit()
+            outbox = self._following.commit()
         except JournalError as error:
             if "journal" not in twin.decisions.degraded:
                 log.error("the journal cannot be written, so nothing is acknowledged or sent", extra={"cause": error})
             twin.decisions.degraded["journal"] = str(error)
             raise
         twin.decisions.degraded.pop("journal", None)
-        self._visit_news += [(self.feed.forget, visit) for visit in outbox.left]
-        self._visit_news += [(self.feed.expect, visit) for visit in outbox.came]
         for visit in outbox.left:
             if self._sent.pop(visit, None):
                 self.connection.publish(instruction_topic(visit, self._prefix), b"", retain=True)
@@ -222,9 +230,7 @@ class LiveTwin:
                 self._stopping.wait(_GATHER_S)
 
     def _take(self, messages: list[Message]) -> None:
-        while self._visit_news:
-            tell, visit = self._visit_news.popleft()
-            tell(visit)
+        self._following.tell_feed()
         events: list[Event] = []
         for message in messages:
             events += self.feed.take(*message)
@@ -238,6 +244,7 @@ class LiveTwin:
                 with self._surviving():
                     self._twin.take(left)
                     break
+            self._following.remember()
             self._mind_links()
         if messages:
             metrics.DECISION_SECONDS.labels("feed").observe(time.perf_counter() - began_s)

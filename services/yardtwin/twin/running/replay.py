@@ -8,6 +8,7 @@ from typing import Literal
 
 from yardtwin.feed.message import Message
 from yardtwin.feed.pipeline import Feed
+from yardtwin.feed.rejections import Rejection, UnknownSender
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.terminal import Scenario
 from yardtwin.terminal.fields import Record
@@ -52,6 +53,8 @@ class Replay(Record):
     factors: dict[str, float]
     forecast_errors: tuple[ForecastError, ...]
     gain: Gain | None
+    rejections: tuple[Rejection, ...] = ()
+    unknown_senders: tuple[UnknownSender, ...] = ()
 
 
 def replay(
@@ -70,7 +73,7 @@ def replay(
         gains.add(twin.planner.forecast, twin.planner.reviewed_s)
         progress(twin.state.now_s)
     twin.close()
-    accuracy = describing.accuracy_of(twin)
+    accuracy, faults = describing.accuracy_of(twin), stepped.feed.faults()
     return Replay(
         end_s=twin.state.now_s,
         feed=dict(stepped.feed.counts),
@@ -88,6 +91,8 @@ def replay(
             if score.count
         ),
         gain=gains.result(),
+        rejections=faults.rejections,
+        unknown_senders=faults.unknown_senders,
     )
 
 

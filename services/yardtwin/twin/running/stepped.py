@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 
 from yardtwin.feed.instructions import Instruction
 from yardtwin.feed.message import Message
-from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.terminal import Scenario
 from yardtwin.twin import commands as c
 from yardtwin.twin.core import Twin
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.planning.background import DelayedExecutor
+from yardtwin.twin.running.following import Following
 from yardtwin.twin.services import LocalServices, Services
 from yardtwin.twin.settings import TwinSettings
 from yardtwin.twin.views import Advice
@@ -32,12 +32,14 @@ class SteppedTwin:
     ) -> None:
         self._executor, self._send = DelayedExecutor(settings.search_s), send
         self.twin = twin = Twin(scenario, settings, services or LocalServices(scenario), self._executor, journal)
-        self.feed = Feed(scenario, feed, origin_s=twin.head.origin_s, now_s=twin.state.now_s)
+        self._following = Following(twin, scenario, feed)
+        self.feed = self._following.feed
         self._commit()
 
     def take(self, messages: Iterable[Message]) -> None:
         for message in messages:
             self.twin.take(self.feed.take(*message))
+        self._following.remember()
         self._executor.deliver(self.twin.state.now_s)
         self.twin.decide()
         self._commit()
@@ -48,11 +50,7 @@ class SteppedTwin:
         return advice
 
     def _commit(self) -> None:
-        self.twin.head.origin_s = self.feed.origin_s
-        outbox = self.twin.commit()
-        for visit in outbox.left:
-            self.feed.forget(visit)
-        for visit in outbox.came:
-            self.feed.expect(visit)
+        outbox = self._following.commit()
+        self._following.tell_feed()
         for instruction in outbox.instructions.values():
             self._send(instruction)
