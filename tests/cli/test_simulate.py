@@ -25,12 +25,14 @@ def test_the_table_has_the_figures_of_the_run(yardtwin):
         f"Makespan {result.makespan_s:,.0f} s",
         f"Mean wait {result.mean_wait_s:.1f} s",
         f"Empty driving {result.empty_driving_s:,.0f} s",
+        f"Ship time {result.ship_time_s:,.0f} s",
         "95th percentile turn",
         "Moves per quay crane",
         "Waiting per quay crane",
     ):
         assert any(line.startswith(start) for line in lines), start
-    assert any(f"finished {result.makespan_s:,.0f} s at 0" in line for line in lines)
+    for ship, figures in result.ships.items():
+        assert any(line.startswith(f"{ship} stayed {figures.stay_s:,.0f} s until 0") for line in lines)
 
 
 def test_out_writes_files_that_run_again_and_keeps_earlier_ones(yardtwin):

@@ -4,6 +4,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from yardtwin.terminal import Result, Scenario
+from yardtwin.terminal.ships import lateness_s
 
 
 class Figure(NamedTuple):
@@ -18,6 +19,10 @@ def headline(scenario: Scenario, result: Result) -> list[Figure]:
     """Figures of work that the scenario does not have are left out. Those of quay cranes are means over them."""
     quay = [crane for crane in result.quay_cranes.values() if crane.moves]
     figures = []
+    if result.ship_time_s is not None:
+        figures.append(Figure("ship_time_s", "Ship time", result.ship_time_s))
+        if any(ship.due_s is not None for ship in scenario.ships):
+            figures.append(Figure("ship_late_s", "Ships' lateness", lateness_s(result.ships)))
     if scenario.jobs:
         figures.append(Figure("makespan_s", "Makespan", result.makespan_s))
     if scenario.visits or scenario.arrivals:
@@ -37,7 +42,7 @@ def headline(scenario: Scenario, result: Result) -> list[Figure]:
 
 
 def ship_ends_s(scenario: Scenario, result: Result) -> dict[str, float]:
-    """When each ship's last job ends."""
+    """When each ship's last job ends, which for a discharge is after the ship has finished."""
     ships = {job.id: job.ship for job in scenario.jobs if job.ship}
     ends_s: dict[str, float] = {}
     for truck in scenario.fleet if ships else ():

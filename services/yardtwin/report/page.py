@@ -11,13 +11,14 @@ from typing import Any
 from yardtwin.formats import write_bytes
 from yardtwin.formats.faults import FileName
 from yardtwin.report import sections, wording
-from yardtwin.report.headline import headline, ship_ends_s
+from yardtwin.report.headline import headline
 from yardtwin.report.positions import map_data
 from yardtwin.report.replications import Replications, estimate
 from yardtwin.report.spells import spells_of
 from yardtwin.terminal import Result, Scenario, YardtwinError
 from yardtwin.terminal.draws import realise
 from yardtwin.terminal.front import Front
+from yardtwin.terminal.ships import ships_of
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _STATIC = Path(__file__).parent.parent / "web" / "static"
@@ -65,8 +66,8 @@ def write_report(
         random=scenario.is_random,
         figures=headline(scenario, result),
         plain={figure.name: figure.value for figure in headline(scenario, plain)} if plain else {},
-        ships=ship_ends_s(scenario, result),
-        plain_ships=ship_ends_s(scenario, plain) if plain else {},
+        ships=[ship for ship in ships_of(scenario) if ship.id in result.ships],
+        plain_ships=plain.ships if plain else {},
         nodes={node.id: node for node in scenario.terminal.nodes},
         ship_jobs=Counter(job.ship for job in scenario.jobs),
         replications=replications,

@@ -29,6 +29,11 @@ def estimate(values: Sequence[float]) -> Estimate:
     return Estimate(round(mean, 3), round(mean - half, 3), round(mean + half, 3))
 
 
+def interval(values: Sequence[float]) -> dict[str, float | None]:
+    """An estimate as plain data. One value has no `low` and `high`."""
+    return estimate(values)._asdict() if len(values) > 1 else {"mean": round(values[0], 3), "low": None, "high": None}
+
+
 class Replications:
     """Keeps each run's figures, and not its trace."""
 
@@ -37,6 +42,7 @@ class Replications:
         self.seeds: list[int] = []
         self.figures: dict[str, list[float]] = defaultdict(list)
         self.ship_ends_s: dict[str, list[float]] = defaultdict(list)
+        self.ships: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
 
     def add(self, result: Result) -> None:
         self.seeds.append(result.seed)
@@ -47,6 +53,9 @@ class Replications:
             self.figures[name].append(value)
         for ship, end_s in ship_ends_s(self._scenario, result).items():
             self.ship_ends_s[ship].append(end_s)
+        for ship, figures in result.ships.items():
+            for name, value in figures:
+                self.ships[ship][name].append(value)
 
     def to_data(self) -> dict[str, Any]:
         def described(series: dict[str, list[float]]) -> dict[str, Any]:
@@ -59,4 +68,5 @@ class Replications:
             "confidence": CONFIDENCE,
             "figures": described(self.figures),
             "ship_ends_s": described(self.ship_ends_s),
+            "ships": {ship: described(series) for ship, series in self.ships.items()},
         }

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from yardtwin import formats
-from yardtwin.report.replications import CONFIDENCE, estimate
+from yardtwin.report.replications import CONFIDENCE, interval
 from yardtwin.studies.definition import Study
 from yardtwin.studies.finished_runs import Runs
 from yardtwin.studies.run import MAIN_FIGURES, Figures
@@ -71,9 +71,5 @@ class Findings:
 
     def _described(self, runs: Sequence[Figures]) -> Row:
         series = {name: [run[name] for run in runs if name in run] for name in self.names}
-        figures = {name: _interval(values) for name, values in series.items() if values}
+        figures = {name: interval(values) for name, values in series.items() if values}
         return {"runs": len(runs), "locked_up": sum(not run for run in runs), "figures": figures}
-
-
-def _interval(values: Sequence[float]) -> dict[str, float | None]:
-    return estimate(values)._asdict() if len(values) > 1 else {"mean": round(values[0], 3), "low": None, "high": None}

@@ -1,4 +1,4 @@
-"""The three figures against the first swept setting, with a line for each combination of the others."""
+"""The main figures against the first swept setting, with a line for each combination of the others."""
 
 import io
 import math
@@ -11,14 +11,19 @@ from matplotlib.figure import Figure
 
 from yardtwin.studies.definition import Study
 
-TITLES = {"makespan_s": "Makespan", "mean_wait_s": "Mean wait", "mean_turn_s": "Mean turn time"}
+TITLES = {
+    "ship_time_s": "Ship time",
+    "makespan_s": "Makespan",
+    "mean_wait_s": "Mean wait",
+    "mean_turn_s": "Mean turn time",
+}
 _AXES = {"trucks": "Internal trucks", "jobs": "Jobs", "visits": "External trucks"}
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
 _COLOURS = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
 _MARKERS = "os^Dv"
 _MOST_TICKS = 12
 _MOST_IN_LEGEND = 35
-_STYLE: Any = {"text.parse_math": False, "font.size": 10, "axes.spines.top": False, "axes.spines.right": False}
+STYLE: Any = {"text.parse_math": False, "font.size": 10, "axes.spines.top": False, "axes.spines.right": False}
 
 
 def plot_png(study: Study, summary: list[dict[str, Any]]) -> bytes:
@@ -26,11 +31,13 @@ def plot_png(study: Study, summary: list[dict[str, Any]]) -> bytes:
     lines: dict[str, list[dict[str, Any]]] = {}
     for row in summary:
         lines.setdefault(", ".join(f"{name} = {row['point'][name]}" for name in others), []).append(row)
+    has_ships = any("ship_time_s" in row["figures"] for row in summary)
+    titles = {name: title for name, title in TITLES.items() if has_ships or name != "ship_time_s"}
     legend_rows = math.ceil(len(lines) / 3) if 1 < len(lines) <= _MOST_IN_LEGEND else 0
-    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+    with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        figure = Figure(figsize=(12, 4 + 0.25 * legend_rows), layout="constrained")
-        for axes, (name, title) in zip(figure.subplots(1, len(TITLES)), TITLES.items(), strict=True):
+        figure = Figure(figsize=(4 * len(titles), 4 + 0.25 * legend_rows), layout="constrained")
+        for axes, (name, title) in zip(figure.subplots(1, len(titles)), titles.items(), strict=True):
             _draw(axes, study.sweep[across], lines, name)
             axes.set(xlabel=_AXES.get(across, across), ylabel=f"{title} (s)")
         figure.suptitle(_title(study, sum(row["locked_up"] for row in summary)), fontsize=11)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from yardtwin.studies.definition import Point, Study
 from yardtwin.studies.variants import variant
 from yardtwin.terminal import GridlockError, Scenario, YardtwinError
+from yardtwin.terminal.ships import lateness_s
 
 Figures = dict[str, float]
 """Empty for a run that locked up."""
@@ -48,7 +49,10 @@ def _simulated(scenario: Scenario, seed: int) -> Figures:
     from yardtwin.simulation import simulate
 
     result = simulate(scenario, seed=seed)
-    return {name: getattr(result, name) for name in (*MAIN_FIGURES, "p95_turn_s", "empty_driving_s")}
+    figures = {name: getattr(result, name) for name in (*MAIN_FIGURES, "p95_turn_s", "empty_driving_s")}
+    return figures | (
+        {"ship_time_s": result.ship_time_s, "ship_late_s": lateness_s(result.ships)} if result.ships else {}
+    )
 
 
 def _optimized(scenario: Scenario, study: Study, seed: int) -> Figures:

@@ -17,6 +17,9 @@ from yardtwin.studies.workers import on_dask, on_local_cores
 from yardtwin.terminal import Scenario
 from yardtwin.terminal.errors import refuse
 
+_SAME_RUNS_SINCE = "0.1.0"
+"""A study may be finished by a later release. Raise this with a release whose traffic model gives other figures."""
+
 
 def run_study(
     study: Study,
@@ -39,7 +42,7 @@ def run_study(
     release, payload, points = version("yardtwin"), packed(scenario), study.points
     numbers = {tuple(point.values()): number for number, point in enumerate(points)}
     total = len(points) * study.replications
-    with open_finished_runs(Path(folder), _identity(study, scenario, release)) as finished:
+    with open_finished_runs(Path(folder), _identity(study, scenario)) as finished:
         # A whole replication at a time, so that an unfinished study has been everywhere.
         tasks = [
             Task(release, study, payload, point, replication)
@@ -57,7 +60,11 @@ def run_study(
         return Findings(study, finished.runs)
 
 
-def _identity(study: Study, scenario: Scenario, release: str) -> dict[str, Any]:
+def _identity(study: Study, scenario: Scenario) -> dict[str, Any]:
     digest = hashlib.sha256(json.dumps(scenario.replace(name="").to_data()).encode()).hexdigest()
     fields = study.model_dump(exclude={"name", "replications"})
-    return fields | {"settings": sorted(study.settings.items()), "scenario": digest, "yardtwin's version": release}
+    return fields | {
+        "settings": sorted(study.settings.items()),
+        "scenario": digest,
+        "yardtwin's version": _SAME_RUNS_SINCE,
+    }

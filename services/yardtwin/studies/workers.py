@@ -6,9 +6,10 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
 from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
@@ -29,14 +30,21 @@ def on_local_cores(tasks: Iterable[Task], workers: int) -> Outcomes:
     if workers == 1:
         yield from ((task, run_task(task)) for task in tasks)
         return
+    with process_pool(workers, _KEPT) as pool:
+        yield from _finished(pool, tasks, 2 * workers)
+
+
+@contextmanager
+def process_pool(workers: int, advice: str) -> Iterator[Executor]:
+    """Its processes end at once if the block is left by an error. `advice` is for when one of them dies."""
     context = multiprocessing.get_context("spawn")
     lifeline, our_end = context.Pipe(duplex=False)
     with ProcessPoolExecutor(workers, context, _hold_on_to, (lifeline,)) as pool, lifeline, our_end:
         try:
-            yield from _finished(pool, tasks, 2 * workers)
+            yield pool
             pool.shutdown()
         except BrokenProcessPool:
-            raise YardtwinError(f"A worker process died, perhaps for want of memory. {_KEPT}") from None
+            raise YardtwinError(f"A worker process died, perhaps for want of memory. {advice}") from None
 
 
 def _hold_on_to(lifeline: Connection) -> None:

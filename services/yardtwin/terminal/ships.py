@@ -52,6 +52,10 @@ def ship_time_s(figures: Mapping[str, ShipFigures]) -> float | None:
     return round(sum(ship.stay_s for ship in figures.values()), 3) if figures else None
 
 
+def lateness_s(figures: Mapping[str, ShipFigures]) -> float:
+    return round(sum(ship.late_s for ship in figures.values()), 3)
+
+
 def ship_cost_s(ships: Iterable[Ship], figures: Mapping[str, ShipFigures]) -> float:
     """Weighted ship time with the penalty on lateness: what planning for the ships minimizes."""
     return round(sum(s.weight * (figures[s.id].stay_s + LATENESS_PENALTY * figures[s.id].late_s) for s in ships), 3)

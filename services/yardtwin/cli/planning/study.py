@@ -21,7 +21,12 @@ from yardtwin.terminal.building.settings import parse_settings
 if TYPE_CHECKING:
     from yardtwin.studies.findings import Findings
 
-_COLUMNS = {"makespan_s": "Makespan (s)", "mean_wait_s": "Mean wait (s)", "mean_turn_s": "Mean turn (s)"}
+_COLUMNS = {
+    "ship_time_s": "Ship time (s)",
+    "makespan_s": "Makespan (s)",
+    "mean_wait_s": "Mean wait (s)",
+    "mean_turn_s": "Mean turn (s)",
+}
 _LINE_EVERY_S = 5
 
 
@@ -44,7 +49,7 @@ def study(
     settings: Settings = None,
     replications: Annotated[int | None, typer.Option(help="Runs at each point. 10 if not given.")] = None,
     method: Annotated[
-        str | None, typer.Option(metavar="simulate|best|paper", help="Plain dispatch, or a search in each run.")
+        str | None, typer.Option(metavar="simulate|best|paper", help="A dispatch rule, or a search in each run.")
     ] = None,
     evaluations: Annotated[int | None, typer.Option(help="The budget of each search. 2000 if not given.")] = None,
     seed: Annotated[int | None, typer.Option(help="The seed of the first replication.")] = None,
@@ -82,16 +87,17 @@ def study(
 
 def summary(findings: "Findings") -> str:
     study = findings.study
-    lines = _table(findings.summary, "")
+    columns = {name: title for name, title in _COLUMNS.items() if name in findings.names}
+    lines = _table(findings.summary, columns, "")
     if findings.differences and study.replications > 1:
         heading = f"Less the figure with {findings.compared} = {findings.differences[0]['against']}, run by run:"
-        lines += ["", heading, *_table(findings.differences, "+")]
+        lines += ["", heading, *_table(findings.differences, columns, "+")]
     if study.replications > 1:
         lines += ["", f"Means of {study.replications} replications, with 95% confidence intervals."]
     return "\n".join(map(printable, lines))
 
 
-def _table(rows: list[dict[str, Any]], sign: str) -> list[str]:
+def _table(rows: list[dict[str, Any]], columns: dict[str, str], sign: str) -> list[str]:
     def cell(figure: dict[str, Any] | None) -> str:
         if figure is None:
             return "-"
@@ -99,9 +105,9 @@ def _table(rows: list[dict[str, Any]], sign: str) -> list[str]:
         return f"{figure['mean']:{sign},.1f}{spread}"
 
     any_locked_up = any(row["locked_up"] for row in rows)
-    cells = [[*rows[0]["point"], *_COLUMNS.values(), *["Locked up"] * any_locked_up]]
+    cells = [[*rows[0]["point"], *columns.values(), *["Locked up"] * any_locked_up]]
     for row in rows:
-        figures = (cell(row["figures"].get(name)) for name in _COLUMNS)
+        figures = (cell(row["figures"].get(name)) for name in columns)
         cells.append([*map(str, row["point"].values()), *figures, *[str(row["locked_up"])] * any_locked_up])
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return ["   ".join(text.rjust(width) for text, width in zip(line, widths, strict=True)) for line in cells]

@@ -1,7 +1,7 @@
 """A run as a short table for the terminal."""
 
 from yardtwin.formats.faults import printable
-from yardtwin.report.headline import headline, ship_ends_s
+from yardtwin.report.headline import headline
 from yardtwin.report.replications import CONFIDENCE, Replications, estimate
 from yardtwin.report.wording import duration, moment, number
 from yardtwin.terminal import Result, Scenario
@@ -19,11 +19,16 @@ def summary(scenario: Scenario, result: Result, draws: Replications | None, name
         _row(figure.label, figure.unit, draws.figures[figure.name] if draws else [figure.value])
         for figure in headline(scenario, result)
     ]
-    for ship, end_s in ship_ends_s(scenario, result).items():
-        label, value, unit, note = _row(f"{ship} finished", "s", draws.ship_ends_s[ship] if draws else [end_s])
-        rows.append(
-            (label, value, unit, f"at {moment(end_s, scenario.start)}" if scenario.start and not draws else note)
+    for ship, figures in result.ships.items():
+        label, value, unit, note = _row(
+            f"{ship} stayed", "s", draws.ships[ship]["stay_s"] if draws else [figures.stay_s]
         )
+        if not draws:
+            note = f"until {moment(figures.finish_s, scenario.start)}"
+            note += f", {duration(figures.late_s)} late" if figures.late_s else ""
+        elif late := sum(late_s > 0 for late_s in draws.ships[ship]["late_s"]):
+            note += f"; late in {late:,} of {len(draws.seeds):,}"
+        rows.append((label, value, unit, note))
     labels, values = (max((len(row[column]) for row in rows), default=0) for column in (0, 1))
     lines = [f"  {label:<{labels}}  {value:>{values}} {unit:<2}  {note}".rstrip() for label, value, unit, note in rows]
     return "\n".join(map(printable, [name, how, "", *(lines or ["  There are no jobs and no visits."])]))

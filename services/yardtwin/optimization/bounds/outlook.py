@@ -13,6 +13,7 @@ from yardtwin.native.units import INTERNAL, NEVER, to_ms
 from yardtwin.simulation import Model
 from yardtwin.simulation.shared import world as w
 from yardtwin.terminal import TruckState
+from yardtwin.terminal.ships import berths_s
 
 Periods = list[tuple[int, int]]
 PICKUP, DROPOFF = 0, 1
@@ -50,6 +51,9 @@ class Outlook:
         self.last_end_ms = max(map(to_ms, model.snapshot.done_jobs.values()), default=0)
         self.free_nodes, self.free_ms = self.work.homes.copy(), np.full(len(self.work.homes), self.now_ms)
         self._jobs = as_objects(self.work.jobs)
+        berths = berths_s(model.scenario)
+        self._berths_ms = [to_ms(berths.get(job.id, 0)) for job in model.scenario.jobs]
+        self._quays = {model.graph.node_index[crane] for crane in model.scenario.terminal.ids_of("quay_crane")}
         self._starts_ms: dict[tuple[int, int], int] = {}
         self._follow_trucks()
         self.jobs = self.work.jobs[model.open_jobs]
@@ -140,6 +144,8 @@ class Outlook:
         job = self._jobs[j]
         if stage == PICKUP:
             arrival_ms = max(arrival_ms, int(job.release_ms))
+        if node in self._quays:
+            arrival_ms = max(arrival_ms, self._berths_ms[j])
         if job.follows_at == (w.FIRST_LIFT, w.SECOND_LIFT)[stage]:
             ahead_ms = self._starts_ms.get((job.after, int(job.after_progress == w.DROPOFF_QUEUED)))
             if ahead_ms is not None:

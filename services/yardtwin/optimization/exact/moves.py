@@ -13,6 +13,7 @@ from yardtwin.native.units import to_ms
 from yardtwin.terminal import Fault, InputError, Job, Scenario, Visit
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.reach import reach_of
+from yardtwin.terminal.ships import berths_s
 from yardtwin.terminal.work_order import shared_crane
 
 MAX_MOVES = 20_000
@@ -53,6 +54,7 @@ class Moves:
         for row in scenario.disruptions:
             subject = row.kind, row.crane or row.truck or (row.source, row.target)
             self._barred[subject] += ((to_ms(row.start_s), to_ms(row.end_s)),)
+        self._berths_s = berths_s(scenario)
         self._sort_jobs()
         to_home = any(job.dropoff is None for job in scenario.jobs)
         for truck in scenario.fleet:
@@ -71,7 +73,19 @@ class Moves:
                 self.order.append((ahead, behind))
         ordered = Counter(name for pair in self.order for name, _ in pair)
         for job in jobs.values():
-            self.kinds[job.id if job.id in ordered else (job.pickup, job.dropoff, job.release_s)].append(job)
+            traits = (
+                job.pickup,
+                job.dropoff,
+                job.release_s,
+                self._berthed_s(job, job.pickup),
+                self._berthed_s(job, job.dropoff),
+            )
+            self.kinds[job.id if job.id in ordered else traits].append(job)
+
+    def _berthed_s(self, job: Job, node: str | None) -> float:
+        """When the job's ship lets the node lift it, or 0 if its release says as much. None is any truck's home."""
+        berth_s = self._berths_s.get(job.id, 0)
+        return berth_s if berth_s > job.release_s and (node is None or self.nodes[node].kind == "quay_crane") else 0
 
     def _is_new(self, part: Hashable) -> bool:
         if len(self.all) > MAX_MOVES:
@@ -141,17 +155,20 @@ class Moves:
         for kind, (job, *_) in self.kinds.items():
             dropoff = job.dropoff or str(team[0])
             own = kind if (kind, "dropoff") in in_order else None
-            loaded, unreleased = (team, dropoff, own), ((0, to_ms(job.release_s)),)
+            release_s, berth_s = max(job.release_s, self._berthed_s(job, job.pickup)), self._berthed_s(job, dropoff)
+            loaded, unreleased = (team, dropoff, own, berth_s), ((0, to_ms(release_s)),)
             self._roads(loaded, "internal")
             self._handle(
                 (team, job.pickup), (loaded, job.pickup), job.pickup, "internal", unreleased, lift=(kind, "pickup")
             )
             if self._is_new((loaded, "dropoff")):
                 parking = self._parking(team, dropoff)
-                self._handle((loaded, dropoff), parking, dropoff, "internal", lift=(own, "dropoff"))
-            if job.release_s or (kind, "pickup") in behind:
+                self._handle(
+                    (loaded, dropoff), parking, dropoff, "internal", ((0, to_ms(berth_s)),), lift=(own, "dropoff")
+                )
+            if release_s or (kind, "pickup") in behind:
                 self._off_road(team, job.pickup, "internal", from_road=True)
-            if (kind, "dropoff") in behind:
+            if berth_s or (kind, "dropoff") in behind:
                 self._off_road(loaded, dropoff, "internal", from_road=True)
 
     def _add_visit(self, visit: Visit) -> Hashable:

@@ -67,9 +67,12 @@ def _carry_faults(run: Run, pickup: Lift | None, dropoff: Lift) -> Iterator[Faul
     if pickup.start_s < job.release_s - SLACK_S:
         cause = f"picks up {job.id!r} at {seconds(pickup.start_s)}, before its release at {seconds(job.release_s)}"
         yield Fault(pickup.path, cause)
-    # A loaded truck leaves the road only to wait for its turn in the work order.
+    # A loaded truck leaves the road only to wait for its turn in the work order, or for its ship.
     stops = run.trucks[dropoff.truck]
-    for index in range(pickup.stop, dropoff.stop + (job.after is None)):
+    is_early = (
+        stops[dropoff.stop].enter_s < run.berths_s.get(job.id, 0) and run.nodes[dropoff.node].kind == "quay_crane"
+    )
+    for index in range(pickup.stop, dropoff.stop + (job.after is None and not is_early)):
         for from_s, to_s in stops[index].off_road:
             if pickup.end_s - SLACK_S <= from_s < to_s <= dropoff.start_s + SLACK_S:
                 yield Fault(("trucks", dropoff.truck, index), f"parks while it carries {job.id!r}")

@@ -10,6 +10,7 @@ from yardtwin.terminal.errors import Path
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.result import Interval, Result, Stop
 from yardtwin.terminal.scenario import Scenario
+from yardtwin.terminal.ships import berths_s
 
 SLACK_S = 1e-6
 """Times that differ by less are the same instant."""
@@ -52,6 +53,7 @@ class Run:
         self.arcs = {(arc.source, arc.target): arc for arc in scenario.terminal.arcs}
         self.homes = {truck.id: truck.home for truck in scenario.fleet}
         self.jobs = {job.id: job for job in scenario.jobs}
+        self.berths_s = berths_s(scenario)
         self.visits = {visit.id: visit for visit in scenario.visits}
         self.trucks: dict[str, tuple[Stop, ...]] = {
             truck: stops

@@ -6,7 +6,7 @@ from yardtwin.terminal.checks.references import unknown
 from yardtwin.terminal.checks.trace.claims import mismatch
 from yardtwin.terminal.checks.trace.run import SLACK_S, Run, seconds
 from yardtwin.terminal.errors import Fault
-from yardtwin.terminal.ships import berths_s, figures_at, last_quay_lifts_s, ships_of
+from yardtwin.terminal.ships import figures_at, last_quay_lifts_s, ships_of
 
 
 def ship_faults(run: Run) -> Iterator[Fault]:
@@ -17,7 +17,7 @@ def ship_faults(run: Run) -> Iterator[Fault]:
 
 
 def _berthing_faults(run: Run) -> Iterator[Fault]:
-    berths = berths_s(run.scenario)
+    berths = run.berths_s
     for lift in (lift for truck in run.homes for lift in run.lifts.get(truck, ())):
         early = lift.start_s < berths.get(lift.ref, 0) - SLACK_S
         if early and run.nodes[lift.node].kind == "quay_crane" and lift.start_s >= run.result.start_s:
