@@ -1,75 +1,94 @@
 """The link to the broker. It connects in the background, and again after any break."""
 
 import logging
-import os
-import socket
 import ssl
-import sys
 import threading
 import time
-from collections.abc import Mapping
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol, Self
 
-from paho.mqtt.client import Client, MQTTMessage, MQTTMessageInfo
-from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode
+from paho.mqtt.client import Client, MQTTMessage
 
 from yardtwin.feed.link.backlog import Backlog
-from yardtwin.feed.message import Message
-from yardtwin.feed.settings import BrokerSettings, address_of
-from yardtwin.terminal import Fault, InputError, YardtwinError
+from yardtwin.feed.link.client import Access, Attempt, Version
+from yardtwin.feed.link.outgoing import MOST_IN_FLIGHT, Outgoing, Publication
+from yardtwin.feed.message import Delivery, Message
+from yardtwin.feed.settings import BrokerSettings
+from yardtwin.terminal import YardtwinError
 
 _BATCH = 500
 _FLUSH_S = 3
+_ANSWER_S = 10
+_MOST_PAUSE_S = 4
+_OTHER_VERSION = {"Unsupported protocol version", "Malformed packet", "Protocol error", "Client identifier not valid"}
 log = logging.getLogger(__name__)
+
+
+class Listener(Protocol):
+    """It is told of its own topics at once, on the connection's thread, however many messages are waiting."""
+
+    root: str
+
+    def connected(self) -> None: ...
+
+    def hear(self, topic: str, payload: bytes) -> None: ...
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a live twin asks of its connection."""
+
+    acknowledges: bool = False
+    """QoS 1 messages come as Deliveries, and the broker keeps each until `acknowledge`."""
+    resends: bool = True
+    """What was not sent at a break is sent after it."""
+    will: tuple[str, bytes] | None = None
+    """Published, retained, when the connection ends in any way."""
+    listener: Listener | None = None
+    may_act: Callable[[], bool] = lambda: True
+    """While it says no, nothing is published or acknowledged, and there is no connection."""
 
 
 class Connection:
     """With a `client_id` the session lasts, so a broker keeps QoS 1 messages while this client is away.
 
-    `subscriptions` are topic filters with their QoS. `connections` counts the times that it has connected and
-    subscribed. `trouble` says why it is not connected.
+    `subscriptions` are topic filters with their QoS, and `barred` those that the broker refused. `connections` counts
+    the times that it has connected and subscribed, the last in `version`. `trouble` says why it is not connected.
     """
 
     def __init__(
-        self, settings: BrokerSettings, subscriptions: Mapping[str, int] | None = None, client_id: str = ""
+        self,
+        settings: BrokerSettings,
+        subscriptions: Mapping[str, int] | None = None,
+        client_id: str = "",
+        terms: Terms | None = None,
     ) -> None:
-        self.connections, self.trouble = 0, "no answer"
+        self.connections, self.trouble, self.version = 0, "no answer", ""
+        self.barred: list[str] = []
         self._settings, self._subscriptions = settings, dict(subscriptions or {})
-        self._backlog = Backlog(settings.queue_limit)
-        self._last_sent: MQTTMessageInfo | None = None
-        self._ready, self._refused = threading.Event(), False
-        self._client = client = Client(CallbackAPIVersion.VERSION2, client_id, clean_session=not client_id)
-        client.reconnect_delay_set(1, 4)
-        client.max_queued_messages_set(settings.queue_limit)
-        client.max_inflight_messages_set(200)
-        client.on_socket_open, client.on_connect, client.on_subscribe = (
-            _send_at_once,
-            self._on_connect,
-            self._on_subscribe,
-        )
-        client.on_connect_fail, client.on_disconnect = self._on_connect_fail, self._on_disconnect
-        client.on_message = self._on_message
-        if settings.username:
-            client.username_pw_set(settings.username, _password(settings))
-        if address_of(settings.url).tls:
-            client.tls_set_context(_tls_context(settings))
+        self._access, self._client_id, self._terms = Access(settings), client_id, terms or Terms()
+        self._listener = self._terms.listener
+        self._backlog, self._outgoing = Backlog(settings.queue_limit), Outgoing(settings.queue_limit)
+        self._client: Attempt | None = None
+        self._answer: Any = None
+        self._window, self._refused = MOST_IN_FLIGHT, False
+        self._subscribed, self._ready = threading.Event(), threading.Event()
+        self._stopping, self._wake = threading.Event(), threading.Event()
+        self._thread = threading.Thread(target=self._keep_connected, name="broker", daemon=True)
 
     def __enter__(self) -> Self:
-        host, port, _ = address_of(self._settings.url)
-        self._client.connect_async(host, port, self._settings.keepalive_s)
-        self._client.loop_start()
+        self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self.connected and self._last_sent is not None:
-            with suppress(RuntimeError):
-                self._last_sent.wait_for_publish(_FLUSH_S)
-        self._client.on_disconnect = None
-        self._client.disconnect()
-        self._client.loop_stop()
-        self._ready.clear()
+        self._backlog.close()
+        if self._terms.will:
+            self.publish(*self._terms.will, retain=True)
+        self.flush(_FLUSH_S if self._terms.may_act() else 0)
+        self._stopping.set()
+        self._wake.set()
+        self._thread.join()
 
     @property
     def connected(self) -> bool:
@@ -84,6 +103,11 @@ class Connection:
     def waiting(self) -> int:
         return len(self._backlog)
 
+    @property
+    def refusals(self) -> Mapping[str, str]:
+        """The topics on which the broker refused the last message, and why. Only MQTT 5 tells, and only at QoS 1."""
+        return self._outgoing.refusals
+
     def wait_connected(self, timeout_s: float) -> None:
         """Raises YardtwinError with the cause when the time is up, or at once if trying again cannot help."""
         deadline_s = time.monotonic() + timeout_s
@@ -95,83 +119,126 @@ class Connection:
         """The next messages, in order; none if the time runs out."""
         return self._backlog.take(timeout_s, _BATCH)
 
-    def publish(self, topic: str, payload: bytes, retain: bool = False, qos: int = 1) -> bool:
+    def acknowledge(self, deliveries: Iterable[Delivery]) -> None:
+        """In the order in which they came. One from before a break is left, as the broker sends it again."""
+        if (client := self._client) and self._terms.may_act():
+            for delivery in deliveries:
+                if delivery.attempt is client:
+                    client.ack(delivery.number, 1)
+
+    def publish(
+        self, topic: str, payload: bytes, retain: bool = False, qos: int = 1, expiry_s: float | None = None
+    ) -> bool:
         """Whether it is on its way now. While the broker is away, QoS 1 messages wait, up to the queue's limit."""
-        if not qos and not self.connected:
+        if not self._terms.may_act() or not (self.connected or (qos and self._terms.resends)):
             return False
-        sent = self._client.publish(topic, payload, qos, retain)
-        if sent.rc != MQTTErrorCode.MQTT_ERR_SUCCESS:
+        return self._outgoing.put(Publication(topic, payload, retain, qos, expiry_s))
+
+    def flush(self, timeout_s: float) -> None:
+        """Waits until the broker has answered all that was published."""
+        deadline_s = time.monotonic() + timeout_s
+        while self.connected and self._outgoing and time.monotonic() < deadline_s:
+            time.sleep(0.005)
+            self._outgoing.send()
+
+    def _keep_connected(self) -> None:
+        protocol, pause_s = self._settings.protocol, 0
+        versions: tuple[Version, ...] = ("5", "3.1.1") if protocol == "auto" else (protocol,)
+        while not self._stopping.wait(pause_s):
+            before = self.connections
+            for version in versions:
+                if self._is_over() or self._try(version, last=version == versions[-1]):
+                    break
+            pause_s = 1 if self.connections > before else min(max(1, 2 * pause_s), _MOST_PAUSE_S)
+
+    def _is_over(self) -> bool:
+        return self._stopping.is_set() or not self._terms.may_act()
+
+    def _try(self, version: Version, last: bool) -> bool:
+        """One connection, to its end. False if the broker may want another version: some say so, others hang up."""
+        client = Attempt(self._access, version, self._client_id, self._terms.acknowledges)
+        client.on_connect, client.on_subscribe = self._on_connect, self._on_subscribe
+        client.on_message, client.on_publish = self._on_message, self._on_publish
+        client.on_disconnect = lambda *_: self._wake.set()
+        if self._terms.will:
+            client.will_set(*self._terms.will, qos=1, retain=True)
+        self._client, self._answer = client, None
+        self._subscribed.clear()
+        try:
+            client.begin()
+        except OSError as error:
+            self._note(getattr(error, "strerror", None) or str(error) or "no answer", isinstance(error, ssl.SSLError))
+            return True
+        self._serve(client)
+        if not last and (self._answer is None or str(self._answer) in _OTHER_VERSION):
             return False
-        if qos:
-            self._last_sent = sent
+        if self._answer is not None and self._answer.is_failure:
+            self._note(f"it refused the connection: {self._answer}", refused=True)
+        elif not self._terms.may_act():
+            self._note("this twin has left it to another")
+        elif not self._stopping.is_set() and not (self._refused and self._answer is not None):
+            self._note("it closed the connection")
         return True
 
-    def _on_message(self, _: Client, __: Any, message: MQTTMessage) -> None:
+    def _serve(self, client: Attempt) -> None:
+        deadline_s = time.monotonic() + _ANSWER_S
+        while not (client.ended.is_set() or self._is_over() or (self._answer is None and time.monotonic() > deadline_s)):
+            if self._subscribed.is_set() and not self.connected:
+                log.info("Connected to the broker at %s with MQTT %s", self._settings.url, client.version)
+                self._outgoing.open(client, self._window)
+                self.connections += 1
+                self.trouble, self._refused, self.version = "", False, client.version
+                self._ready.set()
+            self._outgoing.send()
+            self._wake.wait(0.1 if client.socket() else 0.005)
+            self._wake.clear()
+        if self.connected:
+            self.trouble = self.trouble or "not connected"
+        self._ready.clear()
+        client.end()
+        self._outgoing.close(self._terms.resends)
+
+    def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
         try:
             topic = message.topic
         except UnicodeDecodeError:
             topic = ""
-        self._backlog.put(Message(topic, bytes(message.payload), bool(message.retain), time.time()), message.qos)
+        if self._listener and topic.startswith(self._listener.root):
+            self._listener.hear(topic, bytes(message.payload))
+            if not message.qos:
+                return
+        kind = Delivery if message.qos and self._terms.acknowledges else Message
+        received = kind(topic, bytes(message.payload), bool(message.retain), time.time())
+        if type(received) is Delivery:
+            received.number, received.again, received.attempt = message.mid, bool(message.dup), client
+        self._backlog.put(received, message.qos)
 
-    def _on_connect(self, client: Client, _: Any, __: Any, reason: Any, ___: Any) -> None:
+    def _on_publish(self, _: Client, __: Any, number: int, reason: Any, ___: Any) -> None:
+        if self._outgoing.answered(number, reason):
+            self._wake.set()
+
+    def _on_connect(self, client: Client, _: Any, __: Any, reason: Any, properties: Any) -> None:
+        self._answer, self._window = reason, getattr(properties, "ReceiveMaximum", MOST_IN_FLIGHT)
         if reason.is_failure:
-            self._note(f"it refused the connection: {reason}", refused=True)
-        elif self._subscriptions:
+            return
+        if self._listener:
+            self._listener.connected()
+        if self._subscriptions:
             client.subscribe(list(self._subscriptions.items()))
         else:
             self._on_subscribe(client, None, 0, [], None)
 
     def _on_subscribe(self, _: Client, __: Any, ___: int, reasons: list[Any], ____: Any) -> None:
-        barred = [topic for topic, reason in zip(self._subscriptions, reasons, strict=False) if reason.is_failure]
-        if barred and len(barred) == len(self._subscriptions):
+        self.barred = [topic for topic, reason in zip(self._subscriptions, reasons, strict=False) if reason.is_failure]
+        if self.barred and len(self.barred) == len(self._subscriptions):
             self._note("it refused every subscription", refused=True)
             return
-        if barred:
-            log.warning("The broker at %s refused the subscription to %s", self._settings.url, ", ".join(barred))
-        log.info("Connected to the broker at %s", self._settings.url)
-        self.connections += 1
-        self.trouble, self._refused = "", False
-        self._ready.set()
-
-    def _on_connect_fail(self, *_: Any) -> None:
-        # paho passes no cause, but calls this while it handles the error.
-        error = sys.exception()
-        self._note(getattr(error, "strerror", None) or str(error or "no answer"), isinstance(error, ssl.SSLError))
-
-    def _on_disconnect(self, *_: Any) -> None:
-        self._ready.clear()
-        if not self._refused:
-            self._note("it closed the connection")
+        if self.barred:
+            log.warning("The broker at %s refused the subscription to %s", self._settings.url, ", ".join(self.barred))
+        self._subscribed.set()
+        self._wake.set()
 
     def _note(self, trouble: str, refused: bool = False) -> None:
         if trouble != self.trouble:
             log.warning("The broker at %s: %s", self._settings.url, trouble)
         self.trouble, self._refused = trouble, refused
-
-
-def _send_at_once(_: Client, __: Any, link: Any) -> None:
-    """Without this, a small message can wait 40 ms for the one before it to be acknowledged."""
-    link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-
-
-def _password(settings: BrokerSettings) -> str | None:
-    if not settings.password_file:
-        return os.environ.get(settings.password_env)
-    try:
-        return Path(settings.password_file).read_text("utf-8-sig").rstrip("\r\n")
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", "it is not UTF-8 text")
-        raise InputError([Fault((), f"cannot read the password: {cause}")], settings.password_file) from None
-
-
-def _tls_context(settings: BrokerSettings) -> ssl.SSLContext:
-    """The broker's certificate and name are always checked."""
-    reading = settings.ca_file
-    try:
-        context = ssl.create_default_context(cafile=settings.ca_file)
-        if settings.cert_file:
-            reading = " and ".join(filter(None, [settings.cert_file, settings.key_file]))
-            context.load_cert_chain(settings.cert_file, settings.key_file, password="")
-    except OSError as error:
-        raise InputError([Fault((), f"cannot be used for TLS: {error.strerror or error}")], reading or "") from None
-    return context

@@ -12,3 +12,12 @@ class Message(NamedTuple):
     payload: bytes
     retained: bool = False
     received_s: float = 0
+
+
+class Delivery(Message):
+    """A message that the broker keeps, and sends again under the same `number`, until it is acknowledged."""
+
+    number: int
+    again: bool
+    attempt: object
+    """The connection on which it came. On no other can it be acknowledged."""

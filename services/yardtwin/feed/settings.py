@@ -4,7 +4,7 @@ from importlib.resources import files
 from typing import Annotated, Any, Literal, NamedTuple, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from yardtwin.feed.mapping import Mapping, Zone
 from yardtwin.feed.topics import PREFIX, Pattern
@@ -12,7 +12,7 @@ from yardtwin.terminal.fields import Count, Id, Number, Record
 
 Positive = Annotated[Number, Field(gt=0, le=86_400)]
 Percent = Annotated[Number, Field(ge=0, le=100)]
-_PORTS = {"mqtt": 1883, "mqtts": 8883}
+_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
 
 
 def _a_prefix(text: str) -> str:
@@ -69,23 +69,34 @@ class FeedSettings(Record):
     """At or below this a truck gets no work; 0 turns that off. VDA 5050 reports a bad level as 20, a good one as 80."""
     charged_percent: Percent = 80
     """Below this a truck that is charging is left to it."""
+    claim_prefix: bool = True
+    """Off, a live twin neither claims its prefix nor looks for another that has."""
+    takeover_s: Annotated[Number, Field(ge=1, le=3600)] = 20
+    """How long the twin in charge may be away before one that is waiting takes over."""
+    instruction_expiry_s: Annotated[Number, Field(ge=1, le=86_400)] = 600
+    """How long an MQTT 5 broker keeps an instruction that the twin no longer renews."""
 
 
 class Address(NamedTuple):
     host: str
     port: int
     tls: bool
+    path: str | None = None
+    """Of a WebSocket."""
 
 
 def address_of(url: str) -> Address:
     try:
         parts = urlsplit(url if "://" in url else f"mqtt://{url}")
-        if parts.hostname and parts.port != 0 and parts.path in ("", "/") and not parts.query:
+        is_websocket = parts.scheme in ("ws", "wss")
+        path_fits = parts.path.isascii() and " " not in parts.path if is_websocket else parts.path in ("", "/")
+        if parts.hostname and parts.port != 0 and path_fits and not parts.query:
             parts.hostname.encode("idna")
-            return Address(parts.hostname, parts.port or _PORTS[parts.scheme], parts.scheme == "mqtts")
+            port, tls = _PORTS[parts.scheme], parts.scheme in ("mqtts", "wss")
+            return Address(parts.hostname, parts.port or port, tls, (parts.path or "/mqtt") if is_websocket else None)
     except (KeyError, ValueError):
         pass
-    raise ValueError("should be mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS")
+    raise ValueError("should be mqtt://HOST:PORT or ws://HOST:PORT/PATH, or mqtts:// or wss:// for TLS")
 
 
 def _a_url(url: str) -> str:
@@ -103,6 +114,8 @@ class BrokerSettings(Record):
     ca_file: str | None = None
     cert_file: str | None = None
     key_file: str | None = None
+    protocol: Annotated[Literal["auto", "5", "3.1.1"], BeforeValidator(lambda value: str(value))] = "auto"
+    """`auto` is MQTT 5, or 3.1.1 with a broker that does not speak it."""
     keepalive_s: Annotated[int, Field(ge=1, le=3600)] = 15
     queue_limit: Annotated[Count, Field(ge=10)] = 20_000
 
@@ -117,7 +130,7 @@ class BrokerSettings(Record):
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
         if (self.ca_file or self.cert_file) and not address_of(self.url).tls:
-            raise ValueError("certificates are given, so the broker's url should begin with mqtts://")
+            raise ValueError("certificates are given, so the broker's url should begin with mqtts:// or wss://")
         if self.key_file and not self.cert_file:
             raise ValueError("a key file needs its certificate file")
         if self.password_file and not self.username:

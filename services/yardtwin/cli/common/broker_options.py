@@ -32,7 +32,7 @@ _FLAGS = {
 class BrokerFlags:
     """For `with_flags`. Each overrides the `broker` section of a settings file."""
 
-    broker: str | None = setting(None, "The MQTT broker: mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS.", "URL")
+    broker: str | None = setting(None, "The MQTT broker: mqtt://HOST:PORT, mqtts://, ws:// or wss://.", "URL")
     broker_username: str | None = setting(None, "The user name at the broker.", "NAME")
     broker_password_file: Path | None = setting(None, "Its password. Default: $YARDTWIN_MQTT_PASSWORD.", "FILE")
     broker_ca: Path | None = setting(None, "The authority that signed the broker's certificate.", "FILE")

@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Self, TypeVar
 
-from yardtwin.feed.connection import Connection
 from yardtwin.feed.events import Event
-from yardtwin.feed.instructions import Instruction, instruction_message, instruction_topic
-from yardtwin.feed.message import Message
+from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.message import Delivery, Message
 from yardtwin.feed.rejections import FeedFaults
 from yardtwin.feed.settings import BrokerSettings, FeedSettings
 from yardtwin.terminal import Scenario, YardtwinError
@@ -23,6 +22,8 @@ from yardtwin.twin.planning.background import Errand, outcome_of
 from yardtwin.twin.planning.what_if import Question, WhatIf
 from yardtwin.twin.running import describing, metrics
 from yardtwin.twin.running.following import Following
+from yardtwin.twin.running.instructing import Instructing
+from yardtwin.twin.running.receipts import Receipts
 from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import TwinSettings
 
@@ -48,21 +49,20 @@ class LiveTwin:
         broker: BrokerSettings,
         feed: FeedSettings,
     ) -> None:
-        self._services, self._prefix = services, feed.prefix
+        self._services = services
         self._twin = twin = Twin(scenario, settings, services, self, journal)
         self.scenario, self.settings = twin.facts.layout.scenario, settings
         self._following = Following(twin, scenario, feed)
         self.feed = self._following.feed
-        # With a journal the session lasts, so that the broker keeps lifts and gate events during a restart.
-        client_id = f"yardtwin-{twin.head.name}" if journal.path else ""
-        self.connection = Connection(broker, self.feed.subscriptions, client_id)
+        self._instructing, self._receipts = Instructing(twin, broker, self.feed), Receipts(journal)
+        self.connection = self._instructing.connection
         self._turns = threading.Condition(threading.Lock())
         self._asking = threading.Lock()
         self._stopping = threading.Event()
-        self._sent: dict[str, Instruction] = {}
+        self._events: list[Event] = []
         self._faults = 0
         self._heard_s: float | None = None
-        self._connections, self._began_s = 0, time.monotonic()
+        self._began_s = time.monotonic()
         self._status = describing.status_of(twin)
         self._stack = ExitStack()
 
@@ -81,7 +81,8 @@ class LiveTwin:
         self._stack.close()
         with self._turns:
             self._turns.notify_all()
-            self._twin.close()
+            if self._twin.journal.in_charge:
+                self._twin.close()
 
     @property
     def uptime_s(self) -> float:
@@ -119,7 +120,9 @@ class LiveTwin:
         """As of the last turn, whose instructions have been sent. It never waits."""
         age_s = None if self._heard_s is None else round(time.monotonic() - self._heard_s, 3)
         status, connected = self._status, self.connection.connected
-        degraded = status.degraded if connected else status.degraded | {"broker": self.connection.trouble}
+        degraded = status.degraded | self._instructing.faults()
+        if not connected:
+            degraded["broker"] = self.connection.trouble
         return status.replace(
             broker_connected=connected, feed_age_s=age_s, feed_lag_s=self.feed.lag_s, degraded=degraded
         )
@@ -204,56 +207,64 @@ class LiveTwin:
             twin.decisions.degraded["journal"] = str(error)
             raise
         twin.decisions.degraded.pop("journal", None)
-        for visit in outbox.left:
-            if self._sent.pop(visit, None):
-                self.connection.publish(instruction_topic(visit, self._prefix), b"", retain=True)
+        self._instructing.send(outbox)
         if outbox.instructions:
-            self._sent |= outbox.instructions
-            self._publish(list(outbox.instructions.values()))
             self._turns.notify_all()
 
     def _sent_after(self, sequence: int) -> list[Instruction]:
-        return [instruction for instruction in self._sent.values() if instruction.sequence > sequence]
-
-    def _publish(self, instructions: list[Instruction]) -> None:
-        """While the broker is away nothing is queued: all that stands is sent when it is back."""
-        for instruction in instructions if self.connection.connected else ():
-            self.connection.publish(*instruction_message(instruction, self._prefix), retain=True)
-            metrics.INSTRUCTIONS.labels(str(instruction.degraded).lower()).inc()
+        standing = () if self._instructing.other else self._instructing.standing.values()
+        return [instruction for instruction in standing if instruction.sequence > sequence]
 
     def _read_feed(self) -> None:
         while not self._stopping.is_set():
-            messages = self.connection.receive(0.1)
+            # Events are left over only while the journal cannot be read.
+            messages = [] if self._events and not self._stopping.wait(0.1) else self.connection.receive(0.1)
             with self._surviving():
                 self._take(messages)
-            if messages and self.connection.waiting < _ENOUGH_WAITING:
+            # The broker sends only so many QoS 1 messages ahead, so waiting for more of those would only slow them.
+            if messages and self.connection.waiting < _ENOUGH_WAITING and type(messages[-1]) is not Delivery:
                 self._stopping.wait(_GATHER_S)
 
     def _take(self, messages: list[Message]) -> None:
         self._following.tell_feed()
-        events: list[Event] = []
-        for message in messages:
-            events += self.feed.take(*message)
-        if messages:
-            self._heard_s = time.monotonic()
-        elif self._heard_s is not None and time.monotonic() - self._heard_s > _QUIET_S:
-            events = self.feed.idle(time.time())
-        began_s, left = time.perf_counter(), iter(events)
+        self._read(messages)
+        began_s = time.perf_counter()
         with self._turn():
-            while True:
-                with self._surviving():
-                    self._twin.take(left)
-                    break
+            self._instructing.tend()
+            self._digest()
             self._following.remember()
-            self._mind_links()
+            self._receipts.save()
+            self._twin.services_failing(dict(self._services.failures))
+        self.connection.acknowledge(self._receipts.unacknowledged)
+        self._receipts.unacknowledged.clear()
         if messages:
             metrics.DECISION_SECONDS.labels("feed").observe(time.perf_counter() - began_s)
 
-    def _mind_links(self) -> None:
-        if self.connection.connected and self._connections != self.connection.connections:
-            self._connections = self.connection.connections
-            self._publish(list(self._sent.values()))
-        self._twin.services_failing(dict(self._services.failures))
+    def _read(self, messages: list[Message]) -> None:
+        left, take, events = filter(self._receipts.is_new, messages), self.feed.take, self._events
+        while True:
+            with self._surviving():
+                for message in left:
+                    events += take(*message)
+                break
+        if messages:
+            self._heard_s = time.monotonic()
+        elif not events and self._heard_s is not None and time.monotonic() - self._heard_s > _QUIET_S:
+            events += self.feed.idle(time.time())
+
+    def _digest(self) -> None:
+        """Raises JournalError if an event needs the journal and cannot read it. That event and the rest are kept."""
+        events, left = self._events, iter(self._events)
+        while True:
+            with self._surviving():
+                try:
+                    self._twin.take(left)
+                except JournalError as error:
+                    failure, self._events = error, events[-1 - len(list(left)) :]
+                    break
+                self._events = []
+                return
+        raise failure
 
     @contextmanager
     def _surviving(self) -> Iterator[None]:
