@@ -182,7 +182,9 @@ class Connection:
 
     def _serve(self, client: Attempt) -> None:
         deadline_s = time.monotonic() + _ANSWER_S
-        while not (client.ended.is_set() or self._is_over() or (self._answer is None and time.monotonic() > deadline_s)):
+        while not (
+            client.ended.is_set() or self._is_over() or (self._answer is None and time.monotonic() > deadline_s)
+        ):
             if self._subscribed.is_set() and not self.connected:
                 log.info("Connected to the broker at %s with MQTT %s", self._settings.url, client.version)
                 self._outgoing.open(client, self._window)

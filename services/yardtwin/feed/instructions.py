@@ -24,8 +24,9 @@ class Task(Record):
 class Instruction(Record):
     """All that is asked of one truck now. It replaces any with a lower `sequence`, so only the latest matters.
 
-    An internal truck finishes the job in hand, whatever it is told, and then does `tasks` in order, passing over those
-    that it has done. A task is withdrawn by leaving it out. An external truck is advised to deliver to `block`.
+    An internal truck does `tasks` in order, passing over those that it has done: the same job from the same pickup. A
+    task is withdrawn by leaving it out, also while the truck drives empty to its pickup. A loaded truck takes its
+    container to the task's latest `dropoff`. An external truck is advised to deliver to `block`.
     `route` is nodes up to the truck's next stop, and is taken up from the node ahead if that is among them.
     """
 

@@ -59,7 +59,9 @@ class Instructing:
         if other := self.other:
             found["charge"] = other
         elif self._charge and self._charge.unclaimed:
-            found["charge"] = f"a second twin would go unnoticed: let this one read and write {self.root}+ at the broker"
+            found["charge"] = (
+                f"a second twin would go unnoticed: let this one read and write {self.root}+ at the broker"
+            )
         refused = [(topic, why) for topic, why in self.connection.refusals.items() if not topic.startswith(self.root)]
         if refused:
             more = f", and on {len(refused) - 1} more topics" if refused[1:] else ""

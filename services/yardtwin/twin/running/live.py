@@ -81,17 +81,20 @@ class LiveTwin:
         self._stack.close()
         with self._turns:
             self._turns.notify_all()
-            if self._twin.journal.in_charge:
+            try:
                 self._twin.close()
+            except JournalError:
+                if self._twin.journal.in_charge:
+                    raise
 
     @property
     def uptime_s(self) -> float:
         return time.monotonic() - self._began_s
 
-    def command(self, command: Command, request_id: str = "") -> views.Advice | None:
+    def command(self, command: Command, request_id: str = "", user: str | None = None) -> views.Advice | None:
         """Returns once the journal has it. Raises InputError or ConflictError, or JournalError: try again."""
         with metrics.DECISION_SECONDS.labels(metrics.name_of(command)).time(), self._turn(decide=False):
-            return self._twin.command(request_id, command)
+            return self._twin.command(request_id, command, user)
 
     def in_one_step(self, step: Callable[[Twin], T]) -> T:
         """All that `step` does to the twin is journalled together, with nothing decided in between."""

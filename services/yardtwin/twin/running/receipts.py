@@ -26,7 +26,10 @@ class Receipts:
         if type(message) is not Delivery:
             return True
         self.unacknowledged.append(message)
-        slot, mark = message.number % _SLOTS, zlib.crc32(message.topic.encode() + message.payload) << 16 | message.number
+        slot, mark = (
+            message.number % _SLOTS,
+            zlib.crc32(message.topic.encode() + message.payload) << 16 | message.number,
+        )
         if message.again and self._marks.get(slot) == mark:
             return False
         self._marks[slot] = mark

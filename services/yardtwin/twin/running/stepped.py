@@ -44,8 +44,8 @@ class SteppedTwin:
         self.twin.decide()
         self._commit()
 
-    def command(self, command: c.Command, request_id: str = "") -> Advice | None:
-        advice = self.twin.command(request_id, command)
+    def command(self, command: c.Command, request_id: str = "", user: str | None = None) -> Advice | None:
+        advice = self.twin.command(request_id, command, user)
         self._commit()
         return advice
 
