@@ -20,6 +20,7 @@ from yardtwin.terminal import YardtwinError
 _BATCH = 500
 _FLUSH_S = 3
 _ANSWER_S = 10
+_FALL_BACK_S = 3
 _MOST_PAUSE_S = 4
 _OTHER_VERSION = {"Unsupported protocol version", "Malformed packet", "Protocol error", "Client identifier not valid"}
 log = logging.getLogger(__name__)
@@ -155,7 +156,7 @@ class Connection:
         return self._stopping.is_set() or not self._terms.may_act()
 
     def _try(self, version: Version, last: bool) -> bool:
-        """One connection, to its end. False if the broker may want another version: some say so, others hang up."""
+        """One connection, to its end. False if the broker may want another version: not all of them say so."""
         client = Attempt(self._access, version, self._client_id, self._terms.acknowledges)
         client.on_connect, client.on_subscribe = self._on_connect, self._on_subscribe
         client.on_message, client.on_publish = self._on_message, self._on_publish
@@ -169,7 +170,7 @@ class Connection:
         except OSError as error:
             self._note(getattr(error, "strerror", None) or str(error) or "no answer", isinstance(error, ssl.SSLError))
             return True
-        self._serve(client)
+        self._serve(client, _ANSWER_S if last else _FALL_BACK_S)
         if not last and (self._answer is None or str(self._answer) in _OTHER_VERSION):
             return False
         if self._answer is not None and self._answer.is_failure:
@@ -180,8 +181,8 @@ class Connection:
             self._note("it closed the connection")
         return True
 
-    def _serve(self, client: Attempt) -> None:
-        deadline_s = time.monotonic() + _ANSWER_S
+    def _serve(self, client: Attempt, answer_s: float) -> None:
+        deadline_s = time.monotonic() + answer_s
         while not (
             client.ended.is_set() or self._is_over() or (self._answer is None and time.monotonic() > deadline_s)
         ):

@@ -24,9 +24,9 @@ class Task(Record):
 class Instruction(Record):
     """All that is asked of one truck now. It replaces any with a lower `sequence`, so only the latest matters.
 
-    An internal truck does `tasks` in order, passing over those that it has done: the same job from the same pickup. A
-    task is withdrawn by leaving it out, also while the truck drives empty to its pickup. A loaded truck takes its
-    container to the task's latest `dropoff`. An external truck is advised to deliver to `block`.
+    An internal truck finishes the job in hand, unless that is `withdrawn`, and takes its container to the task's latest
+    `dropoff`. It then does `tasks` in order, passing over those that it has done: the same job from the same pickup. A
+    task that it has not begun is withdrawn by leaving it out. An external truck is advised to deliver to `block`.
     `route` is nodes up to the truck's next stop, and is taken up from the node ahead if that is among them.
     """
 
@@ -41,6 +41,8 @@ class Instruction(Record):
     """The class that has right of way, where the plan departs from the terminal's rules."""
     degraded: bool = False
     """It comes from an old plan or a simple rule, because a service did not answer."""
+    withdrawn: tuple[Id, ...] | None = None
+    """Jobs lately taken from the truck. It gives one up if it has set off for it and has not been lifted yet."""
 
 
 def instruction_topic(truck: str, prefix: str = PREFIX) -> str:
