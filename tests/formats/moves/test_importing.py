@@ -71,11 +71,11 @@ def test_a_history_gives_ships_ordered_jobs_visits_and_a_fleet(imported):
 def test_a_work_list_is_ordered_by_queue_and_sequence(imported):
     scenario, _ = imported(LIST)
     assert {job.id: job.after for job in scenario.jobs} == {
-        "D-load": None,
-        "C-load": "D-load",
-        "E-discharge": "C-load",
-        "A-discharge": None,
-        "B-discharge": "A-discharge",
+        "D-load-ALBA": None,
+        "C-load-ALBA": "D-load-ALBA",
+        "E-discharge-ALBA": "C-load-ALBA",
+        "A-discharge-ALBA": None,
+        "B-discharge-ALBA": "A-discharge-ALBA",
     }
     assert (len(scenario.fleet), scenario.start, scenario.ships[0].id) == (10, None, "ALBA")
 

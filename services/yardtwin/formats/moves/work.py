@@ -71,7 +71,9 @@ def jobs_of(moves: Sequence[Move]) -> list[tuple[Move, Job]]:
 
 def _job_name(move: Move) -> str:
     what = move.container or f"{move.ship or move.source}-{move.row}"
-    return f"{what}-from-{move.source}" if move.kind == "yard" else f"{what}-{move.kind}"
+    if move.kind == "yard":
+        return f"{what}-from-{move.source}"
+    return f"{what}-{move.kind}-{move.ship}" if move.ship and move.container else f"{what}-{move.kind}"
 
 
 def _time_s(move: Move) -> float:

@@ -1,6 +1,6 @@
 """From a folder's or a workbook's sheets to a scenario's plain data."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
@@ -33,6 +33,13 @@ def open_tables(path: Path, options: ReadOptions) -> Iterator[dict[str, Any]]:
             known = {fault.path for fault in tables.faults}
             raise InputError([*tables.faults, *(f for f in error.faults if f.path not in known)]) from None
         errors.refuse(tables.faults)
+
+
+def rows_of(sheet: Sheet, table: Table, options: ReadOptions) -> tuple[list[dict[str, Any]], Callable[[int, str], str]]:
+    """One table's plain rows, and what gives the place of a row's field."""
+    tables = _Tables({table.name: sheet}, options)
+    errors.refuse(Fault((), fault.cause, fault.place or tables.place(fault.path)) for fault in tables.faults)
+    return table.rows_in(tables.data), lambda index, field: tables.place((*table.path, index, field))
 
 
 def _sheets(path: Path, options: ReadOptions) -> dict[str, Sheet]:
