@@ -5,7 +5,7 @@ import random
 import pytest
 
 from tests.generated import generated, random_plan, scrambled
-from yardtwin import GridlockError, load, simulate
+from yardtwin import GridlockError, Plan, load, simulate
 from yardtwin.simulation import advance
 from yardtwin.terminal.checks.parsing import parse_snapshot
 from yardtwin.terminal.checks.trace import trace_faults
@@ -13,6 +13,8 @@ from yardtwin.terminal.checks.trace import trace_faults
 
 def case(seed):
     scenario = generated(seed, load=1 + seed % 4, chance=seed % 3 != 0)
+    if seed % 4 == 2:
+        return scenario, Plan(jobs={}, dispatch=("gangs", "nearest", "pooled")[seed // 4 % 3])
     return scenario, random_plan(scenario, seed) if seed % 2 else None
 
 
@@ -60,7 +62,7 @@ def test_a_snapshot_survives_being_stored():
     assert parse_snapshot(snapshot.to_data(), scenario) == snapshot
 
 
-@pytest.mark.parametrize("seed", range(200, 230))
+@pytest.mark.parametrize("seed", [seed for seed in range(200, 240) if seed % 4 != 2])
 def test_a_results_plan_gives_the_result_again(seed):
     scenario, plan = case(seed)
     result = simulate(scenario, plan, seed=seed)

@@ -34,7 +34,11 @@ def _sources(*packages: str) -> list[bytes]:
 @cache
 def _kernel_digest() -> str:
     tools = f"{sys.implementation.cache_tag} {numba.__version__} {numba.config.BOUNDSCHECK}".encode()
-    users = (source for source in _sources("routing", "allocation", "simulation") if b"yardtwin.native" in source)
+    users = (
+        source
+        for source in _sources("routing", "allocation", "dispatching", "simulation")
+        if b"yardtwin.native" in source
+    )
     return _digest(tools, *_sources("native"), *users)
 
 

@@ -18,7 +18,7 @@ class PlanBatch(NamedTuple):
     order: NDArray[np.int32]
     """[plan, open job]: the jobs neither done nor under way, the first truck's in order, then the second's..."""
     counts: NDArray[np.int32]
-    """[plan, internal truck]: how many entries of `order` each truck takes."""
+    """[plan, internal truck]: how many entries of `order` each truck takes. The rest go out by the scenario's rule."""
     blocks: NDArray[np.int32]
     """[plan, listed visit]: the node to deliver to, or AT_THE_GATE. Visits drawn from `arrivals` have no column."""
     not_before_ms: NDArray[np.int64]
@@ -56,6 +56,8 @@ class Scores(NamedTuple):
     """[plan, listed visit]"""
     blocks: NDArray[np.int32]
     """[plan, listed visit]: the node delivered to, or -1 for a visit that only collects."""
+    job_quay_s: NDArray[np.float64]
+    """[plan, job]: when its last lift by a quay crane ends, or 0 if the run has none."""
 
     @staticmethod
     def join(parts: Sequence["Scores"]) -> "Scores":

@@ -27,7 +27,13 @@ def batch_faults(plans: PlanBatch, model: Model) -> Iterator[Fault]:
         return
     if (np.sort(plans.order, axis=1) != model.open_jobs).any():
         yield Fault(("order",), "should hold each open job once")
-    if (plans.counts < 0).any() or (plans.counts > widths[0]).any() or (plans.counts.sum(axis=1) != widths[0]).any():
+    listed, least = plans.counts.sum(axis=1), widths[0] if scenario.rules.dispatch == "plain" else 0
+    if (
+        (plans.counts < 0).any()
+        or (plans.counts > widths[0]).any()
+        or (listed > widths[0]).any()
+        or listed.min() < least
+    ):
         yield Fault(("counts",), "should add up to the number of open jobs")
     if not model.may_deliver(plans.blocks).all():
         yield Fault(("blocks",), "should hold, for each visit, -1 or a yard crane that it may deliver to")

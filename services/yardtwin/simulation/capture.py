@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from yardtwin.dispatching.rules import PLAIN
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
@@ -20,8 +21,8 @@ _JOB_STAGES: dict[int, Stage] = {w.FIRST_LIFT: "pickup", w.SECOND_LIFT: "dropoff
 _VISIT_STAGES: tuple[Stage, ...] = ("gate_in", "deliver", "collect", "gate_out")
 
 
-def capture(world: World, scenario: Scenario, graph: Graph, time_ms: int) -> Snapshot:
-    """The world once every event up to `time_ms` has run."""
+def capture(world: World, scenario: Scenario, graph: Graph, time_ms: int, start: Snapshot) -> Snapshot:
+    """The world, which began at `start`, once every event up to `time_ms` has run."""
     states, fleet = as_objects(world.trucks), len(scenario.fleet)
     jobs = zip(scenario.jobs, as_objects(world.jobs), strict=True)
     visits = enumerate(zip(scenario.visits, as_objects(world.visits), strict=True), fleet)
@@ -39,7 +40,16 @@ def capture(world: World, scenario: Scenario, graph: Graph, time_ms: int) -> Sna
             if states[t].activity == w.DONE
         },
         arc_entries=tuple(_recent_entries(world, graph, time_ms)),
+        ship_lifts_s=_ship_lifts_s(world, scenario, start),
     )
+
+
+def _ship_lifts_s(world: World, scenario: Scenario, start: Snapshot) -> dict[str, float]:
+    ends_s = dict(start.ship_lifts_s)
+    for job, end_ms in zip(scenario.jobs, world.jobs["quay_ms"].tolist(), strict=True):
+        if job.ship and end_ms:
+            ends_s[job.ship] = max(end_ms / 1000, ends_s.get(job.ship, 0))
+    return dict(sorted(ends_s.items()))
 
 
 def _recent_entries(world: World, graph: Graph, time_ms: int) -> Iterator[ArcEntry]:
@@ -63,9 +73,16 @@ def _truck(world: World, scenario: Scenario, graph: Graph, t: int, state: Any) -
     )
     job = scenario.jobs[state.job].id if state.job != NONE else None
     name = scenario.fleet[t].id if internal else scenario.visits[t - len(scenario.fleet)].id
+    by_rule = internal and world.plan.dispatch > PLAIN
+    crane = world.board.trucks[t]["gang"] if by_rule else NONE
+    gang = None if crane == NONE else graph.node_ids[crane]
     if state.activity == w.PARKED:
         stage: Stage | None = "pickup" if job else None
-        return TruckState(id=name, activity="parked", node=node, since_s=state.since_ms / 1000, job=job, stage=stage)
+        asks = EngineMemory(wake_s=state.wake_ms / 1000) if by_rule and not job and state.wake_ms < NEVER else None
+        since_s = state.since_ms / 1000
+        return TruckState(
+            id=name, activity="parked", node=node, since_s=since_s, job=job, stage=stage, gang=gang, memory=asks
+        )
     ahead = world.scratch.paths[t, state.at + (3 if coming_from else 2) : state.path_end + 1 : 2]
     return TruckState(
         id=name,
@@ -79,6 +96,7 @@ def _truck(world: World, scenario: Scenario, graph: Graph, t: int, state: Any) -
         block=None if internal else block_of(world, graph, t),
         route=tuple(graph.node_ids[node] for node in ahead),
         order=state.ticket,
+        gang=gang,
         busy_s=0 if internal else state.busy_ms / 1000,
         memory=EngineMemory(
             wake_s=None if state.wake_ms >= NEVER else state.wake_ms / 1000,

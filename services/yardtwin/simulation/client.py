@@ -11,8 +11,9 @@ from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.simulation.batch import PlanBatch, Scores
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.packed import pack_plans, unpack_scores
-from yardtwin.simulation.run import EngineName
+from yardtwin.simulation.run import EngineName, with_rule
 from yardtwin.terminal import Plan, Result, Scenario, Snapshot
+from yardtwin.terminal.rules import Dispatch
 from yardtwin.v1 import plan_pb2
 from yardtwin.v1 import simulation_pb2 as pb
 
@@ -34,8 +35,9 @@ class SimulationClient(Client):
         engine: EngineName = "kernel",
         seed: int = 0,
         snapshot: Snapshot | None = None,
+        dispatch: Dispatch | None = None,
     ) -> Result:
-        request = pb.SimulateRequest(**_run_fields(plan, engine, seed))
+        request = pb.SimulateRequest(**_run_fields(with_rule(plan, dispatch), engine, seed))
         response = self.connection.call("Simulate", *SentModel(scenario, snapshot).fill(request))
         return from_message(Result, response.result)
 

@@ -94,6 +94,7 @@ def _with_room_for_outcomes(plans: PlanBatch, jobs: int, visits: int) -> Batch:
         unfinished=ints(plans.size),
         job_end_ms=ints((plans.size, jobs)),
         job_wait_ms=ints((plans.size, jobs)),
+        job_quay_ms=ints((plans.size, jobs)),
         turn_ms=ints((plans.size, visits)),
         wait_ms=ints((plans.size, visits)),
         delivered_to=np.empty((plans.size, visits), np.int32),
@@ -111,4 +112,5 @@ def _scores(batch: Batch, listed: int) -> Scores:
         visit_turn_s=batch.turn_ms[:, :listed] / 1000,
         visit_wait_s=batch.wait_ms[:, :listed] / 1000,
         blocks=batch.delivered_to[:, :listed],
+        job_quay_s=batch.job_quay_ms / 1000,
     )

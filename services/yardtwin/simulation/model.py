@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yardtwin.allocation.forecast import new_forecast
+from yardtwin.dispatching.board import Backlog, backlog_of, new_board
+from yardtwin.dispatching.rules import number_of
 from yardtwin.native import Ints, Records, ints, records
 from yardtwin.native.lists import NONE, empty_lists
 from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER, to_ms
@@ -26,6 +28,7 @@ from yardtwin.terminal.draws import realise
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.rules import ALLOCATION_RULES
+from yardtwin.terminal.ships import ships_of
 
 MAX_PATH_CELLS = 500_000_000
 
@@ -48,6 +51,14 @@ class Model:
     def work(self) -> Work:
         """The tables for the listed visits at their listed times, for a search to read."""
         return work_of(self.scenario, self.graph, 0)
+
+    @cached_property
+    def backlog(self) -> Backlog:
+        """The work as the dispatch rules see it."""
+        scenario, ways = self.scenario, self.ways
+        return backlog_of(
+            scenario.terminal, self.graph, ways.site, ways.to_go_ms[INTERNAL], scenario.jobs, ships_of(scenario)
+        )
 
     def drive_ms(self, truck_class: int, sources: Ints | int, targets: Ints | int) -> Ints:
         """Free-flow driving times, NEVER where there is no way. Targets are cranes, gates, homes or ends of jobs."""
@@ -74,7 +85,18 @@ class Model:
         return np.append(np.sort(owners * len(self.graph.node_ids) + self.work.blocks), NEVER)
 
     def encode(self, plan: Plan) -> PlanBatch:
-        """A batch of this one plan. Raises InputError if the plan does not fit."""
+        """A batch of this one plan. Raises InputError if the plan does not fit.
+
+        A batch has no rule of its own: the jobs that its lists leave out go by the scenario's.
+        """
+        plans, rule = self.encode_lists(plan), self.scenario.rules.dispatch
+        if plans.counts.sum() < len(self.open_jobs) and (plan.dispatch != rule or rule == "plain"):
+            cause = "in a batch, jobs go out only by the scenario's `rules.dispatch`, which must not be plain"
+            raise InputError([Fault(("dispatch",), cause)])
+        return plans
+
+    def encode_lists(self, plan: Plan) -> PlanBatch:
+        """As `encode`, for a run that is told the plan's rule separately."""
         refuse(plan_faults(plan, self.scenario, self.snapshot))
         scenario, nodes = self.scenario, self.graph.node_index
         open_jobs = {scenario.jobs[j].id: j for j in self.open_jobs}
@@ -82,8 +104,9 @@ class Model:
             [open_jobs[job] for job in plan.jobs.get(truck.id, ()) if job in open_jobs] for truck in scenario.fleet
         ]
         blocks = [nodes[plan.blocks[v.id]] if v.id in plan.blocks else AT_THE_GATE for v in scenario.visits]
+        listed = [j for jobs in lists for j in jobs]
         return PlanBatch(
-            order=np.array([[j for jobs in lists for j in jobs]], np.int32),
+            order=np.array([[*listed, *sorted(set(open_jobs.values()).difference(listed))]], np.int32),
             counts=np.array([[len(jobs) for jobs in lists]], np.int32),
             blocks=np.array([blocks], np.int32),
             not_before_ms=np.array([[to_ms(plan.not_before_s.get(job.id, 0)) for job in scenario.jobs]], np.int64),
@@ -107,10 +130,11 @@ class Model:
             not_before_s={job.id: ms / 1000 for job, ms in delays if ms},
             priority=None if priority == scenario.rules.priority else priority,
             allocation=None if allocation == scenario.rules.allocation else allocation,
+            dispatch=scenario.rules.dispatch if plans.counts[row].sum() < len(self.open_jobs) else None,
         )
 
     def new_world(self, seed: int, log_rows: int = 0) -> tuple[Scenario, World]:
-        """One draw of the scenario, and its state at the snapshot, set for plain dispatch."""
+        """One draw of the scenario, and its state at the snapshot, set for the scenario's dispatch rule."""
         if not 0 <= seed < 2**63:
             raise InputError([Fault(("seed",), f"should be from 0 to {2**63 - 1}, not {seed}")])
         scenario = realise(self.scenario, seed)
@@ -124,15 +148,16 @@ class Model:
             network=network,
             ways=self.ways,
             work=work,
-            plan=_plain_dispatch(scenario),
+            plan=_without_a_plan(scenario),
             scratch=self._scratch(len(trucks)),
             log=Log(rows=records(log_rows, truck=0, event=0, node=0, time_ms=0, detail=0, job=0, stage=0), count=0),
             roads=empty_roads(self.graph, scenario.rules),
             control=self._control(len(trucks)),
+            board=new_board(self.backlog, work.homes),
             trucks=trucks,
             stops=stops,
             inbound=empty_lists(len(network.nodes), len(trucks)),
-            jobs=records(len(work.jobs), progress=w.OPEN, end_ms=0, wait_ms=0),
+            jobs=records(len(work.jobs), progress=w.OPEN, end_ms=0, wait_ms=0, quay_ms=0),
             visits=records(len(work.visits), turn_ms=0, wait_ms=0),
             down_until_ms=ints(len(network.nodes)),
             now_ms=0,
@@ -203,9 +228,9 @@ def _trucks(work: Work) -> Records:
     )
 
 
-def _plain_dispatch(scenario: Scenario) -> Decisions:
+def _without_a_plan(scenario: Scenario) -> Decisions:
     return Decisions(
-        dispatch=1,
+        dispatch=number_of(scenario.rules.dispatch),
         order=ints(len(scenario.jobs)),
         next_job=ints(len(scenario.fleet)),
         end_job=ints(len(scenario.fleet)),

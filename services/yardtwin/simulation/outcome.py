@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from yardtwin.dispatching.rules import PLAIN
 from yardtwin.native import Ints
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
@@ -47,12 +48,20 @@ def result_of(model: Model, scenario: Scenario, world: World, plan: Plan | None 
         replans=world.replans,
         seed=world.work.seed,
         start_s=model.snapshot.time_s,
-        plan=(plan or Plan(jobs={})).replace(
+        plan=_with_waits(plan or Plan(jobs={}), scenario, world).replace(
             jobs={truck: tuple(dict.fromkeys(done)) for truck, done in refs.items()},
             blocks={visit: block for visit, block in blocks.items() if block},
         ),
         trucks=trucks,
     )
+
+
+def _with_waits(plan: Plan, scenario: Scenario, world: World) -> Plan:
+    """A rule may keep a truck waiting, which a plan that is to give the same run must say."""
+    if world.plan.dispatch <= PLAIN:
+        return plan.replace(dispatch=None)
+    waits = zip(scenario.jobs, world.plan.not_before_ms.tolist(), strict=True)
+    return plan.replace(dispatch=None, not_before_s={job.id: ms / 1000 for job, ms in waits if ms})
 
 
 def _why_unfinished(scenario: Scenario, graph: Graph, world: World) -> GridlockError | InputError:

@@ -13,7 +13,7 @@ from yardtwin.terminal import Fault, InputError
 from yardtwin.v1 import simulation_pb2 as pb
 
 _PLAN_TYPES = ("<i4", "<i4", "<i4", "<i8", "i1", "i1")
-_SCORE_TYPES = (*["<f8"] * 7, "<i4")
+_SCORE_TYPES = (*["<f8"] * 7, "<i4", "<f8")
 
 
 def pack_plans(plans: PlanBatch) -> pb.PackedPlans:
@@ -38,6 +38,9 @@ def pack_scores(scores: Scores) -> pb.PackedScores:
 
 def unpack_scores(message: pb.PackedScores, plans: PlanBatch) -> Scores:
     shapes = [*[(plans.size,)] * 3, *[plans.not_before_ms.shape] * 2, *[plans.blocks.shape] * 3]
+    shapes.append(plans.not_before_ms.shape)
+    # A replica of the first release leaves this out.
+    message.job_quay_s = message.job_quay_s or bytes(8 * plans.not_before_ms.size)
     return Scores._make(_array(message, *column) for column in zip(Scores._fields, _SCORE_TYPES, shapes, strict=True))
 
 

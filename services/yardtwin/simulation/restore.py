@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from yardtwin.dispatching.board import take
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
@@ -39,7 +40,8 @@ def restore(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot) 
     jobs = {job.id: j for j, job in enumerate(scenario.jobs)}
     states = as_objects(world.trucks)
     for name, end_s in snapshot.done_jobs.items():
-        world.jobs[jobs[name]] = w.FINISHED, to_ms(end_s), 0
+        world.jobs[jobs[name]] = w.FINISHED, to_ms(end_s), 0, 0
+        take(world.board, jobs[name])
     for name, done in snapshot.done_visits.items():
         t = trucks[name]
         world.visits[t - len(scenario.fleet)] = to_ms(done.turn_s), to_ms(done.wait_s)
@@ -59,8 +61,12 @@ def restore(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot) 
         else:
             states[t].stage = w.GATE_OUT
             world.stops[t, w.GATE_OUT] = graph.node_index[truck.node]
+        if t < len(scenario.fleet):
+            world.board.trucks[t]["gang"] = graph.node_index.get(truck.gang or "", NONE)
         if truck.activity != "parked":
             _put_on_its_way(world, graph, t, states[t], truck)
+        elif truck.memory and truck.memory.wake_s is not None:
+            states[t].wake_ms = max(world.now_ms, to_ms(truck.memory.wake_s))
     if any(truck.memory is None and truck.activity != "parked" for truck in snapshot.trucks):
         settle(world)
 
@@ -84,7 +90,10 @@ def _give_job(world: World, t: int, state: Any, j: int, truck: TruckState) -> No
     world.stops[t, w.SECOND_LIFT] = world.work.homes[t] if job["dropoff"] == NONE else job["dropoff"]
     lifts_begun = (truck.stage == "dropoff") + (truck.activity in ("queued", "handling"))
     state.busy_ms = 0
-    world.jobs[j] = (w.TAKEN, w.PICKUP_QUEUED, w.DROPOFF_QUEUED)[lifts_begun], 0, -world.now_ms
+    world.jobs[j] = (w.TAKEN, w.PICKUP_QUEUED, w.DROPOFF_QUEUED)[lifts_begun], 0, -world.now_ms, 0
+    take(world.board, j)
+    if truck.activity == "handling" and world.board.backlog.nodes[state.place]["is_quay"]:
+        world.jobs[j]["quay_ms"] = max(world.now_ms, state.until_ms)
 
 
 def _give_visit(world: World, graph: Graph, t: int, state: Any, truck: TruckState) -> None:

@@ -4,15 +4,19 @@ from typing import Literal
 
 import numpy as np
 
+from yardtwin.dispatching.rules import number_of
 from yardtwin.native.units import NEVER, to_ms
 from yardtwin.simulation.batch import PlanBatch
 from yardtwin.simulation.capture import capture
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.outcome import result_of
+from yardtwin.simulation.shared.dispatch import reserve_lists
 from yardtwin.simulation.shared.world import World
 from yardtwin.terminal import Fault, InputError, Plan, Result, Scenario, Snapshot
+from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.fields import MAX_TIME_S
+from yardtwin.terminal.rules import Dispatch
 
 EngineName = Literal["kernel", "simpy"]
 
@@ -24,21 +28,29 @@ def simulate(
     engine: EngineName = "kernel",
     seed: int = 0,
     snapshot: Snapshot | None = None,
+    dispatch: Dispatch | None = None,
 ) -> Result:
-    """Drive a plan to the end. Without one, each job in table order goes to the truck that is free first.
+    """Drive a plan to the end. Jobs that it leaves out, or all without one, go by the rule `dispatch`.
+
+    That defaults to the plan's, or else the scenario's, which defaults to plain dispatch.
 
     Raises InputError for faulty input, and GridlockError for a run that cannot finish.
     """
-    return run_model(Model(scenario, snapshot), plan, engine=engine, seed=seed)
+    return run_model(Model(scenario, snapshot), with_rule(plan, dispatch), engine=engine, seed=seed)
+
+
+def with_rule(plan: Plan | None, dispatch: Dispatch | None) -> Plan | None:
+    if dispatch is None:
+        return plan
+    return parse(Plan, {**dict(plan or Plan(jobs={})), "dispatch": dispatch})
 
 
 def run_model(model: Model, plan: Plan | None = None, *, engine: EngineName = "kernel", seed: int = 0) -> Result:
     """As `simulate`, for a caller that makes many runs of one scenario."""
-    plans = None if plan is None else model.encode(plan)
     # The kernel is quick enough to find out how long the log will be by running without one.
-    rows = _run(model, plans, "kernel", seed, NEVER, 0)[1].log.count
+    rows = _run(model, plan, "kernel", seed, NEVER, 0)[1].log.count
     while True:
-        scenario, world = _run(model, plans, engine, seed, NEVER, rows)
+        scenario, world = _run(model, plan, engine, seed, NEVER, rows)
         if world.log.count <= rows:
             return result_of(model, scenario, world, plan)
         rows = world.log.count
@@ -59,27 +71,27 @@ def advance(
         raise InputError(
             [Fault(("time_s",), f"should be from {model.snapshot.time_s:g} to {MAX_TIME_S}, not {time_s}")]
         )
-    drawn, world = _run(model, None if plan is None else model.encode(plan), engine, seed, to_ms(time_s), 0)
-    return capture(world, drawn, model.graph, to_ms(time_s))
+    drawn, world = _run(model, plan, engine, seed, to_ms(time_s), 0)
+    return capture(world, drawn, model.graph, to_ms(time_s), model.snapshot)
 
 
-def follow(world: World, plans: PlanBatch) -> None:
-    """Set a world to run the first plan of a checked batch."""
+def follow(world: World, plans: PlanBatch, dispatch: Dispatch | None = None) -> None:
+    """Set a world to run the first plan of a checked batch, and to give out the other jobs by a rule."""
     plan = world.plan
-    plan.dispatch, plan.priority, plan.allocation = 0, int(plans.priority[0]), int(plans.allocation[0])
+    plan.dispatch = number_of(dispatch)
+    plan.priority, plan.allocation = int(plans.priority[0]), int(plans.allocation[0])
     plan.order[: plans.order.shape[1]] = plans.order[0]
     plan.end_job[:] = np.cumsum(plans.counts[0])
     plan.next_job[:] = plan.end_job - plans.counts[0]
     plan.not_before_ms[:] = plans.not_before_ms[0]
     plan.blocks[: plans.blocks.shape[1]] = plans.blocks[0]
+    reserve_lists(world)
 
 
-def _run(
-    model: Model, plans: PlanBatch | None, engine: str, seed: int, until_ms: int, rows: int
-) -> tuple[Scenario, World]:
+def _run(model: Model, plan: Plan | None, engine: str, seed: int, until_ms: int, rows: int) -> tuple[Scenario, World]:
     scenario, world = model.new_world(seed, rows)
-    if plans is not None:
-        follow(world, plans)
+    if plan is not None:
+        follow(world, model.encode_lists(plan), plan.dispatch)
     if engine == "kernel":
         loop.run(world, loop.new_traffic(world), until_ms)
     elif engine == "simpy":

@@ -133,7 +133,7 @@ class SimulationService(Service):
         if request.HasField("plan"):
             with within("plan"):
                 plan = from_message(Plan, request.plan)
-                loaded.model.encode(plan)
+                loaded.model.encode_lists(plan)
         call.check()
         _RUNS.labels(engine).inc()
         return loaded, plan, engine

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from yardtwin.dispatching.rules import number_of
 from yardtwin.native import Ints, Records, ints, records
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import EXTERNAL, INTERNAL, to_ms
@@ -29,7 +30,7 @@ def ways_to(graph: Graph, sites: frozenset[str]) -> Ways:
     for kind, row in np.ndindex(to_go_ms.shape[:2]):
         first_arc[kind, row] = graph.first_arcs(kind, to_go_ms[kind, row])
         longest = max(longest, _most_arcs(graph, first_arc[kind, row].astype(np.int64)))
-    return Ways(site=site, to_go_ms=to_go_ms, first_arc=first_arc, longest=longest)
+    return Ways(sites=np.array(targets, np.int64), site=site, to_go_ms=to_go_ms, first_arc=first_arc, longest=longest)
 
 
 def _most_arcs(graph: Graph, first_arc: Ints) -> int:
@@ -58,6 +59,7 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
         disruptions=_disruptions(scenario, graph),
         spreads=np.array([math.sqrt(math.log1p(cv * cv)) for cv in spreads]),
         seed=seed,
+        dispatch=number_of(rules.dispatch),
         yield_window_ms=to_ms(rules.yield_window_s),
         promote_after_ms=to_ms(rules.promote_after_s),
         replan_ratio=round(rules.routing.replan_ratio * RATIO_SCALE),

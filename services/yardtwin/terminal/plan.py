@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from yardtwin.terminal.fields import Id, Record, Time, TruckClass
-from yardtwin.terminal.rules import AllocationRule
+from yardtwin.terminal.rules import AllocationRule, Dispatch
 
 
 class Plan(Record):
@@ -13,7 +13,8 @@ class Plan(Record):
 
     A visit missing from `blocks` is allocated at the gate. A job in `not_before_s` keeps its truck parked until then.
     `priority` and `allocation` override the scenario's rules. In a run from a snapshot, jobs that are done or under
-    way and visits that have their crane may stay in the plan, and are passed over.
+    way and visits that have their crane may stay in the plan, and are passed over. With `dispatch`, a truck that
+    has done its list gets the jobs that no list has by that rule.
     """
 
     version: Literal[1] = 1
@@ -22,3 +23,4 @@ class Plan(Record):
     not_before_s: dict[Id, Time] = Field(default_factory=dict)
     priority: TruckClass | None = None
     allocation: AllocationRule | None = None
+    dispatch: Dispatch | None = None

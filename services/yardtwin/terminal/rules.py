@@ -8,6 +8,8 @@ from yardtwin.terminal.fields import Duration, Number, Record, Share, TruckClass
 
 AllocationRule = Literal["least_wait", "least_delay"]
 ALLOCATION_RULES: tuple[AllocationRule, ...] = ("least_wait", "least_delay")
+Dispatch = Literal["plain", "gangs", "nearest", "pooled"]
+DISPATCH_RULES: tuple[Dispatch, ...] = ("plain", "gangs", "nearest", "pooled")
 Spread = Annotated[Number, Field(ge=0, le=2)]
 
 
@@ -29,7 +31,7 @@ class RoutingRules(Record):
 
 
 class Rules(Record):
-    """Right of way, routing, block choice and entry control."""
+    """Right of way, routing, block choice and entry control, and the rule that gives out jobs where no plan does."""
 
     priority: TruckClass = "external"
     headway_s: Headways = Headways()
@@ -39,6 +41,7 @@ class Rules(Record):
     entry_control: bool = True
     allocation: AllocationRule = "least_wait"
     routing: RoutingRules = RoutingRules()
+    dispatch: Dispatch = Field("plain", exclude_if=lambda rule: rule == "plain")
 
 
 class Chance(Record):

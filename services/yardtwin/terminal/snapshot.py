@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from yardtwin.terminal.fields import MAX_ARCS, MAX_FLEET, MAX_NODES, MAX_WORK, Id, Record, Time, TruckClass
+from yardtwin.terminal.fields import MAX_ARCS, MAX_FLEET, MAX_NODES, MAX_WORK, Id, Record, Time, TruckClass, is_empty
 
 Activity = Literal["parked", "buffered", "joining", "standing", "leaving", "driving", "queued", "handling"]
 Stage = Literal["pickup", "dropoff", "gate_in", "deliver", "collect", "gate_out"]
@@ -37,6 +37,7 @@ class TruckState(Record):
     `stage` is the stop that the truck is at or heading for. `route` is the nodes after `node`, as far as they are
     known. `since_s` is when the activity began. Trucks in one queue or on one arc are in the order of `order`, then of
     `since_s`. `busy_s` is an external truck's driving and handling so far, with all of the present arc or lift.
+    `gang` is the crane of an internal truck's latest job, which the dispatch rules go by.
     """
 
     id: Id
@@ -52,6 +53,7 @@ class TruckState(Record):
     order: Annotated[int, Field(ge=0, lt=2**31)] = 0
     busy_s: Time = 0
     memory: EngineMemory | None = None
+    gang: Id | None = None
 
 
 class DoneVisit(Record):
@@ -70,13 +72,17 @@ class ArcEntry(Record):
 
 
 class Snapshot(Record):
-    """`done_jobs` gives the time at which each ended. The work left is whatever else the scenario holds."""
+    """`done_jobs` gives the time at which each ended. The work left is whatever else the scenario holds.
+
+    `ship_lifts_s` is when each ship's latest quay lift ended, or will if it is under way.
+    """
 
     time_s: Time = 0
     trucks: Annotated[tuple[TruckState, ...], Field(max_length=MAX_FLEET + MAX_WORK)] = ()
     done_jobs: dict[Id, Time] = Field(default_factory=dict)
     done_visits: dict[Id, DoneVisit] = Field(default_factory=dict)
     arc_entries: Annotated[tuple[ArcEntry, ...], Field(max_length=2 * MAX_ARCS)] = ()
+    ship_lifts_s: dict[Id, Time] = Field(default_factory=dict, exclude_if=is_empty)
 
     def as_observed(self) -> Self:
         """Without the engine's memory, as a twin would see it."""

@@ -8,18 +8,20 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Plan(_message.Message):
-    __slots__ = ("jobs", "blocks", "not_before_s", "priority", "allocation")
+    __slots__ = ("jobs", "blocks", "not_before_s", "priority", "allocation", "dispatch")
     JOBS_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
     NOT_BEFORE_S_FIELD_NUMBER: _ClassVar[int]
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
     ALLOCATION_FIELD_NUMBER: _ClassVar[int]
+    DISPATCH_FIELD_NUMBER: _ClassVar[int]
     jobs: _containers.RepeatedCompositeFieldContainer[TruckJobs]
     blocks: _containers.RepeatedCompositeFieldContainer[VisitBlock]
     not_before_s: _containers.RepeatedCompositeFieldContainer[JobStart]
     priority: _terminal_pb2.TruckClass
     allocation: _terminal_pb2.AllocationRule
-    def __init__(self, jobs: _Optional[_Iterable[_Union[TruckJobs, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[VisitBlock, _Mapping]]] = ..., not_before_s: _Optional[_Iterable[_Union[JobStart, _Mapping]]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., allocation: _Optional[_Union[_terminal_pb2.AllocationRule, str]] = ...) -> None: ...
+    dispatch: _terminal_pb2.Dispatch
+    def __init__(self, jobs: _Optional[_Iterable[_Union[TruckJobs, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[VisitBlock, _Mapping]]] = ..., not_before_s: _Optional[_Iterable[_Union[JobStart, _Mapping]]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., allocation: _Optional[_Union[_terminal_pb2.AllocationRule, str]] = ..., dispatch: _Optional[_Union[_terminal_pb2.Dispatch, str]] = ...) -> None: ...
 
 class TruckJobs(_message.Message):
     __slots__ = ("truck", "jobs")

@@ -121,14 +121,18 @@ class EvaluatePlansResponse(_message.Message):
     def __init__(self, digests: _Optional[_Union[Digests, _Mapping]] = ..., figures: _Optional[_Iterable[_Union[Figures, _Mapping]]] = ...) -> None: ...
 
 class Figures(_message.Message):
-    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s")
+    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "ship_time_s", "ship_cost_s")
     MAKESPAN_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
+    SHIP_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    SHIP_COST_S_FIELD_NUMBER: _ClassVar[int]
     makespan_s: float
     mean_wait_s: float
     mean_turn_s: float
-    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ...) -> None: ...
+    ship_time_s: float
+    ship_cost_s: float
+    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., ship_time_s: _Optional[float] = ..., ship_cost_s: _Optional[float] = ...) -> None: ...
 
 class PackedPlans(_message.Message):
     __slots__ = ("size", "order", "counts", "blocks", "not_before_ms", "priority", "allocation")
@@ -149,7 +153,7 @@ class PackedPlans(_message.Message):
     def __init__(self, size: _Optional[int] = ..., order: _Optional[bytes] = ..., counts: _Optional[bytes] = ..., blocks: _Optional[bytes] = ..., not_before_ms: _Optional[bytes] = ..., priority: _Optional[bytes] = ..., allocation: _Optional[bytes] = ...) -> None: ...
 
 class PackedScores(_message.Message):
-    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "job_end_s", "job_wait_s", "visit_turn_s", "visit_wait_s", "blocks")
+    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "job_end_s", "job_wait_s", "visit_turn_s", "visit_wait_s", "blocks", "job_quay_s")
     MAKESPAN_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
@@ -158,6 +162,7 @@ class PackedScores(_message.Message):
     VISIT_TURN_S_FIELD_NUMBER: _ClassVar[int]
     VISIT_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    JOB_QUAY_S_FIELD_NUMBER: _ClassVar[int]
     makespan_s: bytes
     mean_wait_s: bytes
     mean_turn_s: bytes
@@ -166,7 +171,8 @@ class PackedScores(_message.Message):
     visit_turn_s: bytes
     visit_wait_s: bytes
     blocks: bytes
-    def __init__(self, makespan_s: _Optional[bytes] = ..., mean_wait_s: _Optional[bytes] = ..., mean_turn_s: _Optional[bytes] = ..., job_end_s: _Optional[bytes] = ..., job_wait_s: _Optional[bytes] = ..., visit_turn_s: _Optional[bytes] = ..., visit_wait_s: _Optional[bytes] = ..., blocks: _Optional[bytes] = ...) -> None: ...
+    job_quay_s: bytes
+    def __init__(self, makespan_s: _Optional[bytes] = ..., mean_wait_s: _Optional[bytes] = ..., mean_turn_s: _Optional[bytes] = ..., job_end_s: _Optional[bytes] = ..., job_wait_s: _Optional[bytes] = ..., visit_turn_s: _Optional[bytes] = ..., visit_wait_s: _Optional[bytes] = ..., blocks: _Optional[bytes] = ..., job_quay_s: _Optional[bytes] = ...) -> None: ...
 
 class EvaluatePackedRequest(_message.Message):
     __slots__ = ("model", "plans", "seed")

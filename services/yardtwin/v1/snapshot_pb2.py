@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from yardtwin.v1 import terminal_pb2 as yardtwin_dot_v1_dot_terminal__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1ayardtwin/v1/snapshot.proto\x12\x0byardtwin.v1\x1a\x1ayardtwin/v1/terminal.proto\"\xdf\x02\n\x08Snapshot\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12\'\n\x06trucks\x18\x02 \x03(\x0b\x32\x17.yardtwin.v1.TruckState\x12\x36\n\tdone_jobs\x18\x03 \x03(\x0b\x32#.yardtwin.v1.Snapshot.DoneJobsEntry\x12:\n\x0b\x64one_visits\x18\x04 \x03(\x0b\x32%.yardtwin.v1.Snapshot.DoneVisitsEntry\x12*\n\x0b\x61rc_entries\x18\x05 \x03(\x0b\x32\x15.yardtwin.v1.ArcEntry\x1a/\n\rDoneJobsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1aI\n\x0f\x44oneVisitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.yardtwin.v1.DoneVisit:\x02\x38\x01\"\xe0\x02\n\nTruckState\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x08\x61\x63tivity\x18\x02 \x01(\x0e\x32\x15.yardtwin.v1.Activity\x12\x0c\n\x04node\x18\x03 \x01(\t\x12\x18\n\x0b\x63oming_from\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x0f\n\x07since_s\x18\x05 \x01(\x01\x12\x14\n\x07until_s\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03job\x18\x07 \x01(\tH\x02\x88\x01\x01\x12!\n\x05stage\x18\x08 \x01(\x0e\x32\x12.yardtwin.v1.Stage\x12\x12\n\x05\x62lock\x18\t \x01(\tH\x03\x88\x01\x01\x12\r\n\x05route\x18\n \x03(\t\x12\r\n\x05order\x18\x0b \x01(\x05\x12\x0e\n\x06\x62usy_s\x18\x0c \x01(\x01\x12)\n\x06memory\x18\r \x01(\x0b\x32\x19.yardtwin.v1.EngineMemoryB\x0e\n\x0c_coming_fromB\n\n\x08_until_sB\x06\n\x04_jobB\x08\n\x06_block\"q\n\x0c\x45ngineMemory\x12\x13\n\x06wake_s\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x66ollow_s\x18\x02 \x01(\x01\x12\x10\n\x08in_queue\x18\x03 \x01(\x08\x12\x0f\n\x07\x63leared\x18\x04 \x01(\x08\x12\x0c\n\x04held\x18\x05 \x01(\x08\x42\t\n\x07_wake_s\"I\n\tDoneVisit\x12\x0e\n\x06turn_s\x18\x01 \x01(\x01\x12\x0e\n\x06wait_s\x18\x02 \x01(\x01\x12\x12\n\x05\x62lock\x18\x03 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_block\"b\n\x08\x41rcEntry\x12\x0c\n\x04\x66rom\x18\x01 \x01(\t\x12\n\n\x02to\x18\x02 \x01(\t\x12\x0e\n\x06time_s\x18\x03 \x01(\x01\x12,\n\x0btruck_class\x18\x04 \x01(\x0e\x32\x17.yardtwin.v1.TruckClass*\xd5\x01\n\x08\x41\x63tivity\x12\x18\n\x14\x41\x43TIVITY_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x41\x43TIVITY_PARKED\x10\x01\x12\x15\n\x11\x41\x43TIVITY_BUFFERED\x10\x02\x12\x14\n\x10\x41\x43TIVITY_JOINING\x10\x03\x12\x15\n\x11\x41\x43TIVITY_STANDING\x10\x04\x12\x14\n\x10\x41\x43TIVITY_LEAVING\x10\x05\x12\x14\n\x10\x41\x43TIVITY_DRIVING\x10\x06\x12\x13\n\x0f\x41\x43TIVITY_QUEUED\x10\x07\x12\x15\n\x11\x41\x43TIVITY_HANDLING\x10\x08*\x90\x01\n\x05Stage\x12\x15\n\x11STAGE_UNSPECIFIED\x10\x00\x12\x10\n\x0cSTAGE_PICKUP\x10\x01\x12\x11\n\rSTAGE_DROPOFF\x10\x02\x12\x11\n\rSTAGE_GATE_IN\x10\x03\x12\x11\n\rSTAGE_DELIVER\x10\x04\x12\x11\n\rSTAGE_COLLECT\x10\x05\x12\x12\n\x0eSTAGE_GATE_OUT\x10\x06\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1ayardtwin/v1/snapshot.proto\x12\x0byardtwin.v1\x1a\x1ayardtwin/v1/terminal.proto\"\xcf\x03\n\x08Snapshot\x12\x0e\n\x06time_s\x18\x01 \x01(\x01\x12\'\n\x06trucks\x18\x02 \x03(\x0b\x32\x17.yardtwin.v1.TruckState\x12\x36\n\tdone_jobs\x18\x03 \x03(\x0b\x32#.yardtwin.v1.Snapshot.DoneJobsEntry\x12:\n\x0b\x64one_visits\x18\x04 \x03(\x0b\x32%.yardtwin.v1.Snapshot.DoneVisitsEntry\x12*\n\x0b\x61rc_entries\x18\x05 \x03(\x0b\x32\x15.yardtwin.v1.ArcEntry\x12;\n\x0cship_lifts_s\x18\x06 \x03(\x0b\x32%.yardtwin.v1.Snapshot.ShipLiftsSEntry\x1a/\n\rDoneJobsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1aI\n\x0f\x44oneVisitsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.yardtwin.v1.DoneVisit:\x02\x38\x01\x1a\x31\n\x0fShipLiftsSEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"\xfc\x02\n\nTruckState\x12\n\n\x02id\x18\x01 \x01(\t\x12\'\n\x08\x61\x63tivity\x18\x02 \x01(\x0e\x32\x15.yardtwin.v1.Activity\x12\x0c\n\x04node\x18\x03 \x01(\t\x12\x18\n\x0b\x63oming_from\x18\x04 \x01(\tH\x00\x88\x01\x01\x12\x0f\n\x07since_s\x18\x05 \x01(\x01\x12\x14\n\x07until_s\x18\x06 \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03job\x18\x07 \x01(\tH\x02\x88\x01\x01\x12!\n\x05stage\x18\x08 \x01(\x0e\x32\x12.yardtwin.v1.Stage\x12\x12\n\x05\x62lock\x18\t \x01(\tH\x03\x88\x01\x01\x12\r\n\x05route\x18\n \x03(\t\x12\r\n\x05order\x18\x0b \x01(\x05\x12\x0e\n\x06\x62usy_s\x18\x0c \x01(\x01\x12)\n\x06memory\x18\r \x01(\x0b\x32\x19.yardtwin.v1.EngineMemory\x12\x11\n\x04gang\x18\x0e \x01(\tH\x04\x88\x01\x01\x42\x0e\n\x0c_coming_fromB\n\n\x08_until_sB\x06\n\x04_jobB\x08\n\x06_blockB\x07\n\x05_gang\"q\n\x0c\x45ngineMemory\x12\x13\n\x06wake_s\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x08\x66ollow_s\x18\x02 \x01(\x01\x12\x10\n\x08in_queue\x18\x03 \x01(\x08\x12\x0f\n\x07\x63leared\x18\x04 \x01(\x08\x12\x0c\n\x04held\x18\x05 \x01(\x08\x42\t\n\x07_wake_s\"I\n\tDoneVisit\x12\x0e\n\x06turn_s\x18\x01 \x01(\x01\x12\x0e\n\x06wait_s\x18\x02 \x01(\x01\x12\x12\n\x05\x62lock\x18\x03 \x01(\tH\x00\x88\x01\x01\x42\x08\n\x06_block\"b\n\x08\x41rcEntry\x12\x0c\n\x04\x66rom\x18\x01 \x01(\t\x12\n\n\x02to\x18\x02 \x01(\t\x12\x0e\n\x06time_s\x18\x03 \x01(\x01\x12,\n\x0btruck_class\x18\x04 \x01(\x0e\x32\x17.yardtwin.v1.TruckClass*\xd5\x01\n\x08\x41\x63tivity\x12\x18\n\x14\x41\x43TIVITY_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x41\x43TIVITY_PARKED\x10\x01\x12\x15\n\x11\x41\x43TIVITY_BUFFERED\x10\x02\x12\x14\n\x10\x41\x43TIVITY_JOINING\x10\x03\x12\x15\n\x11\x41\x43TIVITY_STANDING\x10\x04\x12\x14\n\x10\x41\x43TIVITY_LEAVING\x10\x05\x12\x14\n\x10\x41\x43TIVITY_DRIVING\x10\x06\x12\x13\n\x0f\x41\x43TIVITY_QUEUED\x10\x07\x12\x15\n\x11\x41\x43TIVITY_HANDLING\x10\x08*\x90\x01\n\x05Stage\x12\x15\n\x11STAGE_UNSPECIFIED\x10\x00\x12\x10\n\x0cSTAGE_PICKUP\x10\x01\x12\x11\n\rSTAGE_DROPOFF\x10\x02\x12\x11\n\rSTAGE_GATE_IN\x10\x03\x12\x11\n\rSTAGE_DELIVER\x10\x04\x12\x11\n\rSTAGE_COLLECT\x10\x05\x12\x12\n\x0eSTAGE_GATE_OUT\x10\x06\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,22 +36,26 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SNAPSHOT_DONEJOBSENTRY']._serialized_options = b'8\001'
   _globals['_SNAPSHOT_DONEVISITSENTRY']._loaded_options = None
   _globals['_SNAPSHOT_DONEVISITSENTRY']._serialized_options = b'8\001'
-  _globals['_ACTIVITY']._serialized_start=1071
-  _globals['_ACTIVITY']._serialized_end=1284
-  _globals['_STAGE']._serialized_start=1287
-  _globals['_STAGE']._serialized_end=1431
+  _globals['_SNAPSHOT_SHIPLIFTSSENTRY']._loaded_options = None
+  _globals['_SNAPSHOT_SHIPLIFTSSENTRY']._serialized_options = b'8\001'
+  _globals['_ACTIVITY']._serialized_start=1211
+  _globals['_ACTIVITY']._serialized_end=1424
+  _globals['_STAGE']._serialized_start=1427
+  _globals['_STAGE']._serialized_end=1571
   _globals['_SNAPSHOT']._serialized_start=72
-  _globals['_SNAPSHOT']._serialized_end=423
-  _globals['_SNAPSHOT_DONEJOBSENTRY']._serialized_start=301
-  _globals['_SNAPSHOT_DONEJOBSENTRY']._serialized_end=348
-  _globals['_SNAPSHOT_DONEVISITSENTRY']._serialized_start=350
-  _globals['_SNAPSHOT_DONEVISITSENTRY']._serialized_end=423
-  _globals['_TRUCKSTATE']._serialized_start=426
-  _globals['_TRUCKSTATE']._serialized_end=778
-  _globals['_ENGINEMEMORY']._serialized_start=780
-  _globals['_ENGINEMEMORY']._serialized_end=893
-  _globals['_DONEVISIT']._serialized_start=895
-  _globals['_DONEVISIT']._serialized_end=968
-  _globals['_ARCENTRY']._serialized_start=970
-  _globals['_ARCENTRY']._serialized_end=1068
+  _globals['_SNAPSHOT']._serialized_end=535
+  _globals['_SNAPSHOT_DONEJOBSENTRY']._serialized_start=362
+  _globals['_SNAPSHOT_DONEJOBSENTRY']._serialized_end=409
+  _globals['_SNAPSHOT_DONEVISITSENTRY']._serialized_start=411
+  _globals['_SNAPSHOT_DONEVISITSENTRY']._serialized_end=484
+  _globals['_SNAPSHOT_SHIPLIFTSSENTRY']._serialized_start=486
+  _globals['_SNAPSHOT_SHIPLIFTSSENTRY']._serialized_end=535
+  _globals['_TRUCKSTATE']._serialized_start=538
+  _globals['_TRUCKSTATE']._serialized_end=918
+  _globals['_ENGINEMEMORY']._serialized_start=920
+  _globals['_ENGINEMEMORY']._serialized_end=1033
+  _globals['_DONEVISIT']._serialized_start=1035
+  _globals['_DONEVISIT']._serialized_end=1108
+  _globals['_ARCENTRY']._serialized_start=1110
+  _globals['_ARCENTRY']._serialized_end=1208
 # @@protoc_insertion_point(module_scope)

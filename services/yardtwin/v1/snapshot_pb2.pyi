@@ -47,7 +47,7 @@ STAGE_COLLECT: Stage
 STAGE_GATE_OUT: Stage
 
 class Snapshot(_message.Message):
-    __slots__ = ("time_s", "trucks", "done_jobs", "done_visits", "arc_entries")
+    __slots__ = ("time_s", "trucks", "done_jobs", "done_visits", "arc_entries", "ship_lifts_s")
     class DoneJobsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -62,20 +62,29 @@ class Snapshot(_message.Message):
         key: str
         value: DoneVisit
         def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[DoneVisit, _Mapping]] = ...) -> None: ...
+    class ShipLiftsSEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     TRUCKS_FIELD_NUMBER: _ClassVar[int]
     DONE_JOBS_FIELD_NUMBER: _ClassVar[int]
     DONE_VISITS_FIELD_NUMBER: _ClassVar[int]
     ARC_ENTRIES_FIELD_NUMBER: _ClassVar[int]
+    SHIP_LIFTS_S_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     trucks: _containers.RepeatedCompositeFieldContainer[TruckState]
     done_jobs: _containers.ScalarMap[str, float]
     done_visits: _containers.MessageMap[str, DoneVisit]
     arc_entries: _containers.RepeatedCompositeFieldContainer[ArcEntry]
-    def __init__(self, time_s: _Optional[float] = ..., trucks: _Optional[_Iterable[_Union[TruckState, _Mapping]]] = ..., done_jobs: _Optional[_Mapping[str, float]] = ..., done_visits: _Optional[_Mapping[str, DoneVisit]] = ..., arc_entries: _Optional[_Iterable[_Union[ArcEntry, _Mapping]]] = ...) -> None: ...
+    ship_lifts_s: _containers.ScalarMap[str, float]
+    def __init__(self, time_s: _Optional[float] = ..., trucks: _Optional[_Iterable[_Union[TruckState, _Mapping]]] = ..., done_jobs: _Optional[_Mapping[str, float]] = ..., done_visits: _Optional[_Mapping[str, DoneVisit]] = ..., arc_entries: _Optional[_Iterable[_Union[ArcEntry, _Mapping]]] = ..., ship_lifts_s: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class TruckState(_message.Message):
-    __slots__ = ("id", "activity", "node", "coming_from", "since_s", "until_s", "job", "stage", "block", "route", "order", "busy_s", "memory")
+    __slots__ = ("id", "activity", "node", "coming_from", "since_s", "until_s", "job", "stage", "block", "route", "order", "busy_s", "memory", "gang")
     ID_FIELD_NUMBER: _ClassVar[int]
     ACTIVITY_FIELD_NUMBER: _ClassVar[int]
     NODE_FIELD_NUMBER: _ClassVar[int]
@@ -89,6 +98,7 @@ class TruckState(_message.Message):
     ORDER_FIELD_NUMBER: _ClassVar[int]
     BUSY_S_FIELD_NUMBER: _ClassVar[int]
     MEMORY_FIELD_NUMBER: _ClassVar[int]
+    GANG_FIELD_NUMBER: _ClassVar[int]
     id: str
     activity: Activity
     node: str
@@ -102,7 +112,8 @@ class TruckState(_message.Message):
     order: int
     busy_s: float
     memory: EngineMemory
-    def __init__(self, id: _Optional[str] = ..., activity: _Optional[_Union[Activity, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ..., job: _Optional[str] = ..., stage: _Optional[_Union[Stage, str]] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., order: _Optional[int] = ..., busy_s: _Optional[float] = ..., memory: _Optional[_Union[EngineMemory, _Mapping]] = ...) -> None: ...
+    gang: str
+    def __init__(self, id: _Optional[str] = ..., activity: _Optional[_Union[Activity, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ..., job: _Optional[str] = ..., stage: _Optional[_Union[Stage, str]] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., order: _Optional[int] = ..., busy_s: _Optional[float] = ..., memory: _Optional[_Union[EngineMemory, _Mapping]] = ..., gang: _Optional[str] = ...) -> None: ...
 
 class EngineMemory(_message.Message):
     __slots__ = ("wake_s", "follow_s", "in_queue", "cleared", "held")

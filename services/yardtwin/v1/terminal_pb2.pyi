@@ -28,6 +28,14 @@ class AllocationRule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ALLOCATION_RULE_LEAST_WAIT: _ClassVar[AllocationRule]
     ALLOCATION_RULE_LEAST_DELAY: _ClassVar[AllocationRule]
 
+class Dispatch(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    DISPATCH_UNSPECIFIED: _ClassVar[Dispatch]
+    DISPATCH_PLAIN: _ClassVar[Dispatch]
+    DISPATCH_GANGS: _ClassVar[Dispatch]
+    DISPATCH_NEAREST: _ClassVar[Dispatch]
+    DISPATCH_POOLED: _ClassVar[Dispatch]
+
 class DownstreamForm(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     DOWNSTREAM_FORM_UNSPECIFIED: _ClassVar[DownstreamForm]
@@ -45,6 +53,11 @@ TRUCK_CLASS_EXTERNAL: TruckClass
 ALLOCATION_RULE_UNSPECIFIED: AllocationRule
 ALLOCATION_RULE_LEAST_WAIT: AllocationRule
 ALLOCATION_RULE_LEAST_DELAY: AllocationRule
+DISPATCH_UNSPECIFIED: Dispatch
+DISPATCH_PLAIN: Dispatch
+DISPATCH_GANGS: Dispatch
+DISPATCH_NEAREST: Dispatch
+DISPATCH_POOLED: Dispatch
 DOWNSTREAM_FORM_UNSPECIFIED: DownstreamForm
 DOWNSTREAM_FORM_EXCESS: DownstreamForm
 DOWNSTREAM_FORM_LITERAL: DownstreamForm
@@ -111,7 +124,7 @@ class GeoReference(_message.Message):
     def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., rotation_deg: _Optional[float] = ...) -> None: ...
 
 class Rules(_message.Message):
-    __slots__ = ("priority", "headway_s", "yield_window_s", "promote_after_s", "entry_control", "allocation", "routing")
+    __slots__ = ("priority", "headway_s", "yield_window_s", "promote_after_s", "entry_control", "allocation", "routing", "dispatch")
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
     HEADWAY_S_FIELD_NUMBER: _ClassVar[int]
     YIELD_WINDOW_S_FIELD_NUMBER: _ClassVar[int]
@@ -119,6 +132,7 @@ class Rules(_message.Message):
     ENTRY_CONTROL_FIELD_NUMBER: _ClassVar[int]
     ALLOCATION_FIELD_NUMBER: _ClassVar[int]
     ROUTING_FIELD_NUMBER: _ClassVar[int]
+    DISPATCH_FIELD_NUMBER: _ClassVar[int]
     priority: TruckClass
     headway_s: Headways
     yield_window_s: float
@@ -126,7 +140,8 @@ class Rules(_message.Message):
     entry_control: bool
     allocation: AllocationRule
     routing: RoutingRules
-    def __init__(self, priority: _Optional[_Union[TruckClass, str]] = ..., headway_s: _Optional[_Union[Headways, _Mapping]] = ..., yield_window_s: _Optional[float] = ..., promote_after_s: _Optional[float] = ..., entry_control: _Optional[bool] = ..., allocation: _Optional[_Union[AllocationRule, str]] = ..., routing: _Optional[_Union[RoutingRules, _Mapping]] = ...) -> None: ...
+    dispatch: Dispatch
+    def __init__(self, priority: _Optional[_Union[TruckClass, str]] = ..., headway_s: _Optional[_Union[Headways, _Mapping]] = ..., yield_window_s: _Optional[float] = ..., promote_after_s: _Optional[float] = ..., entry_control: _Optional[bool] = ..., allocation: _Optional[_Union[AllocationRule, str]] = ..., routing: _Optional[_Union[RoutingRules, _Mapping]] = ..., dispatch: _Optional[_Union[Dispatch, str]] = ...) -> None: ...
 
 class Headways(_message.Message):
     __slots__ = ("internal", "mixed", "external")

@@ -13,7 +13,7 @@ from yardtwin.twin.running import describing
 
 
 def draws(finishes_s, turns_s=(400, 400)):
-    return [Scores(np.array(row, float), np.zeros(2), np.array(turns_s, float), *[None] * 5) for row in finishes_s]
+    return [Scores(np.array(row, float), np.zeros(2), np.array(turns_s, float), *[None] * 6) for row in finishes_s]
 
 
 @pytest.mark.parametrize(

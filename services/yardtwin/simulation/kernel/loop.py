@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.native import Bundle, Ints, compiled, inlined, ints
 from yardtwin.native.backup import Backup, put_back
 from yardtwin.native.lists import NONE, append, empty_lists
@@ -12,6 +13,7 @@ from yardtwin.simulation.kernel.agenda import new_agenda, next_due, schedule
 from yardtwin.simulation.kernel.traffic import Traffic, end_hold, hold, inside, outside, retry_held, wake_by, wake_first
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.control import override
+from yardtwin.simulation.shared.dispatch import reserve_lists
 from yardtwin.simulation.shared.disruptions import apply_disruptions
 from yardtwin.simulation.shared.world import World
 
@@ -28,6 +30,7 @@ class Batch(Bundle):
     unfinished: Ints
     job_end_ms: Ints
     job_wait_ms: Ints
+    job_quay_ms: Ints
     turn_ms: Ints
     wait_ms: Ints
     delivered_to: NDArray[np.int32]
@@ -109,6 +112,7 @@ def run_batch(world: World, traffic: Traffic, start: Backup, batch: Batch, first
         batch.unfinished[row] = world.unfinished
         for j in range(len(world.jobs)):
             batch.job_end_ms[row, j], batch.job_wait_ms[row, j] = world.jobs[j].end_ms, world.jobs[j].wait_ms
+            batch.job_quay_ms[row, j] = world.jobs[j].quay_ms
         for v in range(len(world.visits)):
             batch.turn_ms[row, v], batch.wait_ms[row, v] = world.visits[v].turn_ms, world.visits[v].wait_ms
             batch.delivered_to[row, v] = world.stops[len(world.work.homes) + v, w.FIRST_LIFT]
@@ -117,7 +121,7 @@ def run_batch(world: World, traffic: Traffic, start: Backup, batch: Batch, first
 @inlined
 def _load_plan(world: World, batch: Batch, row: int) -> None:
     plan = world.plan
-    plan.dispatch, plan.priority, plan.allocation = 0, batch.priority[row], batch.allocation[row]
+    plan.priority, plan.allocation = batch.priority[row], batch.allocation[row]
     for index in range(batch.order.shape[1]):
         plan.order[index] = batch.order[row, index]
     end = 0
@@ -125,6 +129,9 @@ def _load_plan(world: World, batch: Batch, row: int) -> None:
         plan.next_job[t] = end
         end += batch.counts[row, t]
         plan.end_job[t] = end
+    plan.dispatch = NO_RULE if end == batch.order.shape[1] else world.work.dispatch
+    if plan.dispatch != NO_RULE:
+        reserve_lists(world)
     for j in range(batch.not_before_ms.shape[1]):
         plan.not_before_ms[j] = batch.not_before_ms[row, j]
     for v in range(batch.blocks.shape[1]):

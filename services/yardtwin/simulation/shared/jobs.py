@@ -1,28 +1,34 @@
 """Which job an internal truck does next, and when."""
 
+from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
-from yardtwin.simulation.shared.world import FIRST_LIFT, OPEN, TAKEN, World, to_go_ms
+from yardtwin.simulation.shared.dispatch import can_do, dispatch
+from yardtwin.simulation.shared.world import FIRST_LIFT, World, to_go_ms
 
 
 @compiled
 def departure_ms(world: World, t: int) -> int:
-    """When a parked truck sets off: in service, no sooner than the plan says, and not to arrive before release."""
+    """When a parked truck sets off: in service, no sooner than the plan says, and not to arrive too early."""
     truck, plan = world.trucks[t], world.plan
     if truck.out_until_ms > world.now_ms:
         return truck.out_until_ms
-    if truck.job == NONE and plan.dispatch:
-        _dispatch(world, t)
+    if truck.job == NONE and plan.dispatch != NO_RULE and plan.next_job[t] == plan.end_job[t]:
+        again_ms = dispatch(world, t)
+        if truck.job == NONE:
+            return again_ms
     j = truck.job
     if j == NONE:
         if plan.next_job[t] == plan.end_job[t]:
             return NEVER
         j = plan.order[plan.next_job[t]]
-    if not _can_do(world, t, j):
+    if not can_do(world, t, j):
         return NEVER
     job = world.work.jobs[j]
-    return max(plan.not_before_ms[j], job.release_ms - to_go_ms(world, INTERNAL, truck.place, job.pickup))
+    return max(
+        plan.not_before_ms[j], _opens_ms(world, j, job.pickup) - to_go_ms(world, INTERNAL, truck.place, job.pickup)
+    )
 
 
 @compiled
@@ -34,30 +40,12 @@ def turn_ms(world: World, t: int) -> int:
     job = world.work.jobs[truck.job]
     if job.follows_at == truck.stage and world.jobs[job.after].progress < job.after_progress:
         return NEVER
-    return job.release_ms if truck.stage == FIRST_LIFT else 0
+    opens_ms = _opens_ms(world, truck.job, world.stops[t, truck.stage])
+    return opens_ms if truck.stage == FIRST_LIFT or opens_ms > job.release_ms else 0
 
 
 @inlined
-def dropoff_of(world: World, t: int, j: int) -> int:
-    dropoff = world.work.jobs[j].dropoff
-    return world.work.homes[t] if dropoff == NONE else dropoff
-
-
-@inlined
-def _can_do(world: World, t: int, j: int) -> bool:
-    pickup = world.work.jobs[j].pickup
-    empty_ms = to_go_ms(world, INTERNAL, world.trucks[t].place, pickup)
-    return empty_ms + to_go_ms(world, INTERNAL, pickup, dropoff_of(world, t, j)) < NEVER
-
-
-@inlined
-def _dispatch(world: World, t: int) -> None:
-    """Plain dispatch: the truck that is free takes the first open job that it can reach."""
-    order = world.work.dispatch_order
-    while world.first_open < len(order) and world.jobs[order[world.first_open]].progress != OPEN:
-        world.first_open += 1
-    for index in range(world.first_open, len(order)):
-        if world.jobs[order[index]].progress == OPEN and _can_do(world, t, order[index]):
-            world.trucks[t].job = order[index]
-            world.jobs[order[index]].progress = TAKEN
-            return
+def _opens_ms(world: World, j: int, node: int) -> int:
+    """No lift comes before its job's release, and none at the quay before its ship berths."""
+    backlog = world.board.backlog
+    return max(backlog.jobs[j].release_ms, backlog.jobs[j].berth_ms if backlog.nodes[node].is_quay else 0)

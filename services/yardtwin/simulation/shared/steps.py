@@ -1,5 +1,6 @@
 """The record of each thing that a truck does. An engine decides when it may; these say what it then is and has done."""
 
+from yardtwin.dispatching.board import dropoff_for
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE, append, remove
 from yardtwin.native.units import INTERNAL
@@ -9,8 +10,8 @@ from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.blocks import choose_block
 from yardtwin.simulation.shared.chance import HANDLING_SPREAD, drawn_ms
 from yardtwin.simulation.shared.control import moved, withdraw
+from yardtwin.simulation.shared.dispatch import hand_over
 from yardtwin.simulation.shared.gates import choose_gate_in, choose_gate_out
-from yardtwin.simulation.shared.jobs import dropoff_of
 from yardtwin.simulation.shared.paths import complete_path, replan
 from yardtwin.simulation.shared.world import World, note
 
@@ -38,10 +39,11 @@ def start_job(world: World, t: int) -> None:
     if truck.job == NONE:
         truck.job = plan.order[plan.next_job[t]]
         plan.next_job[t] += 1
+    hand_over(world, t, truck.job)
     world.jobs[truck.job].progress, world.jobs[truck.job].wait_ms = w.TAKEN, -world.now_ms
     truck.luck, truck.busy_ms = world.work.jobs[truck.job].luck, 0
     world.stops[t, w.FIRST_LIFT] = world.work.jobs[truck.job].pickup
-    world.stops[t, w.SECOND_LIFT], world.stops[t, w.GATE_OUT] = dropoff_of(world, t, truck.job), NONE
+    world.stops[t, w.SECOND_LIFT], world.stops[t, w.GATE_OUT] = dropoff_for(world.board, t, truck.job), NONE
     _set_off(world, t, w.FIRST_LIFT)
     at_pickup = truck.place == world.stops[t, w.FIRST_LIFT]
     begin(world, t, w.BUFFERED if at_pickup else w.JOINING)
@@ -112,6 +114,8 @@ def start_lift(world: World, t: int) -> None:
     service_ms = drawn_ms(world, t, world.network.nodes[truck.place].service_ms, HANDLING_SPREAD, truck.place)
     truck.until_ms = world.now_ms + service_ms
     truck.busy_ms += service_ms
+    if truck.job != NONE and world.board.backlog.nodes[truck.place].is_quay:
+        world.jobs[truck.job].quay_ms = truck.until_ms
     if service_ms or w.GATE_IN < truck.stage < w.GATE_OUT:
         note(world, t, w.HANDLED, truck.place, service_ms)
     begin(world, t, w.HANDLING)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yardtwin.allocation.forecast import Forecast
+from yardtwin.dispatching.board import Board
 from yardtwin.native import Bundle, Ints, Records, inlined
 from yardtwin.native.lists import Lists
 from yardtwin.routing.costs import Roads
@@ -34,6 +35,7 @@ class Ways(Bundle):
     """Free-flow ways to each *site*, a node that a truck can be sent to: [class, `site[target]`, node]."""
 
     changing = False
+    sites: Ints
     site: Ints
     to_go_ms: Ints
     first_arc: NDArray[np.int32]
@@ -55,13 +57,14 @@ class Work(Bundle):
     spreads: NDArray[np.float64]
     """The lognormal's sigma for internal driving, external driving and handling."""
     seed: int
+    dispatch: int
     yield_window_ms: int
     promote_after_ms: int
     replan_ratio: int
 
 
 class Decisions(Bundle):
-    """The plan being run. Truck t has `order[next_job[t]:end_job[t]]` left, unless jobs go out by plain dispatch."""
+    """The plan being run. Truck t has `order[next_job[t]:end_job[t]]` left, and then goes by the rule `dispatch`."""
 
     changing = False
     dispatch: int
@@ -116,6 +119,7 @@ class World(Bundle):
     log: Log
     roads: Roads
     control: Control
+    board: Board
     trucks: Records
     stops: Ints
     inbound: Lists

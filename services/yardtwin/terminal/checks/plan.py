@@ -41,8 +41,11 @@ def plan_faults(plan: Plan, scenario: Scenario, snapshot: Snapshot | None = None
                 yield Fault(("jobs", truck, index), f"the job {job!r} is repeated: {given[job]!r} has it already")
             given.setdefault(job, truck)
     for job in jobs:
-        if job not in given and job not in settled:
+        if job not in given and job not in settled and plan.dispatch is None:
             yield Fault(("jobs",), f"no truck has the job {job!r}")
+    for job in [job for job in given if job in jobs and job not in settled] if plan.dispatch else ():
+        if (after := jobs[job].after) is not None and after not in given and after not in settled:
+            yield Fault(("jobs", given[job]), f"the job {job!r} follows {after!r}, so that must be in a list too")
     left = {
         truck: [jobs[job] for job in listed if job in jobs and job not in settled]
         for truck, listed in plan.jobs.items()

@@ -1,0 +1,82 @@
+"""Jobs that go out by a rule: what a run shows the rule, and what it does with the answer."""
+
+from yardtwin.dispatching.board import dropoff_for, take
+from yardtwin.dispatching.rules import PLAIN, choose
+from yardtwin.native import compiled, inlined
+from yardtwin.native.lists import NONE
+from yardtwin.native.units import INTERNAL, NEVER
+from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.world import World, node_ahead, to_go_ms
+
+
+@inlined
+def dispatch(world: World, t: int) -> int:
+    """Give the parked truck a job, or return when it should ask again."""
+    truck = world.trucks[t]
+    if world.plan.dispatch == PLAIN:
+        j, again_ms = _first_open(world, t), NEVER
+    else:
+        j, again_ms = choose(world.board, world.plan.dispatch, t, not observe(world))
+        if j != NONE and world.now_ms > truck.since_ms:
+            world.plan.not_before_ms[j] = max(world.plan.not_before_ms[j], world.now_ms)
+    if j != NONE:
+        truck.job, world.jobs[j].progress = j, w.TAKEN
+        hand_over(world, t, j)
+    return again_ms
+
+
+@inlined
+def hand_over(world: World, t: int, j: int) -> None:
+    board = world.board
+    take(board, j)
+    board.trucks[t].gang = board.backlog.queues[board.backlog.jobs[j].queue].crane
+
+
+@compiled
+def reserve_lists(world: World) -> None:
+    """Keep the jobs in the plan's lists from the rule."""
+    plan = world.plan
+    for t in range(len(plan.next_job)):
+        for index in range(plan.next_job[t], plan.end_job[t]):
+            take(world.board, plan.order[index])
+
+
+@compiled
+def observe(world: World) -> bool:
+    """Bring the board up to the present. Returns whether any internal truck is driving or being lifted."""
+    board, moving = world.board, False
+    board.now_ms = world.now_ms
+    for t in range(len(board.trucks)):
+        truck, seen = world.trucks[t], board.trucks[t]
+        timed = truck.activity in (w.DRIVING, w.HANDLING) and truck.until_ms > world.now_ms
+        moving |= timed
+        seen.job, seen.out_ms, seen.node = truck.job, truck.out_until_ms, node_ahead(world, truck.place)
+        seen.loaded = truck.job != NONE and truck.activity != w.PARKED and truck.stage == w.SECOND_LIFT
+        seen.lifting, seen.due_ms = truck.activity == w.HANDLING, max(world.now_ms, truck.until_ms if timed else 0)
+        if truck.job != NONE:
+            stop = dropoff_for(board, t, truck.job) if seen.loaded else world.work.jobs[truck.job].pickup
+            seen.due_ms += to_go_ms(world, INTERNAL, seen.node, stop)
+            seen.node = stop
+    for index in range(len(world.ways.sites)):
+        node = world.ways.sites[index]
+        board.calls[node], board.down_ms[node] = world.inbound.ends[node].length, world.down_until_ms[node]
+    return moving
+
+
+@inlined
+def can_do(world: World, t: int, j: int) -> bool:
+    pickup = world.work.jobs[j].pickup
+    empty_ms = to_go_ms(world, INTERNAL, world.trucks[t].place, pickup)
+    return empty_ms + to_go_ms(world, INTERNAL, pickup, dropoff_for(world.board, t, j)) < NEVER
+
+
+@inlined
+def _first_open(world: World, t: int) -> int:
+    """Plain dispatch: the first open job in the table that the truck can reach."""
+    order, taken = world.work.dispatch_order, world.board.taken
+    while world.first_open < len(order) and taken[order[world.first_open]]:
+        world.first_open += 1
+    for index in range(world.first_open, len(order)):
+        if not taken[order[index]] and can_do(world, t, order[index]):
+            return order[index]
+    return NONE
