@@ -1,7 +1,6 @@
 """yardtwin serve twin, and yardtwin backup"""
 
-from contextlib import ExitStack
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,11 +9,9 @@ from yardtwin.cli.common.inputs import Reader, reads_files
 from yardtwin.cli.common.options import with_flags
 from yardtwin.formats.faults import printable
 from yardtwin.rpc.settings import Credentials, ServerSettings, bad_setting
+from yardtwin.twin.api.settings import ApiSettings, StandbySettings
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
 from yardtwin.web.settings import WebSettings, site_of
-
-if TYPE_CHECKING:
-    from yardtwin.twin.running.live import LiveTwin
 
 _Source = Annotated[
     str | None,
@@ -47,6 +44,8 @@ _NoWork = Annotated[
     server=ServerSettings,
     remote=Credentials,
     page=WebSettings,
+    api=ApiSettings,
+    standby=StandbySettings,
 )
 def twin(
     reader: Reader,
@@ -56,6 +55,8 @@ def twin(
     server: ServerSettings,
     remote: Credentials,
     page: WebSettings,
+    api: ApiSettings,
+    standby: StandbySettings,
     source: _Source = None,
     journal: _JournalFile = None,
     feed_file: FeedFile = None,
@@ -66,29 +67,13 @@ def twin(
         raise bad_setting("SCENARIO", "is missing: give a file or a bundled example, or set YARDTWIN_SCENARIO")
     scenario = reader.scenario(source)
     if no_work:
-        scenario = scenario.replace(jobs=(), visits=(), arrivals=())
+        scenario = scenario.replace(ships=(), jobs=(), visits=(), arrivals=())
     broker_settings, feed = read_feed_settings(feed_file)
     broker_settings, site = broker.over(broker_settings), site_of(page)
 
-    from yardtwin.rpc.server import serve
-    from yardtwin.twin.api.service import TwinService
-    from yardtwin.twin.journal import Journal
-    from yardtwin.twin.running.live import LiveTwin
-    from yardtwin.twin.services.remote import RemoteServices
+    from yardtwin.cli.serving.running import TwinProcess
 
-    def make(stack: ExitStack) -> "LiveTwin":
-        services = RemoteServices(scenario, addresses, remote, settings.search_s)
-        stack.callback(services.close)
-        services.start()
-        live = stack.enter_context(LiveTwin(scenario, settings, services, book, broker_settings, feed))
-        if site:
-            from yardtwin.web.server import serving_page
-
-            stack.enter_context(serving_page(live, site))
-        return live
-
-    with Journal(journal) as book:
-        serve("twin", [TwinService(make, max(1, server.max_calls // 2))], server)
+    TwinProcess(scenario, settings, addresses, broker_settings, feed, server, remote, api, site).serve(journal, standby)
 
 
 def backup(

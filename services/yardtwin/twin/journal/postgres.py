@@ -11,7 +11,7 @@ import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import psycopg
 from psycopg.conninfo import conninfo_to_dict
@@ -19,7 +19,7 @@ from pydantic_core import to_json
 
 from yardtwin.twin.errors import JournalError
 from yardtwin.twin.journal.address import DatabaseAddress, unusable
-from yardtwin.twin.journal.store import AGE_COLUMNS, COLUMNS, LEASE_S, PRUNED_AT_ONCE, Batch, Row, Store
+from yardtwin.twin.journal.store import AGE_COLUMNS, COLUMNS, LEASE_S, PRUNED_AT_ONCE, Batch, Leader, Row, Store
 
 LOCK = int.from_bytes(b"YTwn")
 MIGRATIONS: Sequence[str] = (
@@ -58,12 +58,6 @@ _WRITES = {
 }
 
 
-class Leader(NamedTuple):
-    fence: int
-    name: str
-    address: str
-
-
 class PostgresStore:
     """One session. It only reads until `take_charge` succeeds, and it is never opened again once it has broken."""
 
@@ -83,10 +77,10 @@ class PostgresStore:
 
     def take_charge(self, name: str = "", api_address: str = "") -> bool:
         """False while another twin has the lock. `api_address` is where a standby can reach this one."""
-        lease_ms = round(self._lease_s * 1000)
+        # In one message, so that the lock is never held without the limits.
         limits = ("idle_session_timeout", "idle_in_transaction_session_timeout", "tcp_user_timeout")
-        self._execute("".join(f"SET {limit} = {lease_ms};" for limit in limits))
-        if not self.select("SELECT pg_try_advisory_lock(?)", LOCK)[0][0]:
+        bounds = "".join(f"; SET {limit} = {round(self._lease_s * 1000)}" for limit in limits)
+        if self.select(f"SELECT pg_try_advisory_lock(?){bounds}", LOCK) != [(True,)]:
             return False
         if self.select("SHOW synchronous_commit") == [("off",)]:
             self._execute("SET synchronous_commit = on")

@@ -29,6 +29,14 @@ class Batch(NamedTuple):
     dropped: Sequence[Row] = ()
 
 
+class Leader(NamedTuple):
+    """The twin in charge of a shared journal. `address` is its gRPC port."""
+
+    fence: int
+    name: str
+    address: str
+
+
 class Store(Protocol):
     """For one thread at a time. Every failure is a JournalError."""
 

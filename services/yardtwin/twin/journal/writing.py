@@ -133,7 +133,13 @@ class Journal:
             self.store.prune(before_s)
 
     def close(self) -> None:
-        self.store.close()
+        # Another thread may be in the middle of a write, or waiting for a server that will never answer.
+        alone = self._using.acquire(timeout=1)
+        try:
+            self.store.close()
+        finally:
+            if alone:
+                self._using.release()
 
     def __enter__(self) -> Self:
         return self
