@@ -4,6 +4,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
 
+from yardtwin.cli.common.inputs import Reader
 from yardtwin.feed.settings import BrokerSettings, FeedSettings
 from yardtwin.rpc.server import HttpPort, serve
 from yardtwin.rpc.settings import Address, Credentials, ServerSettings
@@ -15,6 +16,8 @@ from yardtwin.twin.api.webhooks import Outbox, receivers_of
 from yardtwin.twin.journal import DatabaseAddress, Journal, place_of
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.twin.running.standby import Build, Duties
+from yardtwin.twin.running.work_lists.folder import watching
+from yardtwin.twin.running.work_lists.settings import WorkListSettings
 from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
 from yardtwin.web.settings import Site
@@ -31,6 +34,8 @@ class TwinProcess:
     remote: Credentials
     api: ApiSettings
     site: Site | None
+    lists: WorkListSettings
+    reader: Reader
 
     def __post_init__(self) -> None:
         self._receivers = receivers_of(self.api, self.server.insecure)
@@ -69,6 +74,7 @@ class TwinProcess:
         """What only the twin in charge does."""
         outbox = Outbox(twin, journal, self._receivers, self.api) if self._receivers else None
         stack.enter_context(twin)
+        stack.enter_context(watching(self.lists, self.reader, twin.in_one_step))
         if outbox:
             stack.enter_context(outbox)
 

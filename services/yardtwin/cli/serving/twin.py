@@ -10,6 +10,7 @@ from yardtwin.cli.common.options import with_flags
 from yardtwin.formats.faults import printable
 from yardtwin.rpc.settings import Credentials, ServerSettings, bad_setting
 from yardtwin.twin.api.settings import ApiSettings, StandbySettings
+from yardtwin.twin.running.work_lists.settings import WorkListSettings
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
 from yardtwin.web.settings import WebSettings, site_of
 
@@ -46,6 +47,7 @@ _NoWork = Annotated[
     page=WebSettings,
     api=ApiSettings,
     standby=StandbySettings,
+    lists=WorkListSettings,
 )
 def twin(
     reader: Reader,
@@ -57,6 +59,7 @@ def twin(
     page: WebSettings,
     api: ApiSettings,
     standby: StandbySettings,
+    lists: WorkListSettings,
     source: _Source = None,
     journal: _JournalFile = None,
     feed_file: FeedFile = None,
@@ -73,7 +76,10 @@ def twin(
 
     from yardtwin.cli.serving.running import TwinProcess
 
-    TwinProcess(scenario, settings, addresses, broker_settings, feed, server, remote, api, site).serve(journal, standby)
+    process = TwinProcess(
+        scenario, settings, addresses, broker_settings, feed, server, remote, api, site, lists, reader
+    )
+    process.serve(journal, standby)
 
 
 def backup(
