@@ -8,8 +8,8 @@ from typing import Self
 from pydantic import ValidationError
 
 from yardtwin.emulator.api import TwinApi, TwinAwayError
-from yardtwin.emulator.emulator import Emulator
 from yardtwin.emulator.settings import EmulatorSettings
+from yardtwin.emulator.worlds import StandIn, stand_in
 from yardtwin.feed.connection import Connection
 from yardtwin.feed.instructions import Instruction
 from yardtwin.feed.settings import BrokerSettings
@@ -35,7 +35,7 @@ class LiveTerminal:
     ) -> None:
         topics = {f"{settings.prefix}/trucks/+/instruction": 1} if settings.takes_instructions else {}
         self.connection = Connection(broker, topics)
-        self.emulator = Emulator(scenario, self.connection.publish, api, settings)
+        self.emulator = stand_in(scenario, self.connection.publish, api, settings)
         self.waits_for_twin = api is not None
         self._instructed_topics: set[str] = set()
         self._api, self._twin_s, self._away = api, -1.0, False
@@ -59,7 +59,7 @@ class LiveTerminal:
     def __exit__(self, *_: object) -> None:
         self.connection.__exit__()
 
-    def play(self, speed: float, each_second: Callable[[Emulator], None] = lambda _: None) -> Result:
+    def play(self, speed: float, each_second: Callable[[StandIn], None] = lambda _: None) -> Result:
         """Drive the shift to its end. `each_second` may raise to end it sooner."""
         emulator, due_s = self.emulator, time.monotonic()
         emulator.advance(0)

@@ -45,10 +45,14 @@ class Trackers:
         along_m = progress * self.lengths_m[index]
         segment = shape[bisect_right(shape, along_m, key=lambda segment: segment.start_m) - 1]
         along_m -= segment.start_m
-        fix = self._fix(truck, time_s, segment.x + along_m * segment.dx, segment.y + along_m * segment.dy)
+        x, y = segment.x + along_m * segment.dx, segment.y + along_m * segment.dy
+        return self.at_point(truck, time_s, x, y, speed_m_s, math.degrees(math.atan2(segment.dy, segment.dx)))
+
+    def at_point(self, truck: int, time_s: float, x: float, y: float, speed_m_s: float, heading_deg: float) -> Fields:
+        fix = self._fix(truck, time_s, x, y)
         fix["speed_m_s"] = round(speed_m_s, 1)
         if speed_m_s:
-            heading_deg = math.degrees(math.atan2(segment.dy, segment.dx)) + self._gauss(0, _HEADING_SD_DEG)
+            heading_deg += self._gauss(0, _HEADING_SD_DEG)
             if self._terminal.geo:
                 fix["course_deg"] = round(90 - self._terminal.geo.rotation_deg - heading_deg) % 360
             else:

@@ -17,7 +17,7 @@ _LANES_TRIED = 50
 
 def briefing(scenario: Scenario) -> Scenario:
     """What a twin is started with. It hears of the work through its API, and of disruptions as they begin."""
-    return scenario.replace(jobs=(), visits=(), arrivals=(), disruptions=())
+    return scenario.replace(ships=(), jobs=(), visits=(), arrivals=(), disruptions=())
 
 
 def calmed(scenario: Scenario) -> Scenario:

@@ -7,6 +7,9 @@ from yardtwin.emulator.emulator import Emulator
 from yardtwin.emulator.operating_system import OperatingSystem
 from yardtwin.emulator.reports import Publish
 from yardtwin.emulator.settings import EmulatorSettings
+from yardtwin.emulator.sumo.traffic.network import network_xml
+from yardtwin.emulator.sumo.traffic.programs import library
+from yardtwin.emulator.sumo.world import SumoWorld
 from yardtwin.feed.instructions import Instruction
 from yardtwin.terminal import Result, Scenario
 
@@ -38,7 +41,26 @@ class StandIn(Protocol):
 
 
 def stand_in(
-    scenario: Scenario, publish: Publish, api: TwinApi | None = None, settings: EmulatorSettings | None = None
+    scenario: Scenario, publish: Publish | None, api: TwinApi | None = None, settings: EmulatorSettings | None = None
 ) -> StandIn:
-    """The world that `settings.world` names."""
-    return Emulator(scenario, publish, api, settings)
+    """The world that `settings.world` names. Without `publish`, nobody hears its feed."""
+    if settings and settings.world == "sumo":
+        return SumoWorld(scenario, publish, api, settings)
+    return Emulator(scenario, publish or (lambda *_: None), api, settings)
+
+
+def check_world(scenario: Scenario, settings: EmulatorSettings) -> None:
+    """Raises YardtwinError if the world is not installed, or cannot be built on this layout."""
+    if settings.world == "sumo":
+        library()
+        network_xml(scenario.terminal)
+
+
+def own_shift(scenario: Scenario, settings: EmulatorSettings) -> Result:
+    """The shift under the scenario's own dispatch rule, with the luck and the drivers that `settings` give."""
+    world = stand_in(scenario, None, None, settings.replace(own_dispatch=True, plan=None))
+    if isinstance(world, Emulator):
+        return world.baseline()
+    while not world.finished:
+        world.advance(world.now_s + 1)
+    return world.result()

@@ -9,13 +9,13 @@ from pathlib import Path
 from yardtwin.formats.faults import printable, refusal
 
 
-def check_folder(folder: Path) -> None:
+def check_folder(folder: Path, argument: str = "--out") -> None:
     """Before the run, so that its work is not lost."""
     try:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         tempfile.TemporaryFile(dir=nearest).close()
     except OSError as error:
-        raise refusal(f"cannot write in {str(folder)!r}: {error.strerror}", "--out") from None
+        raise refusal(f"cannot write in {str(folder)!r}: {error.strerror}", argument) from None
 
 
 def set_aside(folder: Path, names: Iterable[str]) -> None:

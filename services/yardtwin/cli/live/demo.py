@@ -18,8 +18,9 @@ from yardtwin.formats.faults import reporting
 from yardtwin.terminal import Result, Scenario
 
 if TYPE_CHECKING:
-    from yardtwin.emulator import Emulator, EmulatorSettings
+    from yardtwin.emulator import EmulatorSettings
     from yardtwin.emulator.stack import Stack
+    from yardtwin.emulator.worlds import StandIn
 
 _PLAYING_S = 100
 _STACK_FOLDER = "stack"
@@ -34,13 +35,14 @@ def demo(
     speed: Annotated[
         float | None, typer.Option(metavar="X", help="Times faster than real time. Default: two minutes a shift.")
     ] = None,
+    world: shift.World = "emulator",
     calm: shift.Calm = False,
     seed: shift.Seed = 0,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open the twin's page.")] = False,
     out: shift.Out = None,
     as_json: shift.AsJson = False,
 ) -> None:
-    """Play a shift with the twin in charge, and compare it with plain dispatch.
+    """Play a shift with the twin in charge, and compare it with the best dispatch rule.
 
     It starts a broker, the five services and an emulated terminal on this machine, and leaves nothing running.
     """
@@ -51,11 +53,14 @@ def demo(
     shift.say("Loading the kernel. The first time it is compiled, which takes a minute or two.")
     from yardtwin.emulator import EmulatorSettings
     from yardtwin.emulator.stack import Stack, check_broker
+    from yardtwin.emulator.worlds import check_world
 
     if broker:
         check_broker(broker)
+    settings = EmulatorSettings(world=world, seed=seed, calm=calm)
     with reporting(source):
-        scenario, speed = _rehearse(scenario, EmulatorSettings(seed=seed, calm=calm), speed)
+        check_world(scenario, settings)
+        scenario, speed = _rehearse(scenario, settings, speed)
     with interruptible() as interruption, ExitStack() as running:
         if out is not None:
             set_aside(out, [*shift.FILES, _STACK_FOLDER])
@@ -67,22 +72,21 @@ def demo(
         if not no_browser:
             webbrowser.open(stack.page_url)
         # Fewer positions at a high speed, as the embedded broker carries only a few thousand messages a second.
-        settings = EmulatorSettings(seed=seed, calm=calm, report_s=min(max(2, round(speed / 12)), 10))
+        settings = settings.replace(report_s=min(max(2, round(speed / 12)), 10))
         emulator, result = _play(stack, scenario, settings, speed, interruption)
-    shift.conclude(emulator, result, as_json, out)
+    shift.conclude(scenario, emulator, result, as_json, out)
 
 
 def _rehearse(scenario: Scenario, settings: "EmulatorSettings", speed: float | None) -> tuple[Scenario, float]:
     """The scenario to play, and its speed. This also compiles the kernel, which each process would do for itself."""
-    from yardtwin.emulator import Emulator, eventful
+    from yardtwin.emulator import eventful
     from yardtwin.emulator.truth import calmed
     from yardtwin.optimization import warm_up
 
     warm_up()
     scenario = calmed(scenario) if settings.calm else eventful(scenario)
-    emulator = Emulator(scenario, lambda *_: None, None, settings.replace(own_dispatch=True))
-    plain = shift.plain_dispatch(emulator)
-    length_s = max((stops[-1].leave_s for stops in plain.trucks.values() if stops), default=0) if plain else 3600
+    best = shift.best_rule(scenario, settings.replace(world="emulator"))
+    length_s = max((stops[-1].leave_s for stops in best[1].trucks.values() if stops), default=0) if best else 3600
     return scenario, speed or max(1, round(length_s / _PLAYING_S))
 
 
@@ -93,10 +97,10 @@ def _twin_flags(speed: float) -> list[object]:
 
 def _play(
     stack: "Stack", scenario: Scenario, settings: "EmulatorSettings", speed: float, interruption: Interruption
-) -> "tuple[Emulator, Result]":
+) -> "tuple[StandIn, Result]":
     with stack.terminal(scenario, settings) as terminal, shift.Progress() as progress:
 
-        def each_second(emulator: "Emulator") -> None:
+        def each_second(emulator: "StandIn") -> None:
             interruption.check()
             stack.check()
             progress.show(emulator)

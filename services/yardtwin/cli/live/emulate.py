@@ -13,10 +13,11 @@ from yardtwin.cli.common.options import with_flags
 from yardtwin.cli.common.out_folder import check_folder, set_aside
 from yardtwin.cli.common.outputs import from_options
 from yardtwin.cli.live import shift
+from yardtwin.formats.faults import reporting
 from yardtwin.rpc.settings import Credentials
 
 if TYPE_CHECKING:
-    from yardtwin.emulator import Emulator
+    from yardtwin.emulator.worlds import StandIn
 
 
 @reads_files
@@ -34,6 +35,7 @@ def emulate(
         Path | None, typer.Option(metavar="FILE", help="The twin's settings, for the broker and the topics' prefix.")
     ] = None,
     speed: Annotated[float, typer.Option(metavar="X", help="Times faster than real time.")] = 1,
+    world: shift.World = "emulator",
     calm: shift.Calm = False,
     seed: shift.Seed = 0,
     own_dispatch: Annotated[bool, typer.Option("--own-dispatch", help="Take no instruction: to be shadowed.")] = False,
@@ -51,12 +53,15 @@ def emulate(
     from yardtwin.emulator import EmulatorSettings
     from yardtwin.emulator.live import LiveTerminal
     from yardtwin.emulator.remote import RemoteTwin
+    from yardtwin.emulator.worlds import check_world
 
     shift.check_speed(speed)
     scenario, (broker, feed) = reader.scenario(source), read_feed_settings(settings)
     own = from_options(EmulatorSettings, given).replace(prefix=feed.prefix, plan=plan and reader.plan(plan, scenario))
     if out is not None:
         check_folder(out)
+    with reporting(source):
+        check_world(scenario, own)
     with (
         RemoteTwin(twin, remote) if twin else nullcontext() as api,
         LiveTerminal(scenario, own, flags.over(broker), api) as terminal,
@@ -64,7 +69,7 @@ def emulate(
         shift.Progress() as progress,
     ):
 
-        def each_second(emulator: "Emulator") -> None:
+        def each_second(emulator: "StandIn") -> None:
             interruption.check()
             progress.show(emulator)
 
@@ -73,4 +78,4 @@ def emulate(
         result = terminal.play(speed, each_second)
     if out is not None:
         set_aside(out, shift.FILES)
-    shift.conclude(terminal.emulator, result, as_json, out)
+    shift.conclude(scenario, terminal.emulator, result, as_json, out)

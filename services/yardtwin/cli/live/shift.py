@@ -4,25 +4,32 @@ import json
 import math
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from yardtwin import formats
 from yardtwin.formats.faults import printable
 from yardtwin.rpc.settings import bad_setting
-from yardtwin.terminal import GridlockError, Result
+from yardtwin.terminal import GridlockError, Result, Scenario
+from yardtwin.terminal.rules import DISPATCH_RULES
 
 if TYPE_CHECKING:
-    from yardtwin.emulator import Emulator
+    from yardtwin.emulator import EmulatorSettings
+    from yardtwin.emulator.worlds import StandIn
 
 FILES = ("result.json", "scenario.json", "trace.csv", "report.html")
 Calm = Annotated[bool, typer.Option("--calm", help="No chance, disruptions, GPS noise or wayward drivers.")]
+World = Annotated[
+    Literal["emulator", "sumo"], typer.Option(help="What moves the trucks: our own traffic model, or SUMO's.")
+]
 Seed = Annotated[int, typer.Option(min=0, max=2**63 - 1, help="Picks the shift's luck.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help=f"Write {', '.join(FILES)} there.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the shift's result as one JSON document.")]
 _FIGURES = {
+    "ship_time_s": "Ship time",
     "makespan_s": "Last job done",
     "mean_turn_s": "Mean turn time",
     "p95_turn_s": "95th percentile of turn time",
@@ -53,7 +60,7 @@ class Progress:
         if self._in_place:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
-    def show(self, emulator: "Emulator") -> None:
+    def show(self, emulator: "StandIn") -> None:
         if time.monotonic() >= self._next_s:
             self._next_s = time.monotonic() + (0.2 if self._in_place else 10)
             minutes, seconds = divmod(emulator.now_s, 60)
@@ -63,17 +70,22 @@ class Progress:
             print(f"\r{line}\x1b[K" if self._in_place else f"{line}\n", end="", file=sys.stderr, flush=True)
 
 
-def plain_dispatch(emulator: "Emulator") -> Result | None:
-    """None where it locks up, as it may without entry control."""
-    try:
-        return emulator.baseline()
-    except GridlockError:
-        return None
+def best_rule(scenario: Scenario, settings: "EmulatorSettings") -> tuple[str, Result] | None:
+    """By ship time, or by the last job where there are no ships. None if all lock up, as without entry control."""
+    from yardtwin.emulator.worlds import own_shift
+
+    shifts = {}
+    for rule in DISPATCH_RULES:
+        with suppress(GridlockError):
+            shifts[str(rule)] = own_shift(scenario.replace(rules=scenario.rules.replace(dispatch=rule)), settings)
+    return min(shifts.items(), key=lambda pair: (pair[1].ship_time_s or 0, pair[1].makespan_s), default=None)
 
 
-def conclude(emulator: "Emulator", result: Result, as_json: bool, out: Path | None) -> None:
-    plain = plain_dispatch(emulator)
-    table = _table("With the twin" if emulator.settings.takes_instructions else "As driven", result, plain)
+def conclude(scenario: Scenario, emulator: "StandIn", result: Result, as_json: bool, out: Path | None) -> None:
+    title = "With the twin" if emulator.settings.takes_instructions else "As driven"
+    table = _table(title, result, best_rule(scenario, emulator.settings))
+    if result.teleports is not None:
+        table += f"\nTrucks that SUMO teleported out of a jam or a collision: {result.teleports:,}."
     print(table, file=sys.stderr if as_json else sys.stdout, flush=True)
     if as_json:
         print(json.dumps(result.to_data()), flush=True)
@@ -87,14 +99,16 @@ def conclude(emulator: "Emulator", result: Result, as_json: bool, out: Path | No
         say(f"Wrote {', '.join(FILES)} in {out}")
 
 
-def _table(title: str, result: Result, plain: Result | None) -> str:
-    lines = [f"{'':<30}{title:>14}" + (f"{'Plain dispatch':>17}{'Change':>10}" if plain else "")]
+def _table(title: str, result: Result, best: tuple[str, Result] | None) -> str:
+    lines = [f"{'':<30}{title:>14}" + (f"{'Best rule':>17}{'Change':>10}" if best else "")]
     for name, label in _FIGURES.items():
-        own, other = getattr(result, name), getattr(plain, name, 0)
+        own, other = getattr(result, name), getattr(best[1], name) if best else 0
         if own or other:
-            beside = f"{other:>15,.0f} s{f'{own / other - 1:+.1%}' if other else '':>10}" if plain else ""
+            beside = f"{other:>15,.0f} s{f'{own / other - 1:+.1%}' if other else '':>10}" if best else ""
             lines.append(f"{label:<30}{own:>12,.0f} s{beside}")
     if len(lines) == 1:
         return "The scenario has no jobs and no visits."
-    ending = "Plain dispatch had the same luck. One shift is one draw, so another --seed gives other figures."
-    return "\n".join([*lines, "", ending if plain else "Plain dispatch locks up on this shift."])
+    if best is None:
+        return "\n".join([*lines, "", "Every dispatch rule locks up on this shift."])
+    ending = f"The best dispatch rule was {best[0]}, with the same luck. Another --seed gives other figures."
+    return "\n".join([*lines, "", ending])

@@ -1,0 +1,28 @@
+"""Chance that depends only on the seed, the job or visit and its stage, so every dispatcher meets the same."""
+
+import math
+import random
+
+from yardtwin.emulator.sumo.trucks import Truck
+from yardtwin.terminal import Chance
+
+
+class Luck:
+    def __init__(self, chance: Chance, seed: int) -> None:
+        self._chance, self._seed = chance, seed
+
+    def handling_s(self, truck: Truck, service_s: float) -> float:
+        return round(service_s * self._factor("handling", truck, self._chance.handling_cv), 3)
+
+    def speed_factor(self, truck: Truck) -> float:
+        """How far the driver keeps above or below the speed limits on this leg."""
+        chance = self._chance
+        cv = chance.internal_driving_cv if truck.kind == "internal" else chance.external_driving_cv
+        return min(max(1 / self._factor("driving", truck, cv), 0.25), 2)
+
+    def _factor(self, what: str, truck: Truck, cv: float) -> float:
+        """Lognormal, with a mean of 1."""
+        if not cv:
+            return 1
+        sigma = math.sqrt(math.log1p(cv * cv))
+        return random.Random(f"{self._seed} {what} {truck.stage} {truck.ref}").lognormvariate(-sigma * sigma / 2, sigma)

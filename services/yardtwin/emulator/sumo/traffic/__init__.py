@@ -1,0 +1,1 @@
+"""The roads in SUMO, and the trucks on them."""
