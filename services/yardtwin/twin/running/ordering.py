@@ -1,0 +1,73 @@
+"""The twin's side of VDA 5050 orders: its state as duties, and the vehicles' progress back into it."""
+
+from dataclasses import replace
+
+from yardtwin.feed.events import Position
+from yardtwin.feed.instructions import Task
+from yardtwin.feed.message import Message
+from yardtwin.feed.orders.control import FleetControl
+from yardtwin.feed.orders.vehicles import Duty
+from yardtwin.feed.pipeline import Feed
+from yardtwin.twin.core import Twin
+from yardtwin.twin.state.terminal import TerminalState
+from yardtwin.twin.state.trucks import InternalTruck
+
+_KIND = "orders"
+_EVERY_S = 0.1
+
+
+class Ordering:
+    """It does nothing without `feed.orders`, or in shadow mode."""
+
+    def __init__(self, twin: Twin, feed: Feed) -> None:
+        self._twin, self._feed, self._stepped_s = twin, feed, 0.0
+        self._control: FleetControl | None = None
+        if feed.settings.orders and not twin.settings.shadow:
+            self._control = FleetControl(twin.facts.layout.scenario, feed.settings, feed.truck_of)
+            self._control.recall(twin.journal.open_items(_KIND))
+
+    def note(self, message: Message) -> None:
+        """After the feed has taken it. This alone needs no turn at the twin."""
+        if self._control:
+            self._control.note(message, self._feed.now_s)
+
+    def step(self, unix_s: float) -> None:
+        """Before a commit, so that an order is journalled together with what led to it."""
+        twin, state, control = self._twin, self._twin.state, self._control
+        if control is None or (not control.has_news and abs(unix_s - self._stepped_s) < _EVERY_S):
+            return
+        self._stepped_s = unix_s
+        twin.take(control.observe(unix_s))
+        duties = {name: _duty(state, truck) for name, truck in state.fleet.items()}
+        twin.take(control.decide(duties, state.closed_lanes, unix_s))
+        for truck, notice in control.take_notices():
+            twin.decisions.record("order", truck, notice)
+        for truck, memory in control.memories().items():
+            if memory:
+                twin.journal.put(_KIND, truck, memory)
+            else:
+                twin.journal.close_item(_KIND, truck, state.now_s, "retired")
+
+    def take_messages(self) -> list[tuple[str, bytes]]:
+        """After a commit."""
+        return self._control.take_messages() if self._control else []
+
+
+def _duty(state: TerminalState, truck: InternalTruck) -> Duty:
+    place = Position(state.now_s, truck.id, truck.node, truck.coming_from, truck.progress, truck.x, truck.y)
+    job = truck.job or truck.next_job
+    if job is None or (truck.job is None and state.jobs[job].depart_s > state.now_s):
+        return Duty(place, unfit=truck.unfit, silent=truck.stale)
+    (pickup, dropoff), loaded = state.ends_of(truck, job), truck.stage == "dropoff"
+    at_its_stop = replace(truck, node=dropoff if loaded else pickup, job=job, stage=truck.stage or "pickup")
+    return Duty(
+        place,
+        Task.model_construct(job=job, pickup=pickup, dropoff=dropoff),
+        in_hand=truck.job is not None,
+        loaded=loaded,
+        may_lift=state.may_be_lifted(at_its_stop),
+        container=state.jobs[job].job.container,
+        route=truck.route,
+        unfit=truck.unfit,
+        silent=truck.stale,
+    )
