@@ -10,13 +10,19 @@ from yardtwin.twin.state.layout import Layout
 MEMORY = 200
 """Older observations fade over about this many, so that a change of crew or weather shows."""
 OWN_WEIGHT = 20
-"""A crane or an arc is judged half by its own observations, and half by all of its kind, once it has this many."""
+"""A crane is judged half by its own observations, and half by all of its kind, once it has this many. An arc needs
+fewer, the more arcs are seen to differ."""
 LAYOUT_WEIGHT = 1
 PLAUSIBLE = 5
 """A time more than this many times longer or shorter than the layout's is taken for a fault or a breakdown."""
 STEP = 0.02
 """Factors move in steps, so that the services need not be sent a new layout after every lift."""
 _ENOUGH_FOR_SPREAD = 20
+_DRIVE_S = 60
+"""Among all arcs, so much driving counts as one observation. Short arcs would otherwise speak for the long ones."""
+_JUNCTION_S = 10
+"""What a start, a turn or a stop may add to an arc, however short that is."""
+_REVIEW_EVERY = 100
 
 
 @dataclass(slots=True)
@@ -25,10 +31,10 @@ class Mean:
     total: float = 0
     squares: float = 0
 
-    def add(self, ratio: float) -> None:
-        keep = 1 - 1 / MEMORY
-        self.weight, self.total = self.weight * keep + 1, self.total * keep + ratio
-        self.squares = self.squares * keep + ratio * ratio
+    def add(self, ratio: float, weight: float = 1) -> None:
+        keep = (1 - 1 / MEMORY) ** weight
+        self.weight, self.total = self.weight * keep + weight, self.total * keep + weight * ratio
+        self.squares = self.squares * keep + weight * ratio * ratio
 
     def towards(self, prior: float, prior_weight: float) -> float:
         return (self.total + prior * prior_weight) / (self.weight + prior_weight)
@@ -57,13 +63,19 @@ class LearnedTimes:
         self._layout = layout
         self._factors = [1.0] * (len(layout.nodes) + len(layout.arcs))
         self._terminal = layout.scenario.terminal
+        self._arcs = {f"{arc.source}\n{arc.target}": arc.travel_s for arc in self._terminal.arcs}
+        self._arc_weight, self._drives_to_review = float(OWN_WEIGHT), 0
 
     def handled(self, crane: str, took_s: float) -> None:
         node = self._layout.nodes[crane]
-        self._observe(node.kind, crane, took_s, node.service_s)
+        if node.service_s and node.service_s / PLAUSIBLE <= took_s <= node.service_s * PLAUSIBLE:
+            self._observe(node.kind, crane, took_s / node.service_s, 1)
 
     def drove(self, source: str, target: str, took_s: float) -> None:
-        self._observe("arc", f"{source}\n{target}", took_s, self._layout.arcs[source, target].travel_s)
+        usual_s = self._layout.arcs[source, target].travel_s
+        if usual_s and usual_s / PLAUSIBLE <= took_s <= max(usual_s * PLAUSIBLE, usual_s + _JUNCTION_S):
+            self._observe("arc", f"{source}\n{target}", took_s / usual_s, min(1, usual_s / _DRIVE_S))
+            self._drives_to_review -= 1
 
     def seen_factor(self, kind: str) -> float:
         return self.lessons.kinds[kind].towards(1, LAYOUT_WEIGHT) if kind in self.lessons.kinds else 1.0
@@ -71,8 +83,8 @@ class LearnedTimes:
     def factor(self, kind: str, place: str = "") -> float:
         if not self._applied:
             return 1
-        shared = self.seen_factor(kind)
-        return self.lessons.places[place].towards(shared, OWN_WEIGHT) if place in self.lessons.places else shared
+        shared, own = self.seen_factor(kind), self.lessons.places.get(place)
+        return own.towards(shared, self._weight_of_all_arcs() if kind == "arc" else OWN_WEIGHT) if own else shared
 
     def service_s(self, crane: str) -> float:
         node = self._layout.nodes[crane]
@@ -82,8 +94,9 @@ class LearnedTimes:
         """The layout with the learned times. It stays the same object while they stay about the same."""
         drawn = self._layout.scenario.terminal
         factors = [self.factor(node.kind, node.id) for node in drawn.nodes]
-        factors += [self.factor("arc", f"{arc.source}\n{arc.target}") for arc in drawn.arcs]
-        if any(abs(new / old - 1) > STEP for new, old in zip(factors, self._factors, strict=True)):
+        factors += [self.factor("arc", place) for place in self._arcs]
+        changes = [abs(new / old - 1) for new, old in zip(factors, self._factors, strict=True)]
+        if max(*changes[: len(drawn.nodes)], self._change_in_driving(changes[len(drawn.nodes) :])) > STEP:
             self._factors, scale = factors, iter(factors)
             self._terminal = drawn.replace(
                 nodes=tuple(node.replace(service_s=_scaled(node.service_s, next(scale))) for node in drawn.nodes),
@@ -98,10 +111,27 @@ class LearnedTimes:
             return chance.replace(handling_cv=min(2, round(seen.cv, 2)))
         return chance
 
-    def _observe(self, kind: str, place: str, took_s: float, usual_s: float) -> None:
-        if usual_s and usual_s / PLAUSIBLE <= took_s <= usual_s * PLAUSIBLE:
-            self.lessons.kinds.setdefault(kind, Mean()).add(took_s / usual_s)
-            self.lessons.places.setdefault(place, Mean()).add(took_s / usual_s)
+    def _observe(self, kind: str, place: str, ratio: float, weight_in_kind: float) -> None:
+        self.lessons.kinds.setdefault(kind, Mean()).add(ratio, weight_in_kind)
+        self.lessons.places.setdefault(place, Mean()).add(ratio)
+
+    def _change_in_driving(self, changes: list[float]) -> float:
+        """The mean of the arcs' changes, by the time that trucks spend on each."""
+        places = self.lessons.places
+        spent_s = [usual_s * places[place].weight if place in places else 0 for place, usual_s in self._arcs.items()]
+        return sum(change * time_s for change, time_s in zip(changes, spent_s, strict=True)) / (sum(spent_s) or 1)
+
+    def _weight_of_all_arcs(self) -> float:
+        """Empirical Bayes: the variance of one drive on an arc, over the variance between the arcs' own means."""
+        if self._drives_to_review <= 0:
+            self._drives_to_review = _REVIEW_EVERY
+            seen = [own for place, own in self.lessons.places.items() if place in self._arcs and own.weight > 2]
+            if len(seen) >= _ENOUGH_FOR_SPREAD:
+                shared, drives = self.seen_factor("arc"), sum(own.weight for own in seen)
+                within = sum(own.squares - own.total**2 / own.weight for own in seen) / (drives - len(seen))
+                between = sum(own.weight * (own.total / own.weight - shared) ** 2 - within for own in seen) / drives
+                self._arc_weight = max(1, within / between) if between > max(0, within / OWN_WEIGHT) else OWN_WEIGHT
+        return self._arc_weight
 
 
 def _scaled(time_s: float, factor: float) -> float:
