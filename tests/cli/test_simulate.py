@@ -136,3 +136,11 @@ def test_simulate_loads_no_library_that_it_does_not_need():
         [sys.executable, "-c", code, "simulate", "appendix"], capture_output=True, text=True, check=True
     )
     assert not {"grpc", "jinja2", "matplotlib", "openpyxl", "pymoo", "simpy"} & set(ran.stdout.split())
+
+
+def test_a_rule_is_chosen_by_name_and_its_result_runs_again(yardtwin):
+    pooled = json.loads(yardtwin("simulate", "shift", "--dispatch", "pooled", "--json", "--out", "out").out)
+    assert pooled == simulate(load("shift"), dispatch="pooled").to_data() != simulate(load("shift")).to_data()
+    assert json.loads(yardtwin("simulate", "shift", "--plan", "out/result.json", "--json").out) == pooled
+    assert "Dispatch by the gangs rule" in yardtwin("simulate", "shift", "--dispatch", "gangs").out
+    assert yardtwin("simulate", "shift", "--dispatch", "best").status == 2

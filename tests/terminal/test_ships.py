@@ -44,7 +44,7 @@ def test_without_ships_nothing_is_written_of_them():
     assert not {"ships", "ship_time_s"} & {*scenario.to_data(), *simulate(scenario).to_data()}
 
 
-@pytest.mark.parametrize("time_s", [50, 200, 250, 350])
+@pytest.mark.parametrize("time_s", [50, 200, 250, 350, 405, 600])
 def test_a_run_from_a_snapshot_gives_the_same_ships(time_s):
     scenario = two_ships()
     result = simulate(scenario, snapshot=advance(scenario, time_s))

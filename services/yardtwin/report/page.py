@@ -86,7 +86,7 @@ def _plain_dispatch(scenario: Scenario, result: Result) -> Result | None:
     from yardtwin.simulation import simulate
 
     try:
-        plain = None if result.start_s else simulate(scenario, seed=result.seed)
+        plain = None if result.start_s else simulate(scenario, seed=result.seed, dispatch="plain")
     except YardtwinError:
         return None
     return plain if plain and plain.trucks != result.trucks else None

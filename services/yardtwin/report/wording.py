@@ -24,3 +24,7 @@ def moment(time_s: float, start: datetime | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def dispatch_name(rule: str) -> str:
+    return "Plain dispatch" if rule == "plain" else f"Dispatch by the {rule} rule"

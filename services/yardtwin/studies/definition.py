@@ -49,7 +49,7 @@ class Study(Record):
     """Every combination of the values in `sweep` is a point, and each point is run `replications` times.
 
     `settings` hold at every point. A name is one that `--set` takes, or `trucks`, `jobs` or `visits` for how many of
-    those there are. The method `simulate` is plain dispatch; the fields after `method` are for the other two, as in
+    those there are. The method `simulate` is `rules.dispatch`; the fields after `method` are for the other two, as in
     `optimize`. `scenario` says where a study file's scenario is.
     """
 

@@ -18,7 +18,8 @@ class Findings:
     """A row of `summary` or `differences` has its `point`, its count of `runs`, and for each of its `figures` the
     `mean`, `low` and `high` of the confidence interval. Runs that locked up are counted apart, and in no mean."""
 
-    def __init__(self, study: Study, runs: Runs) -> None:
+    def __init__(self, study: Study, runs: Runs, rule: str = "plain") -> None:
+        self._rule = rule
         self.study, points = study, study.points
         self.runs = [[runs[p, r] for r in range(study.replications)] for p in range(len(points))]
         self.names = list(dict.fromkeys([*MAIN_FIGURES, *(name for at in self.runs for run in at for name in run)]))
@@ -54,7 +55,7 @@ class Findings:
         formats.write_csv(folder / "runs.csv", [*study.sweep, "replication", "seed", "locked_up", *self.names], runs)
         self._write_means(folder / "summary.csv", self.summary, ["runs", "locked_up"])
         self._write_means(folder / "differences.csv", self.differences, ["against", "runs", "locked_up"])
-        formats.write_bytes(folder / "plot.png", plot_png(study, self.summary))
+        formats.write_bytes(folder / "plot.png", plot_png(study, self.summary, self._rule))
 
     def _write_means(self, path: Path, rows: list[Row], columns: list[str]) -> None:
         parts = [(name, part) for name in self.names for part in ("mean", "low", "high")]

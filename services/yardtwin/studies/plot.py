@@ -9,6 +9,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from yardtwin.report.wording import dispatch_name
 from yardtwin.studies.definition import Study
 
 TITLES = {
@@ -26,7 +27,8 @@ _MOST_IN_LEGEND = 35
 STYLE: Any = {"text.parse_math": False, "font.size": 10, "axes.spines.top": False, "axes.spines.right": False}
 
 
-def plot_png(study: Study, summary: list[dict[str, Any]]) -> bytes:
+def plot_png(study: Study, summary: list[dict[str, Any]], rule: str = "plain") -> bytes:
+    """`rule` is the scenario's own dispatch."""
     across, *others = study.sweep
     lines: dict[str, list[dict[str, Any]]] = {}
     for row in summary:
@@ -40,7 +42,7 @@ def plot_png(study: Study, summary: list[dict[str, Any]]) -> bytes:
         for axes, (name, title) in zip(figure.subplots(1, len(titles)), titles.items(), strict=True):
             _draw(axes, study.sweep[across], lines, name)
             axes.set(xlabel=_AXES.get(across, across), ylabel=f"{title} (s)")
-        figure.suptitle(_title(study, sum(row["locked_up"] for row in summary)), fontsize=11)
+        figure.suptitle(_title(study, rule, sum(row["locked_up"] for row in summary)), fontsize=11)
         if legend_rows:
             figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
         png = io.BytesIO()
@@ -75,10 +77,11 @@ def _draw(axes: Axes, values: tuple[Any, ...], lines: dict[str, list[dict[str, A
     axes.grid(axis="y", color="#dddddd")
 
 
-def _title(study: Study, locked_up: int) -> str:
-    how = (
-        "Plain dispatch" if study.method == "simulate" else f"Method {study.method}, {study.evaluations:,} evaluations"
-    )
+def _title(study: Study, rule: str, locked_up: int) -> str:
+    how = f"Method {study.method}, {study.evaluations:,} evaluations"
+    if study.method == "simulate":
+        swept = "rules.dispatch" in study.sweep
+        how = "Dispatch rules" if swept else dispatch_name(str(study.settings.get("rules.dispatch", rule)))
     spread = f"means of {study.replications} replications with 95% confidence intervals"
     note = f"{how}; {spread if study.replications > 1 else 'one run at each point'}"
     note += f"; runs left out because they locked up: {locked_up}" * bool(locked_up)

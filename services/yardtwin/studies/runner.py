@@ -57,7 +57,7 @@ def run_study(
                 for done, (task, figures) in enumerate(outcomes, total - len(tasks) + 1):
                     finished.add(numbers[tuple(task.point.values())], task.replication, figures)
                     on_progress(done, total)
-        return Findings(study, finished.runs)
+        return Findings(study, finished.runs, scenario.rules.dispatch)
 
 
 def _identity(study: Study, scenario: Scenario) -> dict[str, Any]:

@@ -10,6 +10,8 @@ MAX_DURATION_S = 86_400
 MAX_NODES = 100_000
 MAX_ARCS = 300_000
 MAX_FLEET = 10_000
+MAX_ROWS = 10_000
+"""The most rows of arrivals, and of disruptions."""
 MAX_SHIPS = 10_000
 MAX_WORK = 200_000
 """The most jobs, and the most visits."""

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yardtwin.terminal.fields import MAX_FLEET, MAX_SHIPS, MAX_WORK, Record, is_empty
+from yardtwin.terminal.fields import MAX_FLEET, MAX_ROWS, MAX_SHIPS, MAX_WORK, Record, is_empty
 from yardtwin.terminal.layout import Terminal
 from yardtwin.terminal.rules import Chance, Rules
 from yardtwin.terminal.work import Arrivals, Disruption, Job, Ship, Truck, Visit
@@ -22,8 +22,8 @@ class Scenario(Record):
     ships: Annotated[tuple[Ship, ...], Field(max_length=MAX_SHIPS, exclude_if=is_empty)] = ()
     jobs: Annotated[tuple[Job, ...], Field(max_length=MAX_WORK)] = ()
     visits: Annotated[tuple[Visit, ...], Field(max_length=MAX_WORK)] = ()
-    arrivals: Annotated[tuple[Arrivals, ...], Field(max_length=10_000)] = ()
-    disruptions: Annotated[tuple[Disruption, ...], Field(max_length=10_000)] = ()
+    arrivals: Annotated[tuple[Arrivals, ...], Field(max_length=MAX_ROWS)] = ()
+    disruptions: Annotated[tuple[Disruption, ...], Field(max_length=MAX_ROWS)] = ()
     rules: Rules = Rules()
     chance: Chance = Chance()
 

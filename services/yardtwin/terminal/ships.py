@@ -43,7 +43,8 @@ def ship_figures(
     ships = ships_of(scenario)
     if not ships:
         return {}
-    ends_s = (_lifted_before(scenario, snapshot) if snapshot else {}) | last_quay_lifts_s(scenario, trucks)
+    ends_s = (_lifted_before(scenario, snapshot) | snapshot.ship_lifts_s) if snapshot else {}
+    ends_s |= last_quay_lifts_s(scenario, trucks)
     return {ship.id: figures_at(ship, ends_s.get(ship.id, 0.0)) for ship in ships}
 
 
@@ -75,7 +76,7 @@ def last_quay_lifts_s(scenario: Scenario, trucks: Mapping[str, Sequence[Stop]]) 
 
 
 def _lifted_before(scenario: Scenario, snapshot: Snapshot) -> dict[str, float]:
-    """A snapshot has the end of each job, which for a discharge is only a bound on the end of its quay lift."""
+    """For a snapshot without `ship_lifts_s`. The end of a discharge is only a bound on the end of its quay lift."""
     quays = set(scenario.terminal.ids_of("quay_crane"))
     homes = {truck.home for truck in scenario.fleet}
     carried = {truck.job for truck in snapshot.trucks if truck.stage == "dropoff"}

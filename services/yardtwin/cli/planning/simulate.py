@@ -32,6 +32,13 @@ class Engine(StrEnum):
     simpy = "simpy"
 
 
+class Rule(StrEnum):
+    plain = "plain"
+    gangs = "gangs"
+    nearest = "nearest"
+    pooled = "pooled"
+
+
 @reads_files
 @with_flags(credentials=Credentials)
 def simulate(
@@ -40,7 +47,10 @@ def simulate(
     credentials: Credentials,
     plan_file: Annotated[
         str | None,
-        typer.Option("--plan", metavar="FILE", help="A plan, or a result to run again. Default: plain dispatch."),
+        typer.Option("--plan", metavar="FILE", help="A plan, or a result to run again."),
+    ] = None,
+    dispatch: Annotated[
+        Rule | None, typer.Option(help="The rule for jobs that no plan lists. Default: the scenario's, or plain.")
     ] = None,
     engine: Annotated[Engine, typer.Option(help="Both give the same trace; the kernel is faster.")] = Engine.kernel,
     seed: Annotated[int, typer.Option(min=0, max=_SEEDS - 1, help="Picks the draw of a scenario with chance.")] = 0,
@@ -58,7 +68,11 @@ def simulate(
     from yardtwin.cli.planning.summary import summary
 
     scenario = apply_settings(reader.scenario(source), settings)
+    if dispatch:
+        scenario = apply_settings(scenario, [f"rules.dispatch={dispatch}"])
     plan = None if plan_file is None else reader.plan(plan_file, scenario)
+    if plan and plan.dispatch and dispatch:
+        plan = plan.replace(dispatch=dispatch.value)
     if out:
         check_folder(out)
     with runs_of(scenario, plan, engine.value, remote, credentials) as run, reporting(source):
@@ -66,7 +80,7 @@ def simulate(
         draws = _replicate(scenario, run, result, replications) if replications > 1 else None
     # The files come first, so that they are not lost if nobody reads the output to its end.
     if out:
-        _write(out, scenario, result, draws, compare=plan is not None)
+        _write(out, scenario, result, draws, compare=plan is not None or scenario.rules.dispatch != "plain")
     if as_json:
         print(json.dumps(result.to_data() | ({"replications": draws.to_data()} if draws else {})))
     else:

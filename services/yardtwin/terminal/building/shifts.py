@@ -12,12 +12,12 @@ from yardtwin.terminal.building.workload import connected_cranes, fleet_at, visi
 from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import Fault, InputError, refuse
-from yardtwin.terminal.fields import MAX_FLEET, MAX_SHIPS, MAX_WORK, Number, Record, Share
+from yardtwin.terminal.fields import MAX_FLEET, MAX_ROWS, MAX_SHIPS, MAX_WORK, Number, Record, Share
 from yardtwin.terminal.layout import Node
 from yardtwin.terminal.reach import Reach, reach_of
 from yardtwin.terminal.rules import Chance
 from yardtwin.terminal.scenario import Scenario
-from yardtwin.terminal.work import Arrivals, Job, Ship
+from yardtwin.terminal.work import Arrivals, Job, Ship, Visit
 
 _CHANCE = Chance(handling_cv=0.25, internal_driving_cv=0.05, external_driving_cv=0.15)
 _HOURS_A_CALL = 5.5
@@ -173,14 +173,20 @@ def _runs(
 
 
 def _arrivals(reach: Reach, shift: Shift) -> tuple[Arrivals, ...]:
-    day = _VISITS_AN_HOUR_BY_YARD_CRANE
+    """Each gate has an equal share. Left to choose, most trucks would queue at the one nearest to a block."""
+    day, anywhere = _VISITS_AN_HOUR_BY_YARD_CRANE, Visit(id="V", arrival_s=0)
     periods = [(hour, min(hour + 1, shift.hours), day[hour % 24]) for hour in range(math.ceil(shift.hours))]
     usual = sum((end - start) * rate for start, end, rate in periods)
     cranes = len(visited_cranes(reach, needed=bool(shift.visits)))
     scale = cranes if shift.visits is None else shift.visits / usual
+    gates = [gate for gate in reach.gates_in(anywhere) if reach.blocks(anywhere.replace(gate_in=gate))]
+    if len(periods) * len(gates) > MAX_ROWS:
+        raise InputError([Fault(("hours",), f"{len(gates)} gates would need over {MAX_ROWS:,} rows of arrivals")])
     rows = (
-        {"start_s": 3600 * start, "end_s": round(3600 * end, 3), "per_hour": round(scale * rate, 2)}
+        {"start_s": 3600 * start, "end_s": round(3600 * end, 3), "per_hour": round(scale * rate / len(gates), 2)}
+        | {"collect_share": shift.collect_share, "both_share": shift.both_share}
+        | ({"gate_in": gate} if len(gates) > 1 else {})
         for start, end, rate in periods
+        for gate in gates
     )
-    shares = {"collect_share": shift.collect_share, "both_share": shift.both_share}
-    return tuple(parse(Arrivals, row | shares) for row in rows if row["per_hour"] and row["end_s"] > row["start_s"])
+    return tuple(parse(Arrivals, row) for row in rows if row["per_hour"] and row["end_s"] != row["start_s"])
