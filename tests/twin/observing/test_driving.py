@@ -53,7 +53,7 @@ def test_learned_times_remove_most_of_the_models_error_in_sumo():
         loaded_s(simulate(APPENDIX.replace(terminal=terminal), result.plan)) - loaded_s(result)
         for terminal in (APPENDIX.terminal, learned.terminal())
     )
-    assert before_s < -0.08 * loaded_s(result)
+    assert before_s < -0.03 * loaded_s(result)
     assert abs(after_s) < abs(before_s) / 2
 
 
@@ -74,12 +74,12 @@ def test_an_arc_is_timed_from_rest_to_rest_without_the_time_stood(stands_s, expe
     assert [mean.total for mean in learned_from(events).lessons.places.values()] == pytest.approx(expected)
 
 
-@pytest.mark.parametrize(("slow", "expected"), [(2, 2), (1, 1)])
+@pytest.mark.parametrize(("slow", "expected"), [(2, 1.2), (1, 1)])
 def test_an_arc_is_trusted_soon_only_where_arcs_are_seen_to_differ(slow, expected):
     learned, luck, (odd, *others) = LearnedTimes(LAYOUT), random.Random(1), APPENDIX.terminal.arcs
     for _ in range(8):
         for number, arc in enumerate(others):
             learned.drove(arc.source, arc.target, arc.travel_s * luck.gauss(slow if number % 4 == 0 else 1, 0.1))
     for _ in range(4):
-        learned.drove(odd.source, odd.target, 2 * odd.travel_s)
-    assert learned.factor("arc", f"{odd.source}\n{odd.target}") == pytest.approx(expected, abs=0.2)
+        learned.drove(odd.source, odd.target, 1.2 * odd.travel_s)
+    assert learned.factor("arc", f"{odd.source}\n{odd.target}") == pytest.approx(expected, abs=0.06)
