@@ -5,6 +5,7 @@ from typing import Protocol
 
 from yardtwin.feed.instructions import Instruction
 from yardtwin.terminal import Job, Visit, YardtwinError
+from yardtwin.twin.commands import Command
 
 
 class TwinAwayError(YardtwinError):
@@ -24,6 +25,9 @@ class TwinApi(Protocol):
 
     def gate_out(self, request_id: str, visit: str, gate: str, time_s: float) -> None:
         """The feed says so too, but a twin that was away has missed that."""
+
+    def send(self, request_id: str, command: Command) -> None:
+        """Any other request: a ship's call, or a change to the work."""
 
     def clock_s(self) -> float:
         """How far the twin has got with the feed, its instructions sent. A fast emulation waits for it."""

@@ -4,16 +4,22 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
-from yardtwin.native.lists import NONE
-from yardtwin.native.units import NEVER, to_ms
+from yardtwin.native.bundle import as_objects
+from yardtwin.native.lists import NONE, remove
+from yardtwin.native.units import INTERNAL, NEVER, to_ms
 from yardtwin.routing.network import Graph
+from yardtwin.routing.search import RATIO_SCALE
 from yardtwin.simulation.reference import Engine, TruckProcess
+from yardtwin.simulation.reference.places import wake_first
+from yardtwin.simulation.reference.right_of_way import wake_contenders
 from yardtwin.simulation.reference.truck import Activity, Site
+from yardtwin.simulation.shared import steps
 from yardtwin.simulation.shared import world as w
-from yardtwin.simulation.shared.jobs import departure_ms
-from yardtwin.simulation.shared.paths import CHANGED, KEPT, take_route
+from yardtwin.simulation.shared.jobs import departure_ms, turn_ms
+from yardtwin.simulation.shared.paths import CHANGED, KEPT, complete_path, replan, take_route
 from yardtwin.simulation.shared.world import World
 
 _DONE_REMEMBERED = 3
@@ -30,11 +36,22 @@ class Hooks:
     lifted: Callable[["Driver", bool], None]
 
 
+class Errand(NamedTuple):
+    """A task, by the engine's numbers. `dropoff` is NONE where the job's own stands."""
+
+    job: int
+    not_before_s: float
+    dropoff: int = NONE
+
+
 class Yard(Engine):
     def __init__(self, world: World, graph: Graph, hooks: Hooks, instructed: bool) -> None:
         self.graph, self.hooks, self.instructed = graph, hooks, instructed
         self.delays_ms: dict[int, int] = {}
         """When each job began that its truck had to wait for."""
+        self.called_off: set[int] = set()
+        """Jobs that are over as soon as no truck has them."""
+        self._inbound = SimpleNamespace(ends=as_objects(world.inbound.ends), links=as_objects(world.inbound.links))
         super().__init__(world, Driver)
         self.drivers = [truck for truck in self.trucks if isinstance(truck, Driver)]
 
@@ -43,6 +60,26 @@ class Yard(Engine):
         """Nothing will happen until a truck is told something."""
         return self._at_a_standstill()
 
+    def count_out(self, truck: int, stop: int) -> None:
+        """The truck is no longer bound for the stop. Python cannot call the compiled form of `remove`."""
+        remove.py_func(self._inbound, stop, truck)  # type: ignore[attr-defined]
+
+    def reopen(self, job: int, now_ms: int) -> None:
+        """No truck has the job, and its container is where it was, unless the job has been called off."""
+        self.delays_ms.pop(job, None)
+        self.world.jobs["progress"][job] = w.FINISHED if job in self.called_off else w.OPEN
+        self.world.unfinished -= job in self.called_off
+        self.review_turns(now_ms)
+
+    def review_turns(self, now_ms: int) -> None:
+        """The work has changed, so trucks that wait for it or for their turn look again."""
+        for driver in self.drivers[: len(self.world.work.homes)]:
+            activity = driver.state.activity
+            if activity in (w.PARKED, w.BUFFERED):
+                driver.wake_by(now_ms)
+            elif activity == w.QUEUED and turn_ms(self.world, driver.index) > now_ms:
+                driver.divert(now_ms)
+
 
 class Driver(TruckProcess):
     engine: Yard
@@ -50,24 +87,140 @@ class Driver(TruckProcess):
     def __init__(self, engine: Site, index: int, state: Any) -> None:
         super().__init__(engine, index, state)
         self.sequence: int | None = None
-        self.tasks: list[tuple[int, float]] = []
-        """Jobs, each with its earliest departure."""
+        self.tasks: list[Errand] = []
+        self.mode = "automatic"
+        """In any other it starts no job."""
         self.route: list[int] = []
         self.done: deque[tuple[int, int]] = deque(maxlen=_DONE_REMEMBERED)
-        self._next_job = NONE
+        self._next_job = self._dropoff = NONE
+        self._diverted = self._turned_back = False
+
+    @property
+    def is_loaded(self) -> bool:
+        return bool(self.state.job != NONE and (self.state.stage == w.SECOND_LIFT or self.state.activity == w.HANDLING))
+
+    def take_tasks(self, tasks: list[Errand], now_ms: int) -> None:
+        """An empty truck gives up a job that is not among them. A loaded one goes to the drop-off that they name."""
+        self.tasks, state = tasks, self.state
+        if state.activity == w.PARKED:
+            self.wake_by(now_ms)
+        elif own := next((task for task in tasks if task.job == state.job), None):
+            self._dropoff = own.dropoff
+            if self._is_misdirected():
+                self.divert(now_ms)
+        elif state.job != NONE and not self.is_loaded:
+            self.drop_job(now_ms)
+
+    def drop_job(self, now_ms: int) -> None:
+        job, self.state.job, self._turned_back = self.state.job, NONE, True
+        self.divert(now_ms)
+        self.engine.reopen(job, now_ms)
+
+    def divert(self, now_ms: int) -> None:
+        """The truck changes its course at once, or on an arc when it comes to the end."""
+        if self.state.activity != w.HANDLING:
+            self._diverted = True
+            if self.state.activity != w.DRIVING:
+                self.wake_by(now_ms)
+
+    def _activities(self) -> Activity:
+        """An activity that is broken off is never resumed."""
+        while self.state.activity != w.DONE:
+            for wake_ms in super()._activities():
+                yield wake_ms
+                if self._diverted and self._change_course():
+                    break
+
+    def stand(self) -> Activity:
+        if not ((self._diverted or self._is_misdirected()) and self._change_course()):
+            yield from super().stand()
+
+    def _is_misdirected(self) -> bool:
+        state = self.state
+        if self._dropoff == NONE or state.stage != w.SECOND_LIFT or state.job == NONE:
+            return False
+        if self._dropoff == self.world.stops[self.index, w.SECOND_LIFT]:
+            return False
+        ways = self.world.ways
+        return bool(ways.to_go_ms[INTERNAL, ways.site[self._dropoff], self.node.index] < NEVER)
+
+    def _change_course(self) -> bool:
+        """Where it cannot simply take another turning, it pulls off the road, which is always safe, and starts anew."""
+        state, world = self.state, self.world
+        if state.activity in (w.DRIVING, w.HANDLING):
+            return False
+        self._diverted = False
+        if self._is_misdirected() and self._turn_off():
+            return True
+        if state.job != NONE and state.activity != w.QUEUED and not self._is_misdirected():
+            return False
+        self._pull_over()
+        self.engine.count_out(self.index, world.stops[self.index, state.stage])
+        if state.job == NONE:
+            state.stage = w.FIRST_LIFT
+            steps.begin(world, self.index, w.PARKED)
+            return True
+        if self._is_misdirected():
+            world.stops[self.index, w.SECOND_LIFT] = self._dropoff
+        state.at = state.path_end = 0
+        world.scratch.paths[self.index, 0] = state.place
+        steps.count_as_inbound(world, self.index)
+        complete_path(world, self.index)
+        replan(world, self.index, RATIO_SCALE)
+        if state.place != world.stops[self.index, state.stage]:
+            steps.begin(world, self.index, w.JOINING)
+            self.node.joining.append(self)
+        return True
+
+    def _pull_over(self) -> None:
+        state, node, was = self.state, self.node, self.state.activity
+        if was == w.JOINING:
+            node.joining.remove(self)
+            wake_contenders(self.world, node)
+        elif was in (w.LEAVING, w.QUEUED):
+            queue = self.arc.waiting if was == w.LEAVING else node.crane_queue
+            queue.remove(self)
+            wake_first(queue)
+        if was in (w.JOINING, w.BUFFERED):
+            steps.begin(self.world, self.index, w.BUFFERED)
+            return
+        steps.leave_road(self.world, self.index, w.BUFFERED)
+        self._free_place(node)
+        if was == w.QUEUED and state.job != NONE:
+            self.world.jobs["progress"][state.job] = w.TAKEN if state.stage == w.FIRST_LIFT else w.PICKUP_QUEUED
+            self.engine.review_turns(self.world.now_ms)
+
+    def _turn_off(self) -> bool:
+        """From where it stands to its new drop-off by the shortest way, if entry control agrees."""
+        world, state, node, arcs = self.world, self.state, self.state.place, []
+        old = world.stops[self.index, w.SECOND_LIFT]
+        if state.activity != w.STANDING or node in (old, self._dropoff):
+            return False
+        while node != self._dropoff:
+            arcs.append(world.ways.first_arc[INTERNAL, world.ways.site[self._dropoff], node])
+            node = world.network.arcs["target"][arcs[-1]]
+        world.scratch.search.arcs[: len(arcs)], world.scratch.search.length = arcs, len(arcs)
+        if take_route(world, self.index) != CHANGED:
+            return False
+        self.engine.count_out(self.index, old)
+        world.stops[self.index, w.SECOND_LIFT] = self._dropoff
+        steps.count_as_inbound(world, self.index)
+        self._take_advice()
+        return True
 
     def park(self) -> Activity:
         if self.engine.instructed:
             yield from self._until(self._departure_ms)
             self.state.job = self._next_job
-            if self.world.now_ms > self.state.since_ms:
+            self._dropoff = next(task.dropoff for task in self.tasks if task.job == self._next_job)
+            if self.world.now_ms > self.state.since_ms and not self._turned_back:
                 self.engine.delays_ms[self._next_job] = self.world.now_ms
         yield from super().park()
         self._take_advice()
 
     def _departure_ms(self) -> int:
         """Of the first task that nobody has started, so that no job is done twice whatever the trucks are told."""
-        for job, not_before_s in self.tasks:
+        for job, not_before_s, _ in self.tasks if self.mode == "automatic" else ():
             if self.world.jobs["progress"][job] == w.OPEN:
                 self.world.plan.not_before_ms[job] = min(to_ms(min(not_before_s, NEVER)), NEVER)
                 self.state.job = self._next_job = job
@@ -97,6 +250,7 @@ class Driver(TruckProcess):
         yield from super().be_handled()
         if job != NONE and stage == w.SECOND_LIFT:
             self.done.append((job, self.world.now_ms))
+            self._turned_back = False
         elif stage == w.GATE_IN:
             self._take_advice()
 

@@ -6,13 +6,14 @@ from collections import deque
 import numpy as np
 
 from yardtwin.emulator.api import TwinApi
-from yardtwin.emulator.driver import Driver, Hooks, Yard
-from yardtwin.emulator.operating_system import OperatingSystem
+from yardtwin.emulator.driver import Driver, Errand, Hooks, Yard
+from yardtwin.emulator.operating_system import OperatingSystem, last_release_s
 from yardtwin.emulator.reports import Publish, Reporter
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.truth import truth_of, wayward_drivers
-from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.instructions import Instruction, Task
 from yardtwin.native import Records
+from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.model import Model
@@ -20,7 +21,7 @@ from yardtwin.simulation.outcome import result_of
 from yardtwin.simulation.run import follow
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.world import Log, World
-from yardtwin.terminal import Plan, Result, Scenario, Visit
+from yardtwin.terminal import Plan, Result, Scenario, Stop, Visit
 from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
@@ -38,7 +39,7 @@ class Emulator:
         refuse(scenario_faults(scenario))
         self.settings = settings = settings or EmulatorSettings()
         self.truth = truth = truth_of(scenario, settings)
-        self.office = OperatingSystem(api, scenario, self.instruct)
+        self.office = OperatingSystem(api, scenario, self.instruct, settings.notice_s)
         self._model = Model(truth)
         self._trucks = {name: index for index, name in enumerate(truth.truck_ids)}
         self._jobs = {job.id: index for index, job in enumerate(truth.jobs)}
@@ -47,12 +48,12 @@ class Emulator:
         if settings.takes_instructions:
             self._world.plan.dispatch = 0
         hooks = Hooks(self._arrived, self._admitted, self._left, self._lifted)
-        self._yard = Yard(self._world, self._model.graph, hooks, settings.takes_instructions)
-        self._reporter = Reporter(truth, self._yard, settings, publish)
+        self.yard = Yard(self._world, self._model.graph, hooks, settings.takes_instructions)
+        self._reporter = Reporter(truth, self.yard, settings, publish)
         self._inbox: deque[Instruction] = deque()
         self._logged: list[Records] = []
         self._second = -1
-        self._last_release_s = max((job.release_s for job in truth.jobs), default=0)
+        self._last_release_s = last_release_s(truth)
         self._unknown_jobs: set[str] = set()
 
     @property
@@ -71,7 +72,7 @@ class Emulator:
     @property
     def is_waiting(self) -> bool:
         """All jobs are released, and nothing more will happen until a truck is told something."""
-        return self.now_s >= self._last_release_s and self._yard.is_waiting
+        return self.now_s >= self._last_release_s and self.yard.is_waiting
 
     def instruct(self, instruction: Instruction) -> None:
         """It takes effect at the emulator's present time. Safe from any thread, and from within `publish`."""
@@ -84,7 +85,7 @@ class Emulator:
             self._read_inbox(1000 * self.now_s)
             self._second += 1
             was_finished = self.finished
-            self._yard.run(1000 * self._second)
+            self.yard.run(1000 * self._second)
             self._reporter.second(self._second, everything=self.finished and not was_finished)
             self.office.send(self.now_s)
             self._empty_log()
@@ -95,8 +96,10 @@ class Emulator:
         rows = np.concatenate([*self._logged, world.log.rows[: world.log.count]])
         fields = {name: getattr(world, name) for name in World.__annotations__}
         whole = World(**fields | {"log": Log(rows=rows, count=len(rows))})
-        delays_s = {self.truth.jobs[job].id: time_ms / 1000 for job, time_ms in self._yard.delays_ms.items()}
-        return result_of(self._model, self.truth, whole, self.settings.plan or Plan(jobs={}, not_before_s=delays_s))
+        delays_s = {self.truth.jobs[job].id: time_ms / 1000 for job, time_ms in self.yard.delays_ms.items()}
+        result = result_of(self._model, self.truth, whole, self.settings.plan or Plan(jobs={}, not_before_s=delays_s))
+        fleet = {truck.id: _to_last_lift(result.trucks[truck.id]) for truck in self.truth.fleet}
+        return result.replace(trucks=result.trucks | fleet)
 
     def baseline(self, plan: Plan | None = None) -> Result:
         """The shift under plain dispatch, or under a plan left unchanged, with the same luck and the same drivers."""
@@ -131,7 +134,7 @@ class Emulator:
             instruction = self._inbox.popleft()
             index = self._trucks.get(instruction.truck)
             if index is not None and self.settings.takes_instructions and instruction.truck not in self._wayward:
-                driver = self._yard.drivers[index]
+                driver = self.yard.drivers[index]
                 if driver.sequence is None or instruction.sequence > driver.sequence:
                     self._obey(driver, instruction, now_ms)
 
@@ -144,14 +147,16 @@ class Emulator:
                 self._world.plan.blocks[visit] = nodes[instruction.block]
             return
         self._world.plan.priority = TRUCK_CLASSES.index(instruction.priority or self.truth.rules.priority)
-        driver.tasks = [
-            (self._jobs[task.job], task.not_before_s) for task in instruction.tasks if task.job in self._jobs
-        ]
+        driver.take_tasks([self._errand(task) for task in instruction.tasks if task.job in self._jobs], now_ms)
         for job in {task.job for task in instruction.tasks} - self._jobs.keys() - self._unknown_jobs:
             self._unknown_jobs.add(job)
             log.warning("The emulator's scenario has no job %r, so %r passes it over", job, instruction.truck)
-        if driver.state.activity == w.PARKED:
-            driver.wake_by(now_ms)
+
+    def _errand(self, task: Task) -> Errand:
+        """The engine knows the ways only to cranes, gates, homes and the ends of the scenario's jobs."""
+        node = self._model.graph.node_index.get(task.dropoff)
+        is_site = node is not None and self._model.ways.site[node] != NONE
+        return Errand(self._jobs[task.job], task.not_before_s, node if node is not None and is_site else NONE)
 
     def _visit_at_gate(self, driver: Driver) -> tuple[Visit, str]:
         return self.truth.visits[driver.index - len(self.truth.fleet)], self._model.graph.node_ids[driver.state.place]
@@ -172,3 +177,17 @@ class Emulator:
 
     def _lifted(self, driver: Driver, ended: bool) -> None:
         self._reporter.lift(driver, ended)
+
+
+def _to_last_lift(stops: tuple[Stop, ...]) -> tuple[Stop, ...]:
+    """A trace ends with the truck's last handling, also if it then set off for a job that was withdrawn."""
+    last = max((index for index, stop in enumerate(stops) if stop.handling), default=None)
+    if last is None:
+        return ()
+    stop = stops[last]
+    end_s = max(lift.end_s for lift in stop.handling or ())
+    if last == len(stops) - 1 and stop.leave_s == end_s:
+        return stops
+    before = tuple(parking for parking in stop.off_road if parking[1] <= end_s and parking[0] < end_s)
+    parked = (before[0][0], before[-1][1]) if before else None
+    return *stops[:last], stop.replace(leave_s=end_s, parked=parked, parkings=before if len(before) > 1 else None)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from yardtwin.emulator import EmulatorSettings, briefing
+from yardtwin.emulator.operating_system import last_release_s
 from yardtwin.emulator.worlds import stand_in
 from yardtwin.feed.instructions import Instruction
 from yardtwin.feed.message import Message
@@ -72,6 +73,9 @@ class ClosedLoop:
     def gate_out(self, request_id: str, visit: str, gate: str, time_s: float) -> None:
         self.stepped.command(c.GateOut(visit=visit, time_s=time_s), request_id)
 
+    def send(self, request_id: str, command: c.Command) -> None:
+        self.stepped.command(command, request_id)
+
     def clock_s(self) -> float:
         return self.twin.state.now_s
 
@@ -79,4 +83,4 @@ class ClosedLoop:
         self.messages.append(Message(topic, payload, False, self._second))
 
     def _awaits_release(self) -> bool:
-        return any(job.release_s > self._second - _STUCK_S for job in self.emulator.truth.jobs)
+        return last_release_s(self.emulator.truth) > self._second - _STUCK_S

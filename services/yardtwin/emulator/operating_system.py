@@ -2,14 +2,17 @@
 
 import hashlib
 import logging
+import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from yardtwin.emulator.api import TwinApi, TwinAwayError
 from yardtwin.feed.instructions import Instruction
-from yardtwin.terminal import Scenario, Visit, YardtwinError
+from yardtwin.terminal import Job, Scenario, Ship, Visit, YardtwinError
+from yardtwin.terminal.ships import berths_s, ships_of
 from yardtwin.terminal.work_order import in_work_order
+from yardtwin.twin.commands import AnnounceShip
 
 _JOBS_A_CALL = 1000
 _RETRY_S = 5
@@ -17,19 +20,28 @@ log = logging.getLogger(__name__)
 
 
 class OperatingSystem:
-    """Requests go in the order in which they were made. `scenario` has the booked times, not the real ones."""
+    """Requests go in the order in which they were made. `scenario` has the booked times, not the real ones.
 
-    def __init__(self, api: TwinApi | None, scenario: Scenario, advise: Callable[[Instruction], None]) -> None:
+    With `notice_s`, a ship, a job or a booking is handed over only that long before it is due.
+    """
+
+    def __init__(
+        self,
+        api: TwinApi | None,
+        scenario: Scenario,
+        advise: Callable[[Instruction], None],
+        notice_s: float | None = None,
+    ) -> None:
         self.refusals: list[str] = []
         self._api, self._advise = api, advise
-        self._booked = {visit.id for visit in scenario.visits}
+        self._booked: set[str] = set()
+        self._early: set[str] = set()
         self._outbox: deque[tuple[str, str, tuple[Any, ...]]] = deque()
         self._retry_s = 0.0
-        jobs = [scenario.jobs[index] for index in in_work_order(scenario.jobs)]
-        for first in range(0, len(jobs), _JOBS_A_CALL):
-            self._request("add_jobs", jobs[first].id, jobs[first : first + _JOBS_A_CALL])
-        for visit in scenario.visits:
-            self._request("announce_visit", visit.id, visit)
+        self._notice_s = math.inf if notice_s is None else notice_s
+        work = list(_work_of(scenario))
+        self._to_come = deque(work if notice_s is None else sorted(work, key=lambda row: row[0]))
+        self._hand_over(0)
 
     @property
     def unsent(self) -> int:
@@ -37,6 +49,7 @@ class OperatingSystem:
 
     def arrived(self, visit: Visit, now_s: float) -> None:
         if visit.id not in self._booked:
+            self._early.add(visit.id)
             self._request("announce_visit", visit.id, visit)
             self.send(now_s)
 
@@ -48,6 +61,7 @@ class OperatingSystem:
         self._request("gate_out", visit, visit, gate, now_s)
 
     def send(self, now_s: float, at_once: bool = False) -> None:
+        self._hand_over(now_s)
         while self._outbox and (at_once or now_s >= self._retry_s):
             method, subject, arguments = self._outbox[0]
             request_id = f"emulator-{hashlib.blake2b(f'{method} {subject}'.encode(), digest_size=12).hexdigest()}"
@@ -63,6 +77,38 @@ class OperatingSystem:
                     log.warning("The twin refused %.300s (%d so far)", self.refusals[-1], len(self.refusals))
             self._outbox.popleft()
 
+    def _hand_over(self, now_s: float) -> None:
+        due = []
+        while self._to_come and self._to_come[0][0] <= now_s + self._notice_s:
+            due.append(self._to_come.popleft()[1])
+        if not due:
+            return
+        for ship in (item for item in due if isinstance(item, Ship)):
+            self._request("send", f"ship {ship.id}", AnnounceShip.model_validate({"ship": ship}))
+        jobs = [item for item in due if isinstance(item, Job)]
+        for first in range(0, len(jobs), _JOBS_A_CALL):
+            self._request("add_jobs", jobs[first].id, jobs[first : first + _JOBS_A_CALL])
+        for visit in (item for item in due if isinstance(item, Visit) and item.id not in self._early):
+            self._booked.add(visit.id)
+            self._request("announce_visit", visit.id, visit)
+
     def _request(self, method: str, subject: str, *arguments: Any) -> None:
         if self._api is not None:
             self._outbox.append((method, subject, arguments))
+
+
+def last_release_s(scenario: Scenario) -> float:
+    """After this no job waits for its release or for its ship."""
+    return max([0, *(job.release_s for job in scenario.jobs), *berths_s(scenario).values()])
+
+
+def _work_of(scenario: Scenario) -> Iterator[tuple[float, Ship | Job | Visit]]:
+    """Each with when it is due. No job is due before its ship, or before the job that it follows."""
+    for ship in ships_of(scenario)[: len(scenario.ships)]:
+        yield ship.berth_s or 0, ship
+    due_s = berths_s(scenario)
+    for job in (scenario.jobs[index] for index in in_work_order(scenario.jobs)):
+        due_s[job.id] = max(job.release_s, due_s.get(job.id, 0), due_s.get(job.after or "", 0))
+        yield due_s[job.id], job
+    for visit in scenario.visits:
+        yield visit.arrival_s, visit

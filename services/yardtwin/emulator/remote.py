@@ -10,6 +10,7 @@ from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.rpc.settings import Credentials
 from yardtwin.terminal import Job, Visit
 from yardtwin.twin.client import TwinClient
+from yardtwin.twin.commands import Command
 
 _TIMEOUT_S = 10
 _SEARCH_S = 8
@@ -42,6 +43,10 @@ class RemoteTwin:
     def gate_out(self, request_id: str, visit: str, gate: str, time_s: float) -> None:
         with _perhaps_away():
             self.client.gate_out(visit, time_s, request_id)
+
+    def send(self, request_id: str, command: Command) -> None:
+        with _perhaps_away():
+            self.client.send(command, request_id)
 
     def clock_s(self) -> float:
         with _perhaps_away():

@@ -35,10 +35,11 @@ _STATUSES: dict[int, tuple[Kind, str]] = {
 class _Radio:
     driver: Driver
     topic: str
-    said: tuple[int | None, ...] = ()
+    said: tuple[int | str | None, ...] = ()
     next_s: int = 0
     done_s: int = 0
     """When next to repeat the finished jobs."""
+    has_left_automatic: bool = False
 
 
 class Reporter:
@@ -74,9 +75,10 @@ class Reporter:
         self._report_statuses(now_s)
         for radio in self._radios.values():
             state = radio.driver.state
-            saying = state.activity, state.stage, state.job, radio.driver.sequence
+            saying = state.activity, state.stage, state.job, radio.driver.sequence, radio.driver.mode
             if everything or now_s >= radio.next_s or saying != radio.said:
                 radio.said = saying
+                radio.has_left_automatic |= radio.driver.mode != "automatic"
                 self._report_position(radio, now_s)
         self._publish(native_topic(self._settings.prefix, "tick"), to_json({"time_s": now_s}), False, 0)
 
@@ -102,9 +104,11 @@ class Reporter:
         fields: Fields = {"time_s": now_s}
         fields |= self._on_arc(driver, now_s) if driving else self._trackers.at_node(driver.index, now_s, state.place)
         fields["activity"] = ACTIVITIES[state.activity]
-        if not parked:
+        if not parked and (state.job != NONE or state.kind != INTERNAL):
             fields |= self._work(driver)
             fields["stop"] = self._nodes[self._world.stops[driver.index, state.stage]]
+        if radio.has_left_automatic:
+            fields["mode"] = driver.mode
         if driver.sequence is not None:
             fields["sequence"] = driver.sequence
         if driver.done and (parked or now_s >= radio.done_s):

@@ -9,7 +9,7 @@ from pydantic_core import to_jsonable_python
 
 from yardtwin.feed.events import Event
 from yardtwin.feed.instructions import Instruction
-from yardtwin.terminal import Fault, InputError, Scenario
+from yardtwin.terminal import Fault, InputError, Job, Scenario
 from yardtwin.twin.commands import AddJobs, AnnounceShip, AnnounceVisit, Command, GateIn, SetTradeOff
 from yardtwin.twin.dispatch.blocks import BlockDispatch
 from yardtwin.twin.dispatch.instructions import Instructions
@@ -79,7 +79,7 @@ class Twin:
         self._ships = ships = ShipRegister(facts, changes, journal)
         jobs = JobRegister(facts, ships, changes, scores, journal)
         visits, outages = VisitRegister(facts, changes, scores, journal), OutageRegister(facts, changes, journal)
-        self._fleet = FleetRegister(facts, outages, changes, journal)
+        self._fleet, self._past = FleetRegister(facts, outages, changes, journal), jobs.past
 
         progress = Progress(facts, jobs, visits, changes, decisions)
         self._tracker = Tracker(facts, progress, jobs, visits, outages, self._fleet, changes, journal)
@@ -129,6 +129,10 @@ class Twin:
         journal.note(self.state.now_s, "request", name, row)
         journal.remember(request_id, self.state.now_s, fingerprint, advice)
         return advice
+
+    def has_done(self, job: Job) -> bool:
+        """Whether AddJobs would refuse the job as a move that has been made."""
+        return self._past.has(job, self.state.now_s)
 
     def services_failing(self, failures: dict[str, str]) -> None:
         """News from outside the twin's own calls, so that the marks are right also while it has nothing to ask."""
