@@ -15,7 +15,7 @@ from yardtwin.twin import commands as c
 _ORDER_COLUMNS = ("after", "follows_at", "after_progress", "is_followed")
 
 
-class Changes:
+class WorkChanges:
     """Call these between the emulator's seconds. Each asks the twin first, and changes nothing if the twin refuses.
 
     The trucks hear of a change only from the twin. `jobs` is the work as it now is.

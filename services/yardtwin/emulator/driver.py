@@ -99,8 +99,8 @@ class Driver(TruckProcess):
     def is_loaded(self) -> bool:
         return bool(self.state.job != NONE and (self.state.stage == w.SECOND_LIFT or self.state.activity == w.HANDLING))
 
-    def take_tasks(self, tasks: list[Errand], now_ms: int) -> None:
-        """An empty truck gives up a job that is not among them. A loaded one goes to the drop-off that they name."""
+    def take_tasks(self, tasks: list[Errand], withdrawn: set[int], now_ms: int) -> None:
+        """An empty truck gives up a job that is withdrawn. A loaded one goes to the drop-off that its task names."""
         self.tasks, state = tasks, self.state
         if state.activity == w.PARKED:
             self.wake_by(now_ms)
@@ -108,7 +108,7 @@ class Driver(TruckProcess):
             self._dropoff = own.dropoff
             if self._is_misdirected():
                 self.divert(now_ms)
-        elif state.job != NONE and not self.is_loaded:
+        elif state.job in withdrawn and not self.is_loaded:
             self.drop_job(now_ms)
 
     def drop_job(self, now_ms: int) -> None:

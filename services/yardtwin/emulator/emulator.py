@@ -19,7 +19,6 @@ from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.outcome import result_of
 from yardtwin.simulation.run import follow
-from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.world import Log, World
 from yardtwin.terminal import Plan, Result, Scenario, Stop, Visit
 from yardtwin.terminal.checks.scenario import scenario_faults
@@ -147,7 +146,10 @@ class Emulator:
                 self._world.plan.blocks[visit] = nodes[instruction.block]
             return
         self._world.plan.priority = TRUCK_CLASSES.index(instruction.priority or self.truth.rules.priority)
-        driver.take_tasks([self._errand(task) for task in instruction.tasks if task.job in self._jobs], now_ms)
+        errands = [self._errand(task) for task in instruction.tasks if task.job in self._jobs]
+        driver.take_tasks(
+            errands, {self._jobs[job] for job in instruction.withdrawn or () if job in self._jobs}, now_ms
+        )
         for job in {task.job for task in instruction.tasks} - self._jobs.keys() - self._unknown_jobs:
             self._unknown_jobs.add(job)
             log.warning("The emulator's scenario has no job %r, so %r passes it over", job, instruction.truck)

@@ -548,7 +548,7 @@ class Advice(_message.Message):
     def __init__(self, visit: _Optional[str] = ..., crane: _Optional[str] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., at_crane_s: _Optional[float] = ..., lift_s: _Optional[float] = ..., gate_out_s: _Optional[float] = ..., reason: _Optional[str] = ..., degraded: _Optional[bool] = ..., time_s: _Optional[float] = ..., sequence: _Optional[int] = ..., at_crane: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., lift: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., gate_out: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Instruction(_message.Message):
-    __slots__ = ("truck", "sequence", "time_s", "tasks", "block", "route", "priority", "degraded", "time")
+    __slots__ = ("truck", "sequence", "time_s", "tasks", "block", "route", "priority", "degraded", "time", "withdrawn")
     TRUCK_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
@@ -558,6 +558,7 @@ class Instruction(_message.Message):
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
     DEGRADED_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    WITHDRAWN_FIELD_NUMBER: _ClassVar[int]
     truck: str
     sequence: int
     time_s: float
@@ -567,7 +568,8 @@ class Instruction(_message.Message):
     priority: _terminal_pb2.TruckClass
     degraded: bool
     time: _timestamp_pb2.Timestamp
-    def __init__(self, truck: _Optional[str] = ..., sequence: _Optional[int] = ..., time_s: _Optional[float] = ..., tasks: _Optional[_Iterable[_Union[Task, _Mapping]]] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., degraded: _Optional[bool] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    withdrawn: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, truck: _Optional[str] = ..., sequence: _Optional[int] = ..., time_s: _Optional[float] = ..., tasks: _Optional[_Iterable[_Union[Task, _Mapping]]] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., degraded: _Optional[bool] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., withdrawn: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Task(_message.Message):
     __slots__ = ("job", "pickup", "dropoff", "not_before_s", "not_before")

@@ -21,6 +21,7 @@ class Instructions:
             return None
         content = {
             "tasks": self._tasks(truck) if isinstance(truck, InternalTruck) else (),
+            "withdrawn": _withdrawn(truck) if isinstance(truck, InternalTruck) else None,
             "block": truck.block if isinstance(truck, ExternalTruck) else None,
             "route": truck.route if len(truck.route) > 1 else (),
             "priority": self._state.plan.priority,
@@ -51,3 +52,7 @@ class Instructions:
             depart_s = self._state.jobs[job].depart_s
             tasks.append(Task.model_construct(job=job, pickup=pickup, dropoff=dropoff, not_before_s=depart_s))
         return tuple(tasks)
+
+
+def _withdrawn(truck: InternalTruck) -> tuple[str, ...] | None:
+    return tuple(job for job in truck.withdrawn if job not in (truck.job, truck.next_job)) or None

@@ -7,7 +7,7 @@ from yardtwin.twin.state.registers import JobRegister, VisitRegister
 from yardtwin.twin.state.trucks import InternalTruck
 
 _HEARD_BY_S = 60
-"""A truck that has not reported a withdrawn job for this long has let go of it."""
+"""A truck that has reported for this long without naming a withdrawn job has let go of it."""
 
 
 class OverdueWork:
@@ -29,9 +29,8 @@ class OverdueWork:
             if truck.job or truck.next_job:
                 self._reclaim(truck)
             if truck.withdrawn:
-                truck.withdrawn = {
-                    job: at_s for job, at_s in truck.withdrawn.items() if at_s > state.now_s - _HEARD_BY_S
-                }
+                let_go_s = (truck.heard_s or state.now_s) - _HEARD_BY_S
+                truck.withdrawn = {job: at_s for job, at_s in truck.withdrawn.items() if at_s > let_go_s}
                 truck.cancelled = [job for job in truck.cancelled if job.id in truck.withdrawn]
 
     def relieve_unfit(self) -> None:

@@ -157,10 +157,10 @@ class Tracker:
 
     def _reports_job(self, truck: InternalTruck, job: str, event: e.Position) -> bool:
         """Whether the job is now taken to be in its hands. A truck takes a moment to hear that it has lost one."""
-        time_s, loaded = event.time_s, event.stage == "dropoff"
+        time_s, loaded, fleet = event.time_s, event.stage == "dropoff", self._state.fleet
         withdrawn = job in truck.withdrawn and job not in (truck.job, truck.next_job)
         finished = job == truck.last_done and event.stage != "pickup" and (loaded or job != truck.next_job)
-        if withdrawn and loaded:
+        if withdrawn and loaded and not finished and not any(t.job == job and t.is_loaded for t in fleet.values()):
             has_it = self._progress.has_container_of(truck, job, time_s)
         elif withdrawn or finished:
             has_it = False

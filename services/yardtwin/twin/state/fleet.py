@@ -37,7 +37,7 @@ class FleetRegister:
         """A truck stays while it may yet be lifted for a job that was taken from it."""
         state = self._state
         for truck in [truck for truck in state.fleet.values() if truck.retiring]:
-            if not (truck.job or truck.next_job or truck.withdrawn):
+            if not (truck.job or truck.next_job or (truck.withdrawn and not truck.stale)):
                 del state.fleet[truck.id]
                 state.plan.jobs.pop(truck.id, None)
                 self._outages.set("truck_out", (truck.id,), False, None)

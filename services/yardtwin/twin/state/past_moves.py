@@ -18,7 +18,7 @@ class PastMoves:
         job = live.job
         ends = dict.fromkeys([*live.former_ends, (job.pickup, job.dropoff), (job.pickup, dropoff)])
         moves = [*(self._recall(job.id, time_s) or ()), *([*pair, job.container, time_s] for pair in ends)]
-        self._journal.close_item("moves", job.id, time_s, json.dumps(moves[-_MOST_KEPT:]))
+        self._journal.keep("moves", job.id, time_s, json.dumps(moves[-_MOST_KEPT:]))
 
     def has(self, job: Job, now_s: float) -> bool:
         """Of a job that an older release saw done only the name is known, so any move under that name counts."""

@@ -75,7 +75,7 @@ class JobRegister:
             truck.next_job = None
             truck.route, truck.route_degraded = route
         else:
-            self.release(job, withdrawn=False)
+            self.release(job)
         live.truck, truck.job, truck.other_job, truck.would_take = truck.id, job, None, None
         live.began_s, truck.last_done, truck.was_at_dropoff = time_s, None, False
         truck.withdrawn.pop(job, None)
@@ -140,6 +140,8 @@ class JobRegister:
         self._changes.plan_fits &= holder is not None and holder.job == job
         if holder:
             self._unhand(holder, job, time_s)
+            if holder is not truck and outcome == "done" and not self._shadow:
+                holder.withdrawn[job] = state.now_s
             holder.last_done = job if outcome == "done" else holder.last_done
         state.held.pop(job, None)
         self._changes.unsaved.pop(("job", job), None)
