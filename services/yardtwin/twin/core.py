@@ -9,7 +9,7 @@ from pydantic_core import to_jsonable_python
 
 from yardtwin.feed.events import Event
 from yardtwin.feed.instructions import Instruction
-from yardtwin.terminal import Fault, InputError, Job, Scenario
+from yardtwin.terminal import Fault, InputError, Scenario
 from yardtwin.twin.commands import AddJobs, AnnounceShip, AnnounceVisit, Command, GateIn, SetTradeOff
 from yardtwin.twin.dispatch.blocks import BlockDispatch
 from yardtwin.twin.dispatch.instructions import Instructions
@@ -73,13 +73,14 @@ class Twin:
         self.state = TerminalState(fleet=fleet)
         self.settings, self.journal = settings, (journal := journal or Journal())
         self.facts = facts = Facts(self.state, layout, LearnedTimes(layout, applied=not settings.no_learning), settings)
-        self._changes = changes = Changes()
+        self.changes = changes = Changes()
         self.decisions = decisions = DecisionLog(facts, journal)
         self.scores = scores = ForecastScores()
         self._ships = ships = ShipRegister(facts, changes, journal)
         jobs = JobRegister(facts, ships, changes, scores, journal)
         visits, outages = VisitRegister(facts, changes, scores, journal), OutageRegister(facts, changes, journal)
-        self._fleet, self._past = FleetRegister(facts, outages, changes, journal), jobs.past
+        self._fleet = FleetRegister(facts, outages, changes, journal)
+        self.job_register = jobs
 
         progress = Progress(facts, jobs, visits, changes, decisions)
         self._tracker = Tracker(facts, progress, jobs, visits, outages, self._fleet, changes, journal)
@@ -101,9 +102,9 @@ class Twin:
         ships.recount()
         self.instructions.sequence = self.head.sequence
         self.state.trade_off = settings.trade_off if self.head.trade_off is None else self.head.trade_off
-        self._changes.upset("the twin has started", urgent=True)
+        self.changes.upset("the twin has started", urgent=True)
         for truck in (*self.state.trucks, *self.state.expected.values()):
-            self._changes.touch(truck)
+            self.changes.touch(truck)
 
     def take(self, events: Iterable[Event]) -> None:
         self._tracker.take(events)
@@ -130,16 +131,12 @@ class Twin:
         journal.remember(request_id, self.state.now_s, fingerprint, advice)
         return advice
 
-    def has_done(self, job: Job) -> bool:
-        """Whether AddJobs would refuse the job as a move that has been made."""
-        return self._past.has(job, self.state.now_s)
-
     def services_failing(self, failures: dict[str, str]) -> None:
         """News from outside the twin's own calls, so that the marks are right also while it has nothing to ask."""
         for service in self._failing.keys() | failures.keys():
             self.decisions.service_answered(service, failures.get(service))
         if (self._failing.keys() - failures.keys()) & {"optimization", "simulation"}:
-            self._changes.upset("a service is back", urgent=True)
+            self.changes.upset("a service is back", urgent=True)
         self._failing = failures
 
     def decide(self) -> None:
@@ -150,7 +147,7 @@ class Twin:
             self._overdue.give_up()
             self._fleet.see_off()
             self._ships.end_idle()
-        elif not self._changes.unsaved and self._changes.plan_fits and self._saved == self._marks():
+        elif not self.changes.unsaved and self.changes.plan_fits and self._saved == self._marks():
             return
         else:
             self._overdue.relieve_unfit()
@@ -167,7 +164,7 @@ class Twin:
         if self._is_due("checkpoint", self.settings.checkpoint_every_s):
             self._checkpoints.save_all()
             journal.prune(state.now_s - self.settings.retention_days * 86_400)
-        for kind, name in self._changes.unsaved:
+        for kind, name in self.changes.unsaved:
             if kind == "visit":
                 self._notice_visit(name)
             elif kind == "truck" and name not in state.fleet:
@@ -228,7 +225,7 @@ class Twin:
         return Head(0, 0, self.state.totals)
 
     def _marks(self) -> tuple[int, ...]:
-        return self._changes.outages, self.decisions.counts["reviews"]
+        return self.changes.outages, self.decisions.counts["reviews"]
 
     def _is_due(self, what: str, every_s: float) -> bool:
         due = self.state.now_s >= self._due_s[what]

@@ -17,8 +17,8 @@ class Inference:
     def after_move(self, truck: AnyTruck, time_s: float) -> None:
         """For a truck that tells only where it is: it has been handled if it stayed at its stop and has now left."""
         stop = self._state.stop_of(truck)
-        if truck.stage == "gate_out" and self._layout.nodes[truck.node].kind == "gate_out" and stop != truck.node:
-            assert isinstance(truck, ExternalTruck)
+        if isinstance(truck, ExternalTruck) and self._is_leaving(truck, stop):
+            truck.unserved |= truck.stage != "gate_out" and truck.reached_s is None
             self._progress.visit_is_at(truck, "gate_out", truck.node, time_s)
             stop = truck.node
         if stop is None:
@@ -33,6 +33,16 @@ class Inference:
             else:
                 truck.reached_s = None
 
+    def _is_leaving(self, truck: ExternalTruck, stop: str | None) -> bool:
+        """Whether it is at a gate other than its own, or at one from which there is no way back to its crane."""
+        if self._layout.nodes[truck.node].kind != "gate_out" or stop == truck.node:
+            return False
+        if truck.stage == "gate_out" or stop is None:
+            return truck.stage == "gate_out"
+        # GPS error can put a truck at the start of the arc to the gate.
+        is_there = truck.coming_from is None or truck.progress > _GONE_PROGRESS
+        return is_there and truck.stage != "gate_in" and not self._layout.reach.can_drive("external", truck.node, stop)
+
     def after_time(self) -> None:
         state = self._state
         for visit in state.visits.values():
@@ -42,7 +52,8 @@ class Inference:
         for truck in state.trucks:
             if truck.activity is None and truck.coming_from is None and truck.node == state.stop_of(truck):
                 truck.reached_s = state.now_s if truck.reached_s is None else truck.reached_s
-                if truck.node not in self._learned.lessons.reporting_cranes and state.may_be_lifted(truck):
+                at_quay = self._layout.nodes[truck.node].kind == "quay_crane"
+                if truck.node not in self._learned.lessons.reporting_cranes and state.may_be_lifted(truck, at_quay):
                     queues[truck.node].append(truck)
         for crane, queue in queues.items():
             self._work_through(crane, queue)

@@ -47,6 +47,9 @@ class OverdueWork:
             jobs.append((truck.job, f"is unfit for work: {truck.unfit}"))
         elif silent and truck.job and not truck.is_loaded and truck.reached_s is None:
             jobs.append((truck.job, "is silent, and was last seen on its way to the pickup"))
+        elif truck.job and self._has_stopped(truck):
+            jobs.append((truck.job, f"has stood still for {wait_s:g} s, and has not been lifted"))
+            truck.rests_until_s = state.now_s + self._settings.assumed_outage_s
         if truck.next_job:
             idle_s = state.now_s - max(state.jobs[truck.next_job].depart_s, truck.stage_s)
             if truck.unfit is not None:
@@ -60,3 +63,13 @@ class OverdueWork:
             self._decisions.record("withdrawal", job, f"taken from {truck.id}, which {why}")
             self._jobs.release(job, withdrawn=not silent)
             self._changes.upset("jobs withdrawn", urgent=True)
+
+    def _has_stopped(self, truck: InternalTruck) -> bool:
+        """Whether its driver has left an empty truck, as for a meal. One that stands in traffic keeps its job."""
+        state = self._state
+        if state.now_s - max(truck.since_s, truck.stage_s) <= self._settings.reclaim_after_s or truck.is_loaded:
+            return False
+        if truck.stale or truck.node == state.stop_of(truck):
+            return False
+        never_set_off = truck.activity is None and truck.since_s <= truck.stage_s and len(truck.route) > 1
+        return never_set_off or truck.activity == "parked" or state.outage("truck_out", truck.id) is not None

@@ -25,3 +25,5 @@ class OutageRequests:
         else:
             refuse(unknown(("truck",), command.truck, self._state.fleet, "internal truck"))
             self._outages.set("truck_out", (command.truck,), command.out, command.until_s)
+            if not command.out:
+                self._outages.end_rest(command.truck)

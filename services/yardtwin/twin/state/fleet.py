@@ -50,6 +50,7 @@ class FleetRegister:
         """`unfit` is why the truck can take no work, in words."""
         was, truck.unfit = truck.unfit, unfit
         if (was is None) != (unfit is None):
+            truck.rests_until_s = 0
             self._changed(truck, "fit" if unfit is None else "unfit")
         elif was != unfit:
             self._changes.touch(truck)

@@ -232,7 +232,7 @@ class VisitRegister:
         row = history.VisitEnded(
             id=truck.id,
             outcome=outcome,
-            served=truck.stage == "gate_out",
+            served=truck.stage == "gate_out" and not truck.unserved,
             container=truck.visit.container,
             block=truck.block,
             collect=truck.visit.collect,
@@ -252,9 +252,18 @@ class OutageRegister:
     def __init__(self, facts: Facts, changes: Changes, journal: Journal) -> None:
         self._state, self._changes, self._journal = facts.state, changes, journal
 
+    def end_rest(self, name: str) -> None:
+        """The truck is said to be back in service, so it is not left alone for having ignored a job."""
+        if (truck := self._state.fleet.get(name)) and truck.rests_until_s:
+            truck.rests_until_s = 0
+            self._changes.touch(truck)
+            self._changes.upset(f"truck {name} back in use", urgent=True)
+
     def set(self, kind: OutageKind, subject: tuple[str, ...], out: bool, until_s: float | None) -> None:
         outages, key, now_s = self._state.outages, (kind, *subject), self._state.now_s
         known = outages.get(key)
+        if kind == "truck_out" and known and not out:
+            self.end_rest(subject[0])
         since_s, name = known.since_s if known else now_s, " to ".join(subject)
         if out and (known is None or known.until_s != until_s):
             outages[key] = Outage(kind, subject, since_s, until_s)

@@ -89,6 +89,8 @@ class ExternalTruck(Tracked):
     block: str | None = None
     advised: bool = False
     busy_s: float = 0
+    unserved: bool = False
+    """It went to the gate without having been at its crane."""
 
 
 AnyTruck = InternalTruck | ExternalTruck
