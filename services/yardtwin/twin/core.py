@@ -70,7 +70,7 @@ class Twin:
     ) -> None:
         layout = Layout(scenario)
         fleet = {t.id: InternalTruck(id=t.id, node=t.home, home=t.home) for t in scenario.fleet}
-        self.state = TerminalState(fleet=fleet)
+        self.state = TerminalState(fleet=fleet, quay_cranes=frozenset(scenario.terminal.ids_of("quay_crane")))
         self.settings, self.journal = settings, (journal := journal or Journal())
         self.facts = facts = Facts(self.state, layout, LearnedTimes(layout, applied=not settings.no_learning), settings)
         self.changes = changes = Changes()

@@ -10,7 +10,9 @@ from yardtwin.terminal.fields import Record, TruckClass
 from yardtwin.terminal.front import Figures
 from yardtwin.terminal.snapshot import Activity, Stage
 
-DecisionKind = Literal["job", "block", "route", "plan", "plan_kept", "withdrawal", "inference", "degraded", "work_list"]
+DecisionKind = Literal[
+    "job", "block", "route", "plan", "plan_kept", "withdrawal", "inference", "degraded", "work_list", "order"
+]
 
 
 class Advice(Record):

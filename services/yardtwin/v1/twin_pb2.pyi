@@ -28,6 +28,7 @@ class DecisionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     DECISION_KIND_INFERENCE: _ClassVar[DecisionKind]
     DECISION_KIND_DEGRADED: _ClassVar[DecisionKind]
     DECISION_KIND_WORK_LIST: _ClassVar[DecisionKind]
+    DECISION_KIND_ORDER: _ClassVar[DecisionKind]
 
 class JobStatus(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -46,6 +47,7 @@ DECISION_KIND_WITHDRAWAL: DecisionKind
 DECISION_KIND_INFERENCE: DecisionKind
 DECISION_KIND_DEGRADED: DecisionKind
 DECISION_KIND_WORK_LIST: DecisionKind
+DECISION_KIND_ORDER: DecisionKind
 JOB_STATUS_UNSPECIFIED: JobStatus
 JOB_STATUS_UNPLANNED: JobStatus
 JOB_STATUS_PLANNED: JobStatus

@@ -52,8 +52,7 @@ class Inference:
         for truck in state.trucks:
             if truck.activity is None and truck.coming_from is None and truck.node == state.stop_of(truck):
                 truck.reached_s = state.now_s if truck.reached_s is None else truck.reached_s
-                at_quay = self._layout.nodes[truck.node].kind == "quay_crane"
-                if truck.node not in self._learned.lessons.reporting_cranes and state.may_be_lifted(truck, at_quay):
+                if truck.node not in self._learned.lessons.reporting_cranes and state.may_be_lifted(truck):
                     queues[truck.node].append(truck)
         for crane, queue in queues.items():
             self._work_through(crane, queue)

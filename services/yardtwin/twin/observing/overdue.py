@@ -29,9 +29,14 @@ class OverdueWork:
             if truck.job or truck.next_job:
                 self._reclaim(truck)
             if truck.withdrawn:
-                let_go_s = (truck.heard_s or state.now_s) - _HEARD_BY_S
-                truck.withdrawn = {job: at_s for job, at_s in truck.withdrawn.items() if at_s > let_go_s}
-                truck.cancelled = [job for job in truck.cancelled if job.id in truck.withdrawn]
+                self._forget_withdrawn(truck)
+
+    def _forget_withdrawn(self, truck: InternalTruck) -> None:
+        let_go_s = (truck.heard_s or self._state.now_s) - _HEARD_BY_S
+        for job in [job for job, at_s in truck.withdrawn.items() if at_s <= let_go_s]:
+            del truck.withdrawn[job]
+            truck.cancelled = [record for record in truck.cancelled if record.id != job]
+            self._changes.touch(truck)
 
     def relieve_unfit(self) -> None:
         for truck in self._state.fleet.values():

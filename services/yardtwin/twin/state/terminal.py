@@ -122,6 +122,7 @@ class TerminalState:
 
     now_s: float = 0
     trade_off: float = 0
+    quay_cranes: frozenset[str] = frozenset()
     fleet: dict[str, InternalTruck] = field(default_factory=dict)
     visits: dict[str, ExternalTruck] = field(default_factory=dict)
     expected: dict[str, ExternalTruck] = field(default_factory=dict)
@@ -198,12 +199,14 @@ class TerminalState:
         ship = self.ships.get(live.job.ship or "")
         return ship.berth_s if ship and ship.berth_given else 0
 
-    def may_be_lifted(self, truck: AnyTruck, at_quay: bool = False) -> bool:
+    def may_be_lifted(self, truck: AnyTruck) -> bool:
         """Whether a truck at its stop has its job's release, its ship, and its turn in the work order."""
         if isinstance(truck, ExternalTruck) or truck.lift_s is not None:
             return True
         live = self.jobs[str(truck.job)]
-        if (truck.stage == "pickup" and live.release_s > self.now_s) or (at_quay and self.berth_s(live) > self.now_s):
+        if truck.stage == "pickup" and live.release_s > self.now_s:
+            return False
+        if truck.node in self.quay_cranes and self.berth_s(live) > self.now_s:
             return False
         ahead = self.jobs.get(live.job.after or "")
         if ahead is None or truck.node not in (ahead.job.pickup, ahead.job.dropoff):
