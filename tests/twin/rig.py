@@ -9,12 +9,22 @@ from yardtwin.feed.events import Position, Tick
 from yardtwin.twin import commands as c
 from yardtwin.twin.core import Twin
 from yardtwin.twin.errors import ServiceDownError
+from yardtwin.twin.journal import Journal
 from yardtwin.twin.planning.background import DelayedExecutor
+from yardtwin.twin.running import describing
 from yardtwin.twin.services import LocalServices
 from yardtwin.twin.settings import TwinSettings
 
 APPENDIX = formats.load("appendix")
 QUICK = TwinSettings(search_evaluations=10, draws=2, replan_gap_s=300, replan_every_s=3000, forecast_every_s=3000)
+
+
+def load(name, **fields):
+    return {"id": name, "pickup": "CY1", "dropoff": "Q1"} | fields
+
+
+def discharge(name, **fields):
+    return {"id": name, "pickup": "Q1", "dropoff": "CY1"} | fields
 
 
 class Failing(LocalServices):
@@ -45,6 +55,14 @@ class Rig:
         self.executor = DelayedExecutor(2 if plans else 0)
         self.twin = Twin(scenario, replace(QUICK, **settings), self.services, self.executor, journal)
         self.state, self.told = self.twin.state, {}
+        self._again = lambda journal: Rig(trucks, journal, plans, scenario, **settings)
+
+    def killed(self):
+        """The twin that starts on the journal as it now is."""
+        self.twin.journal.close()
+        rig = self._again(Journal(self.twin.journal.path))
+        rig.feed()
+        return rig
 
     def send(self, kind, request_id="", **fields):
         answer = self.twin.command(request_id, kind.model_validate(fields))
@@ -66,6 +84,21 @@ class Rig:
     def park(self, time_s=0):
         self.feed(*(Position(time_s, name, t.home, activity="parked") for name, t in self.state.fleet.items()))
         self.feed(Tick(time_s + 1))
+
+    def drive(self, time_s, truck, job, stage="pickup"):
+        self.feed(Position(time_s, truck, "29", "Q1", 0.5, activity="driving", job=job, stage=stage))
+
+    def view(self):
+        return describing.state_of(self.twin, describing.status_of(self.twin))
+
+    def truck(self, name):
+        return next(truck for truck in self.view().trucks if truck.id == name)
+
+    def job(self, name):
+        return next(job for job in describing.jobs_of(self.state) if job.id == name)
+
+    def logged(self, kind):
+        return [json.loads(row) for row in self.twin.journal.latest(kind, 1000)]
 
     def tasks(self, truck):
         return [task.job for task in self.told[truck].tasks]

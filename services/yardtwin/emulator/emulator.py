@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.emulator.api import TwinApi
 from yardtwin.emulator.driver import Driver, Errand, Hooks, Yard
 from yardtwin.emulator.operating_system import OperatingSystem, last_release_s
@@ -45,7 +46,7 @@ class Emulator:
         self._wayward = wayward_drivers(truth, settings)
         self._world = self._new_world(settings.plan, _LOG_ROWS + _LOG_ROWS_A_TRUCK * len(self._trucks))
         if settings.takes_instructions:
-            self._world.plan.dispatch = 0
+            self._world.plan.dispatch = NO_RULE
         hooks = Hooks(self._arrived, self._admitted, self._left, self._lifted)
         self.yard = Yard(self._world, self._model.graph, hooks, settings.takes_instructions)
         self._reporter = Reporter(truth, self.yard, settings, publish)
@@ -113,7 +114,7 @@ class Emulator:
     def _new_world(self, plan: Plan | None, log_rows: int) -> World:
         world = self._model.new_world(self.settings.seed, log_rows)[1]
         if plan is not None:
-            follow(world, self._model.encode(plan))
+            follow(world, self._model.encode_lists(plan), plan.dispatch)
         for visit, block in self._wayward.items():
             if block is not None:
                 world.plan.blocks[self._trucks[visit] - len(self.truth.fleet)] = self._model.graph.node_index[block]

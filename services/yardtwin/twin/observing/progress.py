@@ -117,14 +117,7 @@ class Progress:
         A truck keeps a container that it cannot have set down, unless a crane has shown that it was `emptied`.
         """
         job = str(truck.job)
-        pickup, dropoff = self._state.ends_of(truck, job)
-        unseen_s = time_s - max(truck.heard_s or 0, truck.stage_s)
-        if truck.stage == "dropoff":
-            since_s = self._layout.drive_s("internal", dropoff, truck.coming_from or truck.node)
-            done = emptied or truck.was_at_dropoff or truck.reached_s is not None or unseen_s >= since_s / 2
-        else:
-            done = unseen_s > self._layout.drive_s("internal", pickup, dropoff) / 2
-        if done:
+        if (emptied and truck.stage == "dropoff") or self._can_have_finished(truck, time_s):
             self._decisions.record(
                 "inference", job, f"taken as done: {truck.id} has gone on, though no drop-off was reported"
             )
@@ -136,3 +129,16 @@ class Progress:
         elif truck.reason != _STILL_LOADED:
             truck.reason = _STILL_LOADED
             self._decisions.record("inference", job, f"{truck.id} no longer reports it, but must still carry it")
+
+    def _can_have_finished(self, truck: InternalTruck, time_s: float) -> bool:
+        """Even at twice the layout's pace, but not if it has turned up just where it was last heard."""
+        pickup, dropoff = self._state.ends_of(truck, str(truck.job))
+        if truck.stage == "dropoff" and (truck.was_at_dropoff or truck.reached_s is not None):
+            return True
+        if truck.node == truck.heard_at != dropoff:
+            return False
+        drive_s = self._layout.drive_s("internal", dropoff, truck.coming_from or truck.node)
+        if truck.stage == "pickup":
+            drive_s += self._layout.drive_s("internal", pickup, dropoff)
+        unseen_s = time_s - max(truck.heard_s or 0, truck.stage_s)
+        return unseen_s > drive_s / 2 or (truck.stage == "dropoff" and truck.node == dropoff)

@@ -111,7 +111,7 @@ class Tracker:
             self._inference.after_move(truck, event.time_s)
         if isinstance(truck, InternalTruck) and truck.stage == "dropoff" and not truck.was_at_dropoff:
             truck.was_at_dropoff = truck.node == self._state.stop_of(truck)
-        truck.heard_s = event.time_s
+        truck.heard_s, truck.heard_at = event.time_s, event.node
 
     def _move(self, truck: AnyTruck, event: e.Position) -> None:
         arcs = self._layout.arcs

@@ -24,6 +24,7 @@ class Tracked:
     y: float | None = None
     since_s: float = 0
     heard_s: float | None = None
+    heard_at: str | None = None
     stale: bool = False
     activity: Activity | None = None
     stage: Stage | None = None
