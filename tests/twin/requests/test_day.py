@@ -25,8 +25,8 @@ def test_at_a_change_of_shift_loads_stay_on_their_trucks_and_work_goes_on_at_onc
     rig.drive(11, "ACT2", "b")
     rig.feed(Presence(20, "ACT1", "offline"), Presence(20, "ACT2", "offline"))
     rig.feed(Tick(900))
-    for name in rig.state.fleet:
-        rig.feed(Presence(901, name, "online"), Position(901, name, "29", activity="parked"))
+    back = ((Presence(901, name, "online"), Position(901, name, "29", activity="parked")) for name in rig.state.fleet)
+    rig.feed(*(event for events in back for event in events))
     assert (rig.tasks("ACT1")[0], rig.truck("ACT1").loaded, rig.tasks("ACT2")) == ("a", True, ["b"])
     assert rig.state.totals.jobs_done == 0
 
