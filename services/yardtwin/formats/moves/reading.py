@@ -127,7 +127,7 @@ class _Reader:
             setattr(move, name, self._dates.seconds(reading))
         for kind, count in self._counts.items():
             found.account.left_out[f"{kind} [{self._examples[kind]}]" if kind in self._examples else kind] = count
-        found.zone, found.moves = self._dates.zone, _without_repeats(found.moves, found.account)
+        found.zone, found.moves = self._dates.zone, without_repeats(found.moves, found.account)
         return found
 
     def _pass_over(self, number: int, error: UnusableError) -> None:
@@ -189,7 +189,7 @@ def _sequence(text: str) -> float | None:
     return max(found.values(), default=None)
 
 
-def _without_repeats(moves: list[Move], account: Account) -> list[Move]:
+def without_repeats(moves: list[Move], account: Account) -> list[Move]:
     """Exports that overlap repeat rows. Two short containers on one truck are two rows, but one drive."""
     kept, rows, drives = [], set(), set()
     for move in moves:

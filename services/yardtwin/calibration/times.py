@@ -1,0 +1,48 @@
+"""What is fitted, and a layout with it put in."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from yardtwin.terminal import Node, Scenario
+from yardtwin.terminal.fields import MAX_DURATION_S
+from yardtwin.terminal.rules import Dispatch
+
+FACTORS = ("quay_crane", "yard_crane", "driving", "gate")
+SPREADS = ("handling_cv", "internal_driving_cv", "external_driving_cv")
+
+
+@dataclass(frozen=True)
+class Times:
+    """`values` has the logarithm of each factor on the layout's times, and each spread.
+
+    `cranes` has the logarithm of a further factor for a crane that differs from its kind.
+    """
+
+    values: Mapping[str, float]
+    dispatch: Dispatch
+    cranes: Mapping[str, float] = field(default_factory=dict)
+
+    def factor(self, name: str) -> float:
+        return math.exp(self.values[name])
+
+    def put_into(self, layout: Scenario) -> Scenario:
+        terminal, driving = layout.terminal, self.factor("driving")
+        nodes = tuple(
+            node.replace(service_s=self._service_s(node)) if node.service_s else node for node in terminal.nodes
+        )
+        arcs = tuple(arc.replace(travel_s=_duration_s(arc.travel_s * driving)) for arc in terminal.arcs)
+        spreads = {name: round(min(max(self.values[name], 0), 2), 3) for name in SPREADS}
+        return layout.replace(
+            terminal=terminal.replace(nodes=nodes, arcs=arcs),
+            chance=layout.chance.replace(**spreads),
+            rules=layout.rules.replace(dispatch=self.dispatch),
+        )
+
+    def _service_s(self, node: Node) -> float:
+        kind = "gate" if node.kind in ("gate_in", "gate_out") else node.kind
+        return _duration_s(node.service_s * math.exp(self.values.get(kind, 0) + self.cranes.get(node.id, 0)))
+
+
+def _duration_s(time_s: float) -> float:
+    return round(min(time_s, MAX_DURATION_S), 2)
