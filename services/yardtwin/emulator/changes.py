@@ -58,17 +58,18 @@ class WorkChanges:
         if self._driver_of(name) is None:
             self._yard.reopen(self._numbers[name], self._now_ms)
 
-    def finish_by_hand(self, name: str) -> None:
-        """Also off a truck, but not from under a crane that is lifting it."""
+    def finish_by_hand(self, name: str) -> bool:
+        """Also off a truck. False, and nothing is done, while a crane is lifting it."""
         driver = self._driver_of(name)
         if driver and driver.state.activity == w.HANDLING:
-            return
+            return False
         self.send(c.FinishJob(job=name))
         self._call_off(name)
         if driver:
             driver.drop_job(self._now_ms)
         else:
             self._yard.reopen(self._numbers[name], self._now_ms)
+        return True
 
     def reorder(self, crane: str, order: list[str]) -> None:
         """`order` has all of the crane's jobs that it has yet to lift."""

@@ -1,0 +1,188 @@
+"""Shifts in closed loop during which the work, the fleet and the twin's own process change at random."""
+
+import json
+import random
+from collections import Counter
+from contextlib import suppress
+
+import pytest
+
+from tests.twin.rig import QUICK
+from yardtwin.emulator import EmulatorSettings, briefing
+from yardtwin.emulator.changes import WorkChanges
+from yardtwin.emulator.loop import ClosedLoop
+from yardtwin.native.lists import NONE
+from yardtwin.simulation.shared import world as w
+from yardtwin.terminal import Disruption
+from yardtwin.terminal.building.shifts import shift_scenario
+from yardtwin.terminal.checks.trace import trace_faults
+from yardtwin.terminal.ships import berths_s
+from yardtwin.twin import commands as c
+from yardtwin.twin.errors import ConflictError
+from yardtwin.twin.journal import Journal
+from yardtwin.twin.running.stepped import SteppedTwin
+
+CHANGES_END_S = 1500
+NOTICE_S = 600
+
+
+def troubled(seed):
+    luck = random.Random(seed)
+    sizes = {"rows": 2, "columns": 2, "yard_cranes": 3, "quay_cranes": 2, "cranes_per_ship": 1, "ships": 3}
+    scenario = shift_scenario(seed, hours=0.5, trucks=5, jobs=30, visits=4, **sizes)
+    terminal, lane = scenario.terminal, luck.choice(scenario.terminal.arcs)
+    subjects = [
+        {"kind": "crane_down", "crane": luck.choice(terminal.ids_of("yard_crane"))},
+        {"kind": "crane_down", "crane": luck.choice(terminal.ids_of("quay_crane"))},
+        {"kind": "lane_closed", "source": lane.source, "target": lane.target},
+        {"kind": "truck_out", "truck": luck.choice(scenario.fleet).id},
+    ]
+    starts_s = [luck.randrange(CHANGES_END_S) for _ in subjects]
+    periods = [{"start_s": start_s, "end_s": start_s + luck.randrange(60, 900)} for start_s in starts_s]
+    return scenario.replace(disruptions=tuple(Disruption(**a, **b) for a, b in zip(subjects, periods, strict=True)))
+
+
+class Day:
+    def __init__(self, seed, path):
+        self.luck, self.path, self.scenario = random.Random(seed), path, troubled(seed)
+        terminal = EmulatorSettings(seed=seed, gps_sd_m=0, report_s=4, notice_s=NOTICE_S)
+        self.loop = ClosedLoop(self.scenario, QUICK, terminal, journal=Journal(path))
+        self.emulator, self.changes = self.loop.emulator, WorkChanges(self.loop.emulator, self.loop)
+        self.drivers = dict(zip((truck.id for truck in self.scenario.fleet), self.emulator.yard.drivers, strict=False))
+        self.berths_s, self.idle_s, self.retired = berths_s(self.scenario), Counter(), set()
+        self.cancelled, self.by_hand, self.made = set(), set(), Counter()
+
+    def play(self):
+        kinds = [self.redirect, self.cancel, self.finish, self.reorder, self.switch_mode, self.change_fleet, self.kill]
+        while not self.emulator.finished:
+            assert self.emulator.now_s < 12_000, "the shift does not end"
+            self.loop.step()
+            self.check_loaded_trucks()
+            self.check_idle_trucks()
+            if self.emulator.now_s < CHANGES_END_S and self.luck.random() < 1 / 40:
+                with suppress(ConflictError):
+                    (kind := self.luck.choice(kinds))()
+                    self.made[kind.__name__] += 1
+            elif self.emulator.now_s >= CHANGES_END_S:
+                self.all_back()
+        for _ in range(15):
+            self.loop.step()
+
+    def some_job(self):
+        """Mostly one that a truck has, as those are the hard ones."""
+        live = self.loop.twin.state.jobs
+        known = [job for job in self.changes.unfinished() if job.id in live]
+        if not known:
+            raise ConflictError("there is no work")
+        return self.luck.choices(known, [20 if live[job.id].truck else 1 for job in known])[0]
+
+    def some_block(self):
+        return self.luck.choice(self.scenario.terminal.ids_of("yard_crane"))
+
+    def redirect(self):
+        self.changes.redirect(self.some_job().id, self.some_block())
+
+    def cancel(self):
+        self.changes.cancel(name := self.some_job().id, self.luck.choice([None, self.some_block()]))
+        self.cancelled.add(name)
+
+    def finish(self):
+        if self.changes.finish_by_hand(name := self.some_job().id):
+            self.by_hand.add(name)
+
+    def reorder(self):
+        crane = self.luck.choice(self.scenario.terminal.ids_of("quay_crane"))
+        live = self.loop.twin.state.jobs
+        if all(job.id in live for job in self.changes.unfinished()):
+            order = sorted(self.changes.to_be_lifted(crane), key=lambda name: self.berths_s[name])
+            first = [name for name in order[:4] if self.berths_s[name] == self.berths_s[order[0]]]
+            self.changes.reorder(crane, self.luck.sample(first, len(first)) + order[len(first) :])
+
+    def switch_mode(self):
+        name = self.luck.choice(list(self.drivers))
+        self.changes.set_mode(name, "manual" if self.drivers[name].mode == "automatic" else "automatic")
+
+    def change_fleet(self, truck=None):
+        truck = truck or self.luck.choice(self.scenario.fleet)
+        self.changes.send(c.AddTruck(truck=truck) if truck.id in self.retired else c.RetireTruck(truck=truck.id))
+        self.retired ^= {truck.id}
+
+    def all_back(self):
+        for truck in self.scenario.fleet:
+            if self.drivers[truck.id].mode != "automatic":
+                self.changes.set_mode(truck.id, "automatic")
+            if truck.id in self.retired:
+                self.change_fleet(truck)
+
+    def kill(self):
+        """Positions are lost while the twin is away. The broker keeps the rest for it."""
+        kept = []
+        for _ in range(self.luck.randrange(40)):
+            self.loop.step(lambda messages: kept.extend(messages) or [])
+        self.loop.twin.journal.close()
+        send = self.emulator.instruct
+        self.loop.stepped = SteppedTwin(briefing(self.scenario), QUICK, journal=Journal(self.path), send=send)
+        self.loop.stepped.take(message for message in kept if not message.topic.endswith(("position", "tick")))
+        self.idle_s.clear()
+        for _ in range(12):
+            self.loop.step()
+
+    def check_loaded_trucks(self):
+        for name, driver in self.drivers.items():
+            if driver.state.job != NONE and driver.state.stage == w.SECOND_LIFT:
+                told = self.loop.twin.instructions.standing[name]
+                assert told.tasks[0].job == self.scenario.jobs[driver.state.job].id
+                assert told.route[-1:] in ((), (told.tasks[0].dropoff,))
+
+    def check_idle_trucks(self):
+        free = [
+            name
+            for name, driver in self.drivers.items()
+            if driver.state.activity == w.PARKED and driver.mode == "automatic" and not driver.state.out_until_ms
+        ]
+        waiting = set(free) - self.retired
+        jobs = list(self.startable()) if waiting else []
+        self.idle_s = Counter({(name, job): self.idle_s[name, job] + 1 for name in waiting for job in jobs})
+        assert max(self.idle_s.values(), default=0) <= 60, (self.emulator.now_s, self.idle_s)
+
+    def startable(self):
+        """Jobs that are next at cranes which work and have no truck coming, while every lane is open."""
+        world, now_s = self.emulator.yard.world, self.emulator.now_s
+        index, left = self.emulator.yard.graph.node_index, {job.id: job for job in self.changes.unfinished()}
+        for number, name in enumerate(self.changes.jobs):
+            job = left.get(name)
+            if job and world.jobs["progress"][number] == w.OPEN and job.after not in left:
+                ends = [index[job.pickup], index[job.dropoff]]
+                blocked = world.roads.closed_count or world.down_until_ms[ends].any()
+                busy = world.inbound.ends["length"][ends].any()
+                if not blocked and not busy and max(job.release_s, self.berths_s[name]) <= now_s:
+                    yield name
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 9))])
+def test_every_job_ends_once_no_container_is_forgotten_and_no_truck_idles_beside_work(seed, tmp_path):
+    day = Day(seed, tmp_path / "journal")
+    day.play()
+    with day.loop.twin.journal as journal:
+        rows = [json.loads(row) for row in journal.latest("job_ended", 1000)]
+    outcomes = [(job.id, "cancelled" if job.id in day.cancelled else "done") for job in day.scenario.jobs]
+    assert sorted((row["id"], row["outcome"]) for row in rows) == sorted(outcomes)
+    assert (day.loop.twin.state.jobs, day.emulator.office.refusals) == ({}, [])
+    assert day.made.total() > 10
+    stops = [stop for truck in day.drivers for stop in day.emulator.result().trucks[truck]]
+    for row in rows:
+        lifts = sorted((lift.start_s, s.node) for s in stops for lift in s.handling or () if lift.ref == row["id"])
+        whole = [row["pickup"], row["dropoff"]]
+        allowed = [[], whole[:1]] if row["id"] in day.by_hand else [[], whole] if row["id"] in day.cancelled else [whole]
+        assert [node for _, node in lifts] in allowed
+        assert row["id"] in day.cancelled or row["dropoff"] == day.changes.jobs[row["id"]].dropoff
+
+
+def test_work_that_is_handed_over_as_it_comes_near_is_all_done_and_never_all_known():
+    scenario = troubled(0).replace(disruptions=())
+    loop, known = ClosedLoop(scenario, QUICK, EmulatorSettings(gps_sd_m=0, report_s=10, notice_s=120)), []
+    result = loop.run(lambda messages: known.append(len(loop.twin.state.jobs)) or messages)
+    assert (list(trace_faults(result, loop.emulator.truth)), loop.emulator.office.refusals) == ([], [])
+    assert 0 < max(known) < len(scenario.jobs)
+    finishes = {name: ship.finish_s for name, ship in loop.twin.state.ships.items()}
+    assert finishes == pytest.approx({name: ship.finish_s for name, ship in result.ships.items()})
