@@ -2,7 +2,7 @@
 
 import json
 import random
-from collections import Counter
+from collections import Counter, deque
 from contextlib import suppress
 
 import pytest
@@ -29,7 +29,7 @@ NOTICE_S = 600
 def troubled(seed):
     luck = random.Random(seed)
     sizes = {"rows": 2, "columns": 2, "yard_cranes": 3, "quay_cranes": 2, "cranes_per_ship": 1, "ships": 3}
-    scenario = shift_scenario(seed, hours=0.5, trucks=5, jobs=30, visits=4, **sizes)
+    scenario = shift_scenario(seed, hours=0.5, trucks=7, jobs=30, visits=4, **sizes)
     terminal, lane = scenario.terminal, luck.choice(scenario.terminal.arcs)
     subjects = [
         {"kind": "crane_down", "crane": luck.choice(terminal.ids_of("yard_crane"))},
@@ -46,17 +46,35 @@ class Day:
     def __init__(self, seed, path):
         self.luck, self.path, self.scenario = random.Random(seed), path, troubled(seed)
         terminal = EmulatorSettings(seed=seed, gps_sd_m=0, report_s=4, notice_s=NOTICE_S)
-        self.loop = ClosedLoop(self.scenario, QUICK, terminal, journal=Journal(path))
+        self.loop = ClosedLoop(
+            self.scenario,
+            QUICK,
+            terminal,
+        )
         self.emulator, self.changes = self.loop.emulator, WorkChanges(self.loop.emulator, self.loop)
         self.drivers = dict(zip((truck.id for truck in self.scenario.fleet), self.emulator.yard.drivers, strict=False))
         self.berths_s, self.idle_s, self.retired = berths_s(self.scenario), Counter(), set()
         self.cancelled, self.by_hand, self.made = set(), set(), Counter()
+        # With slow radio, a crane can overtake a change.
+        self.radio, self.delay_s = deque(), 8 * (seed % 2)
+        self.start_twin()
+
+    def start_twin(self):
+        self.loop.twin.journal.close()
+        self.loop.stepped = SteppedTwin(
+            briefing(self.scenario), QUICK, journal=Journal(self.path), send=self.radio.append
+        )
+
+    def step(self, tap=list):
+        while self.radio and self.radio[0].time_s + self.delay_s <= self.emulator.now_s:
+            self.emulator.instruct(self.radio.popleft())
+        self.loop.step(tap)
 
     def play(self):
         kinds = [self.redirect, self.cancel, self.finish, self.reorder, self.switch_mode, self.change_fleet, self.kill]
         while not self.emulator.finished:
             assert self.emulator.now_s < 12_000, "the shift does not end"
-            self.loop.step()
+            self.step()
             self.check_loaded_trucks()
             self.check_idle_trucks()
             if self.emulator.now_s < CHANGES_END_S and self.luck.random() < 1 / 40:
@@ -66,7 +84,7 @@ class Day:
             elif self.emulator.now_s >= CHANGES_END_S:
                 self.all_back()
         for _ in range(15):
-            self.loop.step()
+            self.step()
 
     def some_job(self):
         """Mostly one that a truck has, as those are the hard ones."""
@@ -118,14 +136,12 @@ class Day:
         """Positions are lost while the twin is away. The broker keeps the rest for it."""
         kept = []
         for _ in range(self.luck.randrange(40)):
-            self.loop.step(lambda messages: kept.extend(messages) or [])
-        self.loop.twin.journal.close()
-        send = self.emulator.instruct
-        self.loop.stepped = SteppedTwin(briefing(self.scenario), QUICK, journal=Journal(self.path), send=send)
+            self.step(lambda messages: kept.extend(messages) or [])
+        self.start_twin()
         self.loop.stepped.take(message for message in kept if not message.topic.endswith(("position", "tick")))
         self.idle_s.clear()
         for _ in range(12):
-            self.loop.step()
+            self.step()
 
     def check_loaded_trucks(self):
         for name, driver in self.drivers.items():
@@ -146,17 +162,14 @@ class Day:
         assert max(self.idle_s.values(), default=0) <= 60, (self.emulator.now_s, self.idle_s)
 
     def startable(self):
-        """Jobs that are next at cranes which work and have no truck coming, while every lane is open."""
+        """Jobs whose turn at the quay has come, between cranes that work, while every lane is open."""
         world, now_s = self.emulator.yard.world, self.emulator.now_s
-        index, left = self.emulator.yard.graph.node_index, {job.id: job for job in self.changes.unfinished()}
-        for number, name in enumerate(self.changes.jobs):
-            job = left.get(name)
-            if job and world.jobs["progress"][number] == w.OPEN and job.after not in left:
-                ends = [index[job.pickup], index[job.dropoff]]
-                blocked = world.roads.closed_count or world.down_until_ms[ends].any()
-                busy = world.inbound.ends["length"][ends].any()
-                if not blocked and not busy and max(job.release_s, self.berths_s[name]) <= now_s:
-                    yield name
+        index, progress = self.emulator.yard.graph.node_index, world.jobs["progress"]
+        for number, (job, row) in enumerate(zip(self.changes.jobs.values(), world.work.jobs, strict=True)):
+            if progress[number] == w.OPEN and (not job.after or progress[row["after"]] >= row["after_progress"]):
+                blocked = world.roads.closed_count or world.down_until_ms[[index[job.pickup], index[job.dropoff]]].any()
+                if not blocked and max(job.release_s, self.berths_s[job.id]) <= now_s:
+                    yield job.id
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 9))])
@@ -166,16 +179,19 @@ def test_every_job_ends_once_no_container_is_forgotten_and_no_truck_idles_beside
     with day.loop.twin.journal as journal:
         rows = [json.loads(row) for row in journal.latest("job_ended", 1000)]
     outcomes = [(job.id, "cancelled" if job.id in day.cancelled else "done") for job in day.scenario.jobs]
-    assert sorted((row["id"], row["outcome"]) for row in rows) == sorted(outcomes)
+    assert {(row["id"], row["outcome"]) for row in rows} == set(outcomes)
+    assert max(Counter(row["id"] for row in rows if row["outcome"] == "done").values()) == 1
     assert (day.loop.twin.state.jobs, day.emulator.office.refusals) == ({}, [])
     assert day.made.total() > 10
-    stops = [stop for truck in day.drivers for stop in day.emulator.result().trucks[truck]]
-    for row in rows:
+    stops = [stop for truck, stops in day.emulator.result().trucks.items() if truck in day.drivers for stop in stops]
+    for row in {row["id"]: row for row in rows}.values():
         lifts = sorted((lift.start_s, s.node) for s in stops for lift in s.handling or () if lift.ref == row["id"])
         whole = [row["pickup"], row["dropoff"]]
-        allowed = [[], whole[:1]] if row["id"] in day.by_hand else [[], whole] if row["id"] in day.cancelled else [whole]
+        allowed = (
+            [[], whole[:1]] if row["id"] in day.by_hand else [[], whole] if row["id"] in day.cancelled else [whole]
+        )
         assert [node for _, node in lifts] in allowed
-        assert row["id"] in day.cancelled or row["dropoff"] == day.changes.jobs[row["id"]].dropoff
+        assert row["id"] in day.cancelled or day.delay_s or row["dropoff"] == day.changes.jobs[row["id"]].dropoff
 
 
 def test_work_that_is_handed_over_as_it_comes_near_is_all_done_and_never_all_known():

@@ -1,6 +1,6 @@
 """An ordinary day in the emulated terminal: an operating system that changes its mind, and drivers at the wheel."""
 
-from itertools import count, pairwise
+from itertools import count
 
 from yardtwin.emulator.api import TwinApi
 from yardtwin.emulator.driver import Driver
@@ -74,8 +74,8 @@ class WorkChanges:
     def reorder(self, crane: str, order: list[str]) -> None:
         """`order` has all of the crane's jobs that it has yet to lift."""
         self.send(c.SetWorkOrder(crane=crane, order=tuple(order)))
-        for ahead, name in pairwise([None, *order]):
-            self.jobs[str(name)] = self.jobs[str(name)].replace(after=ahead)
+        for ahead, name in zip([None, *order], order, strict=False):
+            self.jobs[name] = self.jobs[name].replace(after=ahead)
         self._write_order()
 
     def to_be_lifted(self, crane: str) -> list[str]:

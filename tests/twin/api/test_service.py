@@ -11,10 +11,11 @@ from tests.brokers import Mosquitto, eventually
 from tests.twin.rig import APPENDIX
 from yardtwin.feed.connection import Connection
 from yardtwin.feed.settings import BrokerSettings, FeedSettings
+from yardtwin.feed.topics import native_topic
 from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.rpc.process import ServiceProcess
 from yardtwin.rpc.settings import Credentials
-from yardtwin.terminal import InputError, Visit
+from yardtwin.terminal import InputError, Job, Ship, Truck, Visit
 from yardtwin.twin import commands as c
 from yardtwin.twin.client import TwinClient
 from yardtwin.twin.journal import Journal
@@ -84,6 +85,52 @@ def test_the_api_from_start_to_kill_and_on(broker, tmp_path):
             next(stream)
             assert process.stop() == 0
         assert [line for line in process.log if line.get("level") in (None, "error")] == []
+
+
+@pytest.mark.slow
+def test_a_new_truck_and_its_changing_work_through_the_api_and_the_broker(broker, tmp_path):
+    def report(time_s, **fields):
+        trucks.publish(
+            "yardtwin/v1/trucks/new/position", json.dumps({"time_s": time_s, "node": "Q1"} | fields).encode()
+        )
+
+    def lift(time_s, crane):
+        fields = {"time_s": time_s, "truck": "new", "ended": True, "job": "MSKU1"}
+        trucks.publish(native_topic("yardtwin/v1", "lift", crane), json.dumps(fields).encode())
+
+    def is_sent_to(dropoff):
+        def says_so(message):
+            tasks = json.loads(message.payload or "{}").get("tasks", ())
+            return message.topic.endswith("/new/instruction") and [task["dropoff"] for task in tasks] == [dropoff]
+
+        return heard(trucks, says_so)
+
+    job = Job(id="MSKU1", pickup="Q1", dropoff="CY1", ship="Anna", container="MSKU1234565")
+    with listening(broker) as trucks, served(broker, tmp_path / "journal") as (process, twin):
+        report(1)
+        assert [sender.id for sender in eventually(lambda: twin.feed_faults().unknown_senders)] == ["new"]
+        assert twin.feed_faults().rejections[0].topic == "yardtwin/v1/trucks/new/position"
+        twin.send(c.AddTruck(truck=Truck(id="new", home="Q1")))
+        twin.announce_ship(Ship(id="Anna", due_s=9000))
+        twin.add_jobs([job])
+        twin.send(c.PinJob(job=job.id, truck="new"))
+        eventually(lambda: report(2, mode="manual") or twin.state().trucks[-1].no_work == "in manual mode")
+        for time_s in (3, 30):
+            report(time_s, mode="automatic", activity="parked")
+        assert is_sent_to("CY1")
+        lift(31, "Q1")
+        eventually(lambda: twin.state().trucks[-1].loaded)
+        twin.send(c.ChangeJob(job=job.replace(dropoff="CY2")))
+        assert is_sent_to("CY2")
+        metrics = urllib.request.urlopen(f"http://{process.wait_for('listening')['metrics_address']}").read().decode()
+        assert 'yardtwin_ship_moves_left{ship="Anna"} 1.0' in metrics
+        twin.send(c.CancelJob(job=job.id, force=True))
+        assert is_sent_to("Q1")
+        twin.send(c.RetireTruck(truck="new"))
+        assert [(view.cancelled, view.container) for view in twin.jobs()] == [(True, job.container)]
+        lift(40, "Q1")
+        heard(trucks, lambda message: message.topic.endswith("/new/instruction") and not message.payload)
+        assert [(ship.id, ship.due_s, ship.moves_left) for ship in twin.state().ships] == [("Anna", 9000, 0)]
 
 
 def _check_reading(twin, advice):

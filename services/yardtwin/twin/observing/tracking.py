@@ -6,6 +6,7 @@ from yardtwin.feed import events as e
 from yardtwin.terminal import Visit
 from yardtwin.terminal.snapshot import Stage
 from yardtwin.twin.journal import Journal
+from yardtwin.twin.observing.driving import DrivingTimes
 from yardtwin.twin.observing.inference import Inference
 from yardtwin.twin.observing.progress import Progress
 from yardtwin.twin.state.changes import Changes
@@ -13,9 +14,6 @@ from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.fleet import FleetRegister
 from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegister
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
-
-# Only the middle of an arc shows a truck's pace: near the ends it may stand in a queue, or at a node with GPS error.
-_PACE_FROM, _PACE_TO, _PACE_SPAN = 0.1, 0.85, 0.3
 
 
 class Tracker:
@@ -36,7 +34,7 @@ class Tracker:
         self._jobs, self._visits, self._outages, self._changes = jobs, visits, outages, changes
         self._fleet = fleet
         self._progress, self._inference, self._journal = progress, Inference(facts, progress), journal
-        self._paces: dict[str, list[float]] = {}
+        self._driving = DrivingTimes(facts.layout, facts.learned)
         self._lifts: dict[str, tuple[str, float]] = {}
         self._moves: list[tuple[float, str, str | None, str]] = []
 
@@ -59,7 +57,8 @@ class Tracker:
         self._inference.after_time()
 
     def forget(self, truck: str) -> None:
-        for table in (self.acknowledged, self._paces, self._lifts):
+        self._driving.forget(truck)
+        for table in (self.acknowledged, self._lifts):
             table.pop(truck, None)
 
     def _happening(self, event: e.Event) -> None:
@@ -94,12 +93,10 @@ class Tracker:
         truck = self._state.fleet.get(event.truck) or self._find(event.truck, event.time_s)
         if truck is None:
             return
+        self._driving.take(truck, event)
         moved = event.node != truck.node or event.coming_from != truck.coming_from
         if moved:
             self._move(truck, event)
-        if event.coming_from is not None and _PACE_FROM <= event.progress <= _PACE_TO:
-            pace = self._paces.setdefault(truck.id, [event.time_s, event.progress, 0, 0])
-            pace[2], pace[3] = event.time_s, event.progress
         truck.progress, truck.x, truck.y = event.progress, event.x, event.y
         if event.sequence is not None:
             self.acknowledged[truck.id] = event.sequence
@@ -115,11 +112,6 @@ class Tracker:
 
     def _move(self, truck: AnyTruck, event: e.Position) -> None:
         arcs = self._layout.arcs
-        pace = self._paces.pop(truck.id, None)
-        if pace and truck.coming_from is not None and pace[3] - pace[1] >= _PACE_SPAN:
-            self._learned.drove(truck.coming_from, truck.node, (pace[2] - pace[0]) / (pace[3] - pace[1]))
-        elif event.x is None and event.coming_from is None and truck.coming_from is None:
-            self._node_to_node(truck, event)
         truck.since_s = event.time_s
         if event.coming_from is not None:
             truck.since_s -= event.progress * arcs[event.coming_from, event.node].travel_s
@@ -127,12 +119,6 @@ class Tracker:
             truck.busy_s += min(self._layout.drive_s("external", truck.node, event.node), _gap_s(truck, event))
         truck.node, truck.coming_from = event.node, event.coming_from
         self._moves.append((event.time_s, truck.id, event.coming_from, event.node))
-
-    def _node_to_node(self, truck: AnyTruck, event: e.Position) -> None:
-        """A feed of nodes alone shows a drive only together with any wait, so the slowest are left out."""
-        arc = self._layout.arcs.get((truck.node, event.node))
-        if arc and truck.heard_s is not None and event.time_s - truck.since_s <= 2 * arc.travel_s:
-            self._learned.drove(truck.node, event.node, event.time_s - truck.since_s)
 
     def _own_word(self, truck: AnyTruck, event: e.Position) -> None:
         time_s = event.time_s

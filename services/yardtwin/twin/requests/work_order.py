@@ -1,7 +1,6 @@
 """Replacing a quay crane's remaining order of work."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from yardtwin.terminal import Fault, Job
 from yardtwin.terminal.checks.references import unknown, wrong_node
@@ -27,7 +26,7 @@ class WorkOrderRequests:
         """The operating system's list may be a little behind the crane, so jobs that are past it are passed over."""
         state, crane = self._state, command.crane
         refuse(wrong_node(("crane",), crane, self._kinds, ["quay_crane"]))
-        new = {job.id: job.replace(after=None) for job in command.add}
+        new: dict[str, Job] = {job.id: job.replace(after=None) for job in command.add}
         refuse(self._faults(command, new))
         self._requests.check_new([job.replace(after=None) for job in command.add], "add")
         remaining = {name for name, live in state.jobs.items() if self._is_to_come(live, crane)} | new.keys()
@@ -41,7 +40,7 @@ class WorkOrderRequests:
             self._requests.call_off(others)
         elif order:
             self._put_behind(others, order)
-        for ahead, name in pairwise([None, *order]):
+        for ahead, name in zip([None, *order], order, strict=False):
             self._jobs.follow(state.jobs[name], ahead)
         if order:
             self._free_trucks([*order, *(live.job.id for live in others if not command.cancel_others)], crane)
