@@ -21,7 +21,8 @@ class Truck:
     def __init__(self, client: Client, name: str, node: str) -> None:
         self.client, self.name, self.node = client, name, node
         self.sequence, self.tasks = 0, []
-        self.done: set[str] = set()
+        # A job may be named after its container, so the same name can come again from another pickup.
+        self.done: set[tuple[str, str]] = set()
 
     def instruct(self, instruction: dict) -> None:
         """An instruction is the whole standing order. One that is repeated or overtaken changes nothing."""
@@ -29,15 +30,15 @@ class Truck:
             self.sequence, self.tasks = instruction["sequence"], instruction["tasks"]
 
     def work(self) -> None:
-        """A real truck also waits for `not_before_s`, and takes the instruction's `route`."""
+        """A real truck also waits for `not_before_s`, takes the `route`, and gives up a job that is `withdrawn`."""
         for task in self.tasks:
-            if task["job"] not in self.done:
+            if (task["job"], task["pickup"]) not in self.done:
                 for stage in ("pickup", "dropoff"):
                     self.node, doing = task[stage], {"job": task["job"], "stage": stage}
                     self.report(activity="handling", **doing)
                     for ended in (False, True):
                         self.send(["cranes", self.node, "lift"], 1, truck=self.name, ended=ended, **doing)
-                self.done.add(task["job"])
+                self.done.add((task["job"], task["pickup"]))
                 print(f"{self.name} took {task['job']} from {task['pickup']} to {task['dropoff']}", flush=True)
         # A parked truck reports too, or it would go stale and get no work.
         self.report(activity="parked")
