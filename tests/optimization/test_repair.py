@@ -34,7 +34,7 @@ def test_any_wish_becomes_a_plan_and_a_plan_stays_as_it_is(seed):
 
 def test_plain_dispatch_becomes_the_plan_that_it_drove():
     space = Space(Model(load("shift")), Settings())
-    figures, world = rules.run_plain_dispatch(space.model, 4, 100_000)
+    figures, world = rules.run_rule(space, "plain", 4, 100_000)
     result = run_model(space.model, seed=4)
     assert figures == [result.makespan_s, result.mean_wait_s, result.mean_turn_s]
     assert space.model.decode(space.batch(rules.driven_lists(space, world))).jobs == result.plan.jobs

@@ -12,7 +12,7 @@ from yardtwin.rpc.convert import from_message, to_message
 from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.terminal import Plan, Scenario, Snapshot
 from yardtwin.terminal.checks.parsing import parse
-from yardtwin.terminal.front import Front, Method, Objective
+from yardtwin.terminal.front import Front, Goal, Method, Objective
 from yardtwin.v1 import optimization_pb2 as pb
 from yardtwin.v1 import plan_pb2
 
@@ -35,7 +35,8 @@ class OptimizationClient(Client):
         seed: int = 0,
         workers: int | None = None,
         method: Method = "best",
-        objective: Objective = "wait",
+        goal: Goal = "makespan",
+        objective: Objective | None = None,
         draws: int = 1,
         trade_off: float = 0.5,
         snapshot: Snapshot | None = None,

@@ -16,7 +16,7 @@ from pymoo.core.repair import Repair
 from pymoo.core.termination import NoTermination
 
 from yardtwin.native import Ints
-from yardtwin.optimization.judge import Judge, figures_of
+from yardtwin.optimization.judge import Judge
 from yardtwin.optimization.repair import repair
 from yardtwin.optimization.space import Lists, Space, lists_of
 from yardtwin.simulation.batch import PlanBatch
@@ -62,7 +62,7 @@ class Shift(Problem):
 
     def _evaluate(self, chromosomes: Ints, out: dict[str, Any], *_: Any, **__: Any) -> None:
         plans = PlanBatch.join([self.judge.space.batch(_lists(genes)) for genes in chromosomes])
-        out["F"] = np.minimum(figures_of(self.judge.score(plans))[:, self.judge.archive.columns], _LOCKED_UP_S)
+        out["F"] = np.minimum(self.judge.score(plans).figures[:, self.judge.archive.columns], _LOCKED_UP_S)
 
 
 class ImprovedNSGA2(NSGA2):

@@ -2,23 +2,28 @@
 
 import numpy as np
 
+from yardtwin.dispatching.rules import number_of
 from yardtwin.native import Ints, ints
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
 from yardtwin.optimization.repair import repair
 from yardtwin.optimization.space import Lists, Space
-from yardtwin.simulation import Model
+from yardtwin.simulation.batch import PlanBatch
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.outcome import mean_s
 from yardtwin.simulation.shared import world as w
+from yardtwin.terminal.rules import Dispatch
 
 
-def run_plain_dispatch(model: Model, seed: int, log_rows: int = 0) -> tuple[list[float], w.World]:
-    """The three figures of a run without a plan, infinite if it locks up, and how it ended."""
-    _, world = model.new_world(seed, log_rows)
+def run_rule(space: Space, rule: Dispatch, seed: int, log_rows: int = 0) -> tuple[list[float], w.World]:
+    """The figures of a run by an online rule, infinite if it locks up, and how it ended."""
+    _, world = space.model.new_world(seed, log_rows)
+    world.plan.dispatch = number_of(rule)
     loop.run(world, loop.new_traffic(world), NEVER)
     visits = world.visits
-    figures = world.jobs["end_ms"].max(initial=0) / 1000, mean_s(visits["wait_ms"]), mean_s(visits["turn_ms"])
+    figures = [world.jobs["end_ms"].max(initial=0) / 1000, mean_s(visits["wait_ms"]), mean_s(visits["turn_ms"])]
+    if space.ships:
+        figures += list(space.ships.figures(world.jobs["quay_ms"][None] / 1000)[0])
     return [np.inf if world.unfinished else float(figure) for figure in figures], world
 
 
@@ -31,6 +36,14 @@ def driven_lists(space: Space, world: w.World) -> Lists:
     for t, j in zip(lifts["truck"].tolist(), lifts["job"].tolist(), strict=True):
         wishes[t].append(j)
     return repair(space, wishes)
+
+
+def driven_plans(space: Space, world: w.World) -> list[PlanBatch]:
+    """What a rule did. If it held trucks back and a plan may too, also with those waits, which gives its very run."""
+    plan = space.batch(driven_lists(space, world))
+    if not (space.settings.start_delays and world.plan.not_before_ms.any()):
+        return [plan]
+    return [plan, plan._replace(not_before_ms=world.plan.not_before_ms[None].copy())]
 
 
 def nearest_job(space: Space) -> Lists:
@@ -54,9 +67,9 @@ def _dispatch(space: Space, discount_ms: Ints) -> Lists:
     """Each choice goes by time on empty roads, with any wait for the release or the work order, less the discount."""
     jobs = space.open_jobs
     pickups, pins, after = space.jobs["pickup"][jobs], space.pins[jobs], space.after[jobs]
-    release_ms, follows_at_pickup = space.jobs["release_ms"][jobs], space.jobs["follows_at"][jobs] == w.FIRST_LIFT
+    release_ms, follows_at_pickup = space.pickup_from_ms[jobs], space.jobs["follows_at"][jobs] == w.FIRST_LIFT
     # The earliest end of each job: NEVER once it is taken, and while the job that it follows is not.
-    due_ms = np.where(after == NONE, 0, NEVER)
+    due_ms = np.where(after == NONE, space.dropoff_from_ms[jobs], NEVER)
     lists: Lists = [[] for _ in space.homes]
     at, free_ms = space.free_at.copy(), space.free_ms.copy()
     idle, left = ints(len(lists)), len(jobs)
@@ -79,6 +92,7 @@ def _dispatch(space: Space, discount_ms: Ints) -> Lists:
         for follower in np.flatnonzero(after == jobs[index]):
             due_ms[follower] = _turn_ms(space, jobs[follower], ends_ms[index], loaded_ms[index])
             due_ms[follower] += loaded_ms[follower] % NEVER if follows_at_pickup[follower] else 0
+            due_ms[follower] = max(due_ms[follower], space.dropoff_from_ms[jobs[follower]])
     return repair(space, lists) if left else lists
 
 

@@ -8,18 +8,20 @@ from collections.abc import Callable
 import numpy as np
 
 from yardtwin.optimization import best, paper, rules
-from yardtwin.optimization.archive import Archive, Floats, as_figures
+from yardtwin.optimization.archive import TURN, Archive, Floats, as_figures
 from yardtwin.optimization.bounds import lower_bound_s
-from yardtwin.optimization.judge import Judge, Spent, figures_of
+from yardtwin.optimization.judge import Judge, Scored, Spent
 from yardtwin.optimization.space import Space
 from yardtwin.simulation import run_model
-from yardtwin.simulation.batch import Evaluator, PlanBatch, Scores
+from yardtwin.simulation.batch import Evaluator, PlanBatch
 from yardtwin.terminal import YardtwinError
-from yardtwin.terminal.front import DispatchRule, Front, StopCause, pick
+from yardtwin.terminal.front import LIMITED_FROM, TURN_ALLOWANCE, DispatchRule, Front, StopCause, pick
+from yardtwin.terminal.rules import Dispatch
 
 MOST_POINTS = 40
 _MOST_REDRAWN = 12
 _BASELINES = 3
+_ONLINE_RULES: tuple[Dispatch, ...] = ("pooled", "nearest", "gangs")
 _PROGRESS_EVERY_S = 0.1
 _LOG_ROWS_A_TRIP = 200
 _MOST_LOG_ROWS = 2_000_000
@@ -49,12 +51,17 @@ class Run:
             judge.deadline = began + settings.seconds
         judge.after_call = self._tell_progress
         self.has_baselines = judge.plans_left >= (_BASELINES + 2) * min(2, settings.draws)
+        self.is_shift = any(job.ship or job.after for job in space.model.scenario.jobs)
+        """The online rules serve each quay crane's queue of work, so they are tried only where there is one."""
+        self.rules: dict[Dispatch, Floats] = {}
         self.rule_plans: dict[DispatchRule, PlanBatch] = {}
         self.baselines: dict[DispatchRule, Floats] = {}
-        self.known: list[tuple[PlanBatch, Scores]] = []
+        self.known: list[tuple[PlanBatch, Scored]] = []
         self.lower_bound_s = 0.0
+        self.turn_limit_s: float | None = None
         self.redrawn = 0
         self._trips = 2 * len(space.open_jobs) + len(space.model.scenario.visits)
+        self._log_rows = min(_MOST_LOG_ROWS, _LOG_ROWS_A_TRIP * (self._trips + 100))
         self.told, self.told_at = 0, -math.inf
 
     def finish(self, starts: list[PlanBatch]) -> Front:
@@ -97,9 +104,11 @@ class Run:
             paper.search(judge, starts, rng)
             return
         if others:
-            self.known.append((PlanBatch.join(others), judge.score(PlanBatch.join(others))))
+            self._score(others)
+        if self.is_shift and self.has_baselines:
+            self._try_online_rules()
         plans, scores = zip(*self.known, strict=True)
-        best.search(judge, PlanBatch.join(plans), Scores.join(scores), rng)
+        best.search(judge, PlanBatch.join(plans), Scored.join(scores), rng)
 
     def _hold_back(self, affordable: float) -> None:
         """Keep up to an eighth of a budget of so many plans for the fresh draws."""
@@ -111,30 +120,56 @@ class Run:
         """Whatever the clock says. The paper's method may not draw on the rules' plans."""
         scores = self.judge.simulate(plan)
         if rule and self.has_baselines:
-            self.rule_plans[rule], self.baselines[rule] = plan, figures_of(scores)[0]
+            self.rule_plans[rule], self.baselines[rule] = plan, scores.figures[0]
         if self.settings.method == "best":
-            self.judge.archive.add(plan, figures_of(scores))
+            self.judge.archive.add(plan, scores.figures)
             self.known.append((plan, scores))
+
+    def _score(self, plans: list[PlanBatch]) -> None:
+        batch = PlanBatch.join(plans)
+        self.known.append((batch, self.judge.score(batch)))
+
+    def _try_online_rules(self) -> None:
+        judge = self.judge
+        for rule in _ONLINE_RULES:
+            # One run now, and one on the fresh draws.
+            if judge.plans_left - judge.held_back < 2:
+                return
+            judge.room()
+            self.rules[rule], world = judge.rule(rule, self._log_rows)
+            judge.held_back += self.settings.draws > 1
+            self._score(rules.driven_plans(self.space, world))
 
     def _more_baselines(self) -> list[PlanBatch]:
         """Returns what plain dispatch did, as a plan."""
         space, judge = self.space, self.judge
         if not self.has_baselines or judge.time_left_s < 2 * judge.plan_s:
             return []
-        rows = min(_MOST_LOG_ROWS, _LOG_ROWS_A_TRIP * (self._trips + 100))
-        self.baselines["plain_dispatch"], world = judge.plain_dispatch(rows)
+        self.baselines["plain_dispatch"], world = judge.rule("plain", self._log_rows)
+        self._log_rows = min(_MOST_LOG_ROWS, 2 * world.log.count + 100)
+        self._limit_turn()
         if judge.time_left_s >= 2 * judge.plan_s:
             self._try(space.batch(rules.nearest_job(space)), "nearest_job")
         return [space.batch(rules.driven_lists(space, world))]
+
+    def _limit_turn(self) -> None:
+        """Every method's recommendation keeps to the limit, and only `best` searches with it in view."""
+        settings, plain_s = self.settings, float(self.baselines["plain_dispatch"][TURN])
+        is_limited = settings.objective != "wait" and 0 < plain_s < math.inf
+        self.turn_limit_s = math.floor(1000 * (1 + TURN_ALLOWANCE) * plain_s) / 1000 if is_limited else None
+        if self.turn_limit_s and settings.method == "best" and settings.trade_off >= LIMITED_FROM:
+            self.judge.archive.limit_turn(self.turn_limit_s)
 
     def _redraw(self) -> None:
         """Figures from draws that the search never saw, for it will have fitted the luck of its own."""
         judge = self.judge
         plans = PlanBatch.join([entry.plan for entry in judge.archive.shortlist(self.redrawn)])
         judge.seeds, judge.archive = self.seeds[self.settings.draws :], Archive(self.space)
-        judge.archive.add(plans, figures_of(judge.simulate(plans)))
         if "plain_dispatch" in self.baselines:
-            self.baselines["plain_dispatch"] = judge.plain_dispatch()[0]
+            self.baselines["plain_dispatch"] = judge.rule("plain")[0]
+            self._limit_turn()
+        judge.archive.add(plans, judge.simulate(plans).figures)
+        self.rules = {rule: judge.rule(rule)[0] for rule in self.rules}
         for rule, plan in self.rule_plans.items():
             self._try(plan, rule)
 
@@ -147,9 +182,11 @@ class Run:
     def _front(self, cause: StopCause | None) -> Front:
         settings, start_s, bound_s = self.settings, self.space.start_ms / 1000, self.lower_bound_s
         points = tuple(entry.point for entry in self.judge.archive.shortlist(MOST_POINTS))
+        least_s = min(point.makespan_s for point in points)
         return Front(
             method=settings.method,
-            objective=settings.objective,
+            goal=settings.goal,
+            objective=settings.counts,
             seed=settings.seed,
             seeds=tuple(self.judge.seeds),
             start_s=start_s,
@@ -157,9 +194,11 @@ class Run:
             search_s=round(time.perf_counter() - self.began, 3),
             stopped_by=cause,
             lower_bound_s=bound_s,
-            gap=round(max(0, points[0].makespan_s - bound_s) / (bound_s - start_s), 4) if bound_s > start_s else None,
+            gap=round(max(0, least_s - bound_s) / (bound_s - start_s), 4) if bound_s > start_s else None,
             trade_off=settings.trade_off,
-            recommended=pick(points, settings.trade_off, settings.objective, start_s),
+            turn_limit_s=self.turn_limit_s,
+            recommended=pick(points, settings.trade_off, settings.counts, start_s, self.turn_limit_s),
             baselines={rule: as_figures(row) for rule, row in self.baselines.items() if np.isfinite(row).all()},
+            rules={rule: as_figures(row) for rule, row in self.rules.items() if np.isfinite(row).all()},
             front=points,
         )

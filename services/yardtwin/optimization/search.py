@@ -16,7 +16,7 @@ from yardtwin.simulation.evaluator import usable_cores
 from yardtwin.terminal import Fault, InputError, Plan, Scenario, Snapshot
 from yardtwin.terminal.building.blocks import block_scenario
 from yardtwin.terminal.checks.parsing import parse
-from yardtwin.terminal.front import Front, Method, Objective
+from yardtwin.terminal.front import Front, Goal, Method, Objective
 
 
 def optimize(
@@ -27,7 +27,8 @@ def optimize(
     seed: int = 0,
     workers: int | None = None,
     method: Method = "best",
-    objective: Objective = "wait",
+    goal: Goal = "makespan",
+    objective: Objective | None = None,
     draws: int = 1,
     trade_off: float = 0.5,
     snapshot: Snapshot | None = None,
@@ -45,6 +46,9 @@ def optimize(
     Without `seconds`, the front depends on neither `workers` nor `evaluator`. With several `draws`, plans are judged on
     the seeds from `seed` on, and the figures come from as many after those.
 
+    The `goal` "ships" puts weighted ship time, with the penalty on lateness, in place of the makespan. Without an
+    `objective`, waiting counts for external trucks, but the recommended plan does not buy it with longer turns.
+
     Plans in `start_from` may name jobs that are gone and lack new ones. `pins` ties jobs to trucks. Without
     `vary_rules`, `start_delays` and `assign_blocks`, plans keep the scenario's priority and allocation rule, hold no
     truck back, and leave each block to be chosen at the gate. `evaluator` may be a function that makes one; the caller
@@ -60,6 +64,8 @@ def optimize(
         settings = settings.replace(draws=1)
     if settings.draws > 1 and settings.evaluations and settings.evaluations < 2 * settings.draws:
         raise InputError([Fault(("evaluations",), f"should be at least {2 * settings.draws}, twice the draws")])
+    if settings.goal == "ships" and not any(job.ship for job in scenario.jobs):
+        raise InputError([Fault(("goal",), "no job names a ship, so there is no ship time to minimize")])
     warm_up()
     began = time.perf_counter()
     model = Model(scenario, snapshot)

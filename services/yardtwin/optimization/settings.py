@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from yardtwin.terminal.fields import Count, Id, Number, Record, Seed, Share
-from yardtwin.terminal.front import Method, Objective
+from yardtwin.terminal.front import Goal, Method, Objective
 
 DEFAULT_SECONDS = 10
 
@@ -16,10 +16,16 @@ class Settings(Record):
     seed: Seed = 0
     workers: Annotated[Count, Field(le=1024)] | None = None
     method: Method = "best"
-    objective: Objective = "wait"
+    goal: Goal = "makespan"
+    objective: Objective | None = None
     draws: Annotated[Count, Field(le=1000)] = 1
     trade_off: Share = 0.5
     pins: dict[Id, Id] = Field(default_factory=dict)
     vary_rules: bool = True
     start_delays: bool = True
     assign_blocks: bool = True
+
+    @property
+    def counts(self) -> Objective:
+        """What counts for external trucks. Unless `wait` is asked for by name, a limit on turn time comes with it."""
+        return self.objective or "wait"

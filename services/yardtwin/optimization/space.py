@@ -9,6 +9,7 @@ from yardtwin.native import Ints, ints
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER, to_ms
 from yardtwin.optimization.settings import Settings
+from yardtwin.optimization.ship_costs import ShipCosts
 from yardtwin.simulation import Model
 from yardtwin.simulation.batch import AT_THE_GATE, PlanBatch
 from yardtwin.simulation.shared.world import TRUCK_OUT
@@ -18,13 +19,17 @@ from yardtwin.terminal.checks.references import unknown
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.rules import ALLOCATION_RULES
+from yardtwin.terminal.ships import berths_s
 
 Lists = list[list[int]]
 """Each internal truck's open jobs, in order."""
 
 
 class Space:
-    """Arrays by job cover all jobs. `after` and `pins` hold NONE unless they name an open job and a truck."""
+    """Arrays by job cover all jobs. `after` and `pins` hold NONE unless they name an open job and a truck.
+
+    `loads` are the jobs that may end at a quay crane. A job's release and its ship's berthing give the earliest lifts.
+    """
 
     def __init__(self, model: Model, settings: Settings) -> None:
         self.model, self.settings = model, settings
@@ -34,6 +39,14 @@ class Space:
         self.truck_index = {truck.id: t for t, truck in enumerate(scenario.fleet)}
         self.service_ms: Ints = model.graph.network.nodes["service_ms"]
         self.start_ms = to_ms(model.snapshot.time_s)
+        self.is_quay = np.array([node.kind == "quay_crane" for node in scenario.terminal.nodes])
+        berths = berths_s(scenario)
+        berth_ms = np.array([to_ms(berths.get(job.id, 0)) for job in scenario.jobs], np.int64)
+        self.loads = np.where(
+            self.jobs["dropoff"] == NONE, self.is_quay[self.homes].any(), self.is_quay[self.jobs["dropoff"]]
+        )
+        self.pickup_from_ms: Ints = np.maximum(self.jobs["release_ms"], berth_ms * self.is_quay[self.jobs["pickup"]])
+        self.dropoff_from_ms: Ints = berth_ms * self.loads
         self.after: Ints = np.where(np.isin(self.jobs["after"], self.open_jobs), self.jobs["after"], NONE)
         places = free_at(scenario, model.snapshot)
         self.free_at = np.array([model.graph.node_index[places[truck.id]] for truck in scenario.fleet], np.int64)
@@ -42,6 +55,7 @@ class Space:
         self.pins = ints(len(self.jobs), NONE)
         for job, truck in settings.pins.items():
             self.pins[self.job_index[job]] = self.truck_index[truck]
+        self.ships = ShipCosts(model) if settings.goal == "ships" else None
         self.strands = self._strands()
 
     def drive_ms(self, sources: Ints | int, targets: Ints | int) -> Ints:

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, Field, PlainValidator
 from yardtwin.studies.variants import Value, variant
 from yardtwin.terminal import Fault, InputError, Scenario
 from yardtwin.terminal.fields import Count, Id, Record, Share
-from yardtwin.terminal.front import Objective
+from yardtwin.terminal.front import Goal, Objective
 
 BUNDLED = Path(__file__).parent / "bundled"
 MAX_POINTS = 2000
@@ -62,6 +62,7 @@ class Study(Record):
     seed: Annotated[int, Field(ge=0, lt=2**53)] = 0
     method: Literal["simulate", "best", "paper"] = "simulate"
     evaluations: Annotated[int, Field(ge=10, le=10**9)] = 2000
+    goal: Goal = Field("makespan", exclude_if=lambda goal: goal == "makespan")
     objective: Objective = "wait"
     trade_off: Share = 0.5
     draws: Annotated[Count, Field(le=1000)] = 4
@@ -98,6 +99,8 @@ def study_faults(study: Study, scenario: Scenario) -> Iterator[Fault]:
         return
     if study.method != "simulate" and study.evaluations < 2 * study.draws:
         yield Fault(("evaluations",), f"should be at least {2 * study.draws}, twice the draws")
+    if study.method != "simulate" and study.goal == "ships" and not any(job.ship for job in scenario.jobs):
+        yield Fault(("goal",), "no job names a ship, so there is no ship time to minimize")
     for name in study.settings:
         if name in study.sweep:
             yield Fault(("settings", name), "is also swept")

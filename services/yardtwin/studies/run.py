@@ -58,13 +58,15 @@ def _simulated(scenario: Scenario, seed: int) -> Figures:
 def _optimized(scenario: Scenario, study: Study, seed: int) -> Figures:
     from yardtwin.optimization import optimize
 
-    shared = {"method", "evaluations", "objective", "trade_off", "draws", "start_delays", "assign_blocks"}
+    shared = {"method", "evaluations", "goal", "objective", "trade_off", "draws", "start_delays", "assign_blocks"}
     # Plans keep to the scenario's rules, or a sweep of those rules would compare nothing.
     front = optimize(scenario, seed=seed, workers=1, vary_rules=False, **study.model_dump(include=shared))
     if front.stopped_by == "request":
         raise KeyboardInterrupt
     figures = {name: getattr(front.pick(), name) for name in MAIN_FIGURES}
     figures |= {f"least_{name}": min(getattr(point, name) for point in front.front) for name in MAIN_FIGURES}
+    if (ship_time_s := front.pick().ship_time_s) is not None:
+        figures["ship_time_s"] = ship_time_s
     figures["lower_bound_s"] = front.lower_bound_s
     for name, rule in (("plain_dispatch", "plain_dispatch"), ("best_rule", front.best_rule)):
         if rule in front.baselines:

@@ -15,6 +15,12 @@ class Method(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     METHOD_BEST: _ClassVar[Method]
     METHOD_PAPER: _ClassVar[Method]
 
+class Goal(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    GOAL_UNSPECIFIED: _ClassVar[Goal]
+    GOAL_MAKESPAN: _ClassVar[Goal]
+    GOAL_SHIPS: _ClassVar[Goal]
+
 class Objective(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     OBJECTIVE_UNSPECIFIED: _ClassVar[Objective]
@@ -31,6 +37,9 @@ class StopCause(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
 METHOD_UNSPECIFIED: Method
 METHOD_BEST: Method
 METHOD_PAPER: Method
+GOAL_UNSPECIFIED: Goal
+GOAL_MAKESPAN: Goal
+GOAL_SHIPS: Goal
 OBJECTIVE_UNSPECIFIED: Objective
 OBJECTIVE_WAIT: Objective
 OBJECTIVE_TURN: Objective
@@ -41,7 +50,7 @@ STOP_CAUSE_REQUEST: StopCause
 STOP_CAUSE_EXHAUSTED: StopCause
 
 class SearchSettings(_message.Message):
-    __slots__ = ("seconds", "evaluations", "seed", "method", "objective", "draws", "trade_off", "pins", "vary_rules", "start_delays", "assign_blocks")
+    __slots__ = ("seconds", "evaluations", "seed", "method", "objective", "draws", "trade_off", "pins", "vary_rules", "start_delays", "assign_blocks", "goal")
     class PinsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -60,6 +69,7 @@ class SearchSettings(_message.Message):
     VARY_RULES_FIELD_NUMBER: _ClassVar[int]
     START_DELAYS_FIELD_NUMBER: _ClassVar[int]
     ASSIGN_BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    GOAL_FIELD_NUMBER: _ClassVar[int]
     seconds: float
     evaluations: int
     seed: int
@@ -71,7 +81,8 @@ class SearchSettings(_message.Message):
     vary_rules: bool
     start_delays: bool
     assign_blocks: bool
-    def __init__(self, seconds: _Optional[float] = ..., evaluations: _Optional[int] = ..., seed: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., objective: _Optional[_Union[Objective, str]] = ..., draws: _Optional[int] = ..., trade_off: _Optional[float] = ..., pins: _Optional[_Mapping[str, str]] = ..., vary_rules: _Optional[bool] = ..., start_delays: _Optional[bool] = ..., assign_blocks: _Optional[bool] = ...) -> None: ...
+    goal: Goal
+    def __init__(self, seconds: _Optional[float] = ..., evaluations: _Optional[int] = ..., seed: _Optional[int] = ..., method: _Optional[_Union[Method, str]] = ..., objective: _Optional[_Union[Objective, str]] = ..., draws: _Optional[int] = ..., trade_off: _Optional[float] = ..., pins: _Optional[_Mapping[str, str]] = ..., vary_rules: _Optional[bool] = ..., start_delays: _Optional[bool] = ..., assign_blocks: _Optional[bool] = ..., goal: _Optional[_Union[Goal, str]] = ...) -> None: ...
 
 class OptimizeRequest(_message.Message):
     __slots__ = ("model", "settings", "start_from", "first_and_last")
@@ -94,7 +105,7 @@ class OptimizeResponse(_message.Message):
     def __init__(self, terminal_digest: _Optional[str] = ..., front: _Optional[_Union[Front, _Mapping]] = ...) -> None: ...
 
 class Front(_message.Message):
-    __slots__ = ("method", "objective", "seed", "seeds", "start_s", "evaluations", "search_s", "stopped_by", "lower_bound_s", "gap", "trade_off", "recommended", "baselines", "front")
+    __slots__ = ("method", "objective", "seed", "seeds", "start_s", "evaluations", "search_s", "stopped_by", "lower_bound_s", "gap", "trade_off", "recommended", "baselines", "front", "goal", "turn_limit_s", "rules")
     METHOD_FIELD_NUMBER: _ClassVar[int]
     OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
@@ -109,6 +120,9 @@ class Front(_message.Message):
     RECOMMENDED_FIELD_NUMBER: _ClassVar[int]
     BASELINES_FIELD_NUMBER: _ClassVar[int]
     FRONT_FIELD_NUMBER: _ClassVar[int]
+    GOAL_FIELD_NUMBER: _ClassVar[int]
+    TURN_LIMIT_S_FIELD_NUMBER: _ClassVar[int]
+    RULES_FIELD_NUMBER: _ClassVar[int]
     method: Method
     objective: Objective
     seed: int
@@ -123,19 +137,26 @@ class Front(_message.Message):
     recommended: int
     baselines: _containers.RepeatedCompositeFieldContainer[Baseline]
     front: _containers.RepeatedCompositeFieldContainer[FrontPoint]
-    def __init__(self, method: _Optional[_Union[Method, str]] = ..., objective: _Optional[_Union[Objective, str]] = ..., seed: _Optional[int] = ..., seeds: _Optional[_Iterable[int]] = ..., start_s: _Optional[float] = ..., evaluations: _Optional[int] = ..., search_s: _Optional[float] = ..., stopped_by: _Optional[_Union[StopCause, str]] = ..., lower_bound_s: _Optional[float] = ..., gap: _Optional[float] = ..., trade_off: _Optional[float] = ..., recommended: _Optional[int] = ..., baselines: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ..., front: _Optional[_Iterable[_Union[FrontPoint, _Mapping]]] = ...) -> None: ...
+    goal: Goal
+    turn_limit_s: float
+    rules: _containers.RepeatedCompositeFieldContainer[Baseline]
+    def __init__(self, method: _Optional[_Union[Method, str]] = ..., objective: _Optional[_Union[Objective, str]] = ..., seed: _Optional[int] = ..., seeds: _Optional[_Iterable[int]] = ..., start_s: _Optional[float] = ..., evaluations: _Optional[int] = ..., search_s: _Optional[float] = ..., stopped_by: _Optional[_Union[StopCause, str]] = ..., lower_bound_s: _Optional[float] = ..., gap: _Optional[float] = ..., trade_off: _Optional[float] = ..., recommended: _Optional[int] = ..., baselines: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ..., front: _Optional[_Iterable[_Union[FrontPoint, _Mapping]]] = ..., goal: _Optional[_Union[Goal, str]] = ..., turn_limit_s: _Optional[float] = ..., rules: _Optional[_Iterable[_Union[Baseline, _Mapping]]] = ...) -> None: ...
 
 class FrontPoint(_message.Message):
-    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "plan")
+    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "plan", "ship_time_s", "ship_cost_s")
     MAKESPAN_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
     PLAN_FIELD_NUMBER: _ClassVar[int]
+    SHIP_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    SHIP_COST_S_FIELD_NUMBER: _ClassVar[int]
     makespan_s: float
     mean_wait_s: float
     mean_turn_s: float
     plan: _plan_pb2.Plan
-    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ...) -> None: ...
+    ship_time_s: float
+    ship_cost_s: float
+    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., ship_time_s: _Optional[float] = ..., ship_cost_s: _Optional[float] = ...) -> None: ...
 
 class Baseline(_message.Message):
     __slots__ = ("rule", "figures")

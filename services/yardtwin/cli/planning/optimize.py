@@ -34,7 +34,17 @@ def optimize(
     seed: Annotated[int, typer.Option(help="The same seed and --evaluations give the same front.")] = 0,
     workers: Annotated[int | None, typer.Option(help="Threads. One for each core if left out.")] = None,
     method: Annotated[str, typer.Option(metavar="best|paper", help="paper is the published NSGA-II.")] = "best",
-    objective: Annotated[str, typer.Option(metavar="wait|turn", help="What counts for external trucks.")] = "wait",
+    goal: Annotated[
+        str, typer.Option(metavar="makespan|ships", help="ships is weighted ship time, with a penalty on lateness.")
+    ] = "makespan",
+    objective: Annotated[
+        str | None,
+        typer.Option(
+            metavar="wait|turn",
+            help="What counts for external trucks. Default: waiting, but with turns at most 2% longer than plain "
+            "dispatch's. wait has no such limit.",
+        ),
+    ] = None,
     draws: Annotated[int, typer.Option(help="Judge plans over this many draws; report from as many fresh ones.")] = 1,
     trade_off: Annotated[
         float, typer.Option(help="What to recommend, from 0 (earliest finish) to 1 (best for external trucks).")
@@ -66,6 +76,7 @@ def optimize(
         "seed": seed,
         "workers": workers,
         "method": method,
+        "goal": goal,
         "objective": objective,
         "draws": draws,
         "trade_off": trade_off,
@@ -83,7 +94,7 @@ def optimize(
         _naming_pins(),
         naming_options(options),
         optimizer(remote, simulation, credentials) as search,
-        progress(objective) as show,
+        progress() as show,
         _stop_on_interrupt() as stop,
     ):
         front = search(scenario, start_from=earlier, pins=pins, on_progress=show, stop=stop, **options)

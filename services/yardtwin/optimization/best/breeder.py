@@ -17,6 +17,8 @@ from yardtwin.simulation.batch import PlanBatch
 
 DETOUR_SHARE = 0.005
 """How much driving counts when the objective is waiting, so that a detour that saves no waiting is not taken."""
+SPARING_DETOUR_SHARE = 0.05
+"""The same in the sketch, where a limit on turn time leaves little room for detours."""
 SPILL_WEIGHT = 1.0
 """A truck that queues on the road is taken to hold up so many trucks of each class."""
 BLOCK_SHARE = 0.35
@@ -43,7 +45,10 @@ class Judged(NamedTuple):
 class Breeder:
     """Each plan has its own random stream, so the outcome does not depend on the number of threads."""
 
-    def __init__(self, space: Space, pool: ThreadPoolExecutor, rng: np.random.Generator) -> None:
+    def __init__(
+        self, space: Space, pool: ThreadPoolExecutor, rng: np.random.Generator, *, sparing: bool = False
+    ) -> None:
+        self._detour_share = 1 if space.settings.counts == "turn" else SPARING_DETOUR_SHARE if sparing else DETOUR_SHARE
         self.space, self.pool, self.rng = space, pool, rng
         self.tables = tables_of(space)
         self._drafts = [new_draft(self.tables) for _ in range(space.settings.workers or 1)]
@@ -69,7 +74,7 @@ class Breeder:
         recipes = np.zeros(count, RECIPE)
         recipes["luck"] = self.rng.integers(2**63, size=count)
         recipes["wait_weight"] = weights / max(1, len(self.tables.visits))
-        recipes["drive_weight"] = recipes["wait_weight"] * (1 if space.settings.objective == "turn" else DETOUR_SHARE)
+        recipes["drive_weight"] = recipes["wait_weight"] * self._detour_share
         recipes["spill_weight"] = SPILL_WEIGHT * (recipes["wait_weight"] + 1 / max(1, len(space.homes)))
         recipes["block_share"], recipes["slack_ms"] = BLOCK_SHARE, SLACK_LIFTS * self.tables.lift_ms
         return recipes

@@ -38,6 +38,9 @@ class Draft(Bundle):
     slots_ms: Ints
     waiting: Ints
     """For each job, the first truck that waits to follow it."""
+    lifted_ms: Ints
+    """In the last sketch, the end of each ship's last quay lift."""
+    lift_powers: NDArray[np.float64]
 
 
 def new_draft(tables: Tables) -> Draft:
@@ -60,6 +63,8 @@ def new_draft(tables: Tables) -> Draft:
         agenda=ints(2 * leaves),
         slots_ms=ints(int(tables.points["end_slot"].max(initial=0))),
         waiting=ints(jobs),
+        lifted_ms=ints(len(tables.due_ms)),
+        lift_powers=np.zeros(len(tables.due_ms)),
     )
 
 

@@ -18,6 +18,8 @@ PEAK_SHARE = 0.3
 """Many plans tie on makespan, so it counts for this share, and a norm of all jobs' ends for the rest."""
 SQUARINGS = 4
 """The norm's power is two to this."""
+MAKESPAN_SHARE = 0.02
+"""What the makespan counts for in a search for the ships, so that other jobs are not put off for nothing."""
 
 _ACTOR_BITS = 20
 _IDLE = NEVER << _ACTOR_BITS
@@ -26,7 +28,7 @@ _LED = -2
 
 @inlined
 def sketch(draft: Draft, fit_to_s: NDArray[np.float64], fit: bool) -> tuple[float, int, int]:
-    """The smoothed makespan, infinite if the plan locks up, and the visits' total waiting and driving.
+    """The smoothed goal, infinite if the plan locks up, and the visits' total waiting and driving.
 
     Times go to the side on trial. With `fit`, the pads are set so that each job ends as in `fit_to_s`.
     """
@@ -53,7 +55,9 @@ def sketch(draft: Draft, fit_to_s: NDArray[np.float64], fit: bool) -> tuple[floa
         if actor.stage == FIRST_LIFT:
             job = tables.jobs[j]
             actor.stage, actor.point = SECOND_LIFT, tables.trucks[a].home if job.dropoff == NONE else job.dropoff
-            end_ms += tables.drive_ms[INTERNAL, job.pickup, actor.point]
+            if job.quay_at == FIRST_LIFT:
+                _lift_for_ship(draft, job.ship, end_ms)
+            end_ms = max(job.berth_ms, end_ms + tables.drive_ms[INTERNAL, job.pickup, actor.point])
             crane = tables.points[actor.point]
             if crane.first_slot < crane.end_slot or job.leads_at == SECOND_LIFT or end_ms >= NEVER:
                 _schedule(draft, a, end_ms)
@@ -63,15 +67,43 @@ def sketch(draft: Draft, fit_to_s: NDArray[np.float64], fit: bool) -> tuple[floa
         if fit:
             draft.pad_ms[j] = round(fit_to_s[j] * 1000) - end_ms
         end_ms = max(now_ms, end_ms + draft.pad_ms[j])
-        power = (end_ms - tables.start_ms) * scale
-        for _ in range(SQUARINGS):
-            power *= power
-        left, last_ms, powers = left - 1, max(last_ms, end_ms), powers + power
+        if tables.jobs[j].quay_at == SECOND_LIFT:
+            _lift_for_ship(draft, tables.jobs[j].ship, end_ms)
+        left, last_ms, powers = left - 1, max(last_ms, end_ms), powers + _power(draft, end_ms, scale)
         _schedule(draft, a, _set_off(draft, a, j, end_ms))
+    return np.inf if left else _goal_ms(draft, _smooth_ms(draft, last_ms, powers)), waiting_ms, driving_ms
+
+
+@inlined
+def _power(draft: Draft, end_ms: int, scale: float) -> float:
+    power = (end_ms - draft.tables.start_ms) * scale
+    for _ in range(SQUARINGS):
+        power *= power
+    return power
+
+
+@inlined
+def _smooth_ms(draft: Draft, last_ms: int, powers: float) -> float:
     for _ in range(SQUARINGS):
         powers = np.sqrt(powers)
-    smooth_ms = PEAK_SHARE * (last_ms - tables.start_ms) + (1 - PEAK_SHARE) * powers * draft.span_ms
-    return np.inf if left else smooth_ms, waiting_ms, driving_ms
+    return PEAK_SHARE * (last_ms - draft.tables.start_ms) + (1 - PEAK_SHARE) * powers * draft.span_ms
+
+
+@inlined
+def _lift_for_ship(draft: Draft, ship: int, end_ms: int) -> None:
+    draft.lifted_ms[ship] = max(draft.lifted_ms[ship], end_ms)
+    draft.lift_powers[ship] += _power(draft, end_ms, 1 / draft.span_ms)
+
+
+@inlined
+def _goal_ms(draft: Draft, makespan_ms: float) -> float:
+    tables = draft.tables
+    goal_ms = MAKESPAN_SHARE * makespan_ms if len(tables.due_ms) else makespan_ms
+    for ship in range(len(tables.due_ms)):
+        late_ms = max(0, draft.lifted_ms[ship] - tables.due_ms[ship])
+        finish_ms = _smooth_ms(draft, draft.lifted_ms[ship], draft.lift_powers[ship])
+        goal_ms += tables.ship_shares[ship] * (finish_ms + tables.lateness_penalty * late_ms)
+    return goal_ms
 
 
 @inlined
@@ -83,6 +115,8 @@ def _begin(draft: Draft) -> int:
         draft.slots_ms[slot] = 0
     for j in range(len(draft.waiting)):
         draft.waiting[j] = NONE
+    for ship in range(len(draft.lifted_ms)):
+        draft.lifted_ms[ship], draft.lift_powers[ship] = tables.start_ms, 0
     for t in range(fleet):
         draft.actors[t].point = tables.trucks[t].free_at
         agenda[leaves + t] = _key(t, _set_off(draft, t, head_of(draft, t), draft.free_ms[t]))

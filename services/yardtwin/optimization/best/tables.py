@@ -4,12 +4,14 @@ A *point* is a node that a truck starts from or is sent to. Two more stand for t
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from yardtwin.native import Bundle, Ints, Records, ints, records
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER
 from yardtwin.optimization.space import Space
 from yardtwin.simulation.shared import world as w
+from yardtwin.terminal.ships import LATENESS_PENALTY
 
 
 class Tables(Bundle):
@@ -21,7 +23,12 @@ class Tables(Bundle):
     the queue has spilled onto the road."""
     trucks: Records
     jobs: Records
+    """In a search for the ships, a job's last quay lift is at its stage `quay_at`. Otherwise that is NONE."""
     open_jobs: Ints
+    ship_shares: NDArray[np.float64]
+    """Each ship's weight, over that of all. Empty unless the search is for the ships."""
+    due_ms: Ints
+    lateness_penalty: int
     visits: Records
     open_visits: Ints
     choosers: Ints
@@ -46,7 +53,8 @@ def tables_of(space: Space) -> Tables:
     outages, bounds = _outages(space, point_of, len(nodes))
     visits, open_visits = _visits(space, point_of, len(nodes)), _open_visits(space)
     has_choice = (visits["end_block"] - visits["first_block"] > 1) & space.settings.assign_blocks
-    jobs = space.jobs[space.open_jobs]
+    jobs, ships = space.jobs[space.open_jobs], space.ships
+    earliest_ms = np.maximum(space.pickup_from_ms, space.dropoff_from_ms)[space.open_jobs]
     lifts_ms = space.service_ms[np.concatenate([jobs["pickup"], work.blocks])]
     return Tables(
         drive_ms=_drives(space, nodes, point_of),
@@ -61,6 +69,9 @@ def tables_of(space: Space) -> Tables:
         ),
         jobs=_jobs(space, point_of),
         open_jobs=space.open_jobs,
+        ship_shares=ships.weight / ships.weight.sum() if ships else np.zeros(0),
+        due_ms=np.minimum(1000 * ships.due_s, NEVER).astype(np.int64) if ships else ints(0),
+        lateness_penalty=LATENESS_PENALTY,
         visits=visits,
         open_visits=open_visits,
         choosers=open_visits[has_choice[open_visits]],
@@ -68,7 +79,7 @@ def tables_of(space: Space) -> Tables:
         outages=outages,
         start_ms=space.start_ms,
         lift_ms=max(10_000, lifts_ms.sum() // max(1, len(lifts_ms))),
-        is_timed=(space.after != NONE).any() or (jobs["release_ms"] > space.start_ms).any(),
+        is_timed=(space.after != NONE).any() or (earliest_ms > space.start_ms).any(),
         may_delay=space.settings.start_delays,
     )
 
@@ -109,12 +120,20 @@ def _jobs(space: Space, point_of: Ints) -> Records:
     needed = np.where(jobs["after_progress"] == w.DROPOFF_QUEUED, w.SECOND_LIFT, w.FIRST_LIFT)
     np.maximum.at(leads_at, space.after[follows], needed[follows])
     own = np.where(follows | (leads_at != NONE) | space.model.scenario.is_random, np.arange(len(jobs)), NONE)
-    traits = np.stack([jobs["pickup"], jobs["dropoff"], jobs["release_ms"], space.pins, own], axis=1)
+    ship = space.ships.ship_of if space.ships else ints(len(jobs), NONE)
+    quay_at = np.select(
+        [ship == NONE, space.loads, space.is_quay[jobs["pickup"]]], [NONE, w.SECOND_LIFT, w.FIRST_LIFT], NONE
+    )
+    times_ms = space.pickup_from_ms, space.dropoff_from_ms
+    traits = np.stack([jobs["pickup"], jobs["dropoff"], jobs["release_ms"], space.pins, own, ship, *times_ms], axis=1)
     return records(
         len(jobs),
         pickup=point_of[jobs["pickup"]],
         dropoff=point_of[jobs["dropoff"]],
-        release_ms=jobs["release_ms"],
+        release_ms=space.pickup_from_ms,
+        berth_ms=space.dropoff_from_ms,
+        ship=ship,
+        quay_at=quay_at,
         after=space.after,
         follows_at=follows_at,
         leads_at=leads_at,

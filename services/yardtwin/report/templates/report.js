@@ -8,13 +8,18 @@
     plain_dispatch: { name: "Plain dispatch", symbol: "diamond", symbolSize: 14, color: colour("waiting") },
     nearest_job: { name: "Nearest job", symbol: "triangle", symbolSize: 11, color: colour("muted") },
     regret: { name: "Regret rule", symbol: "rect", symbolSize: 9, color: colour("muted") },
+    gangs: { name: "Gangs", symbol: "pin", symbolSize: 16, color: colour("muted") },
+    nearest: { name: "Nearest", symbol: "arrow", symbolSize: 11, color: colour("muted") },
+    pooled: { name: "Pooled", symbol: "roundRect", symbolSize: 12, color: colour("external") },
   };
   const legend = () => ({ top: 0, right: 0, itemWidth: 12, itemHeight: 12, textStyle: { color: colour("muted") } });
 
   function front(element) {
-    const { front: points, recommended, baselines, objective } = data.front;
+    const { front: points, recommended, goal, objective } = data.front;
+    const baselines = { ...data.front.baselines, ...data.front.rules };
+    const [across, title] = goal === "ships" ? ["ship_cost_s", "Ship cost (s)"] : ["makespan_s", "Makespan (s)"];
     const measure = objective === "turn" ? "mean_turn_s" : "mean_wait_s";
-    const item = (name, figures) => ({ name, figures, value: [figures.makespan_s, figures[measure]] });
+    const item = (name, figures) => ({ name, figures, value: [figures[across], figures[measure]] });
     const plans = points.map((point, index) => item(`Plan ${index}`, point));
     const chosen = document.querySelector("#plans .chosen");
     chosen.closest(".scroll").scrollTop = chosen.offsetTop - 200;
@@ -23,11 +28,12 @@
     chart(element, {
       grid: { left: 56, right: 24, top: 36, bottom: 44 },
       legend: { ...legend(), type: "scroll" },
-      xAxis: axis({ ...padded, name: "Makespan (s)", nameGap: 28 }),
+      xAxis: axis({ ...padded, name: title, nameGap: 28 }),
       yAxis: axis({ ...padded, name: objective === "turn" ? "Mean turn time (s)" : "Mean wait (s)", nameGap: 42 }),
       tooltip: {
         formatter: ({ data: { name, figures } }) =>
           tip(name, [
+            ...(goal === "ships" ? [["Ship time", `${number(figures.ship_time_s)} s`]] : []),
             ["Makespan", `${number(figures.makespan_s)} s`],
             ["Mean wait", `${number(figures.mean_wait_s)} s`],
             ["Mean turn time", `${number(figures.mean_turn_s)} s`],
