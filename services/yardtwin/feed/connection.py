@@ -160,6 +160,7 @@ class Connection:
         client = Attempt(self._access, version, self._client_id, self._terms.acknowledges)
         client.on_connect, client.on_subscribe = self._on_connect, self._on_subscribe
         client.on_message, client.on_publish = self._on_message, self._on_publish
+        client.on_unguaranteed = self._on_unguaranteed
         client.on_disconnect = lambda *_: self._wake.set()
         if self._terms.will:
             client.will_set(*self._terms.will, qos=1, retain=True)
@@ -201,6 +202,13 @@ class Connection:
         client.end()
         self._outgoing.close(self._terms.resends)
 
+    def _on_unguaranteed(self, name: bytes, payload: bytes, retained: bool) -> None:
+        topic = name.decode(errors="replace")
+        if self._listener and topic.startswith(self._listener.root):
+            self._listener.hear(topic, payload)
+        else:
+            self._backlog.put(Message(topic, payload, retained, time.time()), 0)
+
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
         try:
             topic = message.topic
@@ -208,8 +216,6 @@ class Connection:
             topic = ""
         if self._listener and topic.startswith(self._listener.root):
             self._listener.hear(topic, bytes(message.payload))
-            if not message.qos:
-                return
         kind = Delivery if message.qos and self._terms.acknowledges else Message
         received = kind(topic, bytes(message.payload), bool(message.retain), time.time())
         if type(received) is Delivery:

@@ -125,7 +125,7 @@ class Translator:
         self._form, self._zone, self._received_s = mapping.time_format, zone_of(mapping.time_zone), 0.0
         converters = _converters(mapping) | {name: (name, self._epoch_s) for name in ("time", "until")}
         self._constants = mapping.constants
-        self._fields = [
+        self._fields: list[tuple[str, Callable[[Any, str], Any] | None, list[str], dict[str, Value]]] = [
             (*converters.get(name, (name, None)), path.split("."), _by_text(mapping.values.get(name, {})))
             for name, path in mapping.fields.items()
         ]

@@ -47,7 +47,7 @@ class _Route(NamedTuple):
 
 def sources_of(settings: FeedSettings) -> list[tuple[Pattern, Kind, Translator | None]]:
     """In the order in which they are tried: the user's mappings, the presets, the native topics."""
-    mappings = [*settings.mappings, *(mapping for preset in settings.presets for mapping in preset.mappings())]
+    mappings = [*settings.mappings, *(mapping for preset in settings.presets_in_use for mapping in preset.mappings())]
     return [
         *((Pattern(mapping.topic), mapping.kind, Translator(mapping)) for mapping in mappings),
         *((Pattern(f"{settings.prefix}/{pattern}"), kind, None) for kind, pattern in NATIVE.items()),
@@ -103,6 +103,11 @@ class Feed:
     def lag_s(self) -> float:
         """How old the last message was when it came: by the wall clock in real time, otherwise by the feed's."""
         return self._clock.lag_s
+
+    @property
+    def date_s(self) -> float | None:
+        """The Unix time that the last live message gave, if it gave one."""
+        return self._clock.date_s
 
     @property
     def origin_is_fixed(self) -> bool:

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from yardtwin.feed.mapping import Mapping, Zone
+from yardtwin.feed.order_settings import OrderSettings
 from yardtwin.feed.topics import PREFIX, Pattern
 from yardtwin.terminal.fields import Count, Id, Number, Record
 
@@ -75,6 +76,14 @@ class FeedSettings(Record):
     """How long the twin in charge may be away before one that is waiting takes over."""
     instruction_expiry_s: Annotated[Number, Field(ge=1, le=86_400)] = 600
     """How long an MQTT 5 broker keeps an instruction that the twin no longer renews."""
+    orders: OrderSettings | None = None
+
+    @property
+    def presets_in_use(self) -> tuple[Preset, ...]:
+        """Vehicles that get orders are followed by the preset of the same name, listed or not."""
+        if self.orders is None or any(preset.name == self.orders.name for preset in self.presets):
+            return self.presets
+        return *self.presets, Preset(name=self.orders.name)
 
 
 class Address(NamedTuple):

@@ -5,6 +5,7 @@ import os
 import socket
 import ssl
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -20,6 +21,7 @@ Version = Literal["5", "3.1.1"]
 MOST_UNACKNOWLEDGED = 1000
 """What an MQTT 5 broker may send ahead of our acknowledgements. With 3.1.1 the broker's own setting decides."""
 _FOR_EVER_S = 2**32 - 1
+_QOS_BITS, _RETAIN_BIT = 0b110, 0b1
 log = logging.getLogger(__name__)
 
 
@@ -33,7 +35,12 @@ class Access:
 
 
 class Attempt(Client):
-    """It never connects again, so nothing that it failed to send can come out later. `ended` is set when it is over."""
+    """It never connects again, so nothing that it failed to send can come out later. `ended` is set when it is over.
+
+    `on_unguaranteed` is given the topic, payload and retain flag of most QoS 0 messages, in place of `on_message`.
+    """
+
+    on_unguaranteed: Callable[[bytes, bytes, bool], None]
 
     def __init__(self, access: Access, version: Version, client_id: str, manual_ack: bool) -> None:
         address, settings = access.address, access.settings
@@ -61,7 +68,7 @@ class Attempt(Client):
         """Raises OSError if no socket can be opened."""
         address, options = self._access.address, dict[str, Any]()
         if self.version == "5":
-            properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+            properties = Properties(PacketTypes.CONNECT)
             properties.ReceiveMaximum = MOST_UNACKNOWLEDGED
             properties.SessionExpiryInterval = _FOR_EVER_S if self._lasting else 0
             options = {"clean_start": not self._lasting, "properties": properties}
@@ -86,9 +93,20 @@ class Attempt(Client):
     def expiring(self, expiry_s: float | None) -> Properties | None:
         if expiry_s is None or self.version != "5":
             return None
-        properties = Properties(PacketTypes.PUBLISH)  # type: ignore[no-untyped-call]
+        properties = Properties(PacketTypes.PUBLISH)
         properties.MessageExpiryInterval = max(1, round(expiry_s))
         return properties
+
+    def _handle_publish(self) -> MQTTErrorCode:
+        """paho builds its tables of properties anew for each MQTT 5 message, which doubles what a position costs."""
+        flags, packet = self._in_packet["command"], self._in_packet["packet"]
+        end = start = 2 + int.from_bytes(packet[:2])
+        if self.version == "5":
+            start += 1
+        if flags & _QOS_BITS or start > len(packet) or any(packet[end:start]):
+            return super()._handle_publish()
+        self.on_unguaranteed(bytes(packet[2:end]), bytes(packet[start:]), bool(flags & _RETAIN_BIT))
+        return MQTTErrorCode.MQTT_ERR_SUCCESS
 
 
 def _send_at_once(_: Client, __: Any, link: Any) -> None:

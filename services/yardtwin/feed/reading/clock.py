@@ -27,6 +27,8 @@ class Clock:
         self.origin_s = start_s if origin_s is None else origin_s
         self.origin_is_fixed = origin_s is not None
         self._max_ahead_s, self._old_after_s, self._counts = settings.max_ahead_s, settings.stale_after_s, counts
+        self.date_s: float | None = None
+        """The Unix time that the last live message gave, if it gave one."""
         self.ahead_by_s = 0.0
         """Of the last time that was not believed, until the reader clears it."""
         self._zone = zone_of(settings.time_zone) if settings.time_zone else None
@@ -45,12 +47,13 @@ class Clock:
 
     def stamp(self, fields: Fields, source: str, received_s: float) -> float:
         """The time of a live message, which moves the clock. One that is too far ahead gets the clock's time."""
+        self.date_s = None
         if source == TICKS:
             self._ticking = True
         if (time_s := fields.get("time_s")) is not None:
             time_s, age_s = number(time_s, "time_s"), None
         elif (date := fields.get("time")) is not None:
-            date_s = epoch_s(date, "time", self._zone, received_s)
+            self.date_s = date_s = epoch_s(date, "time", self._zone, received_s)
             time_s, age_s = self._from_date(date_s, received_s), None if self._ticking else received_s - date_s
         else:
             self._dated = True

@@ -23,6 +23,7 @@ from yardtwin.twin.planning.what_if import Question, WhatIf
 from yardtwin.twin.running import describing, metrics
 from yardtwin.twin.running.following import Following
 from yardtwin.twin.running.instructing import Instructing
+from yardtwin.twin.running.ordering import Ordering
 from yardtwin.twin.running.receipts import Receipts
 from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import TwinSettings
@@ -49,12 +50,13 @@ class LiveTwin:
         broker: BrokerSettings,
         feed: FeedSettings,
     ) -> None:
-        self._services = services
+        self._services, self.journal = services, journal
         self._twin = twin = Twin(scenario, settings, services, self, journal)
         self.scenario, self.settings = twin.facts.layout.scenario, settings
         self._following = Following(twin, scenario, feed)
         self.feed = self._following.feed
         self._instructing, self._receipts = Instructing(twin, broker, self.feed), Receipts(journal)
+        self._ordering = Ordering(twin, self.feed)
         self.connection = self._instructing.connection
         self._turns = threading.Condition(threading.Lock())
         self._asking = threading.Lock()
@@ -195,6 +197,8 @@ class LiveTwin:
             if decide:
                 with self._surviving():
                     self._twin.decide()
+                with self._surviving():
+                    self._ordering.step(time.time())
             try:
                 self._commit()
             finally:
@@ -211,6 +215,9 @@ class LiveTwin:
             raise
         twin.decisions.degraded.pop("journal", None)
         self._instructing.send(outbox)
+        if self._instructing.may_send:
+            for topic, payload in self._ordering.take_messages():
+                self.connection.publish(topic, payload, qos=0)
         if outbox.instructions:
             self._turns.notify_all()
 
@@ -249,6 +256,7 @@ class LiveTwin:
             with self._surviving():
                 for message in left:
                     events += take(*message)
+                    self._ordering.note(message)
                 break
         if messages:
             self._heard_s = time.monotonic()

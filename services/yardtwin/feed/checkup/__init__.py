@@ -1,0 +1,1 @@
+"""What `yardtwin doctor` finds out about the broker and the feed."""
