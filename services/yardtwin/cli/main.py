@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from yardtwin.cli.files import check, convert, importing, new
-from yardtwin.cli.live import demo, emulate, record, replay
-from yardtwin.cli.planning import exact, optimize, simulate, study
+from yardtwin.cli.files import calibrate, check, convert, export, importing, new
+from yardtwin.cli.live import demo, doctor, emulate, record, replay, users
+from yardtwin.cli.planning import compare, exact, optimize, simulate, study
 from yardtwin.cli.serving import serve, twin
 from yardtwin.terminal import InputError, YardtwinError
 
@@ -18,6 +18,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command()(demo.demo)
 app.command()(optimize.optimize)
 app.command()(simulate.simulate)
+app.command()(compare.compare)
 app.command()(study.study)
 app.command()(exact.exact)
 app.command()(check.check)
@@ -25,10 +26,14 @@ app.command()(emulate.emulate)
 app.command()(record.record)
 app.command()(convert.convert)
 app.command()(new.new)
+app.command()(calibrate.calibrate)
+app.command()(doctor.doctor)
 app.command()(replay.replay)
 app.command()(twin.backup)
 app.add_typer(importing.app, name="import")
+app.add_typer(export.app, name="export")
 app.add_typer(serve.app, name="serve")
+app.add_typer(users.app, name="users")
 
 
 def _show_version(wanted: bool) -> None:

@@ -51,7 +51,7 @@ def to_data(message: Message) -> dict[str, Any]:
     for field, value in message.ListFields():
         if field.message_type and field.message_type.full_name == "google.protobuf.Timestamp":
             # The twin turns a request's dates into seconds before this, and its answers give both.
-            if field.file.name.endswith("/scenario.proto"):
+            if message.DESCRIPTOR.file.name.endswith("/scenario.proto"):
                 raise InputError([Fault((field.name,), f"only the twin takes a date: give {field.name}_s")])
             continue
         if field.is_repeated and len(value) > _MAX_ROWS:

@@ -50,9 +50,9 @@ def _simulated(scenario: Scenario, seed: int) -> Figures:
 
     result = simulate(scenario, seed=seed)
     figures = {name: getattr(result, name) for name in (*MAIN_FIGURES, "p95_turn_s", "empty_driving_s")}
-    return figures | (
-        {"ship_time_s": result.ship_time_s, "ship_late_s": lateness_s(result.ships)} if result.ships else {}
-    )
+    if result.ship_time_s is not None:
+        figures |= {"ship_time_s": result.ship_time_s, "ship_late_s": lateness_s(result.ships)}
+    return figures
 
 
 def _optimized(scenario: Scenario, study: Study, seed: int) -> Figures:
