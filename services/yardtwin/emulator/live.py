@@ -117,7 +117,8 @@ class LiveTerminal:
 
     def _listen(self, timeout_s: float) -> None:
         for message in self.connection.receive(timeout_s):
-            if not message.payload:
+            # The embedded broker may pass on other clients' retained messages.
+            if not message.payload or not message.topic.endswith("/instruction"):
                 continue
             self._instructed_topics.add(message.topic)
             try:

@@ -9,6 +9,7 @@ import pytest
 from tests.generated import generated
 from yardtwin.emulator import EmulatorSettings
 from yardtwin.emulator.loop import ClosedLoop
+from yardtwin.emulator.sumo.traffic import roads
 from yardtwin.emulator.worlds import own_shift, stand_in
 from yardtwin.feed.events import Lift, Position
 from yardtwin.feed.instructions import Instruction, Task
@@ -217,6 +218,16 @@ def test_teleports_out_of_a_locked_loop_are_counted_and_logged(caplog):
     result = own_shift(scenario.replace(fleet=fleet), SUMO)
     assert result.teleports > 0
     assert f"({result.teleports} so far)" in caplog.messages[-1]
+
+
+def test_a_truck_that_is_teleported_past_its_stop_is_still_handled(monkeypatch):
+    monkeypatch.setattr(roads, "_jammed_after_s", lambda truth: 5)
+    visits = tuple(visit.replace(deliver=("CY3",)) for visit in APPENDIX.visits)
+    down = Disruption(kind="crane_down", crane="CY3", start_s=0, end_s=1000)
+    world = stand_in(APPENDIX.replace(jobs=(), visits=visits, disruptions=(down,)), lambda *_: None, None, SUMO)
+    result = finish(world)
+    assert result.teleports > 3
+    assert_keeps_the_rules(world.truth, result)
 
 
 def test_a_node_without_coordinates_is_named():

@@ -5,7 +5,7 @@ import math
 from collections import deque
 
 from yardtwin.emulator.api import TwinApi
-from yardtwin.emulator.operating_system import OperatingSystem
+from yardtwin.emulator.operating_system import OperatingSystem, last_release_s
 from yardtwin.emulator.reports import Publish
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.sumo.departures import Departures
@@ -20,7 +20,6 @@ from yardtwin.terminal import GridlockError, Plan, Result, Scenario, Visit
 from yardtwin.terminal.checks.plan import plan_faults
 from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
-from yardtwin.terminal.ships import berths_s
 from yardtwin.terminal.snapshot import Snapshot
 
 _STUCK_S = 3600
@@ -43,7 +42,7 @@ class SumoWorld:
         if plan := settings.plan:
             refuse(plan_faults(plan, truth, Snapshot()))
             truth = truth.replace(rules=truth.rules.replace(allocation=plan.allocation or truth.rules.allocation))
-        self.office = OperatingSystem(api, scenario, self.instruct)
+        self.office = OperatingSystem(api, scenario, self.instruct, settings.notice_s)
         self._roads = Roads(truth, settings.seed, settings.calm)
         hooks = Hooks(self._arrived, self._admitted, self._left, self._lifted)
         self._yard = yard = Yard(truth, self._roads, settings.seed, hooks)
@@ -55,7 +54,7 @@ class SumoWorld:
             truck.block = self._wayward.get(truck.id) or (plan.blocks.get(truck.id) if plan else None)
         self._inbox: deque[Instruction] = deque()
         self._second, self._moved_s = -1, 0
-        self._last_release_s = max([0, *(job.release_s for job in truth.jobs), *berths_s(truth).values()])
+        self._last_release_s = last_release_s(truth)
 
     @property
     def now_s(self) -> int:

@@ -19,6 +19,8 @@ from yardtwin.terminal.errors import first_faults, refuse
 
 BRAKING_M_S2 = 2.0
 _TRUCK = {"vClass": "trailer", "length": 16.5, "minGap": 2.5, "accel": 0.8, "decel": BRAKING_M_S2, "speedDev": 0}
+# After a minute a driver noses into a queue that leaves no gap, or a minor road would never get in.
+_TRUCK |= {"jmIgnoreKeepClearTime": 60}
 _SLOWEST_M_S, _FASTEST_M_S = 1, 25
 _LANE_PER_TRUCK_M = 20
 _SHORTEST_WIDE_M = 60

@@ -16,6 +16,7 @@ OPTIONS = {
     "step-method.ballistic": "true",
     # A driver edges round a truck that has stood in the junction for so many seconds.
     "ignore-junction-blocker": "30",
+    "time-to-impatience": "60",
     "collision.mingap-factor": "0",
 }
 _QUIET = "--no-step-log", "--no-warnings", "--duration-log.disable", "--xml-validation=never"
@@ -52,6 +53,7 @@ class Roads:
         Roads._open = self
         self._edges = [edge_id(arc) for arc in range(len(truth.terminal.arcs))]
         self._lengths_m = [self._sumo.lane.getLength(f"{edge}_0") for edge in self._edges]
+        self._teleported: list[str] = []
         self._routes: dict[tuple[int, ...], str] = {}
 
     def close(self) -> None:
@@ -69,13 +71,15 @@ class Roads:
         simulation.step()
         if not trucks:
             return [], []
-        self.teleports += simulation.getStartingTeleportNumber()
-        halted = [trucks[vehicle] for vehicle in simulation.getStopStartingVehiclesIDList()]
-        # Only a teleport takes a truck past its stop, and so out of SUMO.
-        for vehicle in simulation.getArrivedIDList():
-            if vehicle in trucks:
-                halted.append(trucks.pop(vehicle))
-                halted[-1].vehicle = None
+        teleported = simulation.getStartingTeleportIDList()
+        self.teleports += len(teleported)
+        self._teleported = [vehicle for vehicle in (*self._teleported, *teleported) if vehicle in trucks]
+        # A teleport may take a truck past its stop, and so out of SUMO.
+        loaded = set(self._vehicle.getLoadedIDList()) if self._teleported else set()
+        halted = [trucks.pop(vehicle) for vehicle in dict.fromkeys(self._teleported) if vehicle not in loaded]
+        for truck in halted:
+            truck.vehicle = None
+        halted += [trucks[vehicle] for vehicle in simulation.getStopStartingVehiclesIDList() if vehicle in trucks]
         return [trucks[vehicle] for vehicle in simulation.getDepartedIDList()], halted
 
     def join(self, truck: Truck, arcs: list[int], speed_factor: float) -> None:
