@@ -5,7 +5,7 @@ services:
       YARDTWIN_SHADOW: "true"
       YARDTWIN_BROKER_USERNAME: shadow
       YARDTWIN_BROKER_PASSWORD_FILE: /run/secrets/mqtt-shadow
-    secrets: !override [mqtt-shadow, page]
+    secrets: !override [mqtt-shadow, page, api-token]
 
   emulator:
     command: [emulate, shift, --speed, "5", --own-dispatch]

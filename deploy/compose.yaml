@@ -66,12 +66,14 @@ services:
       YARDTWIN_BROKER: mqtt://broker:1883
       YARDTWIN_BROKER_USERNAME: twin
       YARDTWIN_BROKER_PASSWORD_FILE: /run/secrets/mqtt-twin
+      YARDTWIN_HTTP: 0.0.0.0:7306
+      YARDTWIN_TOKEN_FILE: /run/secrets/api-token
       YARDTWIN_WEB: 0.0.0.0:7380
       YARDTWIN_WEB_INSECURE: "true"
       YARDTWIN_WEB_PASSWORD_FILE: /run/secrets/page
-    secrets: [mqtt-twin, page]
+    secrets: [mqtt-twin, page, api-token]
     volumes: ["journal:/var/lib/yardtwin/journal"]
-    ports: ["127.0.0.1:7380:7380"]
+    ports: ["127.0.0.1:7380:7380", "127.0.0.1:7306:7306"]
     depends_on:
       broker: {condition: service_started}
       routing: {condition: service_healthy}
@@ -88,10 +90,12 @@ services:
     command: [emulate, shift, --speed, "5"]
     environment:
       YARDTWIN_TWIN: twin:7305
+      YARDTWIN_REMOTE_TOKEN_FILE: /run/secrets/api-token
+      YARDTWIN_REMOTE_INSECURE: "true"
       YARDTWIN_BROKER: mqtt://broker:1883
       YARDTWIN_BROKER_USERNAME: terminal
       YARDTWIN_BROKER_PASSWORD_FILE: /run/secrets/mqtt-terminal
-    secrets: [mqtt-terminal]
+    secrets: [mqtt-terminal, api-token]
     depends_on:
       twin: {condition: service_healthy}
 
@@ -137,6 +141,7 @@ secrets:
   mqtt-shadow: {file: secrets/mqtt-shadow}
   mqtt-terminal: {file: secrets/mqtt-terminal}
   page: {file: secrets/page}
+  api-token: {file: secrets/api-token}
   grafana: {file: secrets/grafana}
 
 volumes:

@@ -188,3 +188,66 @@ tests:
         exp_alerts:
           - exp_labels: {severity: info, namespace: live}
             exp_annotations: {summary: Only 30% of jobs and visits end within their forecast range.}
+
+  - name: instructions that the broker refuses, and a prefix that another twin has
+    interval: 1m
+    input_series:
+      - {series: 'yardtwin_twin_degraded{namespace="live", part="publishing"}', values: 1x10}
+      - {series: 'yardtwin_twin_degraded{namespace="live", part="charge"}', values: 1x10}
+      - {series: 'yardtwin_twin_degraded{namespace="well", part="charge"}', values: 0 0 0 0 1 1 0x4}
+    alert_rule_test:
+      - alertname: YardtwinPublishingRefused
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: live, part: publishing}
+            exp_annotations: {summary: "The broker refuses the twin's instructions."}
+      - alertname: YardtwinPrefixInDoubt
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: live, part: charge}
+            exp_annotations: {summary: "Another twin is in charge of the trucks, or this one cannot claim them."}
+      - {alertname: YardtwinDegraded, eval_time: 5m, exp_alerts: []}
+
+  - name: a receiver that takes nothing, and one that is only busy
+    interval: 1m
+    input_series:
+      - {series: 'yardtwin_webhook_backlog{namespace="live", receiver="tos:443"}', values: 7x10}
+      - {series: 'yardtwin_webhook_posts_total{namespace="live", receiver="tos:443", outcome="failed"}', values: 0+2x10}
+      - {series: 'yardtwin_webhook_backlog{namespace="well", receiver="tos:443"}', values: 7x10}
+      - {series: 'yardtwin_webhook_posts_total{namespace="well", receiver="tos:443", outcome="taken"}', values: 0+9x10}
+    alert_rule_test:
+      - alertname: YardtwinWebhooksBehind
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: live, receiver: "tos:443"}
+            exp_annotations: {summary: "tos:443 takes no webhooks, and 7 are waiting."}
+
+  - name: a pair without a leader, one without a standby, one that keeps changing, and one that is upgraded
+    interval: 1m
+    input_series:
+      - {series: 'yardtwin_twin_leading{namespace="live", instance="twin-0"}', values: 0x10}
+      - {series: 'yardtwin_twin_standing_by{namespace="live", instance="twin-0"}', values: 0x10}
+      - {series: 'yardtwin_twin_leading{namespace="alone", instance="twin-0"}', values: 1x10}
+      - {series: 'yardtwin_twin_standing_by{namespace="alone", instance="twin-0"}', values: 0x10}
+      - {series: 'yardtwin_twin_fence{namespace="restless", instance="twin-0"}', values: 1 _ 3 _}
+      - {series: 'yardtwin_twin_fence{namespace="restless", instance="twin-1"}', values: _ 2 _ 4x7}
+      - {series: 'yardtwin_twin_leading{namespace="well", instance="twin-0"}', values: 0 1 0x8}
+      - {series: 'yardtwin_twin_leading{namespace="well", instance="twin-1"}', values: 1 0 1x8}
+      - {series: 'yardtwin_twin_standing_by{namespace="well", instance="twin-0"}', values: 1 0 0 1x7}
+      - {series: 'yardtwin_twin_fence{namespace="well", instance="twin-1"}', values: 1 _ 3x8}
+    alert_rule_test:
+      - alertname: YardtwinNoLeader
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: live}
+            exp_annotations: {summary: "No twin leads, so nothing is acknowledged or sent."}
+      - alertname: YardtwinNoStandby
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: alone}
+            exp_annotations: {summary: No standby could take over from the leader.}
+      - alertname: YardtwinLeaderChanging
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: restless}
+            exp_annotations: {summary: The leader has changed 3 times in half an hour.}

@@ -18,7 +18,7 @@ groups:
         annotations: {summary: "The twin cannot write its journal, so it acknowledges and sends nothing."}
 
       - alert: YardtwinDegraded
-        expr: yardtwin_twin_degraded{part!~"journal|broker"} == 1
+        expr: yardtwin_twin_degraded{part!~"journal|broker|publishing|charge"} == 1
         for: 2m
         labels: {severity: warning}
         annotations: {summary: "The twin is doing without the {{ $labels.part }} service."}
@@ -49,8 +49,53 @@ groups:
         labels: {severity: warning}
         annotations: {summary: "The twin has gone on after a fault of its own."}
 
+      - alert: YardtwinWebhooksBehind
+        expr: |
+          yardtwin_webhook_backlog > 0
+          unless ignoring (outcome) increase(yardtwin_webhook_posts_total{outcome="taken"}[2m]) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "{{ $labels.receiver }} takes no webhooks, and {{ $value }} are waiting."}
+
+  # Only twins with a journal in PostgreSQL have these metrics.
+  - name: yardtwin-standby
+    rules:
+      - alert: YardtwinNoLeader
+        expr: max by (namespace) (yardtwin_twin_leading) == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "No twin leads, so nothing is acknowledged or sent."}
+
+      - alert: YardtwinNoStandby
+        expr: |
+          max by (namespace) (yardtwin_twin_standing_by) == 0
+          and max by (namespace) (yardtwin_twin_leading) == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations: {summary: "No standby could take over from the leader."}
+
+      # An upgrade changes the leader twice at most.
+      - alert: YardtwinLeaderChanging
+        expr: |
+          max by (namespace) (max_over_time(yardtwin_twin_fence[30m]))
+          - min by (namespace) (min_over_time(yardtwin_twin_fence[30m])) >= 3
+        labels: {severity: warning}
+        annotations: {summary: "The leader has changed {{ $value }} times in half an hour."}
+
   - name: yardtwin-feed
     rules:
+      - alert: YardtwinPublishingRefused
+        expr: yardtwin_twin_degraded{part="publishing"} == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations: {summary: "The broker refuses the twin's instructions."}
+
+      - alert: YardtwinPrefixInDoubt
+        expr: yardtwin_twin_degraded{part="charge"} == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations: {summary: "Another twin is in charge of the trucks, or this one cannot claim them."}
+
       - alert: YardtwinBrokerLost
         expr: yardtwin_twin_degraded{part="broker"} == 1
         for: 1m

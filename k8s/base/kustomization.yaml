@@ -37,5 +37,6 @@ configMapGenerator:
       - YARDTWIN_JOURNAL=/var/lib/yardtwin/journal/twin.sqlite
       - YARDTWIN_NO_WORK=true
       - YARDTWIN_BROKER_PASSWORD_FILE=/run/secrets/broker/password
+      - YARDTWIN_HTTP=0.0.0.0:7306
       - YARDTWIN_WEB=0.0.0.0:7380
       - YARDTWIN_WEB_PASSWORD_FILE=/run/secrets/page/password

@@ -11,7 +11,7 @@ spec:
     - from:
         - namespaceSelector:
             matchLabels: {yardtwin/api: allowed}
-      ports: [{port: 7305}]
+      ports: [{port: 7305}, {port: 7306}]
     - from:
         - namespaceSelector:
             matchLabels: {yardtwin/page: allowed}

@@ -24,6 +24,7 @@ spec:
             - configMapRef: {name: twin-settings}
           ports:
             - {name: grpc, containerPort: 7305}
+            - {name: api, containerPort: 7306}
             - {name: page, containerPort: 7380}
           resources:
             requests: {cpu: "1", memory: 512Mi}
@@ -55,4 +56,5 @@ spec:
   selector: {app.kubernetes.io/component: twin}
   ports:
     - {name: grpc, port: 7305}
+    - {name: api, port: 7306}
     - {name: page, port: 7380}

@@ -43,8 +43,8 @@ def test_either_twin_answers_for_the_leader_and_says_what_it_is(pair, folder):
     names = "yardtwin_twin_leading", "yardtwin_twin_standing_by"
     assert [[metric(twin.process, name) for name in names] for twin in (leader, standby)] == [[1, 0], [0, 1]]
     page = standby.process.wait_for("serving the page")["url"]
-    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{page}api/stream", timeout=60) as stream:
-        assert any(b'"role":"standby"' in line for line, _ in zip(stream, range(50), strict=False))
+    with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{page}api/state", timeout=60) as answer:
+        assert b'"role":"standby"' in answer.read()
 
 
 @pytest.mark.parametrize("fault", ["kill", "pause", "cut"])

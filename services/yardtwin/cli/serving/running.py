@@ -13,7 +13,7 @@ from yardtwin.twin.api.dated import DatedService
 from yardtwin.twin.api.forwarding import ForwardingService
 from yardtwin.twin.api.settings import ApiSettings, StandbySettings
 from yardtwin.twin.api.webhooks import Outbox, receivers_of
-from yardtwin.twin.journal import DatabaseAddress, Journal, place_of
+from yardtwin.twin.journal import DatabaseAddress, Journal, Place
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.twin.running.standby import Build, Duties
 from yardtwin.twin.running.work_lists.folder import watching
@@ -40,8 +40,8 @@ class TwinProcess:
     def __post_init__(self) -> None:
         self._receivers = receivers_of(self.api, self.server.insecure)
 
-    def serve(self, journal: str | None, standby: StandbySettings) -> None:
-        place, http = place_of(journal) if journal else None, self._http_port()
+    def serve(self, place: Place | None, standby: StandbySettings) -> None:
+        http = self._http_port()
         if isinstance(place, DatabaseAddress):
             duties = Duties(self._prepare, self._lead)
             shared = ForwardingService(place, duties, self._show, standby, self.server, self.remote)

@@ -1,5 +1,6 @@
 """yardtwin serve twin, and yardtwin backup"""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -30,6 +31,10 @@ _JournalFile = Annotated[
         help="A file, or postgresql://USER@HOST/DATABASE, which a standby can share. Without one, nothing outlives "
         "the process.",
     ),
+]
+_PasswordFile = Annotated[
+    Path | None,
+    typer.Option(envvar="YARDTWIN_JOURNAL_PASSWORD_FILE", metavar="FILE", help="PostgreSQL's password."),
 ]
 _NoWork = Annotated[
     bool,
@@ -64,6 +69,7 @@ def twin(
     journal: _JournalFile = None,
     feed_file: FeedFile = None,
     no_work: _NoWork = False,
+    journal_password_file: _PasswordFile = None,
 ) -> None:
     """Follow the terminal over MQTT, and decide for it or shadow it."""
     if source is None:
@@ -75,11 +81,12 @@ def twin(
     broker_settings, site = broker.over(broker_settings), site_of(page)
 
     from yardtwin.cli.serving.running import TwinProcess
+    from yardtwin.twin.journal import place_of
 
     process = TwinProcess(
         scenario, settings, addresses, broker_settings, feed, server, remote, api, site, lists, reader
     )
-    process.serve(journal, standby)
+    process.serve(place_of(journal, journal_password_file) if journal else None, standby)
 
 
 def backup(
@@ -87,9 +94,10 @@ def backup(
         str, typer.Argument(metavar="JOURNAL", help="A file or a PostgreSQL address. It may be in use.")
     ],
     target: Annotated[str, typer.Argument(metavar="COPY", help="A new file, or a database without a journal.")],
+    journal_password_file: _PasswordFile = None,
 ) -> None:
     """Copy a twin's journal as of one instant. To restore it, start the twin with the copy."""
     from yardtwin.twin.journal import back_up, place_of
 
-    back_up(journal, target)
+    back_up(place_of(journal, journal_password_file), place_of(target, journal_password_file))
     print(printable(f"Wrote {place_of(target)}"))

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from yardtwin.rpc.settings import bad_setting
 from yardtwin.terminal import Fault, InputError
 
 _POSTGRES = re.compile(r"postgres(ql)?://")
@@ -16,6 +17,8 @@ class DatabaseAddress:
     """A libpq URI. As text it is only the hosts and the database."""
 
     uri: str = field(repr=False)
+    password: str | None = field(default=None, repr=False)
+    """For a URI that has none."""
 
     def __post_init__(self) -> None:
         # With a stray @ or / in a password, libpq takes part of it for the host, and quotes that in its errors.
@@ -32,15 +35,26 @@ class DatabaseAddress:
 Place = Path | DatabaseAddress
 
 
-def place_of(given: str | Place) -> Place:
+def place_of(given: str | Place, password_file: Path | None = None) -> Place:
     """What a user's text names."""
     if isinstance(given, DatabaseAddress):
         return given
     if isinstance(given, str) and _POSTGRES.match(given):
-        return DatabaseAddress(given)
+        return DatabaseAddress(given, _password_in(password_file) if password_file else None)
     if isinstance(given, str) and _OTHER_ADDRESS.match(given):
         raise unusable("the journal's address", "should be a file, or begin with postgresql://")
     return Path(given)
+
+
+def _password_in(path: Path) -> str:
+    # Here, so that a journal in a file loads nothing of gRPC.
+    from yardtwin.rpc.secrets import read_secret
+
+    flag = "--journal-password-file"
+    lines = read_secret(path, flag).decode("utf-8-sig", "replace").splitlines()
+    if len(lines) != 1 or not lines[0] or {"\0", "\ufffd"} & set(lines[0]):
+        raise bad_setting(flag, "should hold the password on one line, in UTF-8")
+    return lines[0]
 
 
 def unusable(place: Place | str | None, cause: str) -> InputError:

@@ -242,7 +242,9 @@ def _connect(address: DatabaseAddress, lease_s: float) -> psycopg.Connection[Row
         # libpq's own words would quote the address.
         raise unusable(address, "the address has an unknown parameter, or a faulty percent-encoding") from None
     defaults = {"application_name": "yardtwin", "connect_timeout": 3, "keepalives_idle": 2, "keepalives_interval": 1}
-    options: dict[str, Any] = defaults | {"tcp_user_timeout": round(lease_s * 1000)} | given
+    options: dict[str, Any] = (
+        defaults | {"tcp_user_timeout": round(lease_s * 1000), "password": address.password} | given
+    )
     options["client_encoding"] = "UTF8"
     return psycopg.connect(autocommit=True, cursor_factory=psycopg.ClientCursor, **options)
 

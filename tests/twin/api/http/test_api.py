@@ -145,6 +145,13 @@ def test_a_faulty_request_is_told_where_and_why(http, call, body, message):
     assert answer.data["faults"]
 
 
+@pytest.mark.parametrize("query", ["every_s=-1", "every_s=NaN", "every_s=soon", "often=1"])
+def test_a_faulty_stream_is_refused(http, query):
+    with http.opened("GET", f"/v1/state/events?{query}") as response:
+        refusal = response.read() if response.status == 400 else next(events(response))["data"]
+    assert json.loads(refusal)["faults"][0]["field"] == query.partition("=")[0]
+
+
 def test_nothing_but_health_answers_without_the_token(http, process, tls):
     paths = http.ok("GET", "/openapi.json")["paths"]
     calls = [(verb.upper(), path) for path in paths for verb in paths[path] if path != "/health"]
