@@ -25,8 +25,8 @@ def _program(name):
 class Postgres:
     """It refuses to run as root, and another user cannot enter pytest's folders, so it has a folder of its own."""
 
-    def __init__(self):
-        self.port = free_port()
+    def __init__(self, key_and_certificate=b""):
+        self.port, self._pem = free_port(), key_and_certificate
         self._numbers = itertools.count()
         self._user = {"user": "nobody", "extra_groups": []} if os.geteuid() == 0 else {}
 
@@ -38,6 +38,12 @@ class Postgres:
             shutil.chown(self._folder, "nobody")
         options = "-U", "twin", "--pwfile", "password", "-A", "password", "-E", "UTF8", "--no-locale", "--no-sync"
         subprocess.run([initdb, *options, "data"], cwd=self._folder, check=True, capture_output=True, **self._user)
+        if self._pem:
+            (pem := self._folder / "data/server.pem").write_bytes(self._pem)
+            pem.chmod(0o600)
+            os.chown(pem, self._folder.stat().st_uid, -1)
+            with (self._folder / "data/postgresql.conf").open("a") as settings:
+                settings.write("ssl = on\nssl_cert_file = 'server.pem'\nssl_key_file = 'server.pem'\n")
         self.start()
         return self
 
@@ -60,8 +66,8 @@ class Postgres:
     def address(self, database, port=None):
         return f"postgresql://twin:{PASSWORD}@127.0.0.1:{port or self.port}/{database}"
 
-    def new_database(self):
-        name = f"journal{next(self._numbers)}"
+    def new_database(self, name=""):
+        name = name or f"journal{next(self._numbers)}"
         with psycopg.connect(self.address("postgres"), autocommit=True) as db:
             db.execute(f"CREATE DATABASE {name}")
         return self.address(name)

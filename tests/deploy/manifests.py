@@ -63,7 +63,7 @@ class Overlay:
         found = set()
         for name in self.workloads:
             text = " ".join([*self.main(name).get("args", ()), *self.env(name).values()])
-            for service, port in re.findall(r"\b([a-z]+):(\d+)\b", text):
+            for service, port in re.findall(r"(?<!\.)\b([a-z]+):(\d+)\b", text):
                 found.add((name, self.behind(service, int(port)), int(port)))
         return found
 

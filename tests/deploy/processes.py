@@ -39,7 +39,10 @@ class Processes(ExitStack):
     def start(self, *names):
         for name in names:
             for number in range(self.containers[name].replicas):
-                self._start(self.containers[name], number)
+                self.start_replica(name, number)
+
+    def start_replica(self, name, number):
+        self._start(self.containers[name], number)
 
     def wait_listening(self, name, port):
         def listens():

@@ -14,7 +14,7 @@ from yardtwin.rpc.replicas import RESOLVE_EVERY_S
 from yardtwin.rpc.settings import ServerSettings
 
 COMPUTE = ("routing", "allocation", "simulation", "optimization")
-WITH_A_TWIN = ("demo", "shadow", "live")
+WITH_A_TWIN = ("demo", "shadow", "live", "standby")
 
 
 def _allows(overlay, direction, pod, port, is_peer):
@@ -58,7 +58,7 @@ def test_the_network_lets_through_the_calls_that_are_made_and_no_others(name):
     assert open_ways == overlay.calls() | ({("scheduler", "worker", 8788)} if name == "dask" else set())
 
 
-@pytest.mark.parametrize("name", ["shadow", "live"])
+@pytest.mark.parametrize("name", ["shadow", "live", "standby"])
 def test_the_twin_alone_reaches_the_outside_broker(name):
     overlay = Overlay(name)
     url = yaml.safe_load((ROOT / "k8s/components/terminal/twin.yaml").read_text())["broker"]["url"]
@@ -96,8 +96,8 @@ def test_probes_ask_the_port_without_tls(name):
 @pytest.mark.parametrize("name", WITH_A_TWIN)
 def test_there_is_one_twin_and_each_replica_of_the_rest_has_an_address(name):
     overlay = Overlay(name)
-    assert overlay.all("StatefulSet")["twin"]["spec"]["replicas"] == 1
-    assert ("volumeClaimTemplates" in overlay.workloads["twin"]["spec"]) == (name != "demo")
+    assert overlay.all("StatefulSet")["twin"]["spec"]["replicas"] == (2 if name == "standby" else 1)
+    assert ("volumeClaimTemplates" in overlay.workloads["twin"]["spec"]) == (name in ("shadow", "live"))
     assert (overlay.env("twin").get("YARDTWIN_SHADOW") == "true") == (name == "shadow")
     assert all(overlay.all("Service")[service]["spec"]["clusterIP"] == "None" for service in COMPUTE)
     for pod in map(overlay.pod, COMPUTE):
@@ -105,6 +105,22 @@ def test_there_is_one_twin_and_each_replica_of_the_rest_has_an_address(name):
         assert RESOLVE_EVERY_S + 30 < lingers_s < pod["terminationGracePeriodSeconds"] - ServerSettings.drain_s
     # Each apply would undo the autoscaler's work.
     assert "replicas" not in overlay.workloads["simulation"]["spec"]
+
+
+@pytest.mark.parametrize("name", WITH_A_TWIN)
+def test_the_operating_system_reaches_both_ports_of_the_api(name):
+    overlay, allowed = Overlay(name), {"namespaceSelector": {"matchLabels": {"yardtwin/api": "allowed"}}}
+    for port in (7305, int(overlay.env("twin")["YARDTWIN_HTTP"].rpartition(":")[2])):
+        assert overlay.behind("twin", port) == "twin"
+        assert _allows(overlay, "ingress", "twin", port, allowed.__eq__)
+
+
+def test_the_twins_of_a_pair_reach_each_other_and_their_database():
+    overlay = Overlay("standby")
+    assert overlay.replicas("twin") == 2
+    assert _reaches(overlay, "twin", "twin", 7305)
+    assert not _reaches(Overlay("live"), "twin", "twin", 7305)
+    assert [pod for pod in overlay.workloads if _allows(overlay, "egress", pod, 5432, bool)] == ["twin"]
 
 
 def test_every_variable_is_one_that_its_command_reads():
@@ -115,7 +131,8 @@ def test_every_variable_is_one_that_its_command_reads():
     ]
     given += [
         (service["command"], service["environment"])
-        for service in compose_services("compose.shadow.yaml").values()
+        for file in ("compose.shadow.yaml", "compose.standby.yaml")
+        for service in compose_services(file).values()
         if "yardtwin" in service["image"]
     ]
     commands = get_command(app).commands
@@ -127,8 +144,9 @@ def test_every_variable_is_one_that_its_command_reads():
 
 
 def test_compose_publishes_only_on_loopback_and_holds_no_password():
-    services = compose_services()
-    assert services.keys() == {*COMPUTE, "twin", "emulator", "broker", "prometheus", "grafana"}
+    services = compose_services("compose.standby.yaml")
+    assert services.keys() == {*COMPUTE, "twin", "standby", "postgres", "emulator", "broker", "prometheus", "grafana"}
+    assert all(7306 in [port["target"] for port in services[name]["ports"]] for name in ("twin", "standby"))
     assert services["twin"]["image"].endswith(f":{version('yardtwin')}")
     for service in services.values():
         assert service["read_only"]

@@ -12,6 +12,7 @@ import pytest
 import trustme
 
 from tests.brokers import Mosquitto, eventually
+from tests.databases import PASSWORD, Postgres
 from tests.deploy.manifests import ROOT, Overlay, compose_container, compose_services, make_passwords
 from tests.deploy.processes import Processes
 from tests.deploy.prometheus import Prometheus
@@ -20,12 +21,15 @@ from tests.deploy.test_examples import fleet_manager, operating_system
 from tests.support import example_data, need_program, run_cli
 from yardtwin.clients import Credentials, ServiceError, SimulationClient
 from yardtwin.formats import load
+from yardtwin.terminal import Job
 from yardtwin.twin.client import TwinClient
 
 
-def _get(url, context=None):
+def _get(url, context=None, token=""):
     handlers = urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=context)
-    with urllib.request.build_opener(*handlers).open(url, timeout=60) as answer:
+    with urllib.request.build_opener(*handlers).open(
+        urllib.request.Request(url, headers={"Authorization": f"Bearer {token}"}), timeout=60
+    ) as answer:
         return answer.status
 
 
@@ -56,6 +60,7 @@ def test_compose_starts_a_shift(tmp_path, files):
         processes.wait_ready(*SERVERS)
         assert [processes.probe(name) for name in SERVERS] == [0] * 5
         assert _get(f"http://127.0.0.1:{processes.port('twin', 7380)}/") == 200
+        assert _get(f"http://127.0.0.1:{processes.port('twin', 7306)}/v1/jobs", token=passwords["api-token"]) == 200
         processes.start("emulator")
         done = 'yardtwin_jobs_done_total{namespace="compose", component="twin"} > 0'
         eventually(lambda: processes.assert_running() or prometheus.query(done), 240)
@@ -131,6 +136,36 @@ def test_an_overlay_for_a_real_terminal_serves_the_examples_over_tls(tmp_path, n
             pytest.raises(ServiceError, match="UNAUTHENTICATED"),
         ):
             simulation.simulate(load("appendix"))
+
+
+def test_the_standby_overlay_is_upgraded_twin_by_twin_over_tls(tmp_path):
+    authority, passwords = trustme.CA(), make_passwords(tmp_path / "secrets")
+    given = _site_secrets(authority, passwords["mqtt-twin"], passwords["page"])
+    given["journal-login"] = {"password": PASSWORD, "ca.crt": given["yardtwin-tls"]["ca.crt"]}
+    ca, token = tmp_path / "ca.crt", tmp_path / "token"
+    authority.cert_pem.write_to_path(ca)
+    token.write_text(given["api-tokens"]["tokens"])
+    with (
+        _outside_broker(tmp_path, authority, passwords) as broker,
+        Postgres(authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.bytes()) as postgres,
+        Processes(
+            Overlay("standby").containers(given),
+            tmp_path,
+            outside={"broker.terminal.example:8883": broker.port, "postgres.terminal.example:5432": postgres.port},
+        ) as processes,
+        TwinClient(processes.addresses("twin", 7305), Credentials(ca=ca, token_file=token), timeout_s=60) as twin,
+    ):
+        postgres.new_database("yardtwin")
+        processes.start("twin")
+        processes.wait_ready("twin")
+        for number, address in enumerate(processes.addresses("twin", 7306)):
+            assert _get(f"https://{address}/v1/jobs", ssl.create_default_context(cafile=ca), token.read_text()) == 200
+            twin.add_jobs([Job(id=f"before {number}", pickup="Q1")])
+            assert processes.stop("twin", number) == 0
+            twin.add_jobs([Job(id=f"during {number}", pickup="Q1")])
+            processes.start_replica("twin", number)
+            processes.wait_ready("twin")
+        assert len(list(twin.jobs())) == 4
 
 
 def test_the_dask_overlay_gives_the_findings_of_local_cores(tmp_path):

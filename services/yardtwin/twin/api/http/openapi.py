@@ -16,10 +16,7 @@ from yardtwin.twin.api.http.routes import Route, routes_of
 Schema = dict[str, Any]
 
 _TEXT = {"type": "string"}
-_ABOUT_HTTP = (
-    f"Over HTTP the request's id may also be the header `{REQUEST_ID}`. A time such as `release_s` may be given as an "
-    "RFC 3339 date in `release`, and answers have both once the twin's clock has a date."
-)
+_ABOUT_HTTP = f"Over HTTP the request's id may also be the header `{REQUEST_ID}`, and dates are as in RFC 3339."
 _FAILURES = {
     "400": "INVALID_ARGUMENT: the request is faulty, and nothing has changed.",
     "401": "UNAUTHENTICATED: the token is missing or not known.",
