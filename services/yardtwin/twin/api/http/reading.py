@@ -40,8 +40,8 @@ class Sent(NamedTuple):
         if "request_id" in kind.fields_by_name and (key := self.headers.get(REQUEST_ID.lower())):
             # The header's draft standard quotes its value, and most clients do not.
             _add(data, "request_id", key[1:-1] if len(key) > 2 and key[0] == key[-1] == '"' else key, REQUEST_ID)
-        if (field := kind.fields_by_name.get("after_sequence")) and (last := self.headers.get(RESUME.lower())):
-            data[field.name] = _typed(field, last)
+        if (after := kind.fields_by_name.get("after_sequence")) and (last := self.headers.get(RESUME.lower())):
+            data[after.name] = _typed(after, last)
         return message_of(kind, data)
 
     def _in_query(self) -> list[tuple[FieldDescriptor, str]]:
