@@ -207,7 +207,7 @@ class Pair:
         return sorted(self.twins, key=lambda twin: not twin.is_well("leader"))
 
     def trial(self, fault, after_s=0):
-        """The seconds from the fault until the standby, as the leader, has answered a request and instructed a truck."""
+        """Seconds from the fault until the standby, as the leader, has answered a request and instructed a truck."""
         old, new = self.settled()
         time.sleep(after_s)
         process, fence = old.process.process, old.http.ok("GET", "/v1/status")["status"]["fence"]
@@ -261,4 +261,6 @@ class Pair:
 
     def _first_heard(self, twin, spoken, since_s):
         heard = self.fleet.heard
-        return next((at_s for at_s, said, _ in heard if at_s > since_s and twin.to_broker.sent.find(said, spoken) >= 0), 0)
+        return next(
+            (at_s for at_s, said, _ in heard if at_s > since_s and twin.to_broker.sent.find(said, spoken) >= 0), 0
+        )
