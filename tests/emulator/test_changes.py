@@ -57,9 +57,11 @@ class Day:
         self.cancelled, self.by_hand, self.made = set(), set(), Counter()
         # With slow radio, a crane can overtake a change.
         self.radio, self.delay_s = deque(), 8 * (seed % 2)
+        self.failures = 0
         self.start_twin()
 
     def start_twin(self):
+        self.failures += self.loop.twin.decisions.counts["failures"]
         self.loop.twin.journal.close()
         self.loop.stepped = SteppedTwin(
             briefing(self.scenario), QUICK, journal=Journal(self.path), send=self.radio.append
@@ -183,6 +185,7 @@ def test_every_job_ends_once_no_container_is_forgotten_and_no_truck_idles_beside
     assert max(Counter(row["id"] for row in rows if row["outcome"] == "done").values()) == 1
     assert (day.loop.twin.state.jobs, day.emulator.office.refusals) == ({}, [])
     assert day.made.total() > 10
+    assert day.failures + day.loop.twin.decisions.counts["failures"] == 0
     stops = [stop for truck, stops in day.emulator.result().trucks.items() if truck in day.drivers for stop in stops]
     for row in {row["id"]: row for row in rows}.values():
         lifts = sorted((lift.start_s, s.node) for s in stops for lift in s.handling or () if lift.ref == row["id"])

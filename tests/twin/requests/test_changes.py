@@ -3,7 +3,7 @@
 import pytest
 
 from tests.twin.rig import Rig, discharge, load
-from yardtwin.feed.events import Lift, Position, Tick
+from yardtwin.feed.events import GateIn, Lift, Position, Tick
 from yardtwin.terminal import InputError
 from yardtwin.twin import commands as c
 from yardtwin.twin.errors import ConflictError
@@ -187,6 +187,26 @@ def test_late_news_of_the_earlier_move_does_not_end_the_next_nor_do_its_follower
     rig.feed(Position(303, "ACT1", "CY1", activity="parked", done=(("a", 300),)))
     assert (rig.state.totals.jobs_done, rig.job("a").loaded, rig.tasks("ACT1")) == (1, False, ["a"])
     assert rig.job("later").after is None
+
+
+def test_a_job_that_was_set_down_can_be_added_again_and_is_not_taken_for_done():
+    rig = loaded()
+    rig.send(c.CancelJob, job="a", force=True)
+    rig.feed(Lift(300, "Q1", "ACT1", True, "a"))
+    rig.add(discharge("a"))
+    rig.feed(Position(301, "ACT1", "Q1", activity="handling", job="a", stage="dropoff"))
+    rig.feed(Position(303, "ACT1", "Q1", activity="parked", done=(("a", 300),)))
+    assert (rig.state.totals.jobs_done, rig.job("a").loaded, rig.tasks("ACT1")) == (0, False, ["a"])
+
+
+@pytest.mark.parametrize("seen_first", [False, True])
+@pytest.mark.parametrize(("booked", "at_gate"), [("MSKU1", None), (None, "MSKU1")])
+def test_a_visit_keeps_its_containers_number_whichever_request_brings_it(seen_first, booked, at_gate):
+    rig = Rig()
+    rig.send(c.AnnounceVisit, visit={"id": "V", "container": booked})
+    rig.feed(*[GateIn(5, "V", "Z1")][:seen_first])
+    rig.send(c.GateIn, visit={"id": "V", "container": at_gate, "collect": booked and "CY2"}, gate="Z1")
+    assert rig.truck("V").container == "MSKU1"
 
 
 def test_a_field_that_is_not_set_does_not_change_a_requests_fingerprint():

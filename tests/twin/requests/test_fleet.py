@@ -82,3 +82,12 @@ def test_an_unfit_truck_keeps_its_container():
     rig.feed(Lift(100, "CY1", "ACT1", False, "a"), Fitness(101, "ACT1", "fatal error"))
     rig.feed(Tick(5000))
     assert (rig.tasks("ACT1"), rig.tasks("ACT2")) == (["a"], [])
+
+
+def test_a_shadow_twin_follows_an_unfit_truck_that_the_terminal_keeps_at_work():
+    rig = Rig(shadow=True)
+    rig.add(load("a"))
+    rig.feed(Fitness(1, "ACT1", "in manual mode"))
+    for time_s in (5, 10):
+        rig.drive(time_s, "ACT1", "a")
+    assert (rig.job("a").truck, rig.reasons("withdrawal")) == ("ACT1", [])

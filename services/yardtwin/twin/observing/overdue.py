@@ -48,11 +48,13 @@ class OverdueWork:
         state, wait_s = self._state, self._settings.reclaim_after_s
         silent = truck.stale and state.now_s - (truck.heard_s or 0) > wait_s
         jobs: list[tuple[str, str]] = []
-        if truck.unfit is not None and truck.job and not truck.is_loaded:
+        # A shadow twin takes nothing back that the terminal has given out: it would hear of it again at once.
+        in_charge = not self._settings.shadow
+        if in_charge and truck.unfit is not None and truck.job and not truck.is_loaded:
             jobs.append((truck.job, f"is unfit for work: {truck.unfit}"))
         elif silent and truck.job and not truck.is_loaded and truck.reached_s is None:
             jobs.append((truck.job, "is silent, and was last seen on its way to the pickup"))
-        elif truck.job and self._has_stopped(truck):
+        elif in_charge and truck.job and self._has_stopped(truck):
             jobs.append((truck.job, f"has stood still for {wait_s:g} s, and has not been lifted"))
             truck.rests_until_s = state.now_s + self._settings.assumed_outage_s
         if truck.next_job:

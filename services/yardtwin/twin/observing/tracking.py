@@ -242,7 +242,8 @@ class Tracker:
             return truck.job
         if truck.next_job and state.jobs[truck.next_job].job.pickup == crane:
             return truck.next_job
-        lost = [*truck.cancelled, *(state.jobs[name].job for name in truck.withdrawn if name in state.jobs)]
+        aboard = {other.job for other in state.fleet.values() if other.is_loaded} if truck.withdrawn else set()
+        lost = [*truck.cancelled, *(state.jobs[j].job for j in truck.withdrawn if j in state.jobs and j not in aboard)]
         if not truck.is_loaded and (job := next((job for job in lost if job.pickup == crane), None)):
             return job.id
         if truck.job and truck.stage == "dropoff" and any(end == crane for _, end in state.jobs[truck.job].former_ends):

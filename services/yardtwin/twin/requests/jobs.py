@@ -39,7 +39,8 @@ class JobRequests:
         if not misnamed and not any(self._layout.can_serve(home, job.pickup, job.dropoff) for home in homes):
             yield Fault(path, f"no internal truck can drive to {job.pickup!r}, on to the drop-off and home again")
 
-    def check_new(self, jobs: Sequence[Job], field: str = "jobs") -> None:
+    def check_new(self, jobs: Sequence[Job], field: str = "jobs") -> set[str]:
+        """Returns the names that jobs have had before."""
         state, new, homes = self._state, {job.id: job for job in jobs}, self._homes()
         faults = list(repeated((field,), jobs))
         settled: set[str] = set()
@@ -47,21 +48,23 @@ class JobRequests:
             path = field, index
             faults += [*self._job_faults(path, job, homes), *self._order_faults(path, job, new, settled)]
         refuse(faults)
+        reused = {name for name in new if self._journal.outcome_of("job", name)}
         for job in jobs:
             live = state.jobs.get(job.id)
             if live and live.cancelled:
                 self._check_change(live, job)
-            elif live or self._jobs.past.has(job, state.now_s):
+            elif live or (job.id in reused and self._jobs.past.has(job, state.now_s)):
                 raise ConflictError(f"the job {job.id!r} has been added before")
         if len(state.jobs) + len(jobs) > MAX_WORK:
             raise ConflictError(f"the twin holds at most {MAX_WORK:,} unfinished jobs")
+        return reused
 
     def add(self, jobs: Sequence[Job]) -> None:
         """A cancelled job whose container is still on its truck goes on as the new one."""
         state = self._state
-        self.check_new(jobs)
+        reused = self.check_new(jobs)
         aboard = [job for job in jobs if job.id in state.jobs]
-        self._jobs.add([job for job in jobs if job.id not in state.jobs])
+        self._jobs.add([job for job in jobs if job.id not in state.jobs], reused)
         for job in aboard:
             state.jobs[job.id].cancelled = False
             self._jobs.rewrite(state.jobs[job.id], job)

@@ -41,8 +41,11 @@ class VisitRequests:
     def gate_in(self, visit: Visit, gate: str) -> None:
         refuse(wrong_node(("gate",), gate, self._kinds, ["gate_in"]))
         known = self._state.visits.get(visit.id) or self._state.expected.get(visit.id)
+        if known:
+            visit = visit.replace(container=visit.container or known.visit.container)
         if known and visit.deliver is None and visit.collect is None:
-            visit = known.visit.replace(arrival_s=visit.arrival_s, gate_out=visit.gate_out or known.visit.gate_out)
+            given = {"arrival_s": visit.arrival_s, "container": visit.container}
+            visit = known.visit.replace(gate_out=visit.gate_out or known.visit.gate_out, **given)
         truck = self._checked(visit.replace(gate_in=gate))
         if known and known.stage:
             self._learn_needs(known, visit)
@@ -57,9 +60,12 @@ class VisitRequests:
     def _learn_needs(self, truck: ExternalTruck, visit: Visit) -> None:
         """The feed may have seen the truck first, without knowing what it came for."""
         begun = truck.stage not in ("gate_in", "deliver") or (truck.stage == "deliver" and truck.lift_s is not None)
+        if visit.container not in (None, truck.visit.container):
+            truck.visit = truck.visit.replace(container=visit.container)
+            self._changes.touch(truck)
         if begun or _needs(truck.visit) == _needs(visit):
             return
-        truck.visit = visit.replace(arrival_s=0, gate_in=truck.visit.gate_in)
+        truck.visit = visit.replace(arrival_s=0, gate_in=truck.visit.gate_in, container=truck.visit.container)
         truck.block, truck.advised, truck.route = None, False, ()
         if truck.stage == "deliver":
             truck.begin("deliver" if visit.delivers else "collect", self._state.now_s)

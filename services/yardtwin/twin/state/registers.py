@@ -22,12 +22,11 @@ class JobRegister:
         self._state, self._layout, self._shadow = facts.state, facts.layout, facts.settings.shadow
         self._ships, self._changes, self._scores, self._journal = ships, changes, scores, journal
 
-    def add(self, jobs: list[Job]) -> None:
-        """Their releases are on the feed's clock."""
+    def add(self, jobs: list[Job], reused: set[str]) -> None:
+        """Their releases are on the feed's clock. `reused` are those of their names that jobs have had before."""
         state = self._state
-        reused = {job.id for job in jobs if self._journal.outcome_of("moves", job.id) is not None}
         if reused:
-            # These follow the finished job of that name, not the new one.
+            # These follow the earlier job of that name, not the new one.
             for live in [live for live in state.jobs.values() if live.job.after in reused]:
                 self.follow(live, None)
         for job in jobs:
@@ -88,7 +87,7 @@ class JobRegister:
         live = self._state.jobs[str(truck.job)]
         live.pickup_reached_s, live.pickup_lift_s, live.picked_up_s = truck.reached_s, truck.lift_s, time_s
         if self._is_quay(live.job.pickup):
-            self._ships.lifted(live, time_s)
+            self._ships.lifted(live, time_s, truck.lift_s)
         truck.begin("dropoff", time_s)
         self._changes.touch_job(live.job.id)
         self._changes.touch(truck)
@@ -139,10 +138,10 @@ class JobRegister:
         self._log_end(live, time_s, outcome, truck, dropoff, by_hand)
         self._changes.plan_fits &= holder is not None and holder.job == job
         if holder:
+            holder.last_done = job if outcome == "done" or live.cancelled else holder.last_done
             self._unhand(holder, job, time_s)
-            if holder is not truck and outcome == "done" and not self._shadow:
+            if holder is not truck and (outcome == "done" or live.cancelled) and not self._shadow:
                 holder.withdrawn[job] = state.now_s
-            holder.last_done = job if outcome == "done" else holder.last_done
         state.held.pop(job, None)
         self._changes.unsaved.pop(("job", job), None)
         self._journal.close_item("job", job, time_s, outcome)

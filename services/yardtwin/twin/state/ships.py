@@ -58,14 +58,14 @@ class ShipRegister:
             if ship.moves_done and not ship.moves_left:
                 self._changed(ship, "finished")
 
-    def lifted(self, live: LiveJob, time_s: float) -> None:
+    def lifted(self, live: LiveJob, time_s: float, began_s: float | None = None) -> None:
         """A quay crane has ended a lift of the job's container."""
         if ship := self._state.ships.get(live.job.ship or ""):
             ship.last_lift_s = max(time_s, ship.last_lift_s or 0)
             self._changes.unsaved["ship", ship.id] = None
             if time_s < ship.berth_s:
                 # It is being worked, so it has berthed, whatever was announced.
-                ship.berth_s = time_s if live.pickup_lift_s is None else min(time_s, live.pickup_lift_s)
+                ship.berth_s = time_s if began_s is None else min(time_s, began_s)
                 self._changed(ship, "set")
                 self._changes.upset(f"ship {ship.id} is worked before its berthing time", urgent=True)
 
@@ -88,7 +88,10 @@ class ShipRegister:
         left = Counter(live.job.ship for live in state.jobs.values())
         for ship in state.ships.values():
             ship.moves_left = left[ship.id]
-        self.count_in([live for live in state.jobs.values() if live.job.ship not in state.ships])
+        shipless = [live for live in state.jobs.values() if live.job.ship and live.job.ship not in state.ships]
+        for live in shipless:
+            live.added_s = live.added_s if live.release_s else state.now_s
+        self.count_in(shipless)
 
     def _first_release_s(self, name: str) -> float:
         jobs = (live for live in self._state.jobs.values() if live.job.ship == name)
