@@ -16,7 +16,7 @@ _FIRST_FIELDS = frozenset(
 
 
 def fingerprint_of(command: Command) -> str:
-    text = to_json(_without_unset(from_json(to_json(command))))
+    text = to_json(_without_unset(from_json(to_json(command), cache_strings=False)))
     return hashlib.sha256(type(command).__name__.encode() + text).hexdigest()[:32]
 
 
