@@ -20,6 +20,7 @@ DISPATCH = "dispatch"
 _PARTS = {"low": (0, 0.25), "middle": (0.25, 0.6), "high": (0.6, 0.93)}
 _FEWEST = 20
 _IDLE_S = 1800
+_RUN = 12
 
 
 class Measures:
@@ -46,7 +47,7 @@ class Measures:
 
     def of(self, day: Timings) -> dict[Key, float]:
         found: dict[Key, float] = {}
-        for crane, name, sample in (*self._gaps(day), *self._drives(day), *self._visits(day)):
+        for crane, name, sample in (*self._gaps(day), *self._paces(day), *self._drives(day), *self._visits(day)):
             values = np.sort(sample[np.isfinite(sample)])
             for part, (low, high) in _PARTS.items() if len(values) >= _FEWEST else ():
                 mean = values[round(low * len(values)) : round(high * len(values))].mean()
@@ -76,6 +77,16 @@ class Measures:
             pooled[crane.kind].append(gaps_s := gaps_s[gaps_s < _IDLE_S])
             yield crane.id, "gaps", gaps_s
         yield from (("", f"gaps at a {kind}", np.concatenate(gaps)) for kind, gaps in pooled.items() if gaps)
+
+    def _paces(self, day: Timings) -> Iterator[tuple[str, str, Values]]:
+        """The time for a run of a quay crane's moves, which shows even where only their ends in the yard do."""
+        ends_s, cranes = self._quay_s(day), np.where(self._from_quay, self._pickup, self._dropoff)
+        paces = []
+        for n, crane in ((n, crane) for n, crane in self._cranes.items() if crane.kind == "quay_crane"):
+            ships = (np.sort(ends_s[(cranes == n) & (self._ship == ship)]) for ship in np.unique(self._ship))
+            paces.append(np.concatenate([own_s[_RUN:] - own_s[:-_RUN] for own_s in ships] or [[]]) / _RUN)
+            yield crane.id, "pace", paces[-1]
+        yield "", "pace", np.concatenate(paces or [[]])
 
     def _before(self, day: Timings) -> Values:
         """For each job, the one that its truck did before, or -1."""

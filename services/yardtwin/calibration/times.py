@@ -32,7 +32,7 @@ class Times:
             node.replace(service_s=self._service_s(node)) if node.service_s else node for node in terminal.nodes
         )
         arcs = tuple(arc.replace(travel_s=_duration_s(arc.travel_s * driving)) for arc in terminal.arcs)
-        spreads = {name: round(min(max(self.values[name], 0), 2), 3) for name in SPREADS}
+        spreads = {name: round(min(max(float(self.values[name]), 0), 2), 3) for name in SPREADS}
         return layout.replace(
             terminal=terminal.replace(nodes=nodes, arcs=arcs),
             chance=layout.chance.replace(**spreads),
