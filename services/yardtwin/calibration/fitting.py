@@ -26,6 +26,8 @@ _SETTLED = 0.03
 _FACTOR_STEP, _SPREAD_STEP, _LONGEST_STEP = 0.07, 0.05, 0.35
 _LEAST_NOISE = 0.004
 _RUNS_A_RULE = 4
+_CLEAR_SLOPE = 2.5
+"""In standard errors."""
 
 
 @dataclass(frozen=True)
@@ -174,6 +176,6 @@ def _figure(moves: Values, both: Values) -> _Figure | None:
     residuals = np.where(known, differences - moves @ slopes, 0)
     variance = residuals @ residuals / freedom
     # A slope that is mostly chance would let a time drift that the history says nothing of.
-    slopes *= np.maximum(0, 1 - 2 * variance * np.diag(inverse) / np.maximum(slopes**2, 1e-18))
+    slopes *= slopes**2 > _CLEAR_SLOPE**2 * variance * np.diag(inverse)
     noise = np.sqrt(max(variance / 2, means.var()) + _LEAST_NOISE**2)
     return _Figure(float(means.mean()), slopes, float(noise), residuals / max(np.linalg.norm(residuals), 1e-9))
