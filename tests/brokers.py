@@ -36,6 +36,9 @@ class Mosquitto:
         self._process = subprocess.Popen([need_program("mosquitto"), "-c", self._config], stderr=subprocess.DEVNULL)
         eventually(self._listens)
 
+    def signal(self, number):
+        self._process.send_signal(number)
+
     def kill(self):
         self._process.kill()
         self._process.wait()

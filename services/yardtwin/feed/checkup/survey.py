@@ -26,6 +26,10 @@ class Survey:
             self.probes[instruction_topic(_NOBODY, prefix)] = f"{prefix}/trucks/+/instruction"
         if not shadow and settings.claim_prefix:
             self.probes[claims_topic(prefix, _NOBODY)] = claims_topic(prefix)
+        if not shadow and settings.orders:
+            preset = next(preset for preset in settings.presets_in_use if preset.name == settings.orders.name)
+            orders = Pattern(preset.mappings()[0].topic).filter.removesuffix("state") + "order"
+            self.probes[orders.replace("+", _NOBODY)] = orders
         self._topics: set[str] = set()
         self._twins: set[str] = set()
 
@@ -41,7 +45,7 @@ class Survey:
             change = f"Let this user read and write {kind} at the broker."
             if topic in refusals:
                 yield finding("rights", "fault", f"The broker refuses messages on {kind}: {refusals[topic]}.", change)
-            elif topic in self._topics or (version == "5" and kind.endswith("instruction")):
+            elif topic in self._topics or (version == "5" and kind != claims_topic(self._settings.prefix)):
                 yield finding("rights", "ok", f"This user may publish on {kind}.")
             else:
                 yield finding("rights", "fault", f"A test message on {kind} did not come back.", change)

@@ -73,18 +73,22 @@ class Outgoing:
         while self._answers:
             number, reason = self._answers.popleft()
             if message := self._flying.pop(number, None):
-                self._note(message, reason)
+                self._note(message, str(reason) if reason.is_failure else None)
         while (client := self._client) and self._waiting and len(self._flying) < self._window:
             message = self._waiting.popleft()
             topic, payload, retain, qos, expiry_s = message
-            sent = client.publish(topic, payload, qos, retain, client.expiring(expiry_s))
+            try:
+                sent = client.publish(topic, payload, qos, retain, client.expiring(expiry_s))
+            except ValueError as error:
+                self._note(message, str(error))
+                continue
             if qos and sent.rc != MQTTErrorCode.MQTT_ERR_QUEUE_SIZE:
                 self._flying[sent.mid] = message
 
-    def _note(self, message: Publication, reason: ReasonCode) -> None:
+    def _note(self, message: Publication, refusal: str | None) -> None:
         """The table is replaced, not changed, so that any thread may read it. A topic being cleared is done with."""
         topic = message.topic
-        if reason.is_failure and (message.payload or not message.retain):
-            self.refusals = dict([*self.refusals.items(), (topic, str(reason))][-_MOST_REFUSALS:])
+        if refusal and (message.payload or not message.retain):
+            self.refusals = dict([*self.refusals.items(), (topic, refusal)][-_MOST_REFUSALS:])
         elif topic in self.refusals:
             self.refusals = {other: cause for other, cause in self.refusals.items() if other != topic}

@@ -12,7 +12,7 @@ BRIEF_S = 30
 """A stop for an obstacle, or a load that has only just been lifted off, is no reason until it has lasted this long."""
 _MARGIN_PERCENT = 5
 _WORKING_MODES = {"automatic", "auto", "semiautomatic"}
-_LEVELS = frozenset({"none", "warning", "urgent", "critical", "fatal"})
+ERROR_LEVELS = frozenset({"none", "warning", "urgent", "critical", "fatal"})
 _FLAGS = {"paused": (True, "paused"), "localized": (False, "not localized")}
 _MOST_CHARACTERS = 80
 
@@ -107,7 +107,7 @@ def _fatal_error(levels: Any, types: Any) -> str | None:
         if word(level) == "fatal":
             return f"fatal error: {_text(types[index])}" if any(types[index : index + 1]) else "fatal error"
     for level in levels:
-        one_of(level, _LEVELS, "error_level")
+        one_of(level, ERROR_LEVELS, "error_level")
     return None
 
 
