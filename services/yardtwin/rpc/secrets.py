@@ -2,7 +2,9 @@
 a secret given by mistake in place of its file would be shown.
 """
 
+import re
 import ssl
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 
 import grpc
@@ -13,14 +15,12 @@ _MAX_BYTES = 2**20
 
 
 def read_tokens(path: Path, flag: str) -> list[str]:
-    tokens = [
-        line.strip() for line in read_secret(path, flag).removeprefix(b"\xef\xbb\xbf").splitlines() if line.strip()
-    ]
-    if not tokens or not all(len(t) >= MIN_TOKEN_LENGTH and all(32 < byte < 127 for byte in t) for t in tokens):
+    tokens = [line.strip() for line in secret_lines(path, flag)]
+    if not tokens or not all(len(t) >= MIN_TOKEN_LENGTH and all("!" <= c <= "~" for c in t) for t in tokens):
         raise bad_setting(
             flag, f"should hold one token a line, each {MIN_TOKEN_LENGTH} or more visible ASCII characters"
         )
-    return [token.decode() for token in tokens]
+    return tokens
 
 
 def server_tls(settings: ServerSettings) -> grpc.ServerCredentials | None:
@@ -46,6 +46,13 @@ def read_secret(path: Path, flag: str) -> bytes:
             return file.read(_MAX_BYTES)
     except OSError as error:
         raise bad_setting(flag, f"cannot read the file that it names: {error.strerror}") from None
+
+
+def secret_lines(path: Path, flag: str) -> list[str]:
+    """Those that are not blank. PowerShell writes UTF-16. What cannot be decoded becomes U+FFFD."""
+    data = read_secret(path, flag)
+    text = data.decode("utf-16" if data.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else "utf-8-sig", "replace")
+    return [line for line in re.split("[\r\n]", text) if line.strip()]
 
 
 def key_pair(cert: Path | None, cert_flag: str, key: Path | None, key_flag: str) -> tuple[bytes, bytes] | None:

@@ -14,7 +14,7 @@ from yardtwin.twin.views import Forecast, Prospect, Range, ShipForecast, Status
 
 @pytest.fixture
 def secrets(tmp_path):
-    (tmp_path / "secrets").write_text("\r\n".join(SECRETS), encoding="utf-8-sig")
+    (tmp_path / "secrets").write_text(" \r\n\r\n".join(SECRETS), encoding="utf-16")
     return tmp_path / "secrets"
 
 

@@ -48,11 +48,11 @@ def place_of(given: str | Place, password_file: Path | None = None) -> Place:
 
 def _password_in(path: Path) -> str:
     # Here, so that a journal in a file loads nothing of gRPC.
-    from yardtwin.rpc.secrets import read_secret
+    from yardtwin.rpc.secrets import secret_lines
 
     flag = "--journal-password-file"
-    lines = read_secret(path, flag).decode("utf-8-sig", "replace").splitlines()
-    if len(lines) != 1 or not lines[0] or {"\0", "\ufffd"} & set(lines[0]):
+    lines = secret_lines(path, flag)
+    if len(lines) != 1 or {"\0", "\ufffd"} & set(lines[0]):
         raise bad_setting(flag, "should hold the password on one line, in UTF-8")
     return lines[0]
 

@@ -12,7 +12,7 @@ from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from yardtwin.rpc.secrets import read_secret
+from yardtwin.rpc.secrets import secret_lines
 from yardtwin.rpc.settings import Address, bad_setting
 from yardtwin.twin.api.settings import ApiSettings
 
@@ -81,9 +81,9 @@ def receivers_of(settings: ApiSettings, insecure: bool = False) -> list[Receiver
 
 
 def _read_secrets(path: Path) -> list[bytes]:
-    lines = read_secret(path, "--webhook-secret-file").removeprefix(b"\xef\xbb\xbf").split()
+    lines = secret_lines(path, "--webhook-secret-file")
     try:
-        secrets = [base64.b64decode(line.removeprefix(b"whsec_"), validate=True) for line in lines]
+        secrets = [base64.b64decode(line.strip().removeprefix("whsec_"), validate=True) for line in lines]
     except ValueError:
         secrets = []
     if not 0 < len(secrets) <= 10 or not all(24 <= len(secret) <= 64 for secret in secrets):
