@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from functools import lru_cache
 
 from yardtwin.terminal.fields import MAX_TIME_S
 from yardtwin.terminal.reach import Reach, reach_of
@@ -9,6 +10,7 @@ from yardtwin.terminal.scenario import Scenario
 from yardtwin.terminal.work import Arrivals, Visit
 
 DRAWN_PREFIX = "~"
+_MOST_VISITS_KEPT_A_ROW = 300
 
 
 def realise(scenario: Scenario, seed: int) -> Scenario:
@@ -22,7 +24,10 @@ def realise(scenario: Scenario, seed: int) -> Scenario:
     visits = [_moved(visit, spread_s, seed) if spread_s else visit for visit in scenario.visits]
     reach = reach_of(scenario.terminal)
     for row, arrivals in enumerate(scenario.arrivals, 1):
-        visits += _drawn(arrivals, f"{DRAWN_PREFIX}{row}", seed, reach)
+        is_small = arrivals.per_hour * (arrivals.end_s - arrivals.start_s) / 3600 <= _MOST_VISITS_KEPT_A_ROW
+        visits += (_kept if is_small else _drawn)(
+            arrivals, f"{DRAWN_PREFIX}{row}", seed, collectable_cranes(arrivals, reach)
+        )
     return scenario.replace(visits=tuple(visits), arrivals=(), chance=scenario.chance.replace(arrival_sd_s=0))
 
 
@@ -35,11 +40,16 @@ def _moved(visit: Visit, spread_s: float, seed: int) -> Visit:
     return visit.replace(arrival_s=round(min(max(arrival_s, 0), MAX_TIME_S), 3))
 
 
-def _drawn(arrivals: Arrivals, name: str, seed: int, reach: Reach) -> Iterator[Visit]:
+@lru_cache(maxsize=64)
+def _kept(arrivals: Arrivals, name: str, seed: int, cranes: tuple[str, ...]) -> tuple[Visit, ...]:
+    """A run, a search and a check each ask for the same draw several times."""
+    return tuple(_drawn(arrivals, name, seed, cranes))
+
+
+def _drawn(arrivals: Arrivals, name: str, seed: int, cranes: tuple[str, ...]) -> Iterator[Visit]:
     if not arrivals.per_hour:
         return
     luck = random.Random(f"{seed} {name}")
-    cranes = collectable_cranes(arrivals, reach)
     time_s, count = arrivals.start_s, 0
     while (time_s := time_s + luck.expovariate(arrivals.per_hour / 3600)) < arrivals.end_s:
         count += 1

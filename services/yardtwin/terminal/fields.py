@@ -24,7 +24,8 @@ def _whole_number_as_text(value: Any) -> Any:
 def _printable(text: str) -> str:
     if not text.strip():
         raise ValueError("an id cannot be empty")
-    if any(c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" for c in text):
+    # The first test is much the quicker, and passes nearly every id.
+    if not text.isprintable() and any(c < " " or "\x7f" <= c <= "\x9f" or "\ud800" <= c <= "\udfff" for c in text):
         raise ValueError("an id cannot hold a control character")
     return text
 
