@@ -1,6 +1,6 @@
 """What the search reaches in a given time, on all cores: `python -m benchmarks.search [PART ...] [--seeds N]`.
 
-The parts are appendix, paper-scale and tenfold. With ten seeds they take about a quarter of an hour.
+The parts are appendix, paper-scale, tenfold and shifts. With ten seeds they take about a quarter of an hour.
 """
 
 import argparse
@@ -8,9 +8,11 @@ import math
 from statistics import median
 
 from benchmarks.figures import show
-from yardtwin import load
+from benchmarks.terminals import PROOF
+from yardtwin import load, simulate
 from yardtwin.optimization import optimize
 from yardtwin.simulation import LocalEvaluator
+from yardtwin.terminal import Chance
 from yardtwin.terminal.front import Front
 
 
@@ -67,6 +69,8 @@ def paper_scale(seeds: int) -> None:
     fronts, share = timed_fronts("paper-scale", 10, seeds)
     show("paper-scale, 10 s: least makespan", least_makespan_s(fronts), "s", at_most=2100)
     show("paper-scale, 10 s: least wait", least_wait_s(fronts), "s")
+    turns = (front.pick().mean_turn_s / front.baselines["plain_dispatch"].mean_turn_s for front in fronts)
+    show("paper-scale, 10 s: recommended turn time over plain dispatch's, at worst", max(turns), at_most=1.02)
     show("paper-scale, 10 s: time in the kernel", 100 * share, "%", at_least=80)
     show_context("paper-scale", fronts)
 
@@ -81,7 +85,17 @@ def tenfold(seeds: int) -> None:
     show("tenfold, 0.3 s: time taken", median(f.search_s for f in timed_fronts("tenfold", 0.3, seeds)[0]), "s")
 
 
-PARTS = {"appendix": appendix, "paper-scale": paper_scale, "tenfold": tenfold}
+def shifts(seeds: int) -> None:
+    for name, site in PROOF.items():
+        scenario = site.scenario().replace(chance=Chance())
+        pooled = [simulate(scenario, seed=seed, dispatch="pooled") for seed in range(seeds)]
+        for goal, figure in (("makespan", "makespan_s"), ("ships", "ship_time_s")):
+            best = [optimize(scenario, seconds=2, seed=seed, goal=goal).front[0] for seed in range(seeds)]
+            gains = (1 - getattr(own, figure) / getattr(rule, figure) for own, rule in zip(best, pooled, strict=True))
+            show(f"{name}, without chance, 2 s for the {goal}: below the pooled rule", 100 * median(gains), "%")
+
+
+PARTS = {"appendix": appendix, "paper-scale": paper_scale, "tenfold": tenfold, "shifts": shifts}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -8,8 +8,8 @@
     plain_dispatch: { name: "Plain dispatch", symbol: "diamond", symbolSize: 14, color: colour("waiting") },
     nearest_job: { name: "Nearest job", symbol: "triangle", symbolSize: 11, color: colour("muted") },
     regret: { name: "Regret rule", symbol: "rect", symbolSize: 9, color: colour("muted") },
-    gangs: { name: "Gangs", symbol: "pin", symbolSize: 16, color: colour("muted") },
-    nearest: { name: "Nearest", symbol: "arrow", symbolSize: 11, color: colour("muted") },
+    gangs: { name: "Gangs", symbol: "diamond", symbolSize: 12, color: colour("external") },
+    nearest: { name: "Nearest", symbol: "triangle", symbolSize: 11, color: colour("external") },
     pooled: { name: "Pooled", symbol: "roundRect", symbolSize: 12, color: colour("external") },
   };
   const legend = () => ({ top: 0, right: 0, itemWidth: 12, itemHeight: 12, textStyle: { color: colour("muted") } });
