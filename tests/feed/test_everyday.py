@@ -121,6 +121,8 @@ def test_a_waiting_twin_takes_over_from_one_that_does_not_come_back(url, vehicle
         eventually(lambda: charge_of(second))
         first.__exit__(None, None, None)
         vehicles.wait_for("A1", ["J2"])
+        theirs = max(row["sequence"] for row in vehicles.told if "J1" in str(row))
+        eventually(lambda: vehicles.told[-1]["sequence"] > theirs + 1000)
 
 
 def test_of_two_twins_from_copies_of_one_journal_the_later_stays(url, vehicles, tmp_path):

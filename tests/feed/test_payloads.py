@@ -2,9 +2,15 @@ import gzip
 import json
 
 import pytest
+import typer
+from typer.testing import CliRunner
 
 from tests.feed.site import NOON, new_feed, send
+from tests.feed.yard import YARD_DATA
+from yardtwin.cli.live.replay import replay
 from yardtwin.feed.events import CraneStatus, Lift, Position, Presence
+from yardtwin.feed.message import Message
+from yardtwin.feed.recording import Recorder
 from yardtwin.feed.rejections import KEPT_FOR_A_REASON, MOST_SENDERS
 
 TOPIC = "yardtwin/v1/trucks/T1/position"
@@ -115,3 +121,16 @@ def test_what_is_kept_is_bounded_and_a_flood_of_one_reason_hides_no_other():
     rejections, senders = feed.faults().rejections, feed.faults().unknown_senders
     assert [row.reason for row in rejections] == ["bad_json"] + ["unknown_truck"] * KEPT_FOR_A_REASON
     assert (len(rejections[0].payload), len(senders), senders[0].id) == (300, MOST_SENDERS, "U999")
+
+
+@pytest.mark.parametrize("ticks", [0, 1])
+def test_a_replay_reports_what_it_rejected_also_when_it_can_use_nothing(tmp_path, ticks):
+    (scenario := tmp_path / "yard.json").write_text(json.dumps(YARD_DATA))
+    with Recorder(tmp_path / "feed") as recorder:
+        recorder.write([Message(TOPIC, b'{"node": "Q1"}'), Message(TOPIC.replace("T1", "A1"), b'{"x": "1,200"}')])
+        recorder.write([Message("yardtwin/v1/clock", b'{"time_s": 1}')] * ticks)
+    (app := typer.Typer()).command()(replay)
+    result = CliRunner().invoke(app, [str(scenario), str(tmp_path / "feed")])
+    report = result.stdout if ticks else str(result.exception)
+    assert "trucks/A1/position: x: '1,200' is ambiguous" in report
+    assert "'T1' is neither in the fleet" in report

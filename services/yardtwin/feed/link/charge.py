@@ -16,9 +16,12 @@ from pydantic import BaseModel, Field, ValidationError
 from yardtwin.feed.rejections import shown
 
 _ECHO_S = 5
+_MOST_SEQUENCE = 10**11
 _TRUSTED_SHARE = 0.75
 _CLAIMS_IN_A_TAKEOVER = 10
 _MOST_REMEMBERED = 100
+_UNCLAIMED_INSTRUCTIONS = 100_000
+"""More than a twin sends between two claims."""
 
 
 class Claim(BaseModel):
@@ -30,6 +33,8 @@ class Claim(BaseModel):
     started_s: float
     fence: int = 0
     beat: int = 0
+    sequence: Annotated[int, Field(ge=0)] = 0
+    """Of its latest instruction."""
     takeover_s: Annotated[float, Field(gt=0, le=86_400)]
 
 
@@ -49,6 +54,8 @@ class Charge:
 
     def __init__(self, prefix: str, name: str, lasting: bool, fence: int, takeover_s: float, started_s: float) -> None:
         self.topic, self.superseded, self.unclaimed = claims_topic(prefix, name), False, False
+        self.rival_sequence = 0
+        """Above any that another twin has given a truck."""
         self._own = Claim(
             state="gone", process=secrets.token_hex(6), started_s=started_s, fence=fence, takeover_s=takeover_s
         )
@@ -98,7 +105,7 @@ class Charge:
                 self._lead(self._sent_s[claim.beat], now_s)
                 self.unclaimed, self._asked_s = False, math.inf
 
-    def due(self, now_s: float, refused: bool = False) -> list[tuple[str, bytes]]:
+    def due(self, now_s: float, refused: bool = False, sequence: int = 0) -> list[tuple[str, bytes]]:
         """What to publish now, retained. `refused` says that the broker has refused the claim."""
         with self._lock:
             over = [topic for topic, (until_s, _) in self._rivals.items() if until_s <= now_s]
@@ -107,9 +114,9 @@ class Charge:
             # A claim whose twin died together with the broker would otherwise hold up every later start.
             cleared = [(topic, b"") for topic in over if topic in self._standing]
             self._standing.difference_update(over)
-            return cleared + self._claim(now_s, refused)
+            return cleared + self._claim(now_s, refused, sequence)
 
-    def _claim(self, now_s: float, refused: bool) -> list[tuple[str, bytes]]:
+    def _claim(self, now_s: float, refused: bool, sequence: int) -> list[tuple[str, bytes]]:
         if self._rivals and not self.holds(now_s):
             claiming, self._claiming, self._asked_s = self._claiming, False, math.inf
             self._sent_s.clear()
@@ -128,7 +135,7 @@ class Charge:
         self._due_s = now_s + self._own.takeover_s / _CLAIMS_IN_A_TAKEOVER
         if not self.holds(now_s):
             self._asked_s = min(self._asked_s, now_s)
-        news = {"state": "in_charge" if self.holds(now_s) else "asking", "beat": self._beat}
+        news = {"state": "in_charge" if self.holds(now_s) else "asking", "beat": self._beat, "sequence": sequence}
         return [(self.topic, json.dumps(self._own.model_dump() | news).encode())]
 
     def _lead(self, since_s: float, now_s: float) -> None:
@@ -148,6 +155,10 @@ class Charge:
         elif topic in self._rivals or len(self._rivals) < _MOST_REMEMBERED:
             self._standing.add(topic)
             self._rivals[topic] = now_s + claim.takeover_s, led or claim.state == "in_charge"
+            if claim.state == "in_charge":
+                self.rival_sequence = max(
+                    self.rival_sequence, min(claim.sequence, _MOST_SEQUENCE) + _UNCLAIMED_INSTRUCTIONS
+                )
             if claim.state == "in_charge" and (self.unclaimed or topic < self.topic):
                 self._until_s = -math.inf
 

@@ -21,6 +21,7 @@ class Instructing:
 
     def __init__(self, twin: Twin, broker: BrokerSettings, feed: Feed) -> None:
         self.standing: dict[str, Instruction] = {}
+        self._twin = twin
         self._settings, self._journal, self._shadow = feed.settings, twin.journal, twin.settings.shadow
         prefix, name, lasting = feed.settings.prefix, twin.head.name, bool(twin.journal.path)
         self.root = claims_topic(prefix, "")
@@ -86,12 +87,14 @@ class Instructing:
         """Keeps the claim, and every standing instruction, alive at the broker."""
         connection, now_s = self.connection, time.monotonic()
         if self._charge and connection.connected:
-            for topic, payload in self._charge.due(now_s, self._charge.topic in connection.refusals):
+            refused = self._charge.topic in connection.refusals
+            for topic, payload in self._charge.due(now_s, refused, self._twin.instructions.sequence):
                 connection.publish(topic, payload, retain=True)
         if not self.may_send:
             self._spell = None
         elif self._spell != connection.connections or (connection.version == "5" and now_s >= self._renew_s):
             self._spell = connection.connections
+            self._outbid(self._charge.rival_sequence if self._charge else 0)
             self._renew_s = now_s + self._settings.instruction_expiry_s / _RENEWALS_IN_AN_EXPIRY
             self._publish([*self._published.difference(self.standing), *self.standing])
         elif connection.refusals and now_s >= self._retry_s:
@@ -101,6 +104,15 @@ class Instructing:
             for part in faults.keys() - self._logged.keys():
                 log.error(faults[part])
             self._logged = faults
+
+    def _outbid(self, sequence: int) -> None:
+        """A truck obeys only a higher sequence, so after another twin's time each is instructed anew above it."""
+        twin = self._twin
+        if sequence > twin.instructions.sequence:
+            twin.instructions.sequence = sequence
+            twin.instructions.standing.clear()
+            for truck in twin.state.trucks:
+                twin.changes.touch(truck)
 
     def _may_act(self) -> bool:
         return self._journal.in_charge and not (self._charge and self._charge.superseded)
