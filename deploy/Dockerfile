@@ -16,7 +16,7 @@ RUN /opt/uv/bin/uv sync --frozen --no-default-groups --extra dask --extra postgr
 ARG CPU=generic
 RUN NUMBA_CPU_NAME="${CPU}" NUMBA_CPU_FEATURES="" YARDTWIN_CACHE_DIR=/opt/yardtwin/kernels \
       /opt/yardtwin/venv/bin/python deploy/compile_kernels.py \
-    && cp deploy/probe.py /opt/yardtwin/ \
+    && cp deploy/probe.py deploy/label_leader.py /opt/yardtwin/ \
     && chmod -R a+rX,go-w /opt/yardtwin \
     && install -d -m 0770 /volume/journal
 

@@ -5,6 +5,7 @@ kind: Component
 
 resources:
   - disruption-budget.yaml
+  - leader.yaml
   - network-policies.yaml
 
 configMapGenerator:

@@ -20,3 +20,7 @@ spec:
         # A policy cannot name a host. Put your database's address in place of this example.
         - ipBlock: {cidr: 192.0.2.20/32}
       ports: [{port: 5432}]
+    - to:
+        # Likewise the address and port that `kubectl get endpoints kubernetes -n default` shows.
+        - ipBlock: {cidr: 192.0.2.30/32}
+      ports: [{port: 6443}]

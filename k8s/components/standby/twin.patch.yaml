@@ -9,7 +9,10 @@ spec:
   minReadySeconds: 10
   volumeClaimTemplates: null
   template:
+    metadata:
+      labels: {yardtwin/answers: "true"}
     spec:
+      serviceAccountName: twin
       affinity:
         podAntiAffinity:
           requiredDuringSchedulingIgnoredDuringExecution:
@@ -17,6 +20,25 @@ spec:
               labelSelector:
                 matchLabels: {app.kubernetes.io/component: twin}
       terminationGracePeriodSeconds: 45
+      initContainers:
+        - name: label-leader
+          image: yardtwin
+          restartPolicy: Always
+          command: [python, /opt/yardtwin/label_leader.py, $(POD)]
+          args: [--health, "127.0.0.1:7391", --api, "https://kubernetes.default.svc", --account, /run/secrets/account]
+          env:
+            - name: POD
+              valueFrom:
+                fieldRef: {fieldPath: metadata.name}
+          resources:
+            requests: {cpu: 20m, memory: 64Mi}
+            limits: {cpu: 200m, memory: 128Mi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities: {drop: [ALL]}
+          volumeMounts:
+            - {name: account, mountPath: /run/secrets/account, readOnly: true}
       containers:
         - name: main
           # The Service sends nothing more to a twin by the time that it hands over.
@@ -31,6 +53,16 @@ spec:
           volumeMounts:
             - {name: journal-login, mountPath: /run/secrets/journal, readOnly: true}
       volumes:
+        # Only label-leader mounts it, so the twin itself has no token for Kubernetes.
+        - name: account
+          projected:
+            sources:
+              - serviceAccountToken: {path: token}
+              - configMap: {name: kube-root-ca.crt}
+              - downwardAPI:
+                  items:
+                    - path: namespace
+                      fieldRef: {fieldPath: metadata.namespace}
         # For `yardtwin backup` to write to.
         - name: journal
           emptyDir: {sizeLimit: 20Gi}

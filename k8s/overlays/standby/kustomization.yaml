@@ -8,3 +8,4 @@ resources:
 
 components:
   - ../../components/standby
+  - ../../components/image
