@@ -81,7 +81,9 @@ class Fitting:
             values = {name: value if name in FACTORS else max(value, 0) for name, value in values.items()}
             cranes = self._cranes(times, figures, step) if done else times.cranes
             times = replace(times, values={**times.values, **values}, cranes=cranes)
-            settled = all(abs(change) < _SETTLED for name, change in zip(values, step, strict=True) if name in FACTORS)
+            # The gate's time is short, so its factor wavers without moving any figure much.
+            watched = (change for name, change in zip(values, step, strict=True) if name in FACTORS and name != "gate")
+            settled = all(abs(change) < _SETTLED for change in watched)
             if settled and done + 1 >= _FEWEST_ROUNDS:
                 break
         return Fit(times, misfits, settled)
