@@ -80,6 +80,14 @@ def test_a_work_list_is_ordered_by_queue_and_sequence(imported):
     assert (len(scenario.fleet), scenario.start, scenario.ships[0].id) == (10, None, "ALBA")
 
 
+@pytest.mark.parametrize(("numbers", "order"), [("3142", "bdac"), ("1212", "abcd")])
+def test_a_sequence_without_a_queue_runs_across_kinds_unless_it_repeats(imported, numbers, order):
+    ends = ["DSCH,V-S-010101,Y-T-A1.01.A.1"] * 2 + ["LOAD,Y-T-A1.01.A.1,V-S-010101"] * 2
+    rows = (f"{name},Q,{number},{end}" for name, number, end in zip("abcd", numbers, ends, strict=True))
+    scenario, _ = imported("\n".join(["Unit Nbr,POW,Seq,Move Kind,From Position,To Position", *rows]))
+    assert "".join(job.container for job in scenario.jobs) == order
+
+
 FORMS = {
     "semicolons and a title": lambda text: "Move History\n\n" + text.replace(",", ";") + "Total;12\n",
     "utf-16 with tabs": lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),

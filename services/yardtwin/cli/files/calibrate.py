@@ -64,7 +64,7 @@ def _history(
         return sources.read_recordings(paths, layout, read_feed_settings(feed)[1])
     if True in recorded:
         raise refusal("give either move histories or recordings, not both", "HISTORY")
-    return sources.read_tables(paths, load_mapping(mapping), layout, reader)
+    return sources.read_tables(paths, load_mapping(mapping, reader.encoding), layout, reader)
 
 
 def _lines(found: dict[str, Any], names: dict[str, str]) -> Iterator[str]:

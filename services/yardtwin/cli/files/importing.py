@@ -168,5 +168,5 @@ def moves(
 
     check_target(target, overwrite=force)
     layout = None if into is None else reader.scenario(into)
-    scenario, account = import_moves(source, load_mapping(mapping), layout, reader, hours)
+    scenario, account = import_moves(source, load_mapping(mapping, reader.encoding), layout, reader, hours)
     outputs.write_scenario(scenario, target, force, as_json, account)

@@ -79,12 +79,12 @@ class MoveMapping(Record):
     end_row: Id | None = None
 
 
-def load_mapping(source: FileName | None = None) -> MoveMapping:
+def load_mapping(source: FileName | None = None, encoding: str | None = None) -> MoveMapping:
     """A file, or the preset. Each column, kind and sort of position that a file sets replaces its preset's."""
     if source is None or (str(source) == _PRESET and not Path(source).is_file()):
         source = Path(__file__).with_name(f"{_PRESET}.yaml")
     # Untyped, so that a block named 010 or NO stays as it is written.
-    with open_document(source, typed=False) as data:
+    with open_document(source, encoding=encoding, typed=False) as data:
         own = parse(
             MoveMapping, data | {"version": 1} if isinstance(data, dict) and data.get("version") == "1" else data
         )

@@ -10,6 +10,7 @@ from yardtwin.formats.importing.ids import usable_id
 from yardtwin.formats.moves.reading import Move
 from yardtwin.terminal import Job, Scenario, Truck, Visit
 
+_FEW_UNTIMED = 0.1
 _ONE_VISIT_S = 2 * 3600
 """An external truck's two lifts that are no further apart belong to one visit. An assumption."""
 
@@ -87,17 +88,29 @@ def quay_time_s(move: Move) -> float | None:
 
 def _in_work_order(moves: list[Move]) -> list[Move]:
     """As the crane really lifted them, or else by queue and sequence, or else by what times there are."""
-    lifted = [quay_time_s(move) for move in moves]
-    if None in lifted and any(move.sequence is not None for move in moves):
-        queues: dict[tuple[str, str], list[Move]] = defaultdict(list)
-        for move in moves:
-            queues[move.ship, move.queue or move.kind].append(move)
-        begun = sorted(
-            queues.values(), key=lambda q: min((m.time_s for m in q if m.time_s is not None), default=math.inf)
-        )
-        return [move for queue in begun for move in _sorted_by(queue, [move.sequence for move in queue])]
-    moves = sorted(moves, key=lambda move: move.sequence or 0) if None not in lifted else moves
-    return _sorted_by(moves, [quay_time_s(move) or move.time_s for move in moves])
+    unlifted = sum(quay_time_s(move) is None for move in moves)
+    if unlifted <= _FEW_UNTIMED * len(moves) or all(move.sequence is None for move in moves):
+        return _by_time(moves)
+    queues: dict[tuple[str, str], list[Move]] = defaultdict(list)
+    for move in moves:
+        queues[move.ship, move.queue].append(move)
+    begun = sorted(queues.values(), key=lambda q: min((m.time_s for m in q if m.time_s is not None), default=math.inf))
+    return [move for queue in begun for move in _by_sequence(queue)]
+
+
+def _by_time(moves: list[Move]) -> list[Move]:
+    times_s = [quay_time_s(move) or move.time_s for move in moves]
+    if None in times_s:
+        return _sorted_by(moves, times_s)
+    return sorted(moves, key=lambda move: (quay_time_s(move) or move.time_s, move.sequence or 0))
+
+
+def _by_sequence(moves: list[Move]) -> list[Move]:
+    """Numbers that come twice belong to several queues that the table does not name, so they give no order."""
+    numbers = [move.sequence for move in moves if move.sequence is not None]
+    if not moves[0].queue and len(set(numbers)) < len(numbers):
+        return _by_time(moves)
+    return _sorted_by(moves, [move.sequence for move in moves])
 
 
 def _sorted_by(moves: list[Move], keys: list[float | None]) -> list[Move]:

@@ -60,7 +60,7 @@ class WorkFolder:
     def __init__(self, settings: WorkListSettings, options: ReadOptions, step: Step) -> None:
         assert settings.work_lists is not None
         self._folder, self._settle_s, self._options = settings.work_lists, settings.work_settle_s, options
-        self._mapping, self._step = load_mapping(settings.work_mapping), step
+        self._mapping, self._step = load_mapping(settings.work_mapping, options.encoding), step
         self._memory: Memory | None = None
         self._twin: Twin | None = None
         self._due_s: dict[tuple[str, Mark], float] = {}
