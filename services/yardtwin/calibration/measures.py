@@ -95,7 +95,7 @@ class Measures:
         before = np.full(len(day.truck), -1)
         follows = (np.diff(day.truck[order]) == 0) & (np.diff(day.completed_s[order]) < 2 * _IDLE_S)
         before[order[1:][follows]] = order[:-1][follows]
-        return before  # type: ignore[return-value]
+        return before
 
     def _between_s(self, external: bool, sources: Values, targets: Values) -> Values:
         sites = (self._site[np.nan_to_num(nodes, nan=-1).astype(int)] for nodes in (sources, targets))

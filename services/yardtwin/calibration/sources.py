@@ -139,8 +139,9 @@ class _Log:
             kind: MoveKind = "discharge" if self._kinds[source] == "quay_crane" else "yard"
             kind = "load" if kind == "yard" and self._kinds[target] == "quay_crane" else kind
             ship = self._ships.get(lift.job or "") or "" if kind != "yard" else ""
-            times = {"fetched_s": first[1], "completed_s": time_s}
-            self._moves.append(Move(kind, source, target, id=lift.job or "", truck=lift.truck, ship=ship, **times))
+            move = Move(kind, source, target, id=lift.job or "", truck=lift.truck, ship=ship)
+            move.fetched_s, move.completed_s = first[1], time_s
+            self._moves.append(move)
         elif lift.stage != "dropoff":
             self._carried[lift.truck] = lift, time_s
 

@@ -108,7 +108,7 @@ def _from_jobs(
 ) -> WorkList:
     rows, place = rows_of(sheet, _JOBS, options)
     dates = Dates(mapping, options.date_order, layout.start.tzinfo if layout.start else None)
-    nodes, found, faults = KnownIds(node.id for node in layout.terminal.nodes), WorkList(), []
+    nodes, found, faults = KnownIds(node.id for node in layout.terminal.nodes), WorkList(), list[Fault]()
     for index, (row, release_s) in enumerate(zip(rows, _releases_s(rows, dates, origin_s), strict=True)):
         try:
             job = parse(Job, {name: cell for name, cell in row.items() if name != "release_s"})
