@@ -55,7 +55,7 @@ def test_other_messages_are_read_as_loosely():
     assert send(feed, "cranes/CY/status", down=1, until="") == [CraneStatus(0, "CY", True)]
     for payload, state in ((b"Offline", "offline"), (b"1", "online"), (b'{"state": "OFFLINE"}', "offline")):
         assert take(feed, payload, "yardtwin/v1/trucks/T1/connection") == [Presence(0, "T1", state)]
-    (position,) = take(new_feed(), {"lat": "53.5", "lng": "9.9"})
+    (position,) = take(new_feed(), {"lat": "53.5", "lng": "9.9", "speed_m_s": "N/A", "course_deg": float("nan")})
     assert (position.x, position.y) == pytest.approx((0, 0))
 
 
@@ -81,7 +81,7 @@ def test_each_item_of_a_batch_is_a_message_of_its_own(as_lines):
         ({"node": "A", "activity": "asleep"}, "activity", "should be one of"),
         ({"node": "A", "time_s": 9000}, "time_s", "9000 s ahead"),
         ({"node": "Z\u202e"}, "node", "Z\\u202e"),
-        (gzip.compress(bytes(50_000_000), 1, mtime=0), "", "when unpacked"),
+        (gzip.compress(bytes(5_000_000), 1, mtime=0), "", "when unpacked"),
     ],
     ids=lambda value: ascii(value)[:40],
 )
@@ -95,9 +95,9 @@ def test_what_is_ambiguous_or_senseless_is_kept_with_its_topic_field_and_cause(p
 
 
 def test_a_mapping_is_as_tolerant_and_a_rejection_names_the_senders_own_path():
-    fields = {"x": "pose.east", "y": "pose.north", "time": "at"}
+    fields = {"x": "pose.east", "y": "pose.north", "heading": "yaw", "time": "at"}
     feed = new_feed(mappings=[{"topic": "gps/{truck}", "when": {"valid": True, "kind": 3}, "fields": fields}])
-    fix = {"valid": "TRUE", "kind": "3", "at": (NOON + 10) * 1000}
+    fix = {"valid": "TRUE", "kind": "3", "yaw": "NaN", "at": (NOON + 10) * 1000}
     batch = [fix | {"pose": {"east": east, "north": "0"}} for east in ("-50,5", "far")]
     assert [(event.time_s, event.x) for event in take(feed, batch, "gps/T1")] == [(10, -50.5)]
     assert [row.field for row in feed.faults().rejections] == ["pose.east"]

@@ -12,7 +12,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, Field, model_validator
 
 from yardtwin.feed.topics import Kind, Pattern
-from yardtwin.feed.values import FieldError, epoch_s, number, truth, unix_s, word
+from yardtwin.feed.values import FieldError, epoch_s, number, reading, truth, unix_s, word
 from yardtwin.terminal.checks.references import suggestion
 from yardtwin.terminal.fields import Record
 
@@ -125,10 +125,10 @@ class Translator:
         self._form, self._zone, self._received_s = mapping.time_format, zone_of(mapping.time_zone), 0.0
         converters = _converters(mapping) | {name: (name, self._epoch_s) for name in ("time", "until")}
         self._constants = mapping.constants
-        self._fields: list[tuple[str, Callable[[Any, str], Any] | None, list[str], dict[str, Value]]] = [
-            (*converters.get(name, (name, None)), path.split("."), _by_text(mapping.values.get(name, {})))
-            for name, path in mapping.fields.items()
-        ]
+        self._fields: list[tuple[str, Callable[[Any, str], Any] | None, list[str], dict[str, Value]]] = []
+        for name, path in mapping.fields.items():
+            native, convert = converters.get(name, (name, None))
+            self._fields.append((native, convert, path.split("."), _by_text(mapping.values.get(name, {}))))
         self.paths = {name: ".".join(path) for name, _, path, _ in self._fields}
 
     def __call__(self, message: Fields, received_s: float = 0) -> Fields | None:
@@ -196,9 +196,13 @@ def _converters(mapping: Mapping) -> dict[str, tuple[str, Callable[[Any, str], A
     return {
         "x": ("x", metres),
         "y": ("y", metres),
-        "speed": ("speed_m_s", _scaled(_METRES_A_SECOND[mapping.speed_unit])),
-        "heading": (heading, _scaled(math.degrees(1) if mapping.heading_unit == "rad" else 1)),
+        "speed": ("speed_m_s", _scaled_reading(_METRES_A_SECOND[mapping.speed_unit])),
+        "heading": (heading, _scaled_reading(math.degrees(1) if mapping.heading_unit == "rad" else 1)),
     }
+
+
+def _scaled_reading(factor: float) -> Callable[[Any, str], float | None]:
+    return lambda value, field: None if (read := reading(value, field)) is None else read * factor
 
 
 def _scaled(factor: float) -> Callable[[Any, str], float]:

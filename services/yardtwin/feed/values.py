@@ -18,6 +18,7 @@ _LATEST_S = 1e11
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}")
+_NO_READING = {"nan", "null", "none", "n/a", "na", "-"}
 _TRUTHS = dict.fromkeys(("true", "yes", "y", "on", "1"), True) | dict.fromkeys(("false", "no", "n", "off", "0"), False)
 
 
@@ -40,6 +41,16 @@ def number(value: Any, field: str = "", largest: float = _LARGEST) -> float:
         if abs(read := float(text.replace(",", "."))) < largest:
             return read
     raise FieldError(field, value, "should be a number")
+
+
+def reading(value: Any, field: str) -> float | None:
+    """A number that a sensor may not have, as a receiver at rest has no course."""
+    try:
+        return None if value is None else number(value, field)
+    except FieldError:
+        if str(value).strip().lower() in _NO_READING:
+            return None
+        raise
 
 
 def truth(value: Any, field: str = "") -> bool:

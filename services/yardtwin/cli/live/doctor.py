@@ -142,7 +142,7 @@ def _services(scenario: Scenario, addresses: ServiceAddresses, credentials: Cred
             _call(name, address, credentials, scenario.replace(jobs=(), visits=(), arrivals=(), disruptions=()))
         except YardtwinError as error:
             change = f"Check --{name}, that the service is running, and the --remote- flags for TLS and the token."
-            yield finding("services", "fault", f"The {name} service at {address}: {error}", change)
+            yield finding("services", "fault", str(error), change)
         else:
             yield finding("services", "ok", f"The {name} service at {address} answers.")
 

@@ -67,8 +67,9 @@ def tidied(fields: Fields) -> Fields:
             continue
         if type(value) is str and not value.strip() and field != "unfit":
             continue
-        if tidy.setdefault(field, value) != value:
+        if field in tidy and tidy[field] != value:
             raise FieldError(field, value, "is ambiguous: the field is given twice, with different values")
+        tidy[field] = value
     return tidy
 
 

@@ -9,7 +9,7 @@ from yardtwin.feed.geo import Projection
 from yardtwin.feed.mapping import Fields
 from yardtwin.feed.reading.matching import Belief, Matcher
 from yardtwin.feed.settings import FeedSettings
-from yardtwin.feed.values import ACTIVITIES, STAGES, DroppedError, FieldError, name, number, one_of
+from yardtwin.feed.values import ACTIVITIES, STAGES, DroppedError, FieldError, name, number, one_of, reading
 from yardtwin.terminal import Scenario
 from yardtwin.terminal.fields import MAX_WORK, TruckClass
 
@@ -210,17 +210,18 @@ class Trucks:
             progress = fields.get("progress")
             position.progress = 0.0 if progress is None else min(max(number(progress, "progress"), 0.0), 1.0)
 
+    def _heading_deg(self, fields: Fields) -> float | None:
+        if (heading_deg := reading(fields.get("heading_deg"), "heading_deg")) is not None:
+            return heading_deg
+        course_deg = reading(fields.get("course_deg"), "course_deg")
+        return None if course_deg is None else self._north_deg - course_deg
+
     def _match(self, track: Track, position: Position, x: float, y: float, fields: Fields) -> None:
-        speed, heading_deg = fields.get("speed_m_s"), fields.get("heading_deg")
-        position.speed_m_s = None if speed is None else abs(number(speed, "speed_m_s"))
-        moving = None if position.speed_m_s is None else position.speed_m_s >= _MOVING_M_S
-        if moving is False:
-            # A receiver that stands still reports any course.
-            heading_deg = None
-        elif heading_deg is not None:
-            heading_deg = number(heading_deg, "heading_deg")
-        elif fields.get("course_deg") is not None:
-            heading_deg = self._north_deg - number(fields["course_deg"], "course_deg")
+        speed = reading(fields.get("speed_m_s"), "speed_m_s")
+        position.speed_m_s = None if speed is None else abs(speed)
+        moving = None if speed is None else abs(speed) >= _MOVING_M_S
+        # A receiver that stands still reports any course.
+        heading_deg = None if moving is False else self._heading_deg(fields)
         belief = self._matcher.update(track.belief, position.time_s - track.time_s, x, y, heading_deg, track.kind)
         if not belief:
             raise DroppedError("off_map", f"x {x:.0f}, y {y:.0f}")
