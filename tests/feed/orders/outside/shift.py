@@ -154,7 +154,7 @@ def drive(folder, listener, jobs):
         assert lane not in released_lanes(listener.orders[since:]), "the closed lane was released"
         listener.client.publish(topic, json.dumps({"closed": False}), qos=1, retain=True)
         eventually(lambda: not list(twin.jobs()), 120)
-        assert twin.status().jobs_done == JOBS, twin.status()
+        assert twin.state().tally.jobs_done == JOBS, twin.state().tally
     return cancelled
 
 
