@@ -81,6 +81,14 @@ def test_a_rejected_order_is_told_of_and_tried_again_later(yard):
     assert [notice.endswith("it does not care to") for notice in yard.notices] == [True, True]
 
 
+def test_a_vehicle_that_rejects_its_orders_keeps_no_lane_from_others():
+    yard = ListedYard(ladder("AA"))
+    yard.vehicles["V1"].refuses = 1000
+    for name in yard.vehicles:
+        yard.give(name, name, "B", "D")
+    yard.until(lambda: not yard.jobs["V2"], 100)
+
+
 def test_a_rejected_update_cancels_the_order(yard):
     vehicle = under_way(yard)
     vehicle.refuses = 1

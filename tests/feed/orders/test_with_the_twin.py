@@ -73,7 +73,7 @@ def test_a_cancelled_job_is_not_picked_and_the_vehicle_leaves_the_road():
     yard.until(lambda: "B" in vehicle.base)
     yard.send(c.CancelJob, job="j", force=True)
     yard.wait(60)
-    assert (vehicle.cancels, vehicle.lifts, vehicle.last, yard.state.fleet["V1"].activity) == (1, [], "B", "parked")
+    assert (vehicle.cancels, vehicle.lifts, vehicle.last, yard.state.fleet["V1"].activity) == (1, [], "A", "parked")
     yard.add("next B A", container="MSKU1234565")
     yard.finish()
     assert vehicle.lifts == [("pick", "B", "MSKU1234565"), ("drop", "A", "MSKU1234565")]

@@ -116,12 +116,14 @@ class FleetControl:
         for vehicle in vehicles:
             duty, state = duties[vehicle.truck], vehicle.state
             if duty.silent:
-                vehicle.stood_s = vehicle.stood_s or now_s
+                vehicle.state, vehicle.stood_s = None, vehicle.stood_s or now_s
             elif state is None:
                 if vehicle.memory.automatic:
                     self._issuing.instant(vehicle, "stateRequest", now_s)
             else:
                 wanted = self._steering.wanted(vehicle, duty)
+                if vehicle.memory.order is None and vehicle.located and not _may_be_released(vehicle, state, now_s):
+                    self._steering.stand_down(vehicle)
                 if state.is_automatic and not waits:
                     self._command(vehicle, state, duty, wanted, now_s)
                 events += report(vehicle, duty, wanted, now_s)
@@ -170,4 +172,4 @@ def _may_be_released(vehicle: Vehicle, state: State, now_s: float) -> bool:
     if order := vehicle.memory.order:
         return state.can_drive and bool(order.horizon) and not order.cancelling and not order.unanswered
     at_rest = state.is_idle and not state.driving and not state.power.charging
-    return state.can_drive and at_rest and vehicle.located and now_s >= vehicle.memory.rests_until_s
+    return state.can_drive and at_rest and bool(vehicle.located) and now_s >= vehicle.memory.rests_until_s

@@ -21,7 +21,7 @@ class Following:
 
     def hear(self, vehicle: Vehicle, state: State, time_s: float, now_s: float) -> list[Lift]:
         """`time_s` is on the feed's clock, for the lifts."""
-        memory, first = vehicle.memory, vehicle.state is None
+        memory = vehicle.memory
         vehicle.state, vehicle.heard_since_sending, memory.automatic = state, True, state.is_automatic
         vehicle.stood_s = None if state.driving else vehicle.stood_s or now_s
         if state.operating_mode == "STARTUP":
@@ -34,7 +34,7 @@ class Following:
         if memory.order is None and not state.is_idle and state.order_id:
             self._take_over(vehicle, state)
         elif memory.order is None:
-            self._locate(vehicle, state, 0, tell=first)
+            self._locate(vehicle, state, 0)
         return lifts
 
     def _follow(self, vehicle: Vehicle, order: Order, state: State, now_s: float) -> None:
@@ -101,12 +101,12 @@ class Following:
         elif action or order.horizon:
             vehicle.fail(f"it has given up its order {order.id}", now_s)
 
-    def _locate(self, vehicle: Vehicle, state: State, released: int, tell: bool = False) -> None:
+    def _locate(self, vehicle: Vehicle, state: State, released: int) -> None:
         """One that cannot be placed keeps what it holds, unless it is on another map."""
         memory = vehicle.memory
         away = bool(self._map_id and state.pose and state.pose.map_id != self._map_id)
         way = None if away else locate(memory.way, released, state, self._roads, self._off_map_m)
-        if way is None and (vehicle.located or tell):
+        if way is None and vehicle.located is not False:
             vehicle.notices.append("it is not known to be at a node or on an arc, so it gets no order")
         vehicle.located = way is not None
         if away or (way and way != memory.way):

@@ -35,8 +35,9 @@ class Steering:
         self._at_chargers = Counter(vehicle.memory.charger for vehicle in vehicles)
         since_s = now_s - self._settings.detour_after_s
         ways = [v.memory.way for v in vehicles if v.memory.way.granted and v.stood_s and v.stood_s <= since_s]
+        held = (node for way in ways for node in way.nodes[way.left : way.granted])
         self.closed = frozenset(closed)
-        self._blocked = self.closed.union(filter(self._traffic.is_full, (way.nodes[way.left] for way in ways)))
+        self._blocked = self.closed.union(filter(self._traffic.is_full, held))
 
     def wanted(self, vehicle: Vehicle, duty: Duty) -> Action | None:
         """What it should do next, whether or not its turn has come."""
@@ -57,7 +58,7 @@ class Steering:
         stops = [action.node] if action else []
         if duty.task and not duty.loaded:
             stops.append(duty.task.dropoff)
-        if not stops and not way.granted:
+        if not stops and not way.granted and way.nodes[0] not in self._settings.chargers:
             del way.nodes[1:]
             return None
         self._plan(vehicle, stops, duty.route)
@@ -67,10 +68,18 @@ class Steering:
             if way.nodes[0] in self._roads.parking:
                 self._traffic.change(vehicle.truck, way, Way(way.nodes))
             return None
-        if not way.granted and (index is None or not self._roads.is_open(way.nodes[: index + 1], self.closed)):
+        can_start = (index is not None or not stops) and self._roads.is_open(way.nodes[: goal.index + 1], self.closed)
+        if not way.granted and not can_start:
             return None
         self._extend(vehicle, goal, now_s)
         return goal if way.granted else None
+
+    def stand_down(self, vehicle: Vehicle) -> None:
+        """It has no order and cannot take one, so it gives back what others can safely have."""
+        way = vehicle.memory.way
+        needed = 2 if way.entered else int(way.nodes[0] not in self._roads.parking)
+        if way.granted > needed:
+            self._traffic.change(vehicle.truck, way, Way(way.nodes, needed, way.entered, way.left))
 
     def _free_charger(self, source: str) -> str | None:
         free = [

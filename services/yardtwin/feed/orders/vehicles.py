@@ -90,12 +90,12 @@ class Memory:
 
 @dataclass(slots=True)
 class Vehicle:
-    """`state` is None until it has been heard since the start. `notices` are for the operators."""
+    """`state` is None until it has been heard since the start, or since it fell silent. `notices` are for the operators."""
 
     truck: str
     memory: Memory = field(default_factory=Memory)
     state: State | None = None
-    located: bool = False
+    located: bool | None = None
     stood_s: float | None = None
     passed_s: float = 0
     held_s: float | None = None
