@@ -56,6 +56,8 @@ class OrderSettings(Record):
     """Nodes. Each charges as many vehicles at once as it has `slots`, or else one."""
     base_s: Annotated[Number, Field(gt=0, le=3600)] = 10
     """The base is extended when less driving than this is left of it."""
+    waiting_points: bool = False
+    """Whether a base may end along an arc, at nodes that the layout lacks. The vehicles must accept such nodes."""
     clear_m: Annotated[Number, Field(ge=1, le=10_000)] = 20
     """A vehicle this far beyond a node no longer takes a place there."""
     detour_after_s: Annotated[Number, Field(gt=0, le=86_400)] = 30

@@ -21,7 +21,10 @@ def yard(request):
 def orders_of(yard):
     """Each as its update's number, then its base in capitals and its horizon in small letters."""
     return [
-        (data["orderUpdateId"], "".join((str.upper if n["released"] else str.lower)(n["nodeId"]) for n in data["nodes"]))
+        (
+            data["orderUpdateId"],
+            "".join((str.upper if n["released"] else str.lower)(n["nodeId"]) for n in data["nodes"]),
+        )
         for _, subtopic, data in yard.sent
         if subtopic == "order"
     ]
@@ -44,7 +47,8 @@ def test_the_twins_route_changes_the_horizon_and_not_the_base(yard):
     vehicle = under_way(yard)
     yard.routes["V1"] = "kpqrmB"
     yard.wait(2)
-    assert vehicle.base[0] == "k" and "p" not in [node["nodeId"] for node in vehicle.ahead]
+    assert vehicle.base[0] == "k"
+    assert "p" not in [node["nodeId"] for node in vehicle.ahead]
     yard.jobs["V1"][0] = yard.jobs["V1"][0].replace(dropoff="D")
     yard.finish()
     assert ("".join(vehicle.visited), vehicle.cancels, vehicle.lifts[-1]) == ("AklmrD", 0, ("drop", "D", "j"))
@@ -160,7 +164,11 @@ def test_after_a_restart_the_order_goes_on(yard):
     vehicle = under_way(yard)
     yard.restart()
     yard.finish()
-    assert (len({data.get("orderId") for _, _, data in yard.sent} - {None}), vehicle.cancels, yard.notices) == (2, 0, [])
+    assert (len({data.get("orderId") for _, _, data in yard.sent} - {None}), vehicle.cancels, yard.notices) == (
+        2,
+        0,
+        [],
+    )
 
 
 @pytest.mark.parametrize("journal", [{}, {"V1": "{"}, {"V1": '{"way": {"nodes": ["gone"]}}'}])
@@ -170,6 +178,13 @@ def test_an_order_that_the_journal_lacks_is_cancelled(yard, journal):
     yard.restart()
     yard.finish()
     assert (vehicle.cancels, vehicle.lifts, yard.rejected) == (1, DONE, [])
+
+
+def test_an_instant_action_under_way_is_not_taken_for_an_unknown_order(yard):
+    yard.finish()
+    yard.vehicles["V1"].instant = {"yt-1.instant": "RUNNING"}
+    yard.wait(10)
+    assert yard.notices == []
 
 
 def test_nothing_is_released_until_every_vehicle_has_had_time_to_say_where_it_is():

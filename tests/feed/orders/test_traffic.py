@@ -4,11 +4,14 @@ from collections import defaultdict
 
 import pytest
 
-from tests.feed.orders.yards import ListedYard, ladder, tight
+from tests.feed.orders.yards import ListedYard, ladder, scenario_of, tight, two_way
+from yardtwin.feed.order_settings import OrderSettings
 from yardtwin.feed.orders import traffic
+from yardtwin.feed.orders.roads import Roads
 
 
 def busy(seed, **options):
+    options |= {"waiting_points": True, "clear_m": 4} if seed % 4 == 2 else {}
     yard = ListedYard(tight(seed), 2 + seed % 2, seed=seed, **options)
     cranes = yard.scenario.terminal.ids_of("yard_crane")
     for name in yard.vehicles:
@@ -73,7 +76,7 @@ def test_many_more_layouts():
 def test_capacities_alone_would_lock_these_layouts_up(monkeypatch):
     monkeypatch.setattr(traffic, "locked_in", lambda *_: frozenset())
     with pytest.raises(AssertionError, match="V1"):
-        busy(1).finish(1000)
+        busy(3).finish(600)
 
 
 def test_vehicles_that_meet_need_a_siding():
@@ -81,6 +84,28 @@ def test_vehicles_that_meet_need_a_siding():
     assert traffic.locked_in(paths, capacity) == {"east", "west"}
     for room in (2, math.inf):
         assert traffic.locked_in(paths, defaultdict(lambda: 1, c=room)) == set()
+
+
+@pytest.mark.parametrize(("waiting_points", "most"), [(False, 1), (True, 3)])
+def test_waiting_points_let_vehicles_share_a_lane(waiting_points, most):
+    points = {"A": (0, 0), "j": (10, 0), "k": (210, 0), "B": (220, 0)}
+    scenario = scenario_of(points, two_way(points), {"A": 1, "B": 1}, "AAAAAA", arc_capacity=4)
+    yard, counts = ListedYard(scenario, waiting_points=waiting_points, base_s=3), set()
+    for name in yard.vehicles:
+        yard.give(name, name, "A", "B")
+    while any(yard.jobs.values()):
+        yard.step()
+        counts.add(sum(10 < vehicle.point[0] < 210 for vehicle in yard.vehicles.values()))
+    assert (max(counts), yard.rejected) == (most, [])
+
+
+def test_waiting_points_lie_on_the_bends_and_close_with_their_lane():
+    scenario = scenario_of({"A": (0, 0), "B": (60, 0)}, two_way("AB"), {"A": 1, "B": 1}, "A", arc_capacity=3)
+    arcs = tuple(arc.replace(bends=((0, 15), (60, 15))) for arc in scenario.terminal.arcs[:1])
+    roads = Roads(scenario.terminal.replace(arcs=arcs), (), OrderSettings(name="vda5050-2", waiting_points=True))
+    assert [roads.points[node] for node in roads.along("AB")] == [(0, 0), (15, 15), (45, 15), (60, 0)]
+    assert [arc.bends for arc in roads.arcs.values()] == [((0, 15),), (), ((60, 15),)]
+    assert roads.entry_of(("A", "B")) == ("A", "A-B.1")
 
 
 def test_one_vehicle_follows_another_without_waiting_for_its_whole_way():

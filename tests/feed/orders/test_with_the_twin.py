@@ -28,7 +28,9 @@ class TwinYard(Yard):
 
     def add(self, *jobs, **more):
         """Each is "id pickup dropoff"."""
-        self.send(c.AddJobs, jobs=[dict(zip(("id", "pickup", "dropoff"), job.split(), strict=True)) | more for job in jobs])
+        self.send(
+            c.AddJobs, jobs=[dict(zip(("id", "pickup", "dropoff"), job.split(), strict=True)) | more for job in jobs]
+        )
 
     def finish(self):
         self.until(lambda: not self.state.jobs and all(vehicle.is_idle for vehicle in self.vehicles.values()), 1500)
@@ -118,11 +120,25 @@ def test_low_vehicles_take_turns_at_a_charger_and_then_work(major):
     yard.add("j A B")
     while any(vehicle.percent < 80 or vehicle.charging for vehicle in yard.vehicles.values()):
         yard.step()
-        assert sum(vehicle.charging for vehicle in yard.vehicles.values()) <= 1 and yard.state.now_s < 600
+        assert sum(vehicle.charging for vehicle in yard.vehicles.values()) <= 1
+        assert yard.state.now_s < 600
     yard.finish()
     assert [vehicle.lifts[0] for vehicle in yard.vehicles.values()] == [("startCharging", "D")] * 2
     assert (yard.state.totals.jobs_done, yard.rejected) == (1, [])
-    assert all(vehicle.percent < 90 and vehicle.last != "D" for vehicle in yard.vehicles.values())
+    assert all(vehicle.percent < 90 for vehicle in yard.vehicles.values())
+    yard.until(lambda: all(vehicle.last != "D" for vehicle in yard.vehicles.values()), 30)
+
+
+def test_positions_before_the_first_state_are_not_taken_for_a_lift():
+    yard = TwinYard(ladder("A")).start()
+    vehicle = yard.vehicles["V1"]
+    yard.add("j A B")
+    for second in range(1, 25):
+        message = vehicle.report(yard.unix_s + second, every_s=0)
+        yard.turn([message._replace(topic=f"{vehicle.topic}/visualization")])
+    yard.unix_s += 25
+    yard.finish()
+    assert vehicle.lifts == [("pick", "A", "j"), ("drop", "B", "j")]
 
 
 def test_a_shadow_sends_no_order():

@@ -46,7 +46,9 @@ class Vehicle:
                 self._act_at_once(action)
         elif fault := self._take(data):
             self.rejected.append(fault)
-            references = [{"referenceKey": key, "referenceValue": str(data[key])} for key in ("orderId", "orderUpdateId")]
+            references = [
+                {"referenceKey": key, "referenceValue": str(data[key])} for key in ("orderId", "orderUpdateId")
+            ]
             kind = "orderError" if self.major == 2 else "VALIDATION_FAILURE"
             error = {"errorType": kind, "errorLevel": "WARNING", "errorDescription": fault}
             self.errors.append(error | {"errorReferences": references})
@@ -68,7 +70,8 @@ class Vehicle:
         released = [part["released"] for part in chain]
         assert len(edges) == len(nodes) - 1
         assert [part["sequenceId"] - first["sequenceId"] for part in chain] == list(range(len(chain)))
-        assert first["released"] and released == sorted(released, reverse=True) and sum(released) % 2 == 1
+        assert released == sorted(released, reverse=True)
+        assert sum(released) % 2 == 1
         if (order["orderId"], order["orderUpdateId"]) == (self.order, self.update):
             return None if self.content == chain else "the same update with other content"
         if fault := self._fault(order, first):
@@ -156,7 +159,9 @@ class Vehicle:
             "lastNodeId": self.last,
             "lastNodeSequenceId": self.sequence,
             "nodeStates": [{key: node[key] for key in ("nodeId", "sequenceId", "released")} for node in self.ahead],
-            "edgeStates": [{"edgeId": "", "sequenceId": n["sequenceId"] - 1, "released": n["released"]} for n in self.ahead],
+            "edgeStates": [
+                {"edgeId": "", "sequenceId": n["sequenceId"] - 1, "released": n["released"]} for n in self.ahead
+            ],
             "driving": self.driving,
             "operatingMode": self.mode,
             "loads": [{}] * self.loaded,

@@ -54,7 +54,9 @@ def tight(seed):
     rng = random.Random(seed)
     count = rng.randint(4, 9)
     if seed % 3 == 0:
-        points = {f"n{i}": (15 * math.cos(i * math.tau / count), 15 * math.sin(i * math.tau / count)) for i in range(count)}
+        points = {
+            f"n{i}": (15 * math.cos(i * math.tau / count), 15 * math.sin(i * math.tau / count)) for i in range(count)
+        }
         lanes = list(pairwise([*points, "n0"]))
     elif seed % 3 == 1:
         points = {f"n{i}": (10 * i, 0) for i in range(count)}

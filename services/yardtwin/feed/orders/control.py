@@ -17,7 +17,7 @@ from yardtwin.feed.orders.roads import Lane, Roads
 from yardtwin.feed.orders.states import ENDED, State
 from yardtwin.feed.orders.steering import Steering
 from yardtwin.feed.orders.vehicles import Action, Duty, Memory, Vehicle
-from yardtwin.feed.settings import FeedSettings, Preset
+from yardtwin.feed.settings import FeedSettings
 from yardtwin.feed.topics import Pattern
 from yardtwin.terminal import Scenario
 from yardtwin.terminal.checks.references import unknown
@@ -39,10 +39,10 @@ class FleetControl:
 
     def __init__(self, scenario: Scenario, feed: FeedSettings, truck_of: Callable[[str, str], str | None]) -> None:
         assert feed.orders is not None
-        settings, roads = feed.orders, Roads(scenario.terminal, (truck.home for truck in scenario.fleet))
+        settings, roads = feed.orders, Roads(scenario.terminal, (truck.home for truck in scenario.fleet), feed.orders)
         chargers = enumerate(settings.chargers)
         refuse(f for i, node in chargers for f in unknown(("feed", "orders", "chargers", i), node, roads.nodes, "node"))
-        presets = [preset for preset in feed.presets if preset.name == settings.name] or [Preset(name=settings.name)]
+        presets = [preset for preset in feed.presets_in_use if preset.name == settings.name]
         topics = {row.topic for preset in presets for row in preset.mappings() if row.topic.endswith("/state")}
         self.vehicles: dict[str, Vehicle] = {}
         self._patterns, self._truck_of = [Pattern(topic) for topic in sorted(topics)], truck_of

@@ -31,7 +31,7 @@ class Following:
             status = order.status
             self._follow(vehicle, order, state, now_s)
             lifts = _lifts(vehicle, order, status, time_s, now_s)
-        if memory.order is None and not state.is_idle and state.order_id:
+        if memory.order is None and state.has_order:
             self._take_over(vehicle, state)
         elif memory.order is None:
             self._locate(vehicle, state, 0)

@@ -5,7 +5,7 @@ from itertools import pairwise
 from yardtwin.feed.order_settings import OrderSettings
 from yardtwin.feed.orders.locating import ON_NODE_M
 from yardtwin.feed.orders.roads import Roads
-from yardtwin.feed.orders.states import State
+from yardtwin.feed.orders.states import INSTANT, State
 from yardtwin.feed.orders.steering import Barred, Goal
 from yardtwin.feed.orders.vehicles import Action, Order, Vehicle
 from yardtwin.feed.orders.writing import Writing
@@ -23,7 +23,7 @@ class Issuing:
     def instant(self, vehicle: Vehicle, kind: str, now_s: float) -> None:
         """Call it for as long as the action is needed: it is repeated only after a while."""
         if self._is_due(vehicle, kind, now_s):
-            body = self._writing.instant(vehicle.memory, kind, self._new_id(now_s))
+            body = self._writing.instant(vehicle.memory, kind, self._new_id(now_s) + INSTANT)
             self.outbox.update([self._writing.message(vehicle.memory, "instantActions", body, now_s)])
             vehicle.sent_s[kind] = now_s
 

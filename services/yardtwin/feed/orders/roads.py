@@ -7,6 +7,8 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
+from yardtwin.feed.order_settings import OrderSettings
+from yardtwin.feed.orders.waiting_points import with_waiting_points
 from yardtwin.feed.shapes import shapes_of
 from yardtwin.terminal import Terminal
 
@@ -17,7 +19,11 @@ Point = tuple[float, float]
 class Roads:
     """`parking` has the nodes at which an idle vehicle is taken to be off the road: cranes and homes."""
 
-    def __init__(self, terminal: Terminal, homes: Iterable[str]) -> None:
+    def __init__(self, terminal: Terminal, homes: Iterable[str], settings: OrderSettings) -> None:
+        self._between: dict[Lane, list[str]] = {}
+        if settings.waiting_points:
+            terminal, self._between = with_waiting_points(terminal, settings)
+        self._lanes_of = {point: lane for lane, points in self._between.items() for point in points}
         self.nodes = {node.id: node for node in terminal.nodes}
         self.arcs = {(arc.source, arc.target): arc for arc in terminal.arcs if "internal" in arc.allow}
         self.points = {
@@ -32,6 +38,18 @@ class Roads:
         for source, target in self.arcs:
             self._entering[target].append(source)
         self._tree = lru_cache(maxsize=256)(self._tree_to)
+
+    def along(self, route: Sequence[str]) -> list[str]:
+        """A route of the layout, with the waiting points on it."""
+        return [*route[:1], *(node for lane in pairwise(route) for node in (*self._between.get(lane, ()), lane[1]))]
+
+    def entry_of(self, lane: Lane) -> Lane:
+        return lane[0], self.along(lane)[1]
+
+    def rest_of_lane(self, node: str) -> list[str]:
+        """What follows a waiting point, up to the layout's next node."""
+        nodes = self.along(self._lanes_of.get(node, (node,)))
+        return nodes[nodes.index(node) + 1 :]
 
     def shortest(self, source: str, targets: Collection[str], barred: frozenset[str | Lane]) -> list[str] | None:
         """The quickest way to the nearest target that enters no barred lane and passes no barred node."""

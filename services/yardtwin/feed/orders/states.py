@@ -9,6 +9,8 @@ from yardtwin.feed.orders.roads import Point
 from yardtwin.terminal.fields import Metres, Number
 
 ENDED = ("FINISHED", "FAILED")
+INSTANT = ".instant"
+"""Ends the id of each of our instant actions, which version 2 lists among those of the order."""
 _REJECTIONS = frozenset(
     {"validationError", "orderError", "orderUpdateError", "noRouteError"}
     | {"VALIDATION_FAILURE", "UNSUPPORTED_PARAMETER", "INVALID_ORDER_ACTION", "OUTDATED_ORDER_UPDATE"}
@@ -104,6 +106,13 @@ class State(_Part):
     @property
     def is_idle(self) -> bool:
         return not self.node_states and all(action.action_status in ENDED for action in self.action_states)
+
+    @property
+    def has_order(self) -> bool:
+        under_way = (row for row in self.action_states if row.action_status not in ENDED)
+        return bool(
+            self.order_id and (self.node_states or any(not row.action_id.endswith(INSTANT) for row in under_way))
+        )
 
     @property
     def is_automatic(self) -> bool:

@@ -36,7 +36,7 @@ class Steering:
         since_s = now_s - self._settings.detour_after_s
         ways = [v.memory.way for v in vehicles if v.memory.way.granted and v.stood_s and v.stood_s <= since_s]
         held = (node for way in ways for node in way.nodes[way.left : way.granted])
-        self.closed = frozenset(closed)
+        self.closed = frozenset(map(self._roads.entry_of, closed))
         self._blocked = self.closed.union(filter(self._traffic.is_full, held))
 
     def wanted(self, vehicle: Vehicle, duty: Duty) -> Action | None:
@@ -106,6 +106,7 @@ class Steering:
 
     def _through(self, nodes: list[str], stops: list[str], route: tuple[str, ...]) -> list[str] | None:
         """Its way goes on to a parking place, since only there does it stop being in the way."""
+        nodes, route = nodes + self._roads.rest_of_lane(nodes[-1]), tuple(self._roads.along(route))
         for stop in stops:
             leg = self._leg(nodes[-1], (stop,), route)
             if leg is None:

@@ -90,7 +90,7 @@ class Memory:
 
 @dataclass(slots=True)
 class Vehicle:
-    """`state` is None until it has been heard since the start, or since it fell silent. `notices` are for the operators."""
+    """`state` is None until it is heard after a start or a silence. `notices` are for the operators."""
 
     truck: str
     memory: Memory = field(default_factory=Memory)

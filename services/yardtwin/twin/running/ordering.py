@@ -34,19 +34,25 @@ class Ordering:
     def step(self, unix_s: float) -> None:
         """Before a commit, so that an order is journalled together with what led to it."""
         twin, state, control = self._twin, self._twin.state, self._control
-        if control is None or (not control.has_news and abs(unix_s - self._stepped_s) < _EVERY_S):
+        if control is None:
+            return
+        for truck in state.fleet.values():
+            # Its lifts will be reported, so none may be inferred from positions that come before its first state.
+            if truck.activity is None and self._feed.sender_of(truck.id):
+                truck.activity = "parked"
+        if not control.has_news and abs(unix_s - self._stepped_s) < _EVERY_S:
             return
         self._stepped_s = unix_s
         twin.take(control.observe(unix_s))
         duties = {name: _duty(state, truck) for name, truck in state.fleet.items()}
         twin.take(control.decide(duties, state.closed_lanes, unix_s))
-        for truck, notice in control.take_notices():
-            twin.decisions.record("order", truck, notice)
-        for truck, memory in control.memories().items():
+        for name, notice in control.take_notices():
+            twin.decisions.record("order", name, notice)
+        for name, memory in control.memories().items():
             if memory:
-                twin.journal.put(_KIND, truck, memory)
+                twin.journal.put(_KIND, name, memory)
             else:
-                twin.journal.close_item(_KIND, truck, state.now_s, "retired")
+                twin.journal.close_item(_KIND, name, state.now_s, "retired")
 
     def take_messages(self) -> list[tuple[str, bytes]]:
         """After a commit."""

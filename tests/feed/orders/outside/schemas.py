@@ -12,7 +12,10 @@ from tests.feed.orders.yards import ListedYard, ladder
 def own_messages(major):
     """Orders with every option, a start between nodes among them, and the states of our own vehicle."""
     scenario = ladder()
-    arcs = [arc.replace(bends=((32, 20),)) if {arc.source, arc.target} == {"k", "p"} else arc for arc in scenario.terminal.arcs]
+    arcs = [
+        arc.replace(bends=((32, 20),)) if {arc.source, arc.target} == {"k", "p"} else arc
+        for arc in scenario.terminal.arcs
+    ]
     scenario = scenario.replace(terminal=scenario.terminal.replace(arcs=tuple(arcs)))
     yard, states = ListedYard(scenario, major, deviation_m=0.2, trajectories=True), []
     yard.give("V1", "one", "C", "B")

@@ -17,6 +17,9 @@ from paho.mqtt.client import CallbackAPIVersion, Client
 
 from tests.brokers import Mosquitto, eventually, free_port
 from tests.support import example_data
+from yardtwin import load
+from yardtwin.feed.order_settings import OrderSettings
+from yardtwin.feed.orders.roads import Roads
 from yardtwin.terminal import Job, YardtwinError
 from yardtwin.twin import commands as c
 from yardtwin.twin.client import TwinClient
@@ -43,7 +46,9 @@ class Listener:
             return
         self.states[data["serialNumber"]] = data
         self.errors |= {(error["errorType"], error.get("errorDescription")) for error in data["errors"]}
-        self.finished |= {a["actionId"]: a["actionType"] for a in data["actionStates"] if a["actionStatus"] == "FINISHED"}
+        self.finished |= {
+            a["actionId"]: a["actionType"] for a in data["actionStates"] if a["actionStatus"] == "FINISHED"
+        }
 
     def count(self, kind):
         return list(self.finished.values()).count(kind)
@@ -97,7 +102,12 @@ def prepare(folder, broker):
         home = nodes[truck["home"]]
         place = {"mapId": "yard", "x": home["x"], "y": home["y"], "theta": 0, "lastNodeId": home["id"]}
         battery = {"initialBatteryCharge": 100 if index else 21, "fullBatteryChargeTime": 0.05}
-        fleet[truck["id"]] = {"initialPosition": place, "vehicleSpeed": 6, "tickRate": 25, "timeLapse": TIME_LAPSE} | battery
+        fleet[truck["id"]] = {
+            "initialPosition": place,
+            "vehicleSpeed": 6,
+            "tickRate": 25,
+            "timeLapse": TIME_LAPSE,
+        } | battery
     yards, quays = ([name for name in nodes if nodes[name]["kind"] == kind] for kind in ("yard_crane", "quay_crane"))
     ends = ((yard, quay) if n % 3 else (quay, yard) for n, (yard, quay) in enumerate(zip(cycle(yards), cycle(quays))))
     return fleet, (Job(id=f"job-{n}", pickup=pickup, dropoff=dropoff) for n, (pickup, dropoff) in enumerate(ends))
@@ -108,7 +118,8 @@ def twin_in(folder):
     address = f"127.0.0.1:{free_port()}"
     files = [folder / "scenario.json", "--settings", folder / "settings.json", "--journal", folder / "journal.db"]
     pace = ["--search-evaluations", 20, "--draws", 2, "--lead-s", 1, "--reroute-every-s", 1]
-    with process(sys.executable, "-m", "yardtwin", "serve", "twin", *files, "--listen", address, *pace) as running:
+    command = [sys.executable, "-m", "yardtwin", "serve", "twin", *files, "--listen", address, *pace]
+    with (folder / "twin.log").open("a") as log, process(*command, stderr=log) as running:
         twin = TwinClient(address)
 
         def is_up():
@@ -117,13 +128,18 @@ def twin_in(folder):
                 return twin.status().broker_connected
 
         eventually(is_up, 240)
-        yield twin
+        try:
+            yield twin
+        except AssertionError:
+            print(*twin.decisions(), sep="\n")
+            raise
 
 
 def close_the_busiest_lane(listener):
-    """Of those between junctions, so that there is a way round. Nothing new may be released on it meanwhile."""
-    roads = {node["id"] for node in example_data("appendix")["terminal"]["nodes"] if node["kind"] == "road"}
-    lane = next(lane for lane, _ in released_lanes(listener.orders[:]).most_common() if roads.issuperset(lane))
+    """Of those that there is a way round."""
+    roads = Roads(load("appendix").terminal, (), OrderSettings(name="vda5050-2"))
+    lanes = (lane for lane, _ in released_lanes(listener.orders[:]).most_common() if lane in roads.arcs)
+    lane = next(lane for lane in lanes if roads.shortest(lane[0], lane[1:], frozenset([lane])))
     topic = f"yardtwin/v1/lanes/{lane[0]}/{lane[1]}/status"
     listener.client.publish(topic, json.dumps({"closed": True}), qos=1, retain=True)
     return lane, topic
@@ -135,13 +151,14 @@ def drive(folder, listener, jobs):
     with twin_in(folder) as twin:
         twin.add_jobs([next(jobs) for _ in range(JOBS)])
         eventually(lambda: listener.count("drop") >= 5, 120)
-        while not listener.count("cancelOrder"):
+        before = listener.count("cancelOrder")
+        while not cancelled or listener.count("cancelOrder") == before:
             job = eventually(lambda: (job := listener.far_pick()) not in cancelled and job, 120)
             twin.send(c.CancelJob(job=job, force=True))
             twin.add_jobs([next(jobs)])
             cancelled.add(job)
             with suppress(AssertionError):
-                eventually(lambda: listener.count("cancelOrder"), 3)
+                eventually(lambda: listener.count("cancelOrder") > before, 3)
         lane, topic = close_the_busiest_lane(listener)
         eventually(lambda: twin.state().outages)
         dropped = listener.count("drop")
@@ -170,13 +187,15 @@ def main(folder, orders_file):
         try:
             cancelled = drive(folder, listener, jobs)
         except AssertionError:
+            print(*(folder / "twin.log").read_text().splitlines()[-20:], sep="\n")
             print(listener.errors, *map(json.dumps, listener.states.values()), sep="\n")
             raise
     orders_file.write_text(json.dumps(listener.orders))
     # A cancellation can cross with the end of the order, and then there is none to cancel.
     assert {error for error in listener.errors if error[0] != "noOrderToCancel"} == set(), listener.errors
     picks, drops = listener.jobs_with_finished("pick"), listener.jobs_with_finished("drop")
-    assert picks == drops and set(drops.values()) == {1} and len(drops.keys() - cancelled) == JOBS, (picks, drops)
+    assert picks == drops == dict.fromkeys(drops, 1), (picks, drops)
+    assert len(drops.keys() - cancelled) == JOBS, drops
     assert listener.count("startCharging"), "no vehicle charged"
     print(
         f"{VEHICLES} vehicles finished {JOBS} jobs in {time.monotonic() - began_s:.0f} s, and rejected none of"
