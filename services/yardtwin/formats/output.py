@@ -48,8 +48,12 @@ def write_json(path: FileName, data: Any) -> None:
 
 
 def write_csv(path: FileName, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    write_bytes(path, table_bytes(header, rows))
+
+
+def table_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     """Text that could be taken for a formula gets an apostrophe before it, so pass numbers as numbers."""
-    write_bytes(path, csv_bytes([_without_formula(cell) for cell in row] for row in (header, *rows)))
+    return csv_bytes([_without_formula(cell) for cell in row] for row in (header, *rows))
 
 
 def _without_formula(cell: object) -> object:

@@ -1,0 +1,184 @@
+"""The shift's report, against the emulator's own trace."""
+
+import base64
+import csv
+import io
+import json
+import shutil
+import sqlite3
+from contextlib import closing
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+
+from tests.web.history.shifts import USER, played
+from tests.web.site import BLOCK, CRANE, SHIP, TRUCK, VISIT, marked_up
+from yardtwin import formats
+from yardtwin.cli.live.report import report
+from yardtwin.terminal import InputError
+from yardtwin.twin.journal import JournalReader
+from yardtwin.web.history.figures import figures_of
+from yardtwin.web.history.report import report_page
+
+RELEASE = Path(__file__).parents[2] / "releases" / "64bd3fd"
+RELEASED_KINDS = "'event', 'moves', 'request', 'decision', 'forecast', 'done', 'cancelled'"
+
+
+class Page(HTMLParser):
+    def __init__(self, page):
+        super().__init__()
+        self.tags, self.texts, self.tables = set(), [], {}
+        self.feed(page.decode())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        if name := dict(attributes).get("download"):
+            text = base64.b64decode(dict(attributes)["href"].partition(",")[2]).decode("utf-8-sig")
+            self.tables[name] = list(csv.DictReader(io.StringIO(text)))
+
+    def handle_data(self, text):
+        self.texts.append(text)
+
+
+def figures(scenario, journal, *period):
+    with JournalReader(journal) as reader:
+        return figures_of(scenario, reader, *period)
+
+
+def changed(journal, folder, statement):
+    copy = shutil.copy(journal, folder / "changed.sqlite")
+    with closing(sqlite3.connect(copy)) as database, database:
+        database.execute(statement)
+    return copy
+
+
+def assert_equal(found, result, driving_within=0):
+    for name in ("makespan_s", "mean_turn_s", "p95_turn_s", "ship_time_s"):
+        assert found[name] == pytest.approx(getattr(result, name), abs=0.0011), name
+    for name in ("empty_driving_s", "loaded_driving_s"):
+        assert found[name] == pytest.approx(getattr(result, name), rel=driving_within), name
+    for table in ("ships", "quay_cranes"):
+        expected = {name: row.to_data() for name, row in getattr(result, table).items()}
+        assert {name: {key: found[table][name][key] for key in row} for name, row in expected.items()} == expected
+        assert found[table].keys() == expected.keys()
+
+
+def test_its_figures_are_those_of_the_trace(shift):
+    found = figures(shift.scenario, shift.journal)
+    assert_equal(found, shift.result)
+    assert found["ships"][SHIP]["late_s"] > 0
+    assert found["changes"] == [
+        {"time_s": 49, "user": USER, "what": [f"Change {SHIP}", ": ", "weight 2", ", ", "due at ", 360]}
+    ]
+    assert [(o["subject"], o["start_s"], o["end_s"]) for o in found["outages"]] == [
+        ((BLOCK,), 130, 330),
+        (("A", "B"), 400, 450),
+    ]
+    assert found["forecasts"][0]["count"] > 0
+
+
+def test_the_rows_that_the_first_release_wrote_are_enough(shift, tmp_path):
+    journal = changed(shift.journal, tmp_path, f"DELETE FROM log WHERE kind NOT IN ({RELEASED_KINDS})")
+    found = figures(shift.scenario, journal)
+    assert_equal(found, shift.result)
+    assert [(outage["start_s"], outage["end_s"]) for outage in found["outages"]] == [(130, 330), (400, 450)]
+
+
+def test_a_lift_that_was_delivered_twice_counts_once(shift, tmp_path):
+    doubled = "INSERT INTO log SELECT number + 1, time_s, kind, subject, data FROM log WHERE subject = 'Lift'"
+    journal = changed(shift.journal, tmp_path, "UPDATE log SET number = -2 * number")
+    with closing(sqlite3.connect(journal)) as database:
+        database.executescript(f"UPDATE log SET number = -number; {doubled}")
+    assert_equal(figures(shift.scenario, journal), shift.result)
+
+
+def test_without_the_cranes_reports_it_says_what_it_has_inferred(tmp_path):
+    scenario, journal = marked_up(), tmp_path / "journal.sqlite"
+    result = played(scenario, journal, lambda messages: [m for m in messages if not m.topic.endswith("/lift")])
+    found = figures(scenario, journal)
+    assert (found["inferred_lifts"], found["quay_cranes"][CRANE]["moves"], found["empty_driving_s"]) == (8, 8, None)
+    assert found["ship_time_s"] == pytest.approx(result.ship_time_s, abs=2)
+    assert "8 lifts had no report" in "".join(Page(report_page(scenario, found)).texts)
+
+
+def test_two_periods_share_out_the_work_of_the_whole(shift):
+    whole, first, second = (figures(shift.scenario, shift.journal, *p) for p in ((), (None, 150.5), (150.5, None)))
+    for count in (lambda f: f["jobs_done"], lambda f: f["visits_done"], lambda f: f["ships"][SHIP]["moves"]):
+        assert count(first) + count(second) == count(whole)
+    assert 0 < first["jobs_done"] < 8
+    assert (first["ships"][SHIP]["stay_s"], second["ships"][SHIP]["stay_s"]) == (None, whole["ship_time_s"])
+    assert [o["end_s"] for o in first["outages"]] == [None]
+    assert second["mean_turn_s"] == whole["mean_turn_s"]
+
+
+def test_ids_stay_text_in_the_report_and_in_its_tables(shift):
+    page = Page(report_page(shift.scenario, figures(shift.scenario, shift.journal)))
+    assert not page.tags & {"img", "script", "u"}
+    assert {SHIP, CRANE, TRUCK, VISIT, USER, f"{BLOCK} down"} <= set(page.texts)
+    firsts = {name: {next(iter(row.values())) for row in rows} for name, rows in page.tables.items()}
+    assert (firsts["ships.csv"], firsts["quay-cranes.csv"], firsts["driving.csv"]) == (
+        {f"'{SHIP}"},
+        {CRANE},
+        {"T1", f"'{TRUCK}"},
+    )
+    assert page.tables["changes.csv"][0]["user"] == f"'{USER}"
+    assert page.tables["ships.csv"][0]["due"] == "2026-03-03 00:01:00+09:00"
+    assert "3 Mar 00:01" in page.texts
+
+
+def run(*arguments, **options):
+    report(
+        source=str(arguments[0]),
+        journal=str(arguments[1]),
+        encoding=None,
+        date_order=None,
+        decimal=None,
+        start=None,
+        **options,
+    )
+
+
+def test_the_command_reads_the_pinned_journal_and_leaves_it_as_it_is(tmp_path, capsys):
+    journal, out = shutil.copy(RELEASE / "stored" / "journal.sqlite", tmp_path), tmp_path / "shift.html"
+    run(RELEASE / "stored" / "scenario.json", journal, out=out, as_json=True)
+    found = json.loads(capsys.readouterr().out)
+    assert Path(journal).read_bytes() == (RELEASE / "stored" / "journal.sqlite").read_bytes()
+    with JournalReader(journal) as reader:
+        totals = json.loads(reader.open_items("part")["head"])["totals"]
+    assert (found["jobs_done"], found["makespan_s"]) == (totals["jobs_done"], totals["last_job_end_s"])
+    assert (found["visits_done"], 2 * found["mean_turn_s"]) == (totals["visits_done"], totals["turn_s"])
+    assert [outage["end_s"] for outage in found["outages"]] == [15, 30, 40, None, None, None]
+    assert {"Pin job K1 to T2", "Close lane B → 007", "(through the API)"} <= set(Page(out.read_bytes()).texts)
+
+    run(RELEASE / "stored" / "scenario.json", journal, since="2026-03-02T05:01:00Z", until="140", as_json=True)
+    assert [json.loads(capsys.readouterr().out)["start_s"]] == [60]
+
+
+@pytest.mark.parametrize(
+    ("statement", "options", "said"),
+    [
+        ("DELETE FROM log", {}, "nothing to report"),
+        (
+            "UPDATE log SET data = '{' WHERE kind = 'moves'",
+            {},
+            r"row \d+ of the log: a row of the kind 'moves' is damaged",
+        ),
+        ("UPDATE log SET data = replace(data, '\"B\"', '\"Z\"')", {}, "the node 'Z', which the scenario lacks"),
+        ("SELECT 1", {"since": "90000"}, "outside the period"),
+        ("SELECT 1", {"until": "noon"}, "--to: should be a time"),
+        ("SELECT 1", {"out": Path("journal.sqlite")}, "should end in .html"),
+    ],
+)
+def test_what_cannot_be_reported_on_is_refused_with_its_cause(shift, tmp_path, statement, options, said):
+    formats.save(shift.scenario, scenario := tmp_path / "scenario.json")
+    with pytest.raises(InputError, match=said):
+        run(scenario, changed(shift.journal, tmp_path, statement), as_json=True, **options)
+
+
+@pytest.mark.slow
+def test_so_are_those_of_the_bundled_shift_with_chance_and_gps_noise(tmp_path):
+    """The report has the layout's driving times, and the trace those that chance drew."""
+    scenario = formats.load("shift")
+    result = played(scenario, tmp_path / "journal.sqlite", seed=3)
+    assert_equal(figures(scenario, tmp_path / "journal.sqlite"), result, driving_within=0.01)
