@@ -12,7 +12,7 @@ from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER, to_ms
 from yardtwin.routing.network import Graph, graph_of
-from yardtwin.terminal import Job, Ship, Terminal
+from yardtwin.terminal import Job, Node, Ship, Terminal
 from yardtwin.terminal.rules import Dispatch
 from yardtwin.terminal.work_order import in_work_order
 
@@ -58,6 +58,14 @@ class Dispatcher:
         self._cranes = [self._graph.node_ids[node] for node in backlog.queues["crane"].tolist()]
         stints = [(names[ship], self._cranes[queue]) for queue, ship, _ in backlog.stints.tolist()]
         self._more = {index: (more_moves or {}).get(stint, 0) for index, stint in enumerate(stints)}
+
+    @staticmethod
+    def warm_up() -> None:
+        """Load the compiled code, so that the first decision does not wait for that."""
+        terminal = Terminal(nodes=(Node(id="Q", kind="quay_crane"),), arcs=())
+        Dispatcher(terminal, [Job(id="J", pickup="Q")], [], ["Q"]).dispatch(
+            "pooled", 0, [Sighting("T", "Q", "Q")], ["T"]
+        )
 
     def crane_of(self, job: str) -> str:
         """The gang of a truck that takes the job."""

@@ -173,7 +173,10 @@ def _list_trucks(board: Board, t: int, most: int) -> int:
 
 @inlined
 def _work_left(board: Board, j: int) -> float:
+    """Work for no ship comes after every ship's."""
     ship = board.backlog.jobs[j].ship
+    if ship == len(board.ships) - 1:
+        return 1e9
     return board.ships[ship].left / board.backlog.ships[ship].weight
 
 

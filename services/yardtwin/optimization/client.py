@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
 
 from yardtwin.optimization.settings import DEFAULT_SECONDS, Settings
+from yardtwin.optimization.window.settings import WindowPlan, WindowSettings
 from yardtwin.rpc.client import Client, SentModel
 from yardtwin.rpc.convert import from_message, to_message
 from yardtwin.rpc.errors import Code, ServiceError
@@ -14,7 +15,7 @@ from yardtwin.terminal import Plan, Scenario, Snapshot
 from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.front import Front, Goal, Method, Objective
 from yardtwin.v1 import optimization_pb2 as pb
-from yardtwin.v1 import plan_pb2
+from yardtwin.v1 import plan_pb2, window_pb2
 
 _MAX_RESTARTS = 2
 _STOP_POLL_S = 0.05
@@ -67,6 +68,23 @@ class OptimizationClient(Client):
         if math.isinf(timeout_s):
             timeout_s = (settings.seconds or 86_400) + 60
         return _Following(self, SentModel(scenario, snapshot), request, on_progress, stop).to_the_end(timeout_s)
+
+    def plan_window(
+        self,
+        scenario: Scenario,
+        settings: WindowSettings,
+        *,
+        snapshot: Snapshot | None = None,
+        start: Plan | None = None,
+    ) -> WindowPlan:
+        """As `optimization.window.plan_window`."""
+        request = pb.PlanWindowRequest(
+            settings=to_message(window_pb2.WindowSettings, settings),
+            start_from=to_message(plan_pb2.Plan, start or Plan(jobs={})),
+        )
+        timeout_s = min(self.connection.timeout_s, 3600) + (settings.seconds or 0)
+        response = self.connection.call("PlanWindow", *SentModel(scenario, snapshot).fill(request), timeout_s=timeout_s)
+        return from_message(WindowPlan, response.window)
 
 
 class _Following:

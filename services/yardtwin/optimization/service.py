@@ -1,10 +1,12 @@
 """The search behind gRPC."""
 
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import Any
 
+from yardtwin.optimization import window
 from yardtwin.optimization.background_search import BackgroundSearch
 from yardtwin.optimization.search import optimize, warm_up
 from yardtwin.optimization.search_evaluator import SearchEvaluator
@@ -19,6 +21,7 @@ from yardtwin.simulation.requests import ModelReader, faults_placed_in_model, ru
 from yardtwin.terminal import Plan
 from yardtwin.terminal.front import Front
 from yardtwin.v1 import optimization_pb2 as pb
+from yardtwin.v1 import window_pb2
 
 _MAX_START_PLANS = 100
 _LARGEST_RUNS_A_PLAN = 50
@@ -35,6 +38,7 @@ class OptimizationService(Service):
 
     def start(self) -> None:
         warm_up()
+        window.warm_up()
 
     def optimize(self, request: pb.OptimizeRequest, call: Call) -> Iterator[pb.OptimizeResponse]:
         digest = self._reader.digests(request.model).terminal
@@ -44,12 +48,33 @@ class OptimizationService(Service):
         search = BackgroundSearch(call, self._limits.max_search_s)
         if settings.seconds is not None:
             settings = settings.replace(seconds=max(1e-3, min(settings.seconds, search.time_s)))
-        if not self._places.acquire(blocking=False):
-            text = f"the server is at its limit of {self._limits.max_searches} searches at once (--max-searches)"
-            raise ServiceError(Code.RESOURCE_EXHAUSTED, text, retryable=True)
+        self._take_place()
         search.start(lambda: self._run(search, model, settings, plans), self._places.release)
         for front in search.fronts(request.first_and_last):
             yield pb.OptimizeResponse(terminal_digest=digest, front=to_message(pb.Front, front))
+
+    def plan_window(self, request: pb.PlanWindowRequest, call: Call) -> pb.PlanWindowResponse:
+        model, most_s = self._reader.read(request.model), self._limits.max_search_s
+        settings = from_message(window.WindowSettings, request.settings, "settings")
+        if settings.seconds and settings.seconds > most_s:
+            raise over_limit("settings.seconds", settings.seconds, "s", most_s, "--max-search-s")
+        start = from_message(Plan, request.start_from, "start_from")
+        until_s = time.monotonic() + most_s
+        self._take_place()
+        try:
+            with faults_placed_in_model(settings=window.WindowSettings):
+                found = window.plan_window(
+                    model, settings, start, stop=lambda: not call.active or time.monotonic() > until_s
+                )
+        finally:
+            self._places.release()
+        digest = self._reader.digests(request.model).terminal
+        return pb.PlanWindowResponse(terminal_digest=digest, window=to_message(window_pb2.WindowPlan, found))
+
+    def _take_place(self) -> None:
+        if not self._places.acquire(blocking=False):
+            text = f"the server is at its limit of {self._limits.max_searches} searches at once (--max-searches)"
+            raise ServiceError(Code.RESOURCE_EXHAUSTED, text, retryable=True)
 
     def _settings(self, request: pb.OptimizeRequest, model: Model) -> Settings:
         settings, limits = from_message(Settings, request.settings, "settings"), self._limits

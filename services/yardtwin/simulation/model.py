@@ -236,6 +236,7 @@ def _without_a_plan(scenario: Scenario) -> Decisions:
         end_job=ints(len(scenario.fleet)),
         not_before_ms=ints(len(scenario.jobs)),
         blocks=ints(len(scenario.visits), AT_THE_GATE),
+        tolls_ms=ints(len(scenario.terminal.nodes)),
         priority=TRUCK_CLASSES.index(scenario.rules.priority),
         allocation=ALLOCATION_RULES.index(scenario.rules.allocation),
     )

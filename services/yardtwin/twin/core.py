@@ -87,9 +87,9 @@ class Twin:
         self._overdue = OverdueWork(facts, jobs, visits, changes, decisions)
         self._requests = Requests(facts, jobs, visits, outages, ships, self._fleet, changes, decisions, journal)
         self.planner = Planner(facts, services, executor, changes, decisions, scores, journal)
-        self._jobs = JobDispatch(facts, jobs, changes, decisions)
+        self._jobs = JobDispatch(facts, self.planner, jobs, changes, decisions)
         self.routes = RouteDispatch(facts, services, changes, decisions)
-        self._blocks = BlockDispatch(facts, services, self.routes, changes, decisions)
+        self._blocks = BlockDispatch(facts, services, self.routes, self.planner.tolls_s, changes, decisions)
         self.instructions = Instructions(facts)
         self._checkpoints = Checkpoints(facts, changes, decisions, scores, journal)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 from yardtwin.rpc.settings import bad_setting, setting
-from yardtwin.terminal.rules import AllocationRule
+from yardtwin.terminal.rules import AllocationRule, Dispatch
 
 
 def _seconds(default: float, text: str, least: float = 0.01) -> Any:
@@ -38,6 +38,9 @@ class TwinSettings:
     checkpoint_every_s: float = _seconds(30, "The time between checkpoints of positions and learning.")
     retention_days: float = setting(7.0, "How long the journal keeps the past.", "DAYS", min=0.01, max=3650)
     seed: int = setting(0, "The seed of searches and forecasts.", "N", min=0, max=2**63 - 1)
+    terminal_rule: Dispatch | None = setting(
+        None, "In shadow mode, the terminal's own dispatch. Default: the one that fits."
+    )
 
     def __post_init__(self) -> None:
         for field in fields(self):

@@ -24,9 +24,10 @@ _sym_db = _symbol_database.Default()
 
 from yardtwin.v1 import plan_pb2 as yardtwin_dot_v1_dot_plan__pb2
 from yardtwin.v1 import simulation_pb2 as yardtwin_dot_v1_dot_simulation__pb2
+from yardtwin.v1 import window_pb2 as yardtwin_dot_v1_dot_window__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eyardtwin/v1/optimization.proto\x12\x0byardtwin.v1\x1a\x16yardtwin/v1/plan.proto\x1a\x1cyardtwin/v1/simulation.proto\"\x83\x04\n\x0eSearchSettings\x12\x14\n\x07seconds\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0b\x65valuations\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\x03 \x01(\x03\x12#\n\x06method\x18\x04 \x01(\x0e\x32\x13.yardtwin.v1.Method\x12)\n\tobjective\x18\x05 \x01(\x0e\x32\x16.yardtwin.v1.Objective\x12\x12\n\x05\x64raws\x18\x06 \x01(\x05H\x02\x88\x01\x01\x12\x16\n\ttrade_off\x18\x07 \x01(\x01H\x03\x88\x01\x01\x12\x33\n\x04pins\x18\x08 \x03(\x0b\x32%.yardtwin.v1.SearchSettings.PinsEntry\x12\x17\n\nvary_rules\x18\t \x01(\x08H\x04\x88\x01\x01\x12\x19\n\x0cstart_delays\x18\n \x01(\x08H\x05\x88\x01\x01\x12\x1a\n\rassign_blocks\x18\x0b \x01(\x08H\x06\x88\x01\x01\x12\x1f\n\x04goal\x18\x0c \x01(\x0e\x32\x11.yardtwin.v1.Goal\x1a+\n\tPinsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\n\n\x08_secondsB\x0e\n\x0c_evaluationsB\x08\n\x06_drawsB\x0c\n\n_trade_offB\r\n\x0b_vary_rulesB\x0f\n\r_start_delaysB\x10\n\x0e_assign_blocks\"\xa2\x01\n\x0fOptimizeRequest\x12!\n\x05model\x18\x01 \x01(\x0b\x32\x12.yardtwin.v1.Model\x12-\n\x08settings\x18\x02 \x01(\x0b\x32\x1b.yardtwin.v1.SearchSettings\x12%\n\nstart_from\x18\x03 \x03(\x0b\x32\x11.yardtwin.v1.Plan\x12\x16\n\x0e\x66irst_and_last\x18\x04 \x01(\x08\"N\n\x10OptimizeResponse\x12\x17\n\x0fterminal_digest\x18\x01 \x01(\t\x12!\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x12.yardtwin.v1.Front\"\x89\x04\n\x05\x46ront\x12#\n\x06method\x18\x01 \x01(\x0e\x32\x13.yardtwin.v1.Method\x12)\n\tobjective\x18\x02 \x01(\x0e\x32\x16.yardtwin.v1.Objective\x12\x0c\n\x04seed\x18\x03 \x01(\x03\x12\r\n\x05seeds\x18\x04 \x03(\x03\x12\x0f\n\x07start_s\x18\x05 \x01(\x01\x12\x13\n\x0b\x65valuations\x18\x06 \x01(\x03\x12\x10\n\x08search_s\x18\x07 \x01(\x01\x12*\n\nstopped_by\x18\x08 \x01(\x0e\x32\x16.yardtwin.v1.StopCause\x12\x15\n\rlower_bound_s\x18\t \x01(\x01\x12\x10\n\x03gap\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x16\n\ttrade_off\x18\x0b \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x0brecommended\x18\x0c \x01(\x05\x12(\n\tbaselines\x18\r \x03(\x0b\x32\x15.yardtwin.v1.Baseline\x12&\n\x05\x66ront\x18\x0e \x03(\x0b\x32\x17.yardtwin.v1.FrontPoint\x12\x1f\n\x04goal\x18\x0f \x01(\x0e\x32\x11.yardtwin.v1.Goal\x12\x19\n\x0cturn_limit_s\x18\x10 \x01(\x01H\x02\x88\x01\x01\x12$\n\x05rules\x18\x11 \x03(\x0b\x32\x15.yardtwin.v1.BaselineB\x06\n\x04_gapB\x0c\n\n_trade_offB\x0f\n\r_turn_limit_s\"\xbf\x01\n\nFrontPoint\x12\x12\n\nmakespan_s\x18\x01 \x01(\x01\x12\x13\n\x0bmean_wait_s\x18\x02 \x01(\x01\x12\x13\n\x0bmean_turn_s\x18\x03 \x01(\x01\x12\x1f\n\x04plan\x18\x04 \x01(\x0b\x32\x11.yardtwin.v1.Plan\x12\x18\n\x0bship_time_s\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0bship_cost_s\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\x0e\n\x0c_ship_time_sB\x0e\n\x0c_ship_cost_s\"?\n\x08\x42\x61seline\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12%\n\x07\x66igures\x18\x02 \x01(\x0b\x32\x14.yardtwin.v1.Figures*C\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMETHOD_BEST\x10\x01\x12\x10\n\x0cMETHOD_PAPER\x10\x02*?\n\x04Goal\x12\x14\n\x10GOAL_UNSPECIFIED\x10\x00\x12\x11\n\rGOAL_MAKESPAN\x10\x01\x12\x0e\n\nGOAL_SHIPS\x10\x02*N\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x12\n\x0eOBJECTIVE_WAIT\x10\x01\x12\x12\n\x0eOBJECTIVE_TURN\x10\x02*\x8d\x01\n\tStopCause\x12\x1a\n\x16STOP_CAUSE_UNSPECIFIED\x10\x00\x12\x16\n\x12STOP_CAUSE_SECONDS\x10\x01\x12\x1a\n\x16STOP_CAUSE_EVALUATIONS\x10\x02\x12\x16\n\x12STOP_CAUSE_REQUEST\x10\x03\x12\x18\n\x14STOP_CAUSE_EXHAUSTED\x10\x04\x32\x65\n\x13OptimizationService\x12N\n\x08Optimize\x12\x1c.yardtwin.v1.OptimizeRequest\x1a\x1d.yardtwin.v1.OptimizeResponse\"\x03\x90\x02\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1eyardtwin/v1/optimization.proto\x12\x0byardtwin.v1\x1a\x16yardtwin/v1/plan.proto\x1a\x1cyardtwin/v1/simulation.proto\x1a\x18yardtwin/v1/window.proto\"\x8c\x01\n\x11PlanWindowRequest\x12!\n\x05model\x18\x01 \x01(\x0b\x32\x12.yardtwin.v1.Model\x12-\n\x08settings\x18\x02 \x01(\x0b\x32\x1b.yardtwin.v1.WindowSettings\x12%\n\nstart_from\x18\x03 \x01(\x0b\x32\x11.yardtwin.v1.Plan\"V\n\x12PlanWindowResponse\x12\x17\n\x0fterminal_digest\x18\x01 \x01(\t\x12\'\n\x06window\x18\x02 \x01(\x0b\x32\x17.yardtwin.v1.WindowPlan\"\x83\x04\n\x0eSearchSettings\x12\x14\n\x07seconds\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0b\x65valuations\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\x03 \x01(\x03\x12#\n\x06method\x18\x04 \x01(\x0e\x32\x13.yardtwin.v1.Method\x12)\n\tobjective\x18\x05 \x01(\x0e\x32\x16.yardtwin.v1.Objective\x12\x12\n\x05\x64raws\x18\x06 \x01(\x05H\x02\x88\x01\x01\x12\x16\n\ttrade_off\x18\x07 \x01(\x01H\x03\x88\x01\x01\x12\x33\n\x04pins\x18\x08 \x03(\x0b\x32%.yardtwin.v1.SearchSettings.PinsEntry\x12\x17\n\nvary_rules\x18\t \x01(\x08H\x04\x88\x01\x01\x12\x19\n\x0cstart_delays\x18\n \x01(\x08H\x05\x88\x01\x01\x12\x1a\n\rassign_blocks\x18\x0b \x01(\x08H\x06\x88\x01\x01\x12\x1f\n\x04goal\x18\x0c \x01(\x0e\x32\x11.yardtwin.v1.Goal\x1a+\n\tPinsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\n\n\x08_secondsB\x0e\n\x0c_evaluationsB\x08\n\x06_drawsB\x0c\n\n_trade_offB\r\n\x0b_vary_rulesB\x0f\n\r_start_delaysB\x10\n\x0e_assign_blocks\"\xa2\x01\n\x0fOptimizeRequest\x12!\n\x05model\x18\x01 \x01(\x0b\x32\x12.yardtwin.v1.Model\x12-\n\x08settings\x18\x02 \x01(\x0b\x32\x1b.yardtwin.v1.SearchSettings\x12%\n\nstart_from\x18\x03 \x03(\x0b\x32\x11.yardtwin.v1.Plan\x12\x16\n\x0e\x66irst_and_last\x18\x04 \x01(\x08\"N\n\x10OptimizeResponse\x12\x17\n\x0fterminal_digest\x18\x01 \x01(\t\x12!\n\x05\x66ront\x18\x02 \x01(\x0b\x32\x12.yardtwin.v1.Front\"\x89\x04\n\x05\x46ront\x12#\n\x06method\x18\x01 \x01(\x0e\x32\x13.yardtwin.v1.Method\x12)\n\tobjective\x18\x02 \x01(\x0e\x32\x16.yardtwin.v1.Objective\x12\x0c\n\x04seed\x18\x03 \x01(\x03\x12\r\n\x05seeds\x18\x04 \x03(\x03\x12\x0f\n\x07start_s\x18\x05 \x01(\x01\x12\x13\n\x0b\x65valuations\x18\x06 \x01(\x03\x12\x10\n\x08search_s\x18\x07 \x01(\x01\x12*\n\nstopped_by\x18\x08 \x01(\x0e\x32\x16.yardtwin.v1.StopCause\x12\x15\n\rlower_bound_s\x18\t \x01(\x01\x12\x10\n\x03gap\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x16\n\ttrade_off\x18\x0b \x01(\x01H\x01\x88\x01\x01\x12\x13\n\x0brecommended\x18\x0c \x01(\x05\x12(\n\tbaselines\x18\r \x03(\x0b\x32\x15.yardtwin.v1.Baseline\x12&\n\x05\x66ront\x18\x0e \x03(\x0b\x32\x17.yardtwin.v1.FrontPoint\x12\x1f\n\x04goal\x18\x0f \x01(\x0e\x32\x11.yardtwin.v1.Goal\x12\x19\n\x0cturn_limit_s\x18\x10 \x01(\x01H\x02\x88\x01\x01\x12$\n\x05rules\x18\x11 \x03(\x0b\x32\x15.yardtwin.v1.BaselineB\x06\n\x04_gapB\x0c\n\n_trade_offB\x0f\n\r_turn_limit_s\"\xbf\x01\n\nFrontPoint\x12\x12\n\nmakespan_s\x18\x01 \x01(\x01\x12\x13\n\x0bmean_wait_s\x18\x02 \x01(\x01\x12\x13\n\x0bmean_turn_s\x18\x03 \x01(\x01\x12\x1f\n\x04plan\x18\x04 \x01(\x0b\x32\x11.yardtwin.v1.Plan\x12\x18\n\x0bship_time_s\x18\x05 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0bship_cost_s\x18\x06 \x01(\x01H\x01\x88\x01\x01\x42\x0e\n\x0c_ship_time_sB\x0e\n\x0c_ship_cost_s\"?\n\x08\x42\x61seline\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12%\n\x07\x66igures\x18\x02 \x01(\x0b\x32\x14.yardtwin.v1.Figures*C\n\x06Method\x12\x16\n\x12METHOD_UNSPECIFIED\x10\x00\x12\x0f\n\x0bMETHOD_BEST\x10\x01\x12\x10\n\x0cMETHOD_PAPER\x10\x02*?\n\x04Goal\x12\x14\n\x10GOAL_UNSPECIFIED\x10\x00\x12\x11\n\rGOAL_MAKESPAN\x10\x01\x12\x0e\n\nGOAL_SHIPS\x10\x02*N\n\tObjective\x12\x19\n\x15OBJECTIVE_UNSPECIFIED\x10\x00\x12\x12\n\x0eOBJECTIVE_WAIT\x10\x01\x12\x12\n\x0eOBJECTIVE_TURN\x10\x02*\x8d\x01\n\tStopCause\x12\x1a\n\x16STOP_CAUSE_UNSPECIFIED\x10\x00\x12\x16\n\x12STOP_CAUSE_SECONDS\x10\x01\x12\x1a\n\x16STOP_CAUSE_EVALUATIONS\x10\x02\x12\x16\n\x12STOP_CAUSE_REQUEST\x10\x03\x12\x18\n\x14STOP_CAUSE_EXHAUSTED\x10\x04\x32\xb9\x01\n\x13OptimizationService\x12N\n\x08Optimize\x12\x1c.yardtwin.v1.OptimizeRequest\x1a\x1d.yardtwin.v1.OptimizeResponse\"\x03\x90\x02\x01\x30\x01\x12R\n\nPlanWindow\x12\x1e.yardtwin.v1.PlanWindowRequest\x1a\x1f.yardtwin.v1.PlanWindowResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,28 +38,34 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_SEARCHSETTINGS_PINSENTRY']._serialized_options = b'8\001'
   _globals['_OPTIMIZATIONSERVICE'].methods_by_name['Optimize']._loaded_options = None
   _globals['_OPTIMIZATIONSERVICE'].methods_by_name['Optimize']._serialized_options = b'\220\002\001'
-  _globals['_METHOD']._serialized_start=1647
-  _globals['_METHOD']._serialized_end=1714
-  _globals['_GOAL']._serialized_start=1716
-  _globals['_GOAL']._serialized_end=1779
-  _globals['_OBJECTIVE']._serialized_start=1781
-  _globals['_OBJECTIVE']._serialized_end=1859
-  _globals['_STOPCAUSE']._serialized_start=1862
-  _globals['_STOPCAUSE']._serialized_end=2003
-  _globals['_SEARCHSETTINGS']._serialized_start=102
-  _globals['_SEARCHSETTINGS']._serialized_end=617
-  _globals['_SEARCHSETTINGS_PINSENTRY']._serialized_start=472
-  _globals['_SEARCHSETTINGS_PINSENTRY']._serialized_end=515
-  _globals['_OPTIMIZEREQUEST']._serialized_start=620
-  _globals['_OPTIMIZEREQUEST']._serialized_end=782
-  _globals['_OPTIMIZERESPONSE']._serialized_start=784
-  _globals['_OPTIMIZERESPONSE']._serialized_end=862
-  _globals['_FRONT']._serialized_start=865
-  _globals['_FRONT']._serialized_end=1386
-  _globals['_FRONTPOINT']._serialized_start=1389
-  _globals['_FRONTPOINT']._serialized_end=1580
-  _globals['_BASELINE']._serialized_start=1582
-  _globals['_BASELINE']._serialized_end=1645
-  _globals['_OPTIMIZATIONSERVICE']._serialized_start=2005
-  _globals['_OPTIMIZATIONSERVICE']._serialized_end=2106
+  _globals['_OPTIMIZATIONSERVICE'].methods_by_name['PlanWindow']._loaded_options = None
+  _globals['_OPTIMIZATIONSERVICE'].methods_by_name['PlanWindow']._serialized_options = b'\220\002\001'
+  _globals['_METHOD']._serialized_start=1904
+  _globals['_METHOD']._serialized_end=1971
+  _globals['_GOAL']._serialized_start=1973
+  _globals['_GOAL']._serialized_end=2036
+  _globals['_OBJECTIVE']._serialized_start=2038
+  _globals['_OBJECTIVE']._serialized_end=2116
+  _globals['_STOPCAUSE']._serialized_start=2119
+  _globals['_STOPCAUSE']._serialized_end=2260
+  _globals['_PLANWINDOWREQUEST']._serialized_start=128
+  _globals['_PLANWINDOWREQUEST']._serialized_end=268
+  _globals['_PLANWINDOWRESPONSE']._serialized_start=270
+  _globals['_PLANWINDOWRESPONSE']._serialized_end=356
+  _globals['_SEARCHSETTINGS']._serialized_start=359
+  _globals['_SEARCHSETTINGS']._serialized_end=874
+  _globals['_SEARCHSETTINGS_PINSENTRY']._serialized_start=729
+  _globals['_SEARCHSETTINGS_PINSENTRY']._serialized_end=772
+  _globals['_OPTIMIZEREQUEST']._serialized_start=877
+  _globals['_OPTIMIZEREQUEST']._serialized_end=1039
+  _globals['_OPTIMIZERESPONSE']._serialized_start=1041
+  _globals['_OPTIMIZERESPONSE']._serialized_end=1119
+  _globals['_FRONT']._serialized_start=1122
+  _globals['_FRONT']._serialized_end=1643
+  _globals['_FRONTPOINT']._serialized_start=1646
+  _globals['_FRONTPOINT']._serialized_end=1837
+  _globals['_BASELINE']._serialized_start=1839
+  _globals['_BASELINE']._serialized_end=1902
+  _globals['_OPTIMIZATIONSERVICE']._serialized_start=2263
+  _globals['_OPTIMIZATIONSERVICE']._serialized_end=2448
 # @@protoc_insertion_point(module_scope)

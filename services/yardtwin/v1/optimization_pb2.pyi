@@ -1,5 +1,6 @@
 from yardtwin.v1 import plan_pb2 as _plan_pb2
 from yardtwin.v1 import simulation_pb2 as _simulation_pb2
+from yardtwin.v1 import window_pb2 as _window_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
@@ -48,6 +49,24 @@ STOP_CAUSE_SECONDS: StopCause
 STOP_CAUSE_EVALUATIONS: StopCause
 STOP_CAUSE_REQUEST: StopCause
 STOP_CAUSE_EXHAUSTED: StopCause
+
+class PlanWindowRequest(_message.Message):
+    __slots__ = ("model", "settings", "start_from")
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    START_FROM_FIELD_NUMBER: _ClassVar[int]
+    model: _simulation_pb2.Model
+    settings: _window_pb2.WindowSettings
+    start_from: _plan_pb2.Plan
+    def __init__(self, model: _Optional[_Union[_simulation_pb2.Model, _Mapping]] = ..., settings: _Optional[_Union[_window_pb2.WindowSettings, _Mapping]] = ..., start_from: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ...) -> None: ...
+
+class PlanWindowResponse(_message.Message):
+    __slots__ = ("terminal_digest", "window")
+    TERMINAL_DIGEST_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_FIELD_NUMBER: _ClassVar[int]
+    terminal_digest: str
+    window: _window_pb2.WindowPlan
+    def __init__(self, terminal_digest: _Optional[str] = ..., window: _Optional[_Union[_window_pb2.WindowPlan, _Mapping]] = ...) -> None: ...
 
 class SearchSettings(_message.Message):
     __slots__ = ("seconds", "evaluations", "seed", "method", "objective", "draws", "trade_off", "pins", "vary_rules", "start_delays", "assign_blocks", "goal")

@@ -27,6 +27,7 @@ def choose_block(world: World, v: int, gate: int) -> int:
         _gather_work(world, crane)
         up_ms = max(world.now_ms, world.down_until_ms[crane])
         wait_ms, delay_ms = expect(world.scratch.forecast, node.slots, node.service_ms, up_ms, world.now_ms + drive_ms)
+        delay_ms += world.plan.tolls_ms[crane]
         # A closed lane is waiting too, or the paper's rule would send trucks to the idle crane behind it.
         wait_ms += drive_ms - to_go_ms(world, EXTERNAL, gate, crane)
         rest_ms -= drive_ms - to_go_ms(world, EXTERNAL, gate, crane)

@@ -73,6 +73,8 @@ class Decisions(Bundle):
     end_job: Ints
     not_before_ms: Ints
     blocks: Ints
+    tolls_ms: Ints
+    """For each yard crane, the delay that a planner charges for one more external truck there."""
     priority: int
     allocation: int
 

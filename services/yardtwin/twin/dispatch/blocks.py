@@ -1,9 +1,10 @@
 """The crane for an arriving truck, and what it can expect."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from yardtwin.allocation import Candidate, CraneWork
+from yardtwin.allocation.forecast import WAIT_WEIGHT
 from yardtwin.terminal import InputError
 from yardtwin.terminal.fields import MAX_DURATION_S
 from yardtwin.twin.dispatch.routes import RouteDispatch
@@ -18,10 +19,16 @@ from yardtwin.twin.views import Advice
 
 class BlockDispatch:
     def __init__(
-        self, facts: Facts, services: Services, routes: RouteDispatch, changes: Changes, decisions: DecisionLog
+        self,
+        facts: Facts,
+        services: Services,
+        routes: RouteDispatch,
+        tolls_s: Mapping[str, float],
+        changes: Changes,
+        decisions: DecisionLog,
     ) -> None:
         self._state, self._layout, self._learned = facts.state, facts.layout, facts.learned
-        self._settings = facts.settings
+        self._settings, self._tolls_s = facts.settings, tolls_s
         self._services, self._routes, self._changes, self._decisions = services, routes, changes, decisions
 
     def advise(self, truck: ExternalTruck) -> Advice | None:
@@ -38,18 +45,15 @@ class BlockDispatch:
             truck.block, truck.reason, truck.degraded = chosen.crane if visit.delivers else None, reason, degraded
             self._decisions.record("block", truck.id, f"to {chosen.crane}: {reason}", degraded)
             self._changes.touch(truck)
+            if visit.delivers:
+                self._decisions.block_chosen(chosen.crane, visit=truck.id, container=visit.container)
         self._routes.route([truck], review=False)
         return self._advice(truck, chosen)
 
     def _advice(self, truck: ExternalTruck, chosen: Candidate) -> Advice:
-        """The service works with the layout's times, so they are stretched here by what has been learned."""
-        learned = self._learned
-        driving, handling = learned.factor("arc"), learned.factor("yard_crane")
-        gate_s = learned.service_s(truck.node) if truck.stage == "gate_in" else 0
-        at_crane_s = max(self._state.now_s, truck.arrival_s) + gate_s + chosen.drive_s * driving
-        lift_s = at_crane_s + chosen.wait_s * handling
-        service_s = self._layout.nodes[chosen.crane].service_s
-        rest_s = service_s * handling + max(0, chosen.turn_s - chosen.drive_s - chosen.wait_s - service_s) * driving
+        gate_s = self._learned.service_s(truck.node) if truck.stage == "gate_in" else 0
+        at_crane_s = max(self._state.now_s, truck.arrival_s) + gate_s + chosen.drive_s
+        lift_s = at_crane_s + chosen.wait_s
         return Advice(
             visit=truck.id,
             crane=chosen.crane,
@@ -57,7 +61,7 @@ class BlockDispatch:
             route=truck.route if truck.route[-1:] == (chosen.crane,) else (),
             at_crane_s=round(at_crane_s, 1),
             lift_s=round(lift_s, 1),
-            gate_out_s=round(lift_s + rest_s, 1),
+            gate_out_s=round(at_crane_s - chosen.drive_s + chosen.turn_s, 1),
             reason=truck.reason,
             time_s=self._state.now_s,
             degraded=truck.degraded or truck.route_degraded,
@@ -99,8 +103,15 @@ class BlockDispatch:
         planned = next((one for one in candidates if one.crane == plan.blocks.get(truck.id)), None)
         if planned and planned.turn_s <= best.turn_s + self._layout.nodes[planned.crane].service_s:
             return planned, f"as in plan {plan.number}, with an expected wait of {planned.wait_s:.0f} s"
+        if self._tolls_s and (plan.allocation or self._settings.allocation_rule) == "least_delay":
+            best = min(candidates, key=self._cost_s)
         rule = "the simple rule" if degraded else "the allocation rule"
         return best, f"the best of {len(candidates)} by {rule}, with an expected wait of {best.wait_s:.0f} s"
+
+    def _cost_s(self, candidate: Candidate) -> float:
+        """The `least_delay` rule's, with what the ships would lose."""
+        own_s = candidate.turn_s + (WAIT_WEIGHT - 1) * candidate.wait_s
+        return own_s + candidate.delay_s + self._tolls_s.get(candidate.crane, 0)
 
     def _crane_work(self, arriving: ExternalTruck) -> dict[str, CraneWork]:
         state, layout, now_s = self._state, self._layout, self._state.now_s

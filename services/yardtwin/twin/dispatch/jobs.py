@@ -1,60 +1,128 @@
-"""From the plan to the trucks. A job leaves the plan when it is promised, and then goes to no other truck."""
+"""From the plan, or the pooled rule, to the trucks. A promised job leaves the plan, and goes to no other truck."""
 
+import math
+
+from yardtwin.twin.dispatch.by_rule import RuleDispatch
+from yardtwin.twin.dispatch.recalling import Recalls, can_reach, departure_s
+from yardtwin.twin.dispatch.rule_fit import RuleFit
+from yardtwin.twin.planning.planner import Planner
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.registers import JobRegister
+from yardtwin.twin.state.terminal import LiveJob
 from yardtwin.twin.state.trucks import InternalTruck
+
+_WINDOW_STALE_S = 90
+"""Under chance an order of jobs decays within minutes, and a rule does not."""
+_ASK_RULE_EVERY_S = 5
 
 
 class JobDispatch:
-    def __init__(self, facts: Facts, jobs: JobRegister, changes: Changes, decisions: DecisionLog) -> None:
+    def __init__(
+        self, facts: Facts, planner: Planner, jobs: JobRegister, changes: Changes, decisions: DecisionLog
+    ) -> None:
         self._state, self._layout, self._learned = facts.state, facts.layout, facts.learned
-        self._settings = facts.settings
+        self._settings, self._planner = facts.settings, planner
         self._jobs, self._changes, self._decisions = jobs, changes, decisions
+        self._rules = RuleDispatch(facts, planner.queues, planner.roads)
+        self._recalls = Recalls(facts, planner.roads, jobs, changes, decisions)
+        self._fit = RuleFit(facts, self._rules, planner.queues, planner.terminal_rule)
+        self._asked: tuple[float, object] = -math.inf, None
 
     def promise_jobs(self) -> None:
         """The plan must fit the state."""
-        for truck in self._state.fleet.values():
-            listed = self._state.plan.jobs.get(truck.id)
-            if listed and not truck.next_job and self._is_ready(truck):
-                self._promise(truck, listed)
+        state, shadow = self._state, self._settings.shadow
+        if not shadow:
+            self._recalls.recall()
+            self._planner.fit()
+        ready = [truck for truck in state.fleet.values() if not truck.next_job and self._is_ready(truck)]
+        if shadow:
+            self._watch_terminal(ready)
+            ready = [truck for truck in ready if not truck.would_take]
+        if self._plan_leads():
+            for truck in ready:
+                if listed := state.plan.jobs.get(truck.id):
+                    self._promise(truck, state.jobs[listed[0]], f"next in plan {state.plan.number}")
+        elif ready and state.jobs:
+            self._ask_rule(ready)
+        for truck in state.fleet.values():
             # A truck that does not say what it is doing is taken to do as it is told.
-            obeys = truck.activity is None and not truck.job and not truck.stale
-            if obeys and truck.next_job and self._state.jobs[truck.next_job].depart_s <= self._state.now_s:
-                self._jobs.take(truck, truck.next_job, self._state.now_s)
+            obeys = truck.next_job and truck.activity is None and not truck.job and not truck.stale
+            if obeys and truck.next_job and state.jobs[truck.next_job].depart_s <= state.now_s:
+                self._jobs.take(truck, truck.next_job, state.now_s)
+
+    @property
+    def _is_degraded(self) -> bool:
+        return bool(self._decisions.degraded.keys() & {"optimization", "simulation", "planner"})
+
+    def _plan_leads(self) -> bool:
+        planner, state = self._planner, self._state
+        if planner.queues.is_small:
+            return state.plan.number > 0 and not self._is_degraded
+        return state.now_s - planner.reviewed_s <= max(_WINDOW_STALE_S, 2 * self._settings.replan_gap_s)
+
+    def _watch_terminal(self, ready: list[InternalTruck]) -> None:
+        if self._settings.terminal_rule is None:
+            self._fit.check()
+            self._fit.foretell(ready)
+            self._planner.terminal_rule = self._fit.rule
+        for truck in self._state.fleet.values():
+            if truck.job:
+                self._rules.gangs[truck.id] = self._planner.queues.crane_of(self._state.jobs[truck.job])
+
+    def _ask_rule(self, ready: list[InternalTruck]) -> None:
+        state = self._state
+        scene = [truck.id for truck in ready], len(state.held), self._planner.queues.version
+        if scene == self._asked[1] and state.now_s < self._asked[0] + _ASK_RULE_EVERY_S:
+            return
+        self._asked = state.now_s, scene
+        for truck in ready:
+            for live in self._planner.queues.pinned:
+                ahead = state.jobs.get(live.job.after or "")
+                is_open = state.jobs.get(live.job.id) is live and not live.truck and live.job.id not in state.held
+                if live.pin == truck.id and is_open and not truck.next_job and (ahead is None or ahead.truck):
+                    self._promise(truck, live, "")
+        asking = [truck for truck in ready if not truck.next_job and not truck.would_take]
+        why = "a service is down" if self._is_degraded else "there is no fresh plan"
+        for name, job in self._rules.choices(["pooled"], asking)[0].items():
+            self._promise(state.fleet[name], state.jobs[job], f"by the pooled rule, as {why}", planned=False)
 
     def _is_ready(self, truck: InternalTruck) -> bool:
-        state = self._state
-        if truck.heard_s is None or truck.other_job or state.is_away(truck) or state.outage("truck_out", truck.id):
+        if truck.job and (truck.stage != "dropoff" or self._free_in_s(truck) > self._settings.lead_s):
             return False
-        return truck.job is None or (truck.stage == "dropoff" and self._free_in_s(truck) <= self._settings.lead_s)
+        return self._state.why_no_work(truck) is None
 
     def _free_in_s(self, truck: InternalTruck) -> float:
-        layout, dropoff = self._layout, self._state.ends_of(truck, str(truck.job))[1]
-        service_s = self._learned.service_s(dropoff)
+        service_s = self._learned.service_s(self._state.ends_of(truck, str(truck.job))[1])
         if truck.lift_s is not None:
             # Handling varies, and a promise that comes late leaves a truck standing.
             return truck.lift_s + service_s / 2 - self._state.now_s
-        arc_s = layout.arcs[truck.coming_from, truck.node].travel_s if truck.coming_from else 0
-        return (1 - truck.progress) * arc_s + layout.drive_s("internal", truck.node, dropoff) + service_s
+        return service_s if service_s > self._settings.lead_s else self._rules.due_s(truck) + service_s
 
-    def _promise(self, truck: InternalTruck, listed: list[str]) -> None:
-        state = self._state
-        live, plan = state.jobs[listed[0]], state.plan
+    def _promise(self, truck: InternalTruck, live: LiveJob, source: str, planned: bool = True) -> None:
+        state, job, layout = self._state, live.job, self._layout
         node = state.stop_of(truck) or truck.node
-        drive_s = min(self._layout.drive_s("internal", node, live.job.pickup), self._settings.horizon_s)
-        depart_s = max(plan.not_before_s.get(live.job.id, 0), live.release_s - drive_s)
-        if depart_s > state.now_s + self._settings.lead_s or (self._settings.shadow and truck.would_take):
+        not_before_s = state.plan.not_before_s.get(job.id, 0) if planned else 0
+        depart_s = max(not_before_s, departure_s(state, layout, node, live, truck.home))
+        if depart_s > state.now_s + self._settings.lead_s or live.truck or job.id in state.held:
             return
-        degraded = bool(self._decisions.degraded.keys() & {"optimization", "simulation", "planner"})
-        source = f"next in plan {plan.number}" if plan.number else "by the simple rule, as there is no plan yet"
+        if not (
+            layout.can_serve(truck.home, job.pickup, job.dropoff)
+            and can_reach(self._planner.roads, layout, node, job.pickup)
+        ):
+            return
+        drive_s = min(layout.drive_s("internal", node, job.pickup), self._settings.horizon_s)
         reason = f"{'pinned to it' if live.pin else source}; {drive_s:.0f} s of empty driving"
-        self._decisions.record("job", truck.id, f"job {live.job.id}: {reason}", degraded)
+        self._decisions.record("job", truck.id, f"job {job.id}: {reason}", self._is_degraded)
         if self._settings.shadow:
-            truck.would_take = live.job.id
+            truck.would_take = job.id
             return
-        truck.next_job, truck.next_reason, truck.degraded = listed.pop(0), reason, degraded
+        truck.next_job, truck.next_reason, truck.degraded = job.id, reason, self._is_degraded
         live.truck, live.depart_s = truck.id, max(depart_s, state.now_s)
-        self._changes.touch_job(live.job.id)
+        self._rules.gangs[truck.id] = self._planner.queues.crane_of(live)
+        for listed in state.plan.jobs.values():
+            if job.id in listed:
+                listed.remove(job.id)
+        self._changes.touch_job(job.id)
         self._changes.touch(truck)

@@ -1,20 +1,33 @@
 """The state as a scenario and a snapshot that the engines accept, however odd the feed has been."""
 
 import math
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from yardtwin.simulation import Model
 from yardtwin.simulation.batch import PlanBatch
-from yardtwin.terminal import Arrivals, Disruption, Job, Plan, Scenario, Snapshot, Truck, TruckState, Visit
+from yardtwin.terminal import (
+    Arrivals,
+    Disruption,
+    Job,
+    Plan,
+    Scenario,
+    Ship,
+    Snapshot,
+    Terminal,
+    Truck,
+    TruckState,
+    Visit,
+)
 from yardtwin.terminal.draws import DRAWN_PREFIX
 from yardtwin.terminal.fields import MAX_DURATION_S, MAX_TIME_S
-from yardtwin.terminal.rules import Rules
+from yardtwin.terminal.rules import Dispatch, Rules
 from yardtwin.twin.planning.placing import Placer
 from yardtwin.twin.planning.repair import must_follow
 from yardtwin.twin.state.facts import Facts
-from yardtwin.twin.state.terminal import LivePlan, TerminalState
+from yardtwin.twin.state.terminal import LiveJob, LivePlan, LiveShip
 from yardtwin.twin.state.trucks import InternalTruck
 
 _LATEST_S = MAX_TIME_S / 2
@@ -63,6 +76,20 @@ class Problem:
             allocation=live.allocation,
         )
 
+    def partial_plan_of(self, live: LivePlan) -> Plan:
+        """The lists as far as they can be driven, with the rest left to the scenario's rule."""
+        plan, after = self.plan_of(live), {job.id: job.after for job in self.scenario.jobs}
+        passed = {None, *(truck.job for truck in self.snapshot.trucks)}
+        lists = {truck: deque(job for job in jobs if job in after) for truck, jobs in plan.jobs.items()}
+        kept: dict[str, list[str]] = {truck: [] for truck in lists}
+        while ready := [truck for truck, jobs in lists.items() if jobs and after[jobs[0]] in passed]:
+            for truck in ready:
+                kept[truck].append(lists[truck].popleft())
+                passed.add(kept[truck][-1])
+        waits = {job: at_s for job, at_s in plan.not_before_s.items() if job in passed}
+        jobs = {truck: tuple(listed) for truck, listed in kept.items()}
+        return plan.replace(jobs=jobs, not_before_s=waits, dispatch=self.scenario.rules.dispatch)
+
     def batch_of(self, plans: Sequence[Plan]) -> PlanBatch:
         return PlanBatch.join([self.model.encode(plan) for plan in plans])
 
@@ -77,43 +104,67 @@ class Problem:
 
 
 def problem_of(
-    facts: Facts, state: TerminalState | None = None, arrivals: tuple[Arrivals, ...] | None = None
+    facts: Facts,
+    jobs: Collection[str] | None = None,
+    *,
+    terminal: Terminal | None = None,
+    arrivals: tuple[Arrivals, ...] | None = None,
+    rule: Dispatch = "pooled",
 ) -> Problem:
-    """The state's plan must fit it. A what-if passes a state, and rates of arrival, of its own."""
-    state, base = state or facts.state, facts.layout.scenario
-    return _Builder(facts, state).problem(base.arrivals if arrivals is None else arrivals)
+    """With the jobs that trucks have, and the open `jobs`: by default those of the plan, which must fit the state.
+
+    `rule` gives out the jobs that a plan leaves. A what-if passes rates of arrival of its own.
+    """
+    arrivals = facts.layout.scenario.arrivals if arrivals is None else arrivals
+    return _Builder(facts).problem(jobs, terminal or facts.learned.terminal(), arrivals, rule)
 
 
 class _Builder:
-    def __init__(self, facts: Facts, state: TerminalState) -> None:
+    def __init__(self, facts: Facts) -> None:
+        state = facts.state
         self.facts, self.state, self.layout, self.settings = facts, state, facts.layout, facts.settings
-        earliest_s = min((truck.arrival_s for truck in state.visits.values()), default=state.now_s)
-        self.origin_s = math.floor(min(state.now_s, max(earliest_s, state.now_s - MAX_DURATION_S)))
+        arrivals_s = [max(truck.arrival_s, state.now_s - MAX_DURATION_S) for truck in state.visits.values()]
+        earliest_s = min(
+            [state.now_s, *arrivals_s, *(ship.berth_s for ship in state.ships.values() if ship.moves_left)]
+        )
+        self.origin_s = math.floor(max(earliest_s, state.now_s - 7 * MAX_DURATION_S))
         self.placer = Placer(facts, state, self.origin_s)
         self.states: list[TruckState] = []
 
-    def problem(self, arrivals: tuple[Arrivals, ...]) -> Problem:
-        state, learned, base = self.state, self.facts.learned, self.layout.scenario
+    def problem(
+        self, jobs: Collection[str] | None, terminal: Terminal, arrivals: tuple[Arrivals, ...], rule: Dispatch
+    ) -> Problem:
+        state, base = self.state, self.layout.scenario
         fleet, held, promised = self._fleet()
-        names = {*held, *promised.values(), *state.plan.job_ids}
+        open_jobs = state.plan.job_ids if jobs is None else jobs
+        names = {*held, *promised.values(), *open_jobs}
+        lives = sorted((state.jobs[name] for name in names), key=lambda live: live.number)
+        ships = [state.ships[name] for name in dict.fromkeys(live.job.ship for live in lives) if name]
         visits, visit_ids = self._visits()
         scenario = base.replace(
             start=None,
-            terminal=learned.terminal(),
-            rules=base.rules.replace(allocation=self.settings.allocation_rule),
-            chance=learned.chance().replace(arrival_sd_s=0),
+            terminal=terminal,
+            rules=base.rules.replace(allocation=self.settings.allocation_rule, dispatch=rule),
+            chance=self.facts.learned.chance().replace(arrival_sd_s=0),
             fleet=tuple(Truck(id=truck.id, home=truck.home) for truck in fleet),
-            jobs=tuple(self._job(name, names) for name in state.jobs if name in names),
+            jobs=tuple(self._job(live, names) for live in lives),
+            ships=tuple(self._ship(ship) for ship in ships),
             visits=tuple(visits),
             arrivals=tuple(row for row in map(self._still_to_come, arrivals) if row.end_s > row.start_s),
             disruptions=tuple(self._disruptions(fleet)),
         )
-        pins = {name: pin for name in state.plan.job_ids if (pin := state.jobs[name].pin)}
+        about = {truck.id for truck in fleet}
+        pins = {name: pin for name in open_jobs if (pin := state.jobs[name].pin) and pin in about}
         pins |= {job: truck for truck, job in promised.items()}
-        snapshot = Snapshot(time_s=self._at(state.now_s), trucks=tuple(self.states))
+        lifts_s = {ship.id: self._at(ship.last_lift_s) for ship in ships if ship.last_lift_s}
+        snapshot = Snapshot(time_s=self._at(state.now_s), trucks=tuple(self.states), ship_lifts_s=lifts_s)
         is_certain = not (scenario.is_random or base.chance.arrival_sd_s)
         pins = dict(sorted(pins.items()))
         return Problem(self.origin_s, scenario, snapshot, visit_ids, promised, pins, is_certain, base.rules)
+
+    def _ship(self, ship: LiveShip) -> Ship:
+        due_s = None if ship.due_s is None else self._at(ship.due_s)
+        return Ship.model_construct(id=ship.id, berth_s=self._at(ship.berth_s), due_s=due_s, weight=ship.weight)
 
     def _at(self, time_s: float) -> float:
         return round(min(max(0, time_s - self.origin_s), _LATEST_S), 3)
@@ -135,10 +186,12 @@ class _Builder:
     def _serves(self, truck: InternalTruck, job: str) -> bool:
         return self.layout.can_serve(truck.home, *self.state.ends_of(truck, job))
 
-    def _job(self, name: str, names: set[str]) -> Job:
-        live = self.state.jobs[name]
+    def _job(self, live: LiveJob, names: set[str]) -> Job:
+        """An open job that follows an open one which is left out must not be done before it, and so opens very late."""
         after = must_follow(self.state, live)
-        return live.job.replace(release_s=self._at(live.release_s), after=after if after in names else None)
+        too_soon = after is not None and after not in names and not live.truck and not self.state.jobs[after].truck
+        release_s = self.state.now_s + 2 * MAX_DURATION_S if too_soon else live.release_s
+        return live.job.replace(release_s=self._at(release_s), after=after if after in names else None)
 
     def _visits(self) -> tuple[list[Visit], dict[str, str]]:
         state, now_s = self.state, self.state.now_s

@@ -1,6 +1,7 @@
-"""Fits a plan to the present. From an empty plan, it is the simple rule: each job to the truck that ends it soonest."""
+"""Fits a plan to the present. In a plan for all the work, each new job goes to the truck that would end it soonest."""
 
 from collections import deque
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 
 from yardtwin.terminal.work_order import in_work_order
@@ -9,12 +10,14 @@ from yardtwin.twin.state.terminal import LiveJob, LivePlan, TerminalState
 from yardtwin.twin.state.trucks import InternalTruck
 
 
-def repair(plan: LivePlan, state: TerminalState, layout: Layout, horizon_s: float) -> LivePlan:
+def repair(
+    plan: LivePlan, state: TerminalState, layout: Layout, horizon_s: float, held: Container[str] = ()
+) -> LivePlan:
     """The plan without what is gone, taken or impossible, with what is new, and with no trucks waiting in a circle.
 
-    A job stays out if it is beyond the horizon, if no truck that is about can do it, or if it follows such a job.
+    A job stays out if it is `held` or beyond the horizon, if no truck can do it, or if it follows such a job.
     """
-    lists = _Lists(state, layout, state.now_s + horizon_s)
+    lists = _Lists(state, layout, state.now_s + horizon_s, held)
     lists.keep(plan)
     lists.complete()
     jobs = {name: hand.listed for name, hand in lists.hands.items() if hand.listed}
@@ -25,6 +28,22 @@ def repair(plan: LivePlan, state: TerminalState, layout: Layout, horizon_s: floa
         jobs=jobs,
         blocks={v: b for v, b in plan.blocks.items() if v in visits and b in layout.reach.blocks(visits[v].visit)},
         not_before_s={job: at_s for job, at_s in plan.not_before_s.items() if job in listed and at_s > state.now_s},
+    )
+
+
+def trimmed(plan: LivePlan, state: TerminalState, held: Container[str]) -> LivePlan:
+    """A plan for a window, without what is gone, taken or impossible. The next search fills the gaps."""
+
+    def fits(job: str, truck: str) -> bool:
+        live = state.jobs.get(job)
+        return live is not None and live.truck is None and live.pin in (None, truck) and job not in held
+
+    about = (name for name in plan.jobs if name in state.fleet and not state.is_away(state.fleet[name]))
+    jobs = {truck: [job for job in plan.jobs[truck] if fits(job, truck)] for truck in about}
+    listed = {job for queue in jobs.values() for job in queue}
+    waits = {job: at_s for job, at_s in plan.not_before_s.items() if job in listed and at_s > state.now_s}
+    return LivePlan(
+        jobs={truck: queue for truck, queue in jobs.items() if queue}, not_before_s=waits, number=plan.number
     )
 
 
@@ -41,13 +60,17 @@ class _Hand:
 
 
 class _Lists:
-    def __init__(self, state: TerminalState, layout: Layout, until_s: float) -> None:
+    def __init__(self, state: TerminalState, layout: Layout, until_s: float, held: Container[str]) -> None:
         self.state, self.layout = state, layout
         self.hands = {name: self._hand(truck) for name, truck in state.fleet.items() if not state.is_away(truck)}
         self.unticked = set(state.jobs)
         known = list(state.jobs.values())
         ordered = (known[index] for index in in_work_order([live.job for live in known]))
-        self.open = {live.job.id: live for live in ordered if live.truck is None and live.release_s <= until_s}
+        self.open = {
+            live.job.id: live
+            for live in ordered
+            if live.truck is None and live.release_s <= until_s and live.job.id not in held
+        }
         self.waiting: dict[str, list[_Hand]] = {}
         for truck in state.fleet.values():
             # Those that follow need not wait for a silent truck that has been through their crane.

@@ -1,65 +1,74 @@
 """The forecast for a changed terminal, beside the present one. The live picture is not touched."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from itertools import count, cycle, islice
 from typing import Any
 
-from yardtwin.terminal import Arrivals, Fault, Plan
+from yardtwin.terminal import Arrivals, Fault
 from yardtwin.terminal.checks.references import unknown, wrong_node
 from yardtwin.terminal.errors import refuse
 from yardtwin.twin.commands import WhatIf
-from yardtwin.twin.planning.forecast import forecast_of
-from yardtwin.twin.planning.planner import Planner, search_settings
-from yardtwin.twin.planning.problem import Problem, problem_of
-from yardtwin.twin.planning.repair import repair
+from yardtwin.twin.planning.forecast import Outlook
+from yardtwin.twin.planning.outlook import outlook_of, usual_arrivals
+from yardtwin.twin.planning.planner import Planner
+from yardtwin.twin.planning.whole_search import search_settings
 from yardtwin.twin.services import Services
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.terminal import Outage, TerminalState
 from yardtwin.twin.state.trucks import InternalTruck
-from yardtwin.twin.views import Comparison, Forecast
+from yardtwin.twin.views import Comparison
 
 _MOST_EXTRA_VISITS = 10_000
 
 
-@dataclass(frozen=True)
-class _Side:
-    problem: Problem
-    plan: Plan
-    search: dict[str, Any] | None
-
-    def forecast(self, services: Services, seeds: Sequence[int], shadow: bool) -> Forecast:
-        problem, plan = self.problem, self.plan
-        if self.search and any(plan.jobs.values()):
-            plan = services.optimize(problem.scenario, problem.snapshot, [plan], **self.search).pick().plan
-        return forecast_of(services, problem, plan, seeds, shadow)
-
-
 class Question:
-    """Make it during the twin's turn; `answer` takes long, and needs nothing more of the twin."""
+    """Make it during the twin's turn; `answer` takes long, and needs nothing more of the twin.
 
-    def __init__(self, facts: Facts, planner: Planner, what_if: WhatIf) -> None:
-        settings = facts.settings
-        refuse(_faults(facts, what_if))
-        self._shadow, self._seeds = settings.shadow, planner.seeds(settings.draws)
-        seed, present = planner.seeds(1)[0], planner.problem()
-        state = _changed(facts.state, what_if)
-        state.plan = repair(state.plan, state, facts.layout, settings.horizon_s)
-        if lost := facts.state.plan.job_ids - state.plan.job_ids:
-            refuse([Fault(("extra_trucks",), f"no truck would be left that can do the job {min(lost)!r}")])
-        changed = problem_of(facts, state, _arrivals(facts, what_if))
-        self._sides = [
-            _Side(
-                problem,
-                problem.plan_of(plan),
-                None if what_if.keep_plan else search_settings(settings, facts.state.trade_off, problem, seed),
+    The change is a what-if, or a copy of the twin's facts that has been changed.
+    """
+
+    def __init__(self, facts: Facts, planner: Planner, change: WhatIf | Facts) -> None:
+        settings, rule = facts.settings, planner.terminal_rule
+        planner.fit()
+        if isinstance(change, WhatIf):
+            refuse(_faults(facts, change))
+            changed = outlook_of(
+                replace(facts, state=_changed(facts.state, change)),
+                rule,
+                _arrivals(facts, change, planner.queues.is_small),
             )
-            for problem, plan in ((present, facts.state.plan), (changed, state.plan))
-        ]
+        else:
+            changed = outlook_of(change, rule)
+        self._seeds, seed = planner.seeds(settings.draws), planner.seeds(1)[0]
+        self._sides = outlook_of(facts, rule), changed
+        self._searches: list[dict[str, Any] | None] = [None, None]
+        if isinstance(change, WhatIf):
+            refuse(_lost_jobs(*self._sides))
+        if not (isinstance(change, WhatIf) and change.keep_plan):
+            self._searches = [search_settings(settings, facts.state.trade_off, s.problem, seed) for s in self._sides]
 
     def answer(self, services: Services) -> Comparison:
-        present, changed = (side.forecast(services, self._seeds, self._shadow) for side in self._sides)
+        present, changed = (
+            _searched(outlook, services, search).forecast(services, self._seeds)
+            for outlook, search in zip(self._sides, self._searches, strict=True)
+        )
         return Comparison(present=present, changed=changed)
+
+
+def _searched(outlook: Outlook, services: Services, search: dict[str, Any] | None) -> Outlook:
+    """A forecast by windows plans ahead by itself."""
+    if not search or outlook.ahead or not any(outlook.plan.jobs.values()):
+        return outlook
+    problem = outlook.problem
+    return replace(
+        outlook, plan=services.optimize(problem.scenario, problem.snapshot, [outlook.plan], **search).pick().plan
+    )
+
+
+def _lost_jobs(present: Outlook, changed: Outlook) -> Iterator[Fault]:
+    if lost := {job.id for job in present.problem.scenario.jobs} - {job.id for job in changed.problem.scenario.jobs}:
+        yield Fault(("extra_trucks",), f"no truck would be left that can do the job {min(lost)!r}")
 
 
 def _faults(facts: Facts, what_if: WhatIf) -> Iterator[Fault]:
@@ -112,10 +121,11 @@ def _spread_over_homes(fleet: list[InternalTruck]) -> list[InternalTruck]:
     return sorted(fleet, key=lambda truck: next(turns[truck.home]))
 
 
-def _arrivals(facts: Facts, what_if: WhatIf) -> tuple[Arrivals, ...]:
+def _arrivals(facts: Facts, what_if: WhatIf, is_small: bool) -> tuple[Arrivals, ...]:
     """More trucks than are booked come at random, over the time that the bookings span."""
     now_s, factor = facts.state.now_s, what_if.arrivals_factor
-    rows = [row.replace(per_hour=row.per_hour * factor) for row in facts.layout.scenario.arrivals]
+    usual = facts.layout.scenario.arrivals if is_small else usual_arrivals(facts)
+    rows = [row.replace(per_hour=row.per_hour * factor) for row in usual]
     booked_s = [truck.arrival_s for truck in facts.state.expected.values()]
     span_s = max(60, max(booked_s, default=now_s) - now_s)
     more = (what_if.for_s, what_if.extra_per_hour), (span_s, (factor - 1) * len(booked_s) * 3600 / span_s)

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple, Protocol
 
 from yardtwin import optimization
 from yardtwin.allocation import Allocator, Candidate, CraneWork
+from yardtwin.optimization import window
+from yardtwin.optimization.window import WindowPlan, WindowSettings
 from yardtwin.routing import Conditions, Replan, Route, Router
 from yardtwin.simulation import LocalEvaluator, Model, run_model
 from yardtwin.simulation.batch import PlanBatch, Scores
-from yardtwin.terminal import Plan, Result, Scenario, Snapshot, Visit
+from yardtwin.terminal import Plan, Result, Scenario, Snapshot, Terminal, Visit
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.front import Front
 from yardtwin.terminal.rules import AllocationRule
@@ -39,6 +41,11 @@ class Services(Protocol):
 
     def optimize(self, scenario: Scenario, snapshot: Snapshot, starts: Sequence[Plan], **settings: Any) -> Front: ...
 
+    def plan_window(self, model: Model, settings: WindowSettings, start: Plan) -> WindowPlan: ...
+
+    def use_times(self, terminal: Terminal) -> None:
+        """From now on, routes and blocks are chosen by this terminal's times. It is the same layout."""
+
     def evaluate(self, model: Model, plans: PlanBatch, seeds: Sequence[int]) -> list[Scores]: ...
 
     def simulate(self, model: Model, plan: Plan | None) -> Result: ...
@@ -49,8 +56,15 @@ class LocalServices:
 
     def __init__(self, scenario: Scenario) -> None:
         self.stop = threading.Event()
-        self._router = Router(scenario.terminal, scenario.rules)
-        self._allocator = Allocator(scenario.terminal)
+        self._rules, self._terminal = scenario.rules, scenario.terminal
+        self._router, self._allocator = Router(scenario.terminal, scenario.rules), Allocator(scenario.terminal)
+
+    def use_times(self, terminal: Terminal) -> None:
+        if terminal is not self._terminal:
+            self._terminal, self._router, self._allocator = terminal, Router(terminal, self._rules), Allocator(terminal)
+
+    def plan_window(self, model: Model, settings: WindowSettings, start: Plan) -> WindowPlan:
+        return window.plan_window(model, settings, start, stop=self.stop.is_set)
 
     def routes(
         self, trips: Sequence[Trip], ways: Sequence[Way], now: Conditions

@@ -7,12 +7,14 @@ from typing import Any
 
 from yardtwin import clients
 from yardtwin.allocation import Candidate, CraneWork
-from yardtwin.optimization import warm_up
+from yardtwin.dispatching import Dispatcher
+from yardtwin.optimization import warm_up, window
+from yardtwin.optimization.window import WindowPlan, WindowSettings
 from yardtwin.routing import Conditions, Replan, Route
 from yardtwin.rpc.client import Client
 from yardtwin.simulation import Model
 from yardtwin.simulation.batch import PlanBatch, Scores
-from yardtwin.terminal import InputError, Plan, Result, Scenario, Snapshot, Visit
+from yardtwin.terminal import InputError, Plan, Result, Scenario, Snapshot, Terminal, Visit
 from yardtwin.terminal.front import Front
 from yardtwin.terminal.rules import AllocationRule
 from yardtwin.twin.errors import ServiceDownError
@@ -29,7 +31,6 @@ class RemoteServices(LocalServices):
         self, scenario: Scenario, addresses: ServiceAddresses, credentials: clients.Credentials, search_s: float
     ) -> None:
         super().__init__(scenario)
-        self._terminal = scenario.terminal
         self.failures: dict[str, str] = {}
         self._clients: dict[str, Any] = {}
         self._stack = ExitStack()
@@ -43,9 +44,17 @@ class RemoteServices(LocalServices):
             if address := getattr(addresses, name):
                 client = kind(address, credentials, timeout_s=timeout_s, retry_s=0)
                 self._clients[name] = self._stack.enter_context(client)
-        terminal, found = scenario.terminal, self._clients.get
-        self._remote_router = (routing := found("routing")) and routing.router(terminal, scenario.rules)
-        self._remote_allocator = (allocation := found("allocation")) and allocation.allocator(terminal)
+        self._join_routing_and_allocation()
+
+    def use_times(self, terminal: Terminal) -> None:
+        if terminal is not self._terminal:
+            super().use_times(terminal)
+            self._join_routing_and_allocation()
+
+    def _join_routing_and_allocation(self) -> None:
+        found = self._clients.get
+        self._remote_router = (routing := found("routing")) and routing.router(self._terminal, self._rules)
+        self._remote_allocator = (allocation := found("allocation")) and allocation.allocator(self._terminal)
 
     def is_local(self, service: str) -> bool:
         return service not in self._clients
@@ -54,6 +63,8 @@ class RemoteServices(LocalServices):
         """Load and connect, so that the first truck does not pay for that. A service that is not up is no error."""
         if self.is_local("optimization") or self.is_local("simulation"):
             warm_up()
+            window.warm_up()
+        Dispatcher.warm_up()
         terminal = self._terminal
         for arc in terminal.arcs[:1]:
             # Routing here is also the fallback for the service.
@@ -90,6 +101,13 @@ class RemoteServices(LocalServices):
         with self._calling("optimization") as client:
             front: Front = client.optimize(scenario, snapshot=snapshot, start_from=starts, **settings)
             return front
+
+    def plan_window(self, model: Model, settings: WindowSettings, start: Plan) -> WindowPlan:
+        if self.is_local("optimization"):
+            return super().plan_window(model, settings, start)
+        with self._calling("optimization") as client:
+            found: WindowPlan = client.plan_window(model.scenario, settings, snapshot=model.snapshot, start=start)
+            return found
 
     def evaluate(self, model: Model, plans: PlanBatch, seeds: Sequence[int]) -> list[Scores]:
         if self.is_local("simulation"):

@@ -1,0 +1,121 @@
+"""Work that cannot be done now, and why. No truck is given it, so that it keeps none from other work."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+from yardtwin.terminal import Terminal
+from yardtwin.terminal.fields import MAX_DURATION_S
+from yardtwin.terminal.reach import Reach
+from yardtwin.terminal.work_order import shared_crane
+from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.terminal import LiveJob, Outage, TerminalState
+
+WORTH_DRIVING_S = 300
+"""An outage that is to end within this time holds nothing: a truck would need much of it to get there."""
+_OVERRUN_S = 60
+_CLOSED_LANE_S = 3600
+Lanes = frozenset[tuple[str, ...]]
+
+
+def lasts(outage: Outage | None, now_s: float) -> bool:
+    """Whether its end is unknown, far off or overdue."""
+    return outage is not None and not (outage.until_s and -_OVERRUN_S < outage.until_s - now_s <= WORTH_DRIVING_S)
+
+
+def lasting_closures(state: TerminalState) -> Lanes:
+    return frozenset(o.subject for o in state.outages.values() if o.kind == "lane_closed" and lasts(o, state.now_s))
+
+
+class OpenRoads:
+    """The layout less the lanes that will stay closed."""
+
+    def __init__(self, facts: Facts) -> None:
+        self._facts = facts
+        self._reach = lru_cache(maxsize=2)(self._reach_without)
+        self._slowed: tuple[Terminal | None, Lanes, Terminal | None] = None, frozenset(), None
+
+    def reach(self) -> Reach:
+        closed = lasting_closures(self._facts.state)
+        return self._reach(closed) if closed else self._facts.layout.reach
+
+    def terminal(self) -> Terminal:
+        """With the learned times, and an hour more on each such lane, so that a plan counts the way round."""
+        learned, closed = self._facts.learned.terminal(), lasting_closures(self._facts.state)
+        if closed and (self._slowed[0] is not learned or self._slowed[1] != closed):
+            arcs = tuple(
+                arc.replace(travel_s=min(MAX_DURATION_S, arc.travel_s + _CLOSED_LANE_S))
+                if (arc.source, arc.target) in closed
+                else arc
+                for arc in learned.arcs
+            )
+            self._slowed = learned, closed, learned.replace(arcs=arcs)
+        return (closed and self._slowed[2]) or learned
+
+    def _reach_without(self, closed: Lanes) -> Reach:
+        terminal = self._facts.layout.scenario.terminal
+        return Reach(terminal.replace(arcs=tuple(a for a in terminal.arcs if (a.source, a.target) not in closed)))
+
+
+def held_jobs(facts: Facts, in_order: Iterable[LiveJob], reach: Reach | None) -> dict[str, str]:
+    """The reason for each. Without `reach` outages are taken to end, as a forecast takes them."""
+    state, holds, stuck = facts.state, _Holds(facts, reach), dict[str, str]()
+    for live in in_order:
+        if state.jobs.get(live.job.id) is live:
+            ahead = live.job.after
+            if why := holds.own_reason(live):
+                stuck[live.job.id] = why
+            elif ahead in stuck and holds.waits_for(live, state.jobs[str(ahead)]):
+                cause = stuck[str(ahead)]
+                stuck[live.job.id] = cause if cause.startswith("it follows") else f"it follows {ahead}, and {cause}"
+    trucks = state.fleet.values()
+    aboard = {truck.job for truck in trucks if truck.is_loaded or (truck.job and state.is_away(truck))}
+    return {job: why for job, why in stuck.items() if job not in aboard}
+
+
+class _Holds:
+    def __init__(self, facts: Facts, reach: Reach | None) -> None:
+        self._state, self._layout, self._reach = facts.state, facts.layout, reach
+        about = [truck for truck in facts.state.fleet.values() if not facts.state.is_away(truck)]
+        self._homes = {truck.home for truck in about}
+        self._places = {facts.state.stop_of(truck) or truck.node for truck in about}
+        self._by_ends = lru_cache(maxsize=None)(self._blocked_between)
+
+    def own_reason(self, live: LiveJob) -> str | None:
+        state, job = self._state, live.job
+        truck = state.fleet.get(live.truck or live.pin or "")
+        if truck is None:
+            return self._by_ends(job.pickup, job.dropoff)
+        if state.is_away(truck) and not (truck.retiring and truck.job == job.id):
+            return f"{truck.id} {'has it' if live.truck else 'is to do it'}, and {state.why_no_work(truck)}"
+        pickup, dropoff = state.ends_of(truck, job.id)
+        if truck.job == job.id and truck.is_loaded:
+            return self._crane_down(dropoff) or self._cut_off(truck.node, dropoff)
+        return self._crane_down(pickup) or self._crane_down(dropoff) or self._cut_off(pickup, dropoff)
+
+    def waits_for(self, live: LiveJob, ahead: LiveJob) -> bool:
+        """Not once the job ahead has been through the crane that they share."""
+        truck = self._state.fleet.get(ahead.truck or "")
+        is_past_pickup = truck is not None and truck.job == ahead.job.id and truck.is_loaded
+        crane = shared_crane(live.job, ahead.job, self._layout.reach.kinds)
+        return not (is_past_pickup and crane != ahead.job.dropoff)
+
+    def _blocked_between(self, pickup: str, dropoff: str | None) -> str | None:
+        homes = [home for home in self._homes if self._layout.can_serve(home, pickup, dropoff)]
+        if not homes:
+            return "no truck that is fit for work can do it"
+        if all(self._cut_off(place, pickup) for place in self._places):
+            return f"closed lanes cut {pickup} off from every truck"
+        ways = [
+            self._crane_down(end) or self._cut_off(pickup, end) for end in ([dropoff] if dropoff else sorted(homes))
+        ]
+        return self._crane_down(pickup) or (ways[0] if all(ways) else None)
+
+    def _crane_down(self, node: str) -> str | None:
+        is_down = self._reach and lasts(self._state.outage("crane_down", node), self._state.now_s)
+        return f"the crane {node} is down" if is_down else None
+
+    def _cut_off(self, source: str, target: str) -> str | None:
+        reach, usual = self._reach, self._layout.reach
+        if reach is None or reach is usual or reach.can_drive("internal", source, target):
+            return None
+        return f"closed lanes cut {target} off from {source}" if usual.can_drive("internal", source, target) else None
