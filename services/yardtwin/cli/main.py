@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from yardtwin.cli.files import calibrate, check, convert, export, importing, new
-from yardtwin.cli.live import demo, doctor, emulate, record, replay, users
+from yardtwin.cli.live import demo, doctor, emulate, record, replay, report, users
 from yardtwin.cli.planning import compare, exact, optimize, simulate, study
 from yardtwin.cli.serving import serve, twin
 from yardtwin.terminal import InputError, YardtwinError
@@ -29,6 +29,7 @@ app.command()(new.new)
 app.command()(calibrate.calibrate)
 app.command()(doctor.doctor)
 app.command()(replay.replay)
+app.command()(report.report)
 app.command()(twin.backup)
 app.add_typer(importing.app, name="import")
 app.add_typer(export.app, name="export")

@@ -49,7 +49,7 @@ def test_an_idle_fleet_waits_for_the_first_plan_and_no_later_plan_moves_a_promis
     promised = {truck: rig.tasks(truck) for truck in rig.state.fleet}
     assert rig.state.plan.number == 1
     assert sum(map(len, promised.values())) >= 4
-    rig.feed(CraneStatus(10, "CY1", True))
+    rig.feed(CraneStatus(10, "CY1", True, until_s=200))
     assert rig.twin.planner.searching_since_s == 10
     rig.feed(Tick(13))
     assert rig.twin.decisions.counts["reviews"] == 2
@@ -131,7 +131,7 @@ def test_what_ifs_move_the_forecast_the_right_way_and_leave_the_terminal_alone()
 def test_a_fault_in_planning_leaves_dispatch_running(monkeypatch):
     rig = Rig(plans=True)
     with monkeypatch.context() as broken:
-        broken.setattr("yardtwin.twin.planning.planner.problem_of", lambda _: 1 / 0)
+        broken.setattr("yardtwin.twin.planning.planner.problem_of", lambda *_: 1 / 0)
         rig.add("a CY1")
         rig.park()
     assert (rig.tasks("ACT1"), rig.told["ACT1"].degraded) == (["a"], True)

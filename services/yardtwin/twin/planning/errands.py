@@ -26,7 +26,8 @@ class Errands:
             with self.contained():
                 then(outcome)
 
-        self._decisions.service_answered("planner")
+        if errand == "search":
+            self._decisions.service_answered("planner")
         self._executor.submit(errand, work, contained)
 
     def failed(self, service: str, error: YardtwinError) -> None:

@@ -30,7 +30,7 @@ class Outlook:
     """All that a forecast needs, so that any thread may make it. In shadow mode, `rule` is the terminal's.
 
     `plan` is for all of `problem`, unless there are settings for planning `ahead`. The trace is then of `window`, which
-    has only the plan's jobs.
+    has only the next hour's jobs.
     """
 
     problem: Problem

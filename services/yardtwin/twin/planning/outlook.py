@@ -15,6 +15,7 @@ from yardtwin.twin.state.facts import Facts
 
 _CRANE_WORK_S = 10 * 3600
 """So much of each crane's work is simulated. A ship with more gets the flow model's finish."""
+_TRACED_S = 3600
 _EVALUATIONS_A_JOB = 12
 _SEARCHES_TIME = 4
 
@@ -35,6 +36,7 @@ def outlook_of(facts: Facts, rule: Dispatch, arrivals: tuple[Arrivals, ...] | No
     problem = problem_of(facts, _in_turn(facts, chosen.jobs), arrivals=arrivals, rule=rest)
     lists = problem.partial_plan_of(plan)
     listed = [job for jobs in lists.jobs.values() for job in jobs if not state.jobs[job].truck]
+    traced = list(dict.fromkeys([*listed, *queues.select(_TRACED_S, held, samples=0).jobs]))
     ahead = WindowSettings.model_construct(
         seconds=None if settings.search_evaluations else _SEARCHES_TIME * settings.search_s,
         evaluations=max(1, min(_EVALUATIONS_A_JOB * len(chosen.jobs), 50 * (settings.search_evaluations or 1000))),
@@ -44,7 +46,7 @@ def outlook_of(facts: Facts, rule: Dispatch, arrivals: tuple[Arrivals, ...] | No
         more_moves=chosen.more_moves,
         to_the_end=True,
     )
-    return Outlook(problem, lists, own, ahead, problem_of(facts, listed, arrivals=(), rule=rest))
+    return Outlook(problem, lists, own, ahead, problem_of(facts, _in_turn(facts, traced), arrivals=(), rule=rest))
 
 
 def _in_turn(facts: Facts, jobs: list[str]) -> list[str]:

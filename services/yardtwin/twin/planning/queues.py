@@ -14,7 +14,7 @@ from yardtwin.twin.state.terminal import LiveJob
 
 _WHOLE_JOBS_A_TRUCK, _WHOLE_JOBS = 6, 100
 """Work for no ship is searched as a whole if there is no more of it than either of these."""
-_SAMPLE = 4
+_SAMPLES = 4
 """Jobs of each later ship at a crane, which tell a planner what its work is like."""
 _MOST_SHIPS = 24
 _MOST_JOBS_A_CRANE = 1000
@@ -59,7 +59,7 @@ class WorkQueues:
         is_load = job.dropoff and nodes[job.dropoff].kind == "quay_crane" and nodes[job.pickup].kind != "quay_crane"
         return str(job.dropoff) if is_load else job.pickup
 
-    def select(self, ahead_s: float, without: Container[str], least: int = 0) -> Selection:
+    def select(self, ahead_s: float, without: Container[str], least: int = 0, samples: int = _SAMPLES) -> Selection:
         """The open jobs that each crane could do in so long, or `least` of them, and a sample of its later work."""
         ships = sorted((ship for ship in self._state.ships.values() if ship.moves_left), key=lambda ship: ship.berth_s)
         near = {None, *(ship.id for ship in ships[:_MOST_SHIPS])}
@@ -72,7 +72,7 @@ class WorkQueues:
             first = heapq.merge(*(self._open(stint, without) for stint in stints.values()), key=lambda entry: entry[0])
             chosen = dict(islice(first, count))
             for ship, stint in stints.items():
-                chosen.update(islice(self._open(stint, without), _SAMPLE))
+                chosen.update(islice(self._open(stint, without), samples))
                 listed = sum(live.job.ship == ship for live in chosen.values())
                 begun = sum(not self._is_open(live) for _, live in islice(stint, count + len(self._state.fleet)))
                 if listed and len(stint) > listed + begun:

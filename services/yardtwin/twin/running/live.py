@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Self, TypeVar
 
@@ -24,6 +24,7 @@ from yardtwin.twin.running import describing, metrics
 from yardtwin.twin.running.following import Following
 from yardtwin.twin.running.instructing import Instructing
 from yardtwin.twin.running.ordering import Ordering
+from yardtwin.twin.running.preview import question_of
 from yardtwin.twin.running.receipts import Receipts
 from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import TwinSettings
@@ -59,7 +60,7 @@ class LiveTwin:
         self._ordering = Ordering(twin, self.feed)
         self.connection = self._instructing.connection
         self._turns = threading.Condition(threading.Lock())
-        self._asking = threading.Lock()
+        self._asking, self._previewing = threading.Lock(), threading.Lock()
         self._stopping = threading.Event()
         self._events: list[Event] = []
         self._faults = 0
@@ -120,6 +121,13 @@ class LiveTwin:
             return question.answer(self._services)
         finally:
             self._asking.release()
+
+    def preview(self, commands: Sequence[Command]) -> views.Comparison:
+        """The forecast without and with the commands, which are not given. It raises what they would."""
+        with self._previewing:
+            with self._turns:
+                question = question_of(self._twin, self._services, commands)
+            return question.answer(self._services)
 
     def status(self) -> views.Status:
         """As of the last turn, whose instructions have been sent. It never waits."""
