@@ -30,7 +30,7 @@ class Truck:
             self.sequence, self.tasks = instruction["sequence"], instruction["tasks"]
 
     def work(self) -> None:
-        """A real truck also waits for `not_before_s`, takes the `route`, and gives up a job that is `withdrawn`."""
+        """A real truck also waits for `not_before_s`, takes the `route`, and gives up a task that is taken away."""
         for task in self.tasks:
             if (task["job"], task["pickup"]) not in self.done:
                 for stage in ("pickup", "dropoff"):

@@ -42,7 +42,15 @@ class Instruction(Record):
     degraded: bool = False
     """It comes from an old plan or a simple rule, because a service did not answer."""
     withdrawn: tuple[Id, ...] | None = None
-    """Jobs lately taken from the truck. It gives one up if it has set off for it and has not been lifted yet."""
+    """Jobs lately taken from the truck. It gives one up if it has set off for it and has not been lifted yet.
+
+    MQTT does not carry this, as a truck may refuse a field that it does not know. `after` finds it again.
+    """
+
+    def after(self, earlier: "Instruction | None") -> "Instruction":
+        """With the tasks withdrawn that the twin's earlier instruction had and this one lacks."""
+        gone = {task.job for task in earlier.tasks} - {task.job for task in self.tasks} if earlier else set()
+        return self.replace(withdrawn=tuple(sorted(gone))) if gone else self
 
 
 def instruction_topic(truck: str, prefix: str = PREFIX) -> str:
@@ -51,4 +59,5 @@ def instruction_topic(truck: str, prefix: str = PREFIX) -> str:
 
 def instruction_message(instruction: Instruction, prefix: str = PREFIX) -> tuple[str, bytes]:
     """To be published retained, at QoS 1. An empty payload clears it once a visit has left."""
-    return instruction_topic(instruction.truck, prefix), json.dumps(instruction.to_data()).encode()
+    data = instruction.replace(withdrawn=None).to_data()
+    return instruction_topic(instruction.truck, prefix), json.dumps(data).encode()

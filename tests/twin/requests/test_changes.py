@@ -1,9 +1,12 @@
 """Work that changes while it is under way."""
 
+import json
+
 import pytest
 
 from tests.twin.rig import Rig, discharge, load
 from yardtwin.feed.events import GateIn, Lift, Position, Tick
+from yardtwin.feed.instructions import Instruction, instruction_message
 from yardtwin.terminal import InputError
 from yardtwin.twin import commands as c
 from yardtwin.twin.errors import ConflictError
@@ -161,6 +164,16 @@ def test_a_withdrawn_job_comes_back_to_its_truck_only_with_a_lift():
         assert rig.state.jobs["a"].truck is None
     rig.feed(Lift(200, "Q1", "ACT1", False, "a"))
     assert (rig.tasks("ACT1"), rig.told["ACT1"].withdrawn) == (["a"], None)
+
+
+def test_a_withdrawal_reaches_mqtt_in_the_first_releases_fields_and_can_be_read_from_them():
+    rig = promised()
+    rig.drive(5, "ACT1", "a")
+    before = rig.told["ACT1"]
+    rig.send(c.CancelJob, job="a", force=True)
+    payload = instruction_message(rig.told["ACT1"])[1]
+    assert json.loads(payload).keys() == {"version", "truck", "sequence", "time_s", "tasks", "route", "degraded"}
+    assert Instruction.model_validate_json(payload).after(before).withdrawn == rig.told["ACT1"].withdrawn == ("a",)
 
 
 def test_a_containers_next_move_may_have_the_same_name_and_no_move_is_made_twice(tmp_path):
