@@ -88,6 +88,12 @@ def test_a_sequence_without_a_queue_runs_across_kinds_unless_it_repeats(imported
     assert "".join(job.container for job in scenario.jobs) == order
 
 
+def test_a_discharge_that_ends_just_after_a_load_left_the_quay_before_it(imported):
+    header = "Unit Nbr,POW,Time Completed,Move Kind,From Position,To Position"
+    rows = "a,Q,26-Mar-02 0610,LOAD,Y-T-A1.01.A.1,V-S-010101", "b,Q,26-Mar-02 0611,DSCH,V-S-010101,Y-T-A1.01.A.1"
+    assert [job.container for job in imported("\n".join([header, *rows]))[0].jobs] == ["b", "a"]
+
+
 FORMS = {
     "semicolons and a title": lambda text: "Move History\n\n" + text.replace(",", ";") + "Total;12\n",
     "utf-16 with tabs": lambda text: text.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),

@@ -48,12 +48,16 @@ class FreeFlow:
         ways = ((gate, self.drive_s("external", gate, block)) for gate in self.gates_in)
         return min((self.service_s[gate] + drive_s for gate, drive_s in ways if drive_s), default=0)
 
+    def carry_s(self, move: Move) -> float:
+        """From the end of a job's first lift to the end of its second."""
+        return self.drive_s("internal", move.source, move.target) + self.service_s[move.target]
+
     def began_s(self, move: Move) -> float | None:
         """When a job's first lift began, had nothing held it up."""
         if (time_s := move.time_s) is None:
             return None
         if move.fetched_s is None:
-            time_s -= self.drive_s("internal", move.source, move.target) + self.service_s[move.target]
+            time_s -= self.carry_s(move)
         return time_s - self.service_s[move.source]
 
     def arrived_s(self, call: Call) -> float | None:
@@ -110,7 +114,7 @@ def berths_s(moves: Sequence[Move], flow: FreeFlow) -> dict[str, float]:
 
 def period_of(moves: Sequence[Move], layout: Scenario, flow: FreeFlow, origin_s: float | None = None) -> Period:
     """The layout with these moves as its work. Without `origin_s`, second 0 is the minute in which the work begins."""
-    pairs, calls, berths = jobs_of(moves), calls_of(moves), berths_s(moves, flow)
+    pairs, calls, berths = jobs_of(moves, flow.carry_s), calls_of(moves), berths_s(moves, flow)
     releases = [berths.get(move.ship) if move.ship else flow.began_s(move) for move, _ in pairs]
     arrivals = [flow.arrived_s(call) for call in calls]
     known = [time_s for time_s in (*releases, *arrivals) if time_s is not None]

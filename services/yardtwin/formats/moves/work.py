@@ -2,13 +2,15 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
 from yardtwin.formats.importing.ids import usable_id
 from yardtwin.formats.moves.reading import Move
 from yardtwin.terminal import Job, Scenario, Truck, Visit
+
+Carry = Callable[[Move], float]
 
 _FEW_UNTIMED = 0.1
 _ONE_VISIT_S = 2 * 3600
@@ -46,8 +48,11 @@ class _Names:
         return name
 
 
-def jobs_of(moves: Sequence[Move]) -> list[tuple[Move, Job]]:
-    """Each quay crane's jobs follow each other. A job keeps its id from list to list, whatever its drop-off."""
+def jobs_of(moves: Sequence[Move], carry_s: Carry = lambda _: 0) -> list[tuple[Move, Job]]:
+    """Each quay crane's jobs follow each other. A job keeps its id from list to list, whatever its drop-off.
+
+    `carry_s` is how long before its end in the yard a discharge left the quay, for where only that end is known.
+    """
     by_crane: dict[str, list[Move]] = defaultdict(list)
     for move in moves:
         if not move.is_at_gate:
@@ -55,7 +60,7 @@ def jobs_of(moves: Sequence[Move]) -> list[tuple[Move, Job]]:
     names, ranked = _Names(), []
     for crane, own in by_crane.items():
         ahead, reached_s = None, -math.inf
-        for turn, move in enumerate(_in_work_order(own) if crane else sorted(own, key=_time_s)):
+        for turn, move in enumerate(_in_work_order(own, carry_s) if crane else sorted(own, key=_time_s)):
             job = Job(
                 id=names.new(move.id or _job_name(move)),
                 pickup=move.source,
@@ -86,30 +91,35 @@ def quay_time_s(move: Move) -> float | None:
     return move.fetched_s if move.kind == "discharge" else move.completed_s
 
 
-def _in_work_order(moves: list[Move]) -> list[Move]:
+def _in_work_order(moves: list[Move], carry_s: Carry) -> list[Move]:
     """As the crane really lifted them, or else by queue and sequence, or else by what times there are."""
     unlifted = sum(quay_time_s(move) is None for move in moves)
     if unlifted <= _FEW_UNTIMED * len(moves) or all(move.sequence is None for move in moves):
-        return _by_time(moves)
+        return _by_time(moves, carry_s)
     queues: dict[tuple[str, str], list[Move]] = defaultdict(list)
     for move in moves:
         queues[move.ship, move.queue].append(move)
     begun = sorted(queues.values(), key=lambda q: min((m.time_s for m in q if m.time_s is not None), default=math.inf))
-    return [move for queue in begun for move in _by_sequence(queue)]
+    return [move for queue in begun for move in _by_sequence(queue, carry_s)]
 
 
-def _by_time(moves: list[Move]) -> list[Move]:
-    times_s = [quay_time_s(move) or move.time_s for move in moves]
+def _by_time(moves: list[Move], carry_s: Carry) -> list[Move]:
+    def lifted_s(move: Move) -> float | None:
+        if move.kind == "discharge" and move.fetched_s is None and move.time_s is not None:
+            return move.time_s - carry_s(move)
+        return quay_time_s(move) or move.time_s
+
+    times_s = [lifted_s(move) for move in moves]
     if None in times_s:
         return _sorted_by(moves, times_s)
-    return sorted(moves, key=lambda move: (quay_time_s(move) or move.time_s, move.sequence or 0))
+    return sorted(moves, key=lambda move: (lifted_s(move), move.sequence or 0))
 
 
-def _by_sequence(moves: list[Move]) -> list[Move]:
+def _by_sequence(moves: list[Move], carry_s: Carry) -> list[Move]:
     """Numbers that come twice belong to several queues that the table does not name, so they give no order."""
     numbers = [move.sequence for move in moves if move.sequence is not None]
     if not moves[0].queue and len(set(numbers)) < len(numbers):
-        return _by_time(moves)
+        return _by_time(moves, carry_s)
     return _sorted_by(moves, [move.sequence for move in moves])
 
 
