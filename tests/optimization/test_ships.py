@@ -12,7 +12,7 @@ from yardtwin.optimization.settings import Settings
 from yardtwin.optimization.space import Space
 from yardtwin.simulation import Model, advance, run_model
 from yardtwin.simulation.batch import PlanBatch
-from yardtwin.terminal import Ship
+from yardtwin.terminal import Chance, Ship
 from yardtwin.terminal.building.shifts import shift_scenario
 from yardtwin.terminal.checks.trace import trace_faults
 from yardtwin.terminal.front import Figures, pick
@@ -106,3 +106,14 @@ def test_the_bound_and_the_exact_model_wait_for_the_ship(ends, makespan_s):
     jobs = [{"id": name, "ship": "A", **ends} for name in "JK"]
     scenario = shuttle(trucks=2, jobs=jobs, quay_s=20, ships=[{"id": "A", "berth_s": 200}])
     assert lower_bound_s(Model(scenario)) == solve(scenario).makespan_s == simulate(scenario).makespan_s == makespan_s
+
+
+def test_a_short_search_of_a_shift_beats_every_rule_and_keeps_to_what_it_is_allowed():
+    scenario = shift_scenario(5, hours=2, rows=2, columns=3, trucks=12, ships=3).replace(chance=Chance())
+    front = optimize(scenario, evaluations=30, workers=1)
+    assert front.front[0].makespan_s < min(rule.makespan_s for rule in front.rules.values())
+    assert simulate(scenario, front.front[0].plan).makespan_s == front.front[0].makespan_s
+    last = scenario.jobs[-1].id
+    bound = optimize(scenario, evaluations=30, workers=1, pins={last: "T3"}, start_delays=False, vary_rules=False)
+    for plan in (point.plan for point in bound.front):
+        assert (last in plan.jobs["T3"], plan.not_before_s, plan.allocation, plan.dispatch) == (True, {}, None, None)

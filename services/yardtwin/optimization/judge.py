@@ -105,6 +105,11 @@ class Judge:
         self._count(1)
         return np.mean([first, *others], axis=0).round(3), world
 
+    def count_run(self) -> None:
+        """For a run on one seed that was made elsewhere. It takes a whole plan's share of the budget."""
+        self.plans_left -= 1
+        self.evaluations += 1
+
     def _draw(self, plans: PlanBatch, seed: int) -> Scored:
         scores = self.evaluator.evaluate(plans, seed)
         figures = np.stack([scores.makespan_s, scores.mean_wait_s, scores.mean_turn_s], axis=1)

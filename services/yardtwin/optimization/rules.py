@@ -11,13 +11,22 @@ from yardtwin.optimization.space import Lists, Space
 from yardtwin.simulation.batch import PlanBatch
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.outcome import mean_s
+from yardtwin.simulation.run import follow
 from yardtwin.simulation.shared import world as w
+from yardtwin.terminal import Plan
 from yardtwin.terminal.rules import Dispatch
 
 
-def run_rule(space: Space, rule: Dispatch, seed: int, log_rows: int = 0) -> tuple[list[float], w.World]:
-    """The figures of a run by an online rule, infinite if it locks up, and how it ended."""
+def run_rule(
+    space: Space, rule: Dispatch, seed: int, log_rows: int = 0, first: Plan | None = None
+) -> tuple[list[float], w.World]:
+    """The figures of a run by an online rule, infinite if it locks up, and how it ended.
+
+    The rule gives out the jobs that `first` does not list.
+    """
     _, world = space.model.new_world(seed, log_rows)
+    if first:
+        follow(world, space.model.encode_lists(first), rule)
     world.plan.dispatch = number_of(rule)
     loop.run(world, loop.new_traffic(world), NEVER)
     visits = world.visits

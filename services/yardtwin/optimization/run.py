@@ -7,13 +7,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from yardtwin.optimization import best, paper, rules
+from yardtwin.optimization import best, paper, rules, window
 from yardtwin.optimization.archive import TURN, Archive, Floats, as_figures
 from yardtwin.optimization.bounds import lower_bound_s
 from yardtwin.optimization.judge import Judge, Scored, Spent
+from yardtwin.optimization.repair import adopt
 from yardtwin.optimization.space import Space
 from yardtwin.simulation import run_model
-from yardtwin.simulation.batch import Evaluator, PlanBatch
+from yardtwin.simulation.batch import AT_THE_GATE, Evaluator, PlanBatch
 from yardtwin.terminal import YardtwinError
 from yardtwin.terminal.front import LIMITED_FROM, TURN_ALLOWANCE, DispatchRule, Front, StopCause, pick
 from yardtwin.terminal.rules import Dispatch
@@ -22,6 +23,10 @@ MOST_POINTS = 40
 _MOST_REDRAWN = 12
 _BASELINES = 3
 _ONLINE_RULES: tuple[Dispatch, ...] = ("pooled", "nearest", "gangs")
+_WINDOW_SHARE = 0.65
+_WINDOW_EFFORT = 0.2
+"""The window planner's budget for each plan of the search's and each job. It grows as a simulation's cost does."""
+_PLANS_AFTER_A_WINDOW = 6
 _PROGRESS_EVERY_S = 0.1
 _LOG_ROWS_A_TRIP = 200
 _MOST_LOG_ROWS = 2_000_000
@@ -106,7 +111,7 @@ class Run:
         if others:
             self._score(others)
         if self.is_shift and self.has_baselines:
-            self._try_online_rules()
+            self._open_a_shift()
         plans, scores = zip(*self.known, strict=True)
         best.search(judge, PlanBatch.join(plans), Scored.join(scores), rng)
 
@@ -129,16 +134,52 @@ class Run:
         batch = PlanBatch.join(plans)
         self.known.append((batch, self.judge.score(batch)))
 
-    def _try_online_rules(self) -> None:
+    def _open_a_shift(self) -> None:
+        """The strongest rule is a safe start, and the window planner's plan is the one to spend time on."""
+        first, *others = _ONLINE_RULES
+        self._try_online_rule(first)
+        if len(self.space.open_jobs):
+            self._try_window_plan()
+        for rule in others:
+            self._try_online_rule(rule)
+
+    def _try_online_rule(self, rule: Dispatch) -> None:
         judge = self.judge
-        for rule in _ONLINE_RULES:
-            # One run now, and one on the fresh draws.
-            if judge.plans_left - judge.held_back < 2:
-                return
+        # One run now, and one on the fresh draws.
+        if judge.plans_left - judge.held_back >= 2:
             judge.room()
             self.rules[rule], world = judge.rule(rule, self._log_rows)
             judge.held_back += self.settings.draws > 1
             self._score(rules.driven_plans(self.space, world))
+
+    def _try_window_plan(self) -> None:
+        space, judge, settings = self.space, self.judge, self.settings
+        judge.room()
+        seconds = settings.seconds and min(
+            _WINDOW_SHARE * settings.seconds, judge.time_left_s - _PLANS_AFTER_A_WINDOW * judge.plan_s
+        )
+        if (seconds is not None and seconds <= 0) or judge.plans_left - judge.held_back < _PLANS_AFTER_A_WINDOW:
+            return
+        effort = settings.evaluations and min(
+            10**9, math.ceil(judge.plans_left * len(space.open_jobs) * _WINDOW_EFFORT)
+        )
+        pins = {job: truck for job, truck in settings.pins.items() if space.job_index[job] in space.open_jobs}
+        plan = window.starting_plan(
+            space.model, settings.goal == "ships", judge.seeds[0], seconds, effort, pins, judge.stop.is_set
+        )
+        judge.count_run()
+        if plan.dispatch:
+            judge.count_run()
+            plans = rules.driven_plans(
+                space, rules.run_rule(space, plan.dispatch, judge.seeds[0], self._log_rows, plan)[1]
+            )[::-1]
+        else:
+            plans = [adopt(space, plan)]
+        # The planner's time is spent, so its plan is tried whatever the clock says.
+        self._try(plans[0])
+        if settings.vary_rules:
+            at_the_gate = np.full_like(plans[0].blocks, AT_THE_GATE)
+            self._score([plans[0]._replace(blocks=at_the_gate, allocation=plans[0].allocation ^ 1)])
 
     def _more_baselines(self) -> list[PlanBatch]:
         """Returns what plain dispatch did, as a plan."""

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from functools import cache
 
+from yardtwin.optimization import window
 from yardtwin.optimization.repair import adopt
 from yardtwin.optimization.run import Run
 from yardtwin.optimization.settings import DEFAULT_SECONDS, Settings
@@ -85,6 +86,7 @@ def optimize(
 @cache
 def warm_up() -> None:
     """Load all compiled code, compiling it if need be, so that no search spends its budget on that."""
+    window.warm_up()
     settings = Settings(evaluations=30, workers=1)
     scenario = block_scenario(rows=1, columns=2, yard_cranes=2, quay_cranes=1, trucks=4, jobs=12, visits=20, minutes=5)
     model = Model(scenario, advance(scenario, 200).as_observed())
