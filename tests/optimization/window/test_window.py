@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+
+from tests.generated import generated
+from tests.small import small
+from yardtwin import InputError, Plan, simulate
+from yardtwin.optimization.window import MoreMoves, WindowSettings, plan_window, starting_plan
+from yardtwin.simulation import Model, advance
+from yardtwin.terminal.building.shifts import shift_scenario
+from yardtwin.terminal.checks.plan import plan_faults
+from yardtwin.terminal.checks.trace import trace_faults
+
+QUICK = WindowSettings(evaluations=100)
+
+
+def two_ships(a=10, b=10, trucks=2, **ships):
+    """Each ship has a crane of its own, as far from the one block as the other's."""
+    jobs = [
+        {"id": f"{ship}{n}", "ship": ship, "pickup": crane, "dropoff": "Y", "after": f"{ship}{n - 1}" if n else None}
+        for ship, crane, count in (("A", "Q1", a), ("B", "Q2", b))
+        for n in range(count)
+    ]
+    cranes = {"Q1": {"slots": 1, "service_s": 100}, "Q2": {"slots": 1, "service_s": 100}, "Y": {"service_s": 60}}
+    table = [{"id": name, "berth_s": 0, **ships.get(name, {})} for name in "AB"]
+    return small("Q1 Y 100, Y Q1 100, Q2 Y 100, Y Q2 100", cranes, ["Y"] * trucks, jobs=jobs, ships=table)
+
+
+def first_ships(scenario, snapshot=None, **settings):
+    plan = plan_window(Model(scenario, snapshot), QUICK.replace(**settings)).plan
+    return "".join(sorted(jobs[0][0] for jobs in plan.jobs.values()))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_window_is_a_sound_plan_on_awkward_terminals(seed):
+    scenario = generated(seed, load=1 + seed % 3, chance=seed % 2)
+    snapshot = advance(scenario, 20 * (seed % 7)) if not scenario.arrivals else None
+    found = plan_window(Model(scenario, snapshot), WindowSettings(evaluations=20))
+    assert list(plan_faults(found.plan, scenario, snapshot)) == []
+    whole = starting_plan(Model(scenario), for_ships=False, seed=seed, evaluations=50)
+    assert list(trace_faults(simulate(scenario, whole, seed=seed), scenario)) == []
+
+
+def test_a_budget_of_evaluations_is_repeatable_and_a_plan_for_the_shift_beats_the_pooled_rule():
+    shift = shift_scenario(9, hours=2, rows=2, columns=4, yard_cranes=8, quay_cranes=5, trucks=14, jobs=140, ships=3)
+    plans = [starting_plan(Model(shift), True, evaluations=3000) for _ in range(2)]
+    assert plans[0] == plans[1]
+    assert simulate(shift, plans[0]).ship_time_s < 0.97 * simulate(shift, dispatch="pooled").ship_time_s
+
+
+def test_scarce_trucks_go_to_the_ship_that_gains_most():
+    assert first_ships(two_ships(a=30, b=12)) == "BB"
+    assert first_ships(two_ships(a=30, b=12, A={"weight": 6})) == "AA"
+    assert first_ships(two_ships(a=20, b=14, A={"due_s": 3000})) == "AA"
+
+
+def test_work_beyond_the_scenario_counts():
+    more = (MoreMoves(ship="B", crane="Q2", moves=500),)
+    assert first_ships(two_ships(a=30, b=12), more_moves=more) == "AA"
+
+
+def test_no_ship_starves():
+    scenario = two_ships(a=150, b=60)
+    plan = starting_plan(Model(scenario), True, evaluations=2000)
+    stops = [stop for stops in simulate(scenario, plan).trucks.values() for stop in stops if stop.node == "Q1"]
+    assert np.diff(sorted([0, *(stop.enter_s for stop in stops)])).max() < 2700
+
+
+def test_pins_and_promises_hold_and_a_stale_plan_does_no_harm():
+    stale = Plan(jobs={"T1": ("gone", "A3", "A1"), "T9": ("A0",)})
+    settings = QUICK.replace(pins={"B1": "T1"}, promised={"T2": "A0"})
+    jobs = plan_window(Model(two_ships(3, 3)), settings, stale).plan.jobs
+    assert (jobs["T2"][0], "B1" in jobs["T1"], len({*jobs["T1"], *jobs["T2"]})) == ("A0", True, 6)
+    with pytest.raises(InputError, match="unknown open job 'Z'"):
+        plan_window(Model(two_ships()), QUICK.replace(pins={"Z": "T1"}))
