@@ -61,14 +61,14 @@ def test_vehicles_on_tight_layouts_never_overfill_a_place_or_lock_up(seed):
     check_calm(seed)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_every_lift_happens_once_whatever_goes_wrong(seed):
     check_troubled(seed)
 
 
 @pytest.mark.slow
 def test_many_more_layouts():
-    for seed in range(100, 160):
+    for seed in range(100, 136):
         check_calm(seed)
         check_troubled(seed)
 

@@ -37,7 +37,7 @@ class Steering:
         ways = [v.memory.way for v in vehicles if v.memory.way.granted and v.stood_s and v.stood_s <= since_s]
         held = (node for way in ways for node in way.nodes[way.left : way.granted])
         self.closed = frozenset(map(self._roads.entry_of, closed))
-        self._blocked = self.closed.union(filter(self._traffic.is_full, held))
+        self._blocked = self.closed | {node for node in held if self._traffic.is_full(node)}
 
     def wanted(self, vehicle: Vehicle, duty: Duty) -> Action | None:
         """What it should do next, whether or not its turn has come."""
