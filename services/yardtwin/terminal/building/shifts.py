@@ -62,7 +62,9 @@ def shift_scenario(seed: int = 0, **sizes: Any) -> Scenario:
     scenario = with_shift(Scenario(terminal=block_terminal(blocks, seed)), shift, seed)
     refuse(scenario_faults(scenario))
     work = f"{len(scenario.ships)} ships, {len(scenario.jobs):,} jobs, {len(scenario.fleet)} internal trucks"
-    return scenario.replace(name=f"{shift.hours:g} hours on {blocks.rows}x{blocks.columns} blocks: {work}")
+    return scenario.replace(
+        name=f"{shift.hours:g} hour{'s' * (shift.hours != 1)} on {blocks.rows}x{blocks.columns} blocks: {work}"
+    )
 
 
 def with_shift(scenario: Scenario, shift: Shift, seed: int = 0) -> Scenario:
