@@ -66,7 +66,7 @@ def test_nobody_gets_in_without_their_own_password(log_in, user, password_of):
 
 def test_passwords_differ_are_private_and_are_never_replaced(tmp_path):
     first = make_passwords(tmp_path / "secrets")
-    assert len(set(first.values())) == 5
+    assert len(set(first.values())) == len(first) == 7
     assert min(map(len, first.values())) == 48
     assert (tmp_path / "secrets").stat().st_mode & 0o077 == 0
     assert make_passwords(tmp_path / "secrets") == first
