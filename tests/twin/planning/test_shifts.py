@@ -71,7 +71,7 @@ def test_a_window_has_no_more_in_it_when_the_backlog_is_ten_times_as_long():
     sizes = []
     for jobs in (300, 3000):
         rig = started(shift_scenario(3, hours=jobs // 50, jobs=jobs, **SIZES), search_evaluations=1, draws=2)
-        chosen = rig.twin.planner.queues.select(1500, ())
+        chosen = rig.twin.planner.queues.select(1440, ())
         sizes.append(len(chosen.jobs))
         taken = sum(live.truck is not None for live in rig.state.jobs.values())
         assert len(chosen.jobs) + sum(row.moves for row in chosen.more_moves) + taken == jobs

@@ -9,6 +9,10 @@ from yardtwin.optimization.window.moves import below, change, insert
 from yardtwin.optimization.window.running import run
 from yardtwin.optimization.window.tables import MOST_JOBS_A_TRUCK, Draft, Window
 
+_FILLED, _LATEST_LIFT = 0.8, 1.3
+"""Shares of the window: a truck that is free before the first gets a job, if its crane takes it before the second."""
+_PATIENCE_MS = 600_000
+
 
 @compiled
 def begin(window: Window, lists: Ints) -> float:
@@ -63,7 +67,7 @@ def _complete(window: Window) -> None:
         for other in range(len(runs)):
             runs[other].time_ms = FAR_MS if runs[other].job != NONE else runs[other].time_ms
             t = other if runs[other].time_ms < runs[t].time_ms else t
-        if runs[t].time_ms >= window.horizon_ms * window.tuning[9]:
+        if runs[t].time_ms >= window.horizon_ms * _FILLED:
             return
         best, best_rate, best_ms, best_start_ms = NONE, 0.0, 0, 0
         for q in range(len(window.queues) if draft.counts[t] < MOST_JOBS_A_TRUCK else 0):
@@ -71,7 +75,7 @@ def _complete(window: Window) -> None:
             if j < window.queues[q].end and _may_take(window, t, j):
                 start_ms, end_ms = _rough_times(window, t, j)
                 rate = (window.jobs[j].work_ms + window.jobs[j].prize_ms) / (1 + end_ms - runs[t].time_ms)
-                if start_ms < window.horizon_ms * 1.3 and (best == NONE or rate > best_rate):
+                if start_ms < window.horizon_ms * _LATEST_LIFT and (best == NONE or rate > best_rate):
                     best, best_rate, best_ms, best_start_ms = j, rate, end_ms, start_ms
         if best == NONE:
             runs[t].time_ms = FAR_MS
@@ -161,6 +165,6 @@ def read_lists(window: Window, lists: Ints, waits_ms: Ints) -> None:
         for k in range(MOST_JOBS_A_TRUCK):
             lists[t, k], waits_ms[t, k] = NONE, 0
             if k < draft.counts[t]:
-                spare_ms = window.marks[draft.lists[t, k]].waited_ms - int(window.tuning[10])
+                spare_ms = window.marks[draft.lists[t, k]].waited_ms - _PATIENCE_MS
                 lists[t, k] = window.jobs[draft.lists[t, k]].job
                 waits_ms[t, k] = draft.free_ms[t, k] + spare_ms if spare_ms > 0 else 0

@@ -10,6 +10,10 @@ from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.dispatch import observe
 from yardtwin.simulation.shared.world import World, node_ahead, to_go_ms
 
+_TRAFFIC = 1.02
+"""Driving among other trucks, over driving alone."""
+_DELIVERY_MS = 200_000
+"""What a delivery before it puts off a booked truck's collection, roughly."""
 FAR_MS = 1 << 28
 """Beyond any window, and small enough that sums of it fit a draft's tables."""
 
@@ -48,7 +52,7 @@ def _fill_sites(window: Window, world: World) -> None:
             window.first_slots_ms[s, slot] = down_ms if down_ms else -FAR_MS
         for row in range(len(window.drive_ms)):
             source = sites[row] if row < len(sites) else board.trucks[row - len(sites)].node
-            window.drive_ms[row, s] = min(int(drive_ms(board.backlog, source, sites[s]) * window.tuning[0]), FAR_MS)
+            window.drive_ms[row, s] = min(int(drive_ms(board.backlog, source, sites[s]) * _TRAFFIC), FAR_MS)
 
 
 @inlined
@@ -63,7 +67,7 @@ def _occupy(window: Window, site: int, until_ms: int) -> None:
 
 @inlined
 def _fill_calls(window: Window, world: World, known_visits: int) -> None:
-    fleet, inside, yards = len(world.work.homes), 0, 0
+    fleet = len(world.work.homes)
     window.call_count = 0
     for t in range(fleet, len(world.trucks)):
         truck = world.trucks[t]
@@ -71,18 +75,10 @@ def _fill_calls(window: Window, world: World, known_visits: int) -> None:
             visit = world.work.visits[t - fleet]
             if visit.collect != NONE and len(world.work.gates_in):
                 way_ms = to_go_ms(world, EXTERNAL, world.work.gates_in[0], visit.collect)
-                way_ms += 200_000 * (visit.first_block < visit.end_block)
+                way_ms += _DELIVERY_MS * (visit.first_block < visit.end_block)
                 add_call(window, world.ways.site[visit.collect], _from_now(world, visit.arrival_ms + way_ms))
         elif truck.activity < w.EXPECTED:
-            inside += 1
             _follow_visit(window, world, t)
-    for s in range(len(window.sites)):
-        yards += not window.sites[s].is_quay and window.sites[s].busy_ms > 0
-    for s in range(len(window.sites)):
-        site = window.sites[s]
-        if not site.is_quay:
-            load = min(0.5, window.tuning[1] * inside / 550_000 / max(1, yards) * site.busy_ms / site.slots)
-            site.busy_ms = int(site.busy_ms / (1 - load))
 
 
 @inlined

@@ -16,16 +16,17 @@ def below(window: Window, count: int) -> int:
 
 @inlined
 def change(window: Window) -> bool:
+    """One move at random, more often of an early job than of a late one."""
     q = below(window, len(window.queues))
     queue, given, kind = window.queues[q], window.kept.given[q], below(window, 100)
     if kind < 6:
         return queue.first + given < queue.end and _add(window, q)
     if not given:
         return False
-    j = queue.first + min(below(window, given), below(window, given + int(window.tuning[6])))
+    j = queue.first + min(below(window, given), below(window, given + 2))
     if kind < 10:
         return _drop(window, j)
-    if kind < 10 + window.tuning[7]:
+    if kind < 35:
         return _change_queue(window, j)
     t, k = divmod(window.kept.places[j], MOST_JOBS_A_TRUCK)
     other, at = _rival(window, j, window.kept.free_ms[t, k], t)
@@ -44,7 +45,7 @@ def change(window: Window) -> bool:
 def _rival(window: Window, j: int, free_ms: int, t: int) -> tuple[int, int]:
     """Of a few places in other trucks' lists, the one that suits the job best in time and distance."""
     kept, best, best_at, best_ms = window.kept, NONE, 0, 0
-    for _ in range(1 + below(window, int(window.tuning[8]) + len(window.trucks) // 8)):
+    for _ in range(1 + below(window, 6 + len(window.trucks) // 8)):
         other = below(window, len(window.trucks))
         for at in range(kept.counts[other] + 1 if other != t else 0):
             miss_ms = (

@@ -14,7 +14,7 @@ from yardtwin.optimization.window.filling import fill
 from yardtwin.optimization.window.running import set_tolls
 from yardtwin.optimization.window.settings import WindowSettings
 from yardtwin.optimization.window.tables import MOST_JOBS_A_TRUCK, new_window
-from yardtwin.optimization.window.worths import P, Worths
+from yardtwin.optimization.window.worths import Worths
 from yardtwin.simulation import Model
 from yardtwin.terminal import Fault, Plan
 from yardtwin.terminal.checks.plan import settled_jobs
@@ -22,12 +22,17 @@ from yardtwin.terminal.checks.references import unknown
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.ships import ships_of
 
-WINDOW_S = 1500
+WINDOW_S = 1440
 DRAFTS_AN_EVALUATION = 8
 """A budget is counted in simulations of the whole terminal, each of which takes longer than this many drafts."""
 MOST_DRAFTS_A_TRUCK = 1500
 """More than this finds nothing more."""
-_STAGES = 8
+_STAGES, _HEATS_MS = 8, (9000.0, 1000.0)
+_BLUR_MS, _BLUR_A_CV_MS = 18_000, 210_000
+"""How far from a queue a truck must be to count as clear of it: more, the more that handling varies."""
+_HAULIER_WEIGHT, _TOLL = 50, 4
+"""At the default trade-off these leave turn times where the rules have them."""
+_TOLL_AT_MS, _TOLL_STEP_MS, _TOLL_SAMPLES = 150_000, 90_000, 2
 
 
 class WindowPlanner:
@@ -49,9 +54,9 @@ class WindowPlanner:
             take(world.board, self._jobs[job])
         self._count_more_moves(settings)
         self.window = window = new_window(world)
-        window.horizon_ms, window.luck = int(P["H"]), settings.seed
-        window.blur_ms = int(P["blur"] * (0.25 + 3 * min(scenario.chance.handling_cv, 0.5)))
-        window.haulier_weight = int(P["extw"] * self._hauliers_over_ships / 3)
+        window.horizon_ms, window.luck = 1000 * WINDOW_S, settings.seed
+        window.blur_ms = int(_BLUR_MS + _BLUR_A_CV_MS * min(scenario.chance.handling_cv, 0.5))
+        window.haulier_weight = int(_HAULIER_WEIGHT * self._leaning**2)
         lifted_ms = [to_ms(model.snapshot.ship_lifts_s.get(ship, 0)) for ship in self.ships]
         self.worths = Worths(world, for_ships, np.array([*lifted_ms, world.now_ms], np.int64))
         self.lists, self.waits_ms = (ints((len(self._trucks), MOST_JOBS_A_TRUCK), NONE) for _ in range(2))
@@ -70,7 +75,7 @@ class WindowPlanner:
         if assess:
             self.worths.assess()
         self.worths.price(window)
-        worth, heats_ms = begin(window, self.lists), np.linspace(P["heat"], P["heat1"], _STAGES + 1)
+        worth, heats_ms = begin(window, self.lists), np.linspace(*_HEATS_MS, _STAGES + 1)
         steps = max(1, drafts // _STAGES)
         if until_s < np.inf:
             began_s, sample = time.perf_counter(), min(steps, 25)
@@ -87,14 +92,15 @@ class WindowPlanner:
 
     def tolls_ms(self) -> Ints:
         """By node, in a haulier's time, for the plan that was searched last."""
-        set_tolls(self.window, 150_000, 90_000, 2)
+        set_tolls(self.window, _TOLL_AT_MS, _TOLL_STEP_MS, _TOLL_SAMPLES)
         tolls_ms = ints(len(self.model.graph.node_ids))
-        tolls_ms[self.world.ways.sites] = self.window.sites["toll_ms"] * P["toll"] * 3 / self._hauliers_over_ships
+        tolls_ms[self.world.ways.sites] = self.window.sites["toll_ms"] * _TOLL / self._leaning
         return tolls_ms
 
     @property
-    def _hauliers_over_ships(self) -> float:
-        return float(np.clip(self._trade_off / max(1e-3, 1 - self._trade_off), 0.1, 100))
+    def _leaning(self) -> float:
+        """How far the trade-off favours the hauliers: 1 at the default."""
+        return float(np.clip(self._trade_off / max(1e-3, 1 - self._trade_off) / 3, 0.25, 20))
 
     def _count_more_moves(self, settings: WindowSettings) -> None:
         backlog, ships = self.model.backlog, [*self.ships, None]

@@ -11,6 +11,8 @@ from yardtwin.optimization.window.filling import FAR_MS, add_call
 from yardtwin.optimization.window.tables import MOST_JOBS_A_TRUCK, MOST_SLOTS, Window
 from yardtwin.simulation.kernel.agenda import next_due, schedule
 
+_PRIZE_LEAD_MS = 350_000
+"""A ship's prize fades so much later, since a load reaches the quay only at the end of its job."""
 STUCK = 1e7
 """The cost of each job in a list that cannot be done."""
 
@@ -119,14 +121,14 @@ def _lift(window: Window, t: int) -> float:
         window.ready[window.ready_count] = mark.waiter
         window.ready_count += 1
         mark.waiter = window.runs[mark.waiter].next_waiter
-    worth = job.prize_ms * _nearness(window, start_ms - window.tuning[3]) if mark.lifts == job.key else 0.0
+    worth = job.prize_ms * _nearness(window, start_ms - _PRIZE_LEAD_MS) if mark.lifts == job.key else 0.0
     mark.lifts += 1
     if mark.lifts == 1:
         mark.start_ms = start_ms
         state.time_ms += window.drive_ms[site, _stop(window, t)]
         return worth
     state.job = NONE
-    return worth + job.work_ms * _nearness(window, state.time_ms - job.work_ms * window.tuning[4])
+    return worth + job.work_ms * _nearness(window, state.time_ms - job.work_ms / 2)
 
 
 @inlined
@@ -144,9 +146,7 @@ def _serve(window: Window, site: int, arrival_ms: int) -> int:
         return max(arrival_ms, window.first_slots_ms[site, 0])
     near_ms = max(0, window.blur_ms - abs(arrival_ms - slots_ms[earliest]))
     start_ms = max(arrival_ms, slots_ms[earliest]) + int(near_ms * (near_ms * (0.25 / window.blur_ms)))
-    slots_ms[earliest] = start_ms + (
-        fixed.busy_ms if start_ms > window.tuning[5] else min(fixed.busy_ms, fixed.service_ms)
-    )
+    slots_ms[earliest] = start_ms + fixed.busy_ms
     return start_ms
 
 

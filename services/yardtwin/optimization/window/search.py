@@ -28,7 +28,7 @@ def plan_window(
     for_ships: bool = True,
     stop: Callable[[], bool] = lambda: False,
 ) -> WindowPlan:
-    """The next 25 minutes in detail, with the rest left to the pooled rule; or all the work, if the settings say so.
+    """The next 24 minutes in detail, with the rest left to the pooled rule; or all the work, if the settings say so.
 
     It aims at weighted ship time with the penalty on lateness, or without `for_ships` at the end of the last job.
     """

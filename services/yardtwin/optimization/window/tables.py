@@ -1,4 +1,4 @@
-"""The next half hour as small tables. Times count from now, and places are the sites of `Ways`."""
+"""The window as small tables. Times count from now, and places are the sites of `Ways`."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,8 +12,6 @@ MOST_JOBS_A_TRUCK = 7
 MOST_JOBS_A_QUEUE = 32
 MOST_SLOTS = 4
 MOST_CALLS = 4096
-TUNING = np.zeros(32)
-TUNING[:11] = 1.02, 0.3, 0, 200e3, 0.5, 150e3, 2, 25, 6, 0.8, 300e3
 
 
 class Draft(Bundle):
@@ -63,7 +61,6 @@ class Window(Bundle):
     best: Draft
     haulier_weight: int
     """What a second of an external truck's wait counts, in thousandths of a second of an internal truck."""
-    tuning: NDArray[np.float64]
 
 
 def new_window(world: World) -> Window:
@@ -97,7 +94,6 @@ def new_window(world: World) -> Window:
         kept=_draft(trucks, queues, jobs),
         best=_draft(trucks, queues, jobs),
         haulier_weight=0,
-        tuning=TUNING,
     )
 
 

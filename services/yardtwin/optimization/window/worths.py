@@ -13,26 +13,17 @@ from yardtwin.optimization.window.tables import Window
 from yardtwin.simulation.shared.world import EXPECTED, World
 
 Floats = NDArray[np.float64]
-P = dict(  # noqa: C408
-    H=1500e3,
-    blur=100e3,
-    heat=15e3,
-    heat1=1e3,
-    buffer=0.25,
-    cap=2.0,
-    bal=0.1,
-    balcap=30,
-    soft=4,
-    empty=170e3,
-    duals=0.0,
-    eps=60e3,
-    fl=1.1,
-    toll=0.5,
-    extw=100,
-    lead=600,
-    low=0.5,
-    yardu=0.7,
-)
+# Fitted on generated terminals other than those that benchmarks/terminals.py proves on.
+_USUAL_EMPTY_MS = 170_000
+_BUFFER = 0.25
+"""Trucks that wait at a crane to keep it going, on the scale of a queue's length."""
+_LEAST_RATIO, _MOST_RATIO = 0.5, 2.3
+"""Bounds on a ship's worth, over the price of a truck."""
+_URGENT_MOVES = 8
+_BALANCE, _MOST_MOVES_BEHIND = 0.2, 30
+_USABLE_YARD = 0.65
+_SOON_S = 600.0
+_TURN_MS = 600_000
 AGEING_S = 86_400
 """A ship's weight doubles in this time at the berth, so that no stream of smaller ships keeps it there for ever."""
 MOST_IDLE_MS = 1_800_000
@@ -47,7 +38,7 @@ class Worths:
         jobs, service_ms = backlog.jobs, backlog.nodes["service_ms"]
         dropoffs = np.where(jobs["dropoff"] == NONE, world.work.homes[0], jobs["dropoff"])
         loaded_ms = np.minimum(backlog.to_go_ms[backlog.site[dropoffs], jobs["pickup"]], 3_600_000)
-        self._work_ms = service_ms[jobs["pickup"]] + loaded_ms + service_ms[dropoffs] + P["empty"]
+        self._work_ms = service_ms[jobs["pickup"]] + loaded_ms + service_ms[dropoffs] + _USUAL_EMPTY_MS
         self._stint_work_ms = np.bincount(jobs["stint"], self._work_ms) / backlog.stints["moves"]
         self._cycle_ms = np.maximum(backlog.nodes["cycle_ms"][backlog.queues["crane"][backlog.stints["queue"]]], 1000)
         ends = np.unique([jobs["pickup"], dropoffs])
@@ -62,7 +53,7 @@ class Worths:
         """Share the fleet among the ships afresh. The board must be up to date."""
         ships, fleet = (
             self._ships,
-            float(max(1, (self._world.board.trucks["out_ms"] <= self._world.now_ms + 600_000).sum())),
+            float(max(1, (self._world.board.trucks["out_ms"] <= self._world.now_ms + 1000 * _SOON_S).sum())),
         )
         fleet = min(fleet, self._trucks_the_yard_can_serve())
         self._describe_ships()
@@ -75,13 +66,13 @@ class Worths:
         )
         last_counts, best = 0.0 if self._for_ships else 50.0, np.inf
         for worths in (least_work_first, self._worths.copy()):
-            if (cost := shares.search_worths(ships, worths, fleet, P["buffer"], last_counts)) < best - 1:
+            if (cost := shares.search_worths(ships, worths, fleet, _BUFFER, last_counts)) < best - 1:
                 best, self._worths, self.finish_s = cost, worths, ships[:, shares.FINISH_S].copy()
         ships[:, shares.LEFT_S] = ships[:, shares.LONGEST_S]
-        price = shares.share_out(ships, self._worths, fleet, P["buffer"], float(P["lead"]))
-        working = (ships[:, shares.LONGEST_S] > 0) & (ships[:, shares.BERTH_S] <= P["lead"])
-        price = max(price, self._worths[working].max(initial=0) / (1 + P["cap"]))
-        self._ratios = np.clip(self._worths / price, P["low"], 1 + P["cap"])
+        price = shares.share_out(ships, self._worths, fleet, _BUFFER, _SOON_S)
+        working = (ships[:, shares.LONGEST_S] > 0) & (ships[:, shares.BERTH_S] <= _SOON_S)
+        price = max(price, self._worths[working].max(initial=0) / _MOST_RATIO)
+        self._ratios = np.clip(self._worths / price, _LEAST_RATIO, _MOST_RATIO)
 
     def price(self, window: Window) -> None:
         """Within a ship the prize goes to the cranes with most left to do, as the ship leaves when the last is done."""
@@ -89,13 +80,15 @@ class Worths:
         ship, count, crane_ms = backlog.stints["ship"], len(backlog.ships), left * self._cycle_ms
         longest_ms = np.zeros(count)
         np.maximum.at(longest_ms, ship, crane_ms)
-        urgency = np.exp((crane_ms - longest_ms[ship]) / self._cycle_ms / P["soft"]) * (left > 0)
+        urgency = np.exp((crane_ms - longest_ms[ship]) / self._cycle_ms / _URGENT_MOVES) * (left > 0)
         share = urgency * _per(np.bincount(ship, crane_ms, count), longest_ms * np.bincount(ship, urgency, count))[ship]
         usual_ms = _per(np.bincount(ship, crane_ms**2, count), np.bincount(ship, crane_ms, count))[ship]
-        behind_ms = np.clip(crane_ms - usual_ms, -P["balcap"] * self._cycle_ms, P["balcap"] * self._cycle_ms)
-        ratio = np.where(self._is_starving()[ship], 2 + P["cap"], self._ratios[ship])
-        prize_ms = np.where(ratio > 1, share, 1) * (ratio - 1) * self._stint_work_ms + P["bal"] * behind_ms
-        jobs["work_ms"] = work_ms = self._work_ms[jobs["job"]] + P["duals"] * _extra_empty_ms(window)
+        behind_ms = np.clip(
+            crane_ms - usual_ms, -_MOST_MOVES_BEHIND * self._cycle_ms, _MOST_MOVES_BEHIND * self._cycle_ms
+        )
+        ratio = np.where(self._is_starving()[ship], _MOST_RATIO + 1, self._ratios[ship])
+        prize_ms = np.where(ratio > 1, share, 1) * (ratio - 1) * self._stint_work_ms + _BALANCE * behind_ms
+        jobs["work_ms"] = work_ms = self._work_ms[jobs["job"]]
         jobs["prize_ms"] = np.maximum(prize_ms[backlog.jobs["stint"][jobs["job"]]], -0.7 * work_ms)
 
     def _trucks_the_yard_can_serve(self) -> float:
@@ -106,7 +99,7 @@ class Worths:
             return np.inf
         inside = (world.trucks["activity"][len(world.work.homes) :] < EXPECTED).sum()
         capacity = (1 / cycles_ms).sum()
-        return max(1, P["yardu"] * max(capacity - inside / 600_000, 0.3 * capacity) * self._work_ms.mean())
+        return max(1, _USABLE_YARD * max(capacity - inside / _TURN_MS, 0.3 * capacity) * self._work_ms.mean())
 
     def _ships_ahead(self) -> Ints:
         """For each ship, one that has a crane before it. The earlier must berth first, so that there is no circle."""
@@ -134,7 +127,7 @@ class Worths:
         longest_s = np.zeros(count)
         np.maximum.at(longest_s, ship, left * self._cycle_ms / 1000)
         ships[:, shares.LONGEST_S] = longest_s
-        ships[:, shares.TRUCKS] = P["fl"] * _per(np.bincount(ship, left * self._stint_work_ms / 1000, count), longest_s)
+        ships[:, shares.TRUCKS] = _per(np.bincount(ship, left * self._stint_work_ms / 1000, count), longest_s)
         ships[:, shares.CRANES] = _per(np.bincount(ship, left * self._cycle_ms / 1000, count), longest_s)
         ships[:, shares.BERTH_S] = berth_s = (backlog.ships["berth_ms"] - now_ms) / 1000
         is_due = (backlog.ships["due_ms"] != NONE) & self._for_ships
@@ -152,18 +145,3 @@ class Worths:
 
 def _per(amount: NDArray[Any], unit: NDArray[Any]) -> Floats:
     return amount / np.maximum(unit, 1e-9)
-
-
-def _extra_empty_ms(window: Window) -> Floats:
-    """How much more empty driving than others each job causes, whoever does it: the duals of matching all drop-offs
-    with all pickups, smoothed (Sinkhorn's iteration). Without it a window would put off the work that lies far away.
-    """
-    jobs, sites = window.jobs[: window.job_count], len(window.sites)
-    dropoffs = np.where(jobs["dropoff"] == NONE, window.trucks["home"][0], jobs["dropoff"])
-    leaving, coming = (np.bincount(ends, minlength=sites) + 1e-3 for ends in (dropoffs, jobs["pickup"]))
-    closeness, into = np.exp(-np.minimum(window.drive_ms[:sites], 2e6) / P["eps"]), np.ones(sites)
-    for _ in range(12):
-        out_of = 1 / (closeness @ (into * coming))
-        into = 1 / ((out_of * leaving) @ closeness)
-    extra_ms = P["eps"] * np.log(out_of[dropoffs] * into[jobs["pickup"]])
-    return np.clip(extra_ms - extra_ms.sum() / max(1, len(jobs)), -P["empty"], 2 * P["empty"])

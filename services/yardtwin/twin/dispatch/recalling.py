@@ -11,8 +11,8 @@ from yardtwin.twin.state.terminal import LiveJob, TerminalState
 from yardtwin.twin.state.trucks import InternalTruck
 
 _TOO_EARLY_S = 600
-_PASSED_OVER_S = 240
-"""A job may go out shortly before the one that it follows. After this long its truck would be waiting for it."""
+_PASSED_OVER_S, _STANDING_S = 900, 180
+"""A plan may send a truck with far to go before the one that it follows, but not so long before, or to stand so long."""
 _UNPLANNED_S = 40
 _SPARE_S = 60
 
@@ -52,7 +52,8 @@ class Recalls:
                 return "its release or its ship has been put back"
         elif ahead_open_since_s is not None and (open_s := state.now_s - ahead_open_since_s) > _UNPLANNED_S:
             others = (jobs for name, jobs in state.plan.jobs.items() if name != truck.id)
-            if open_s > _PASSED_OVER_S or not any(job.after in jobs for jobs in others):
+            stands = truck.reached_s is not None and min(open_s, state.now_s - truck.reached_s) > _STANDING_S
+            if stands or open_s > _PASSED_OVER_S or not any(job.after in jobs for jobs in others):
                 return f"it follows {job.after}, which no truck has"
         return None
 

@@ -17,6 +17,7 @@ _WHOLE_JOBS_A_TRUCK, _WHOLE_JOBS = 6, 100
 _SAMPLES = 4
 """Jobs of each later ship at a crane, which tell a planner what its work is like."""
 _MOST_SHIPS = 24
+_LEAST_CYCLE_S = 45
 _MOST_JOBS_A_CRANE = 1000
 
 
@@ -68,7 +69,7 @@ class WorkQueues:
         for crane, all_stints in self._stints.items():
             node, stints = self._nodes[crane], {ship: all_stints[ship] for ship in all_stints if ship in near}
             cycle_s = node.service_s / (node.slots or math.inf)
-            count = int(min(_MOST_JOBS_A_CRANE, max(least, 4 + ahead_s / max(cycle_s, 45))))
+            count = int(min(_MOST_JOBS_A_CRANE, max(least, 4 + ahead_s / max(cycle_s, _LEAST_CYCLE_S))))
             first = heapq.merge(*(self._open(stint, without) for stint in stints.values()), key=lambda entry: entry[0])
             chosen = dict(islice(first, count))
             for ship, stint in stints.items():
