@@ -12,7 +12,7 @@ from yardtwin.twin.state.trucks import InternalTruck
 
 _TOO_EARLY_S = 600
 _PASSED_OVER_S, _STANDING_S = 900, 180
-"""A plan may send a truck with far to go before the one that it follows, but not so long before, or to stand so long."""
+"""A plan may send a truck with far to go before the one it follows, but not so long before, or to stand so long."""
 _UNPLANNED_S = 40
 _SPARE_S = 60
 
