@@ -24,17 +24,35 @@ def expected(release):
     return read(release / "expected/journal.json")
 
 
-def test_the_twin_holds_what_it_held_before_it_stopped(twin, expected):
-    assert_kept(expected["holdings"], twin.holdings_at_start)
-    assert twin.holdings_at_start["trucks"].keys() == expected["holdings"]["trucks"].keys()
+@pytest.fixture
+def held(expected):
+    """The jobs that a release had planned for a crane that is down. Today they wait outside the plan."""
+    down = {row["subject"][0] for row in expected["holdings"]["outages"] if row["kind"] == "crane_down"}
+    return {job["id"] for job in expected["holdings"]["jobs"] if job["status"] == "planned" and job["pickup"] in down}
 
 
-def test_rows_are_written_back_as_they_were_read(twin, release):
+def test_the_twin_holds_what_it_held_before_it_stopped(twin, expected, held):
+    holdings = expected["holdings"]
+    holdings["tally"]["jobs_unplanned"] += len(held)
+    for truck in holdings["trucks"].values():
+        truck["planned_jobs"] = [job for job in truck["planned_jobs"] if job not in held]
+    for job in holdings["jobs"]:
+        if job["id"] in held:
+            job.update(status="unplanned", held=f"the crane {job['pickup']} is down")
+            del job["truck"]
+    assert_kept(holdings, twin.holdings_at_start)
+    assert twin.holdings_at_start["trucks"].keys() == holdings["trucks"].keys()
+
+
+def test_rows_are_written_back_as_they_were_read(twin, release, held):
     """This covers what the API does not show. A field that was renamed would silently get its default."""
     pinned = release / "stored/journal.sqlite"
     if journal.version(twin.backup_at_start) > journal.version(pinned):
         pytest.skip("a migration may lay the rows out anew")
-    assert_kept(journal.items(pinned), journal.items(twin.backup_at_start))
+    items = journal.items(pinned)
+    lists = {truck: [job for job in jobs if job not in held] for truck, jobs in items["part plan"]["jobs"].items()}
+    items["part plan"]["jobs"] = {truck: jobs for truck, jobs in lists.items() if jobs}
+    assert_kept(items, journal.items(twin.backup_at_start))
 
 
 def test_the_history_is_kept(twin, release):
