@@ -9,6 +9,7 @@ from tests.rpc.serving import eventually, running
 from yardtwin import load
 from yardtwin.clients import OptimizationClient, RoutingClient, SimulationClient
 from yardtwin.optimization.service import OptimizationService
+from yardtwin.optimization.window import WindowSettings
 from yardtwin.routing.service import RoutingService
 from yardtwin.rpc.client import SentModel
 from yardtwin.rpc.errors import Code, ServiceError
@@ -42,6 +43,7 @@ def test_work_past_a_limit_is_refused_with_its_name(address):
             "engine: 40 ": lambda: sim.simulate(scenario, engine="simpy"),
             "plans: 2,147,483,647 ": lambda: sim.connection.call("EvaluatePacked", *many),
             "settings.seconds: 6 ": lambda: search.optimize(scenario, seconds=6),
+            "settings.seconds: 7 ": lambda: search.plan_window(scenario, WindowSettings(seconds=7)),
             "settings.draws: 1,000 ": lambda: search.optimize(random, seconds=1, draws=1000),
             "start_from: ": lambda: search.optimize(scenario, seconds=1, start_from=[Plan(jobs={})] * 101),
         }

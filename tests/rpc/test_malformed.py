@@ -60,6 +60,9 @@ def valid_requests(seed):
         "OptimizationService/Optimize": optimization_pb2.OptimizeRequest(
             model=model, settings={"evaluations": 8, "seconds": 0.1}, start_from=[sent_plan]
         ),
+        "OptimizationService/PlanWindow": optimization_pb2.PlanWindowRequest(
+            model=model, settings={"evaluations": 8, "seconds": 0.1}, start_from=sent_plan
+        ),
     }
 
 

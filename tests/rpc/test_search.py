@@ -13,12 +13,14 @@ from yardtwin.clients import OptimizationClient, SimulationClient
 from yardtwin.optimization import optimize
 from yardtwin.optimization.search_evaluator import SearchEvaluator
 from yardtwin.optimization.service import OptimizationService
+from yardtwin.optimization.window import MoreMoves, WindowSettings, plan_window
 from yardtwin.rpc.client import SentModel
 from yardtwin.rpc.errors import ServiceError
 from yardtwin.rpc.process import ServiceProcess
 from yardtwin.rpc.settings import Limits
-from yardtwin.simulation import advance
+from yardtwin.simulation import Model, advance
 from yardtwin.terminal import InputError
+from yardtwin.terminal.building.shifts import shift_scenario
 from yardtwin.v1 import optimization_pb2
 
 ENDLESS = 10**11
@@ -49,6 +51,25 @@ def test_a_warm_search_gives_the_front_of_the_library(client, seed, method, draw
     front = client.optimize(scenario, on_progress=told.append, **options)
     assert timeless(front) == timeless(optimize(scenario, **options))
     assert all(earlier.stopped_by is None for earlier in told)
+
+
+@pytest.mark.parametrize("to_the_end", [False, True])
+def test_a_window_is_planned_as_the_library_plans_it(client, to_the_end):
+    sizes = {"rows": 2, "columns": 2, "yard_cranes": 3, "quay_cranes": 2, "cranes_per_ship": 1, "ships": 2}
+    shift = shift_scenario(1, hours=1, trucks=5, jobs=30, visits=10, **sizes)
+    snapshot, truck = advance(shift, 200), shift.fleet[-1].id
+    model = Model(shift, snapshot)
+    start = plan_window(model, WindowSettings(evaluations=5)).plan
+    pinned = next(jobs[0] for name, jobs in start.jobs.items() if jobs and name != truck)
+    more = MoreMoves(ship=shift.ships[0].id, crane=shift.terminal.ids_of("quay_crane")[0], moves=40)
+    settings = WindowSettings(
+        evaluations=40, seed=3, trade_off=0, pins={pinned: truck}, more_moves=(more,), to_the_end=to_the_end
+    )
+    found = client.plan_window(shift, settings, snapshot=snapshot, start=start)
+    assert timeless(found) == timeless(plan_window(model, settings, start))
+    assert pinned in found.plan.jobs[truck]
+    with pytest.raises(InputError, match="unknown open job 'Z'"):
+        client.plan_window(shift, settings.replace(pins={"Z": truck}))
 
 
 def test_fronts_get_better_until_the_search_is_stopped(served, client):
