@@ -138,3 +138,14 @@ def test_replay_reports_forecast_error_and_gain(shadowed, tmp_path):
     assert found["gain"]["with_twin"]["finish_s"]["mid_s"] < found["gain"]["plain_dispatch"]["finish_s"]["mid_s"]
     assert found["forecast_errors"][0]["count"] > 0
     assert found["feed"] == {"received": recorder.count}
+    assert found["gain"]["rule"] == "plain"
+
+
+def test_replay_names_the_rule_that_the_gain_is_against(shadowed, tmp_path):
+    scenario, _, messages, _ = shadowed
+    formats.write_json(tmp_path / "scenario.json", scenario.to_data())
+    with Recorder(tmp_path / "feed.gz") as recorder:
+        recorder.write(message for message in messages if message.received_s < 30)
+    flags = "--evaluations", 20, "--terminal-rule", "nearest"
+    said = run_cli("replay", tmp_path / "scenario.json", tmp_path / "feed.gz", *flags).stdout
+    assert ("Dispatch by the nearest rule" in said, "plain" in said.lower()) == (True, False)

@@ -13,6 +13,7 @@ from yardtwin.cli.common.broker_options import FeedFile, read_feed_settings
 from yardtwin.cli.common.inputs import Reader, ScenarioName, reads_files
 from yardtwin.rpc.settings import bad_setting
 from yardtwin.terminal import Fault, InputError
+from yardtwin.terminal.rules import Dispatch
 from yardtwin.twin.settings import TwinSettings
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ def replay(
     trade_off: Annotated[
         float, typer.Option(metavar="X", help="0 counts only the finishing time, 1 only the external trucks.")
     ] = TwinSettings.trade_off,
+    terminal_rule: Annotated[
+        Dispatch | None, typer.Option(help="The terminal's own dispatch. Default: the one that fits.")
+    ] = None,
     no_learning: Annotated[bool, typer.Option("--no-learning", help="Forecast with the layout's times.")] = False,
     seed: Annotated[int, typer.Option(metavar="N", help="The seed of searches and forecasts.")] = 0,
     journal: Annotated[Path | None, typer.Option(metavar="FILE", help="A new file for every decision.")] = None,
@@ -43,6 +47,7 @@ def replay(
         trade_off=trade_off,
         no_learning=no_learning,
         seed=seed,
+        terminal_rule=terminal_rule,
     )
     scenario, feed = reader.scenario(source), read_feed_settings(feed_file)[1]
     if journal and journal.exists():
@@ -96,11 +101,15 @@ def _lines(found: "Replay") -> Iterator[str]:
 
 
 def _gain_lines(gain: "Gain") -> Iterator[str]:
-    yield f"{f'Simulated from {gain.time_s:,.0f} s':<26}{'Last job ends':>28}{'Mean turn time':>24}"
-    for name, prospect in (("Plain dispatch", gain.plain_dispatch), ("The twin's first plan", gain.with_twin)):
-        yield f"{name:<26}{_range(prospect.finish_s):>28}{_range(prospect.mean_turn_s):>24}"
+    from yardtwin.report.wording import dispatch_name
+
+    yield f"{f'Simulated from {gain.time_s:,.0f} s':<28}{'Last job ends':>28}{'Mean turn time':>24}"
+    for name, prospect in ((dispatch_name(gain.rule), gain.plain_dispatch), ("The twin's first plan", gain.with_twin)):
+        yield f"{name:<28}{_range(prospect.finish_s):>28}{_range(prospect.mean_turn_s):>24}"
     means = f"{gain.mean_finish_gain_s:,.0f} s of finishing time and {gain.mean_turn_gain_s:,.0f} s of turn time"
     yield f"Taking over after any of {gain.forecasts:,} searches would on average have saved {means}."
+    if gain.last_rule != gain.rule:
+        yield f"By the end, the {gain.last_rule} rule fitted the terminal best. --terminal-rule names one throughout."
 
 
 def _range(figure: "Range | None") -> str:

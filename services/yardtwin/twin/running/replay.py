@@ -30,9 +30,11 @@ class ForecastError(Record):
 
 
 class Gain(Record):
-    """The twin's plan against plain dispatch, both simulated from what had really happened by then.
+    """The twin's plan against the terminal's dispatch, both simulated from what had really happened by then.
 
-    The first two are as of the first plan, at `time_s`. The means are over `forecasts`, one after each search.
+    The prospects are as of the first plan, at `time_s`. `plain_dispatch` is the terminal's, whichever its `rule`.
+    The means are over `forecasts`, one after each search. The twin may have recognized another rule by then, and
+    `last_rule` is the one that it ended with.
     """
 
     time_s: float
@@ -41,6 +43,8 @@ class Gain(Record):
     forecasts: int
     mean_finish_gain_s: float
     mean_turn_gain_s: float
+    rule: str = "plain"
+    last_rule: str = "plain"
 
 
 class Replay(Record):
@@ -107,27 +111,32 @@ def _one_second(feed: Feed, messages: Iterator[Message]) -> Iterator[Message]:
 class _Gains:
     def __init__(self) -> None:
         self._last: Forecast | None = None
-        self._pairs: list[tuple[float, Prospect, Prospect]] = []
+        self._pairs: list[tuple[Prospect, Prospect]] = []
+        self._first_s, self._rules = 0.0, list[str]()
 
     def add(self, forecast: Forecast | None, reviewed_s: float) -> None:
         """Only a fresh plan counts: the terminal does not follow the twin, so a plan soon stops fitting."""
         if forecast and forecast is not self._last and forecast.with_twin and abs(forecast.time_s - reviewed_s) < 1:
-            self._pairs.append((forecast.time_s, forecast.prospect, forecast.with_twin))
+            self._first_s = self._first_s if self._pairs else forecast.time_s
+            self._pairs.append((forecast.prospect, forecast.with_twin))
+            self._rules.append(str(forecast.rule))
         self._last = forecast
 
     def result(self) -> Gain | None:
         if not self._pairs:
             return None
-        time_s, plain, with_twin = self._pairs[0]
+        own, with_twin = self._pairs[0]
         return Gain(
-            time_s=time_s,
-            plain_dispatch=plain,
+            time_s=self._first_s,
+            plain_dispatch=own,
             with_twin=with_twin,
             forecasts=len(self._pairs),
             mean_finish_gain_s=self._mean("finish_s"),
             mean_turn_gain_s=self._mean("mean_turn_s"),
+            rule=self._rules[0],
+            last_rule=self._rules[-1],
         )
 
     def _mean(self, figure: str) -> float:
-        ranges = ((getattr(plain, figure), getattr(twin, figure)) for _, plain, twin in self._pairs)
-        return round(fmean([plain.mid_s - twin.mid_s for plain, twin in ranges if plain and twin] or [0]), 1)
+        ranges = ((getattr(own, figure), getattr(twin, figure)) for own, twin in self._pairs)
+        return round(fmean([own.mid_s - twin.mid_s for own, twin in ranges if own and twin] or [0]), 1)
