@@ -1,0 +1,53 @@
+"""Runs in which it is plain what holds the quay crane back."""
+
+import pytest
+
+from tests.small import jobs, small, visits
+from yardtwin.report.spells import spells_of
+from yardtwin.simulation import simulate
+from yardtwin.twin.state.layout import Layout
+from yardtwin.twin.views import JobView
+from yardtwin.web.supervising.idle_time import Situation, by_cause, chief_blame, crane_times
+
+LANES = "Q A 20 9, A Y 20 9, Y B 20 9, B Q 20 9, A C 150 9, C Y 150 9, I A 10, B O 10"
+
+
+def spent_s(trucks, yard_s=10, release_s=0, disruptions=(), **tables):
+    nodes = {"Q": {"service_s": 60, "slots": 1}, "Y": {"service_s": yard_s, "slots": 1}}
+    work = jobs(*[{"pickup": "Q", "dropoff": "Y", "ship": "S", "release_s": release_s}] * 8)
+    scenario = small(LANES, nodes, ["Q"] * trucks, jobs=work, disruptions=disruptions, **tables)
+    spells = spells_of(scenario, simulate(scenario))
+    known = {job["id"]: JobView(**job, status="planned") for job in work}
+    outages = {(d.crane,) if d.crane else (d.source, d.target): d.end_s for d in scenario.disruptions}
+    own = {truck.id: spells[truck.id] for truck in scenario.fleet}
+    return crane_times(Layout(scenario), own, Situation(0, known, {"S": 0}, outages))["S"]["Q"].spent_s
+
+
+def test_one_truck_leaves_the_crane_idle_for_each_of_its_rounds():
+    assert by_cause(spent_s(1)) == {"lifting": 8 * 60, "trucks": 7 * (80 + 10)}
+
+
+def test_with_trucks_enough_the_crane_sets_the_pace():
+    assert by_cause(spent_s(3)) == {"lifting": 8 * 60}
+
+
+@pytest.mark.parametrize(
+    ("trouble", "blame"),
+    [
+        ({"yard_s": 40, "visits": visits(*range(0, 600, 40))}, ("block", ("Y",))),
+        ({"disruptions": [{"kind": "crane_down", "crane": "Y", "start_s": 0, "end_s": 600}]}, ("block", ("Y",))),
+        ({"disruptions": [{"kind": "crane_down", "crane": "Q", "start_s": 0, "end_s": 600}]}, ("crane", ("Q",))),
+        (
+            {"disruptions": [{"kind": "lane_closed", "from": "A", "to": "Y", "start_s": 0, "end_s": 9000}]},
+            ("lane", ("A", "Y")),
+        ),
+        (
+            {"disruptions": [{"kind": "lane_closed", "from": "B", "to": "Q", "start_s": 0, "end_s": 600}]},
+            ("lane", ("B", "Q")),
+        ),
+        ({"release_s": 500}, ("release", ())),
+    ],
+    ids=["a queue", "a dead block", "a dead crane", "a detour", "no way round", "no work"],
+)
+def test_the_same_trucks_are_not_blamed_when_something_else_holds_them_up(trouble, blame):
+    assert chief_blame(spent_s(3, **trouble)) == blame
