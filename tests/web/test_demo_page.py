@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from tests.browser import browser, page  # noqa: F401
 from tests.support import example_data
 
+pytestmark = pytest.mark.slow
 TRUCK = "<img src=x onerror=alert(1)>&amp;"
 CRANE = "</td><b>CY"
 MARKS = """async () => {
@@ -93,5 +94,5 @@ def test_a_what_if_answers_and_the_trade_off_is_applied(room):
 
     room.locator("#weight").press("End")
     expect(room.locator("#weight-note")).to_contain_text(re.compile(r"Not applied \(0.\d\d is in force\): 1.00"))
-    room.get_by_role("button", name="Apply").click()
+    room.get_by_role("button", name="Apply", exact=True).click()
     expect(room.locator("#weight-note")).to_contain_text("In force: 1.00")

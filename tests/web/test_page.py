@@ -9,24 +9,13 @@ from playwright.sync_api import expect
 
 from tests.brokers import Mosquitto, eventually
 from tests.browser import browser, page  # noqa: F401
-from tests.web.site import PASSWORD, live_twin, page_of, password_file
+from tests.web.site import PASSWORD, live_twin, on_map, page_of, password_file, point_at
 from yardtwin.feed.connection import Connection
 from yardtwin.feed.settings import BrokerSettings
 from yardtwin.twin.commands import GateIn, GateOut, SetCrane, SetLane
 
+pytestmark = pytest.mark.slow
 expect.set_options(timeout=60_000)
-
-
-def on_map(tab, expression):
-    return tab.evaluate(
-        f"async () => {{ const {{ map }} = await import('./static/room/main.js'); return {expression} }}"
-    )
-
-
-def point_at(tab, expression):
-    (x, y), box = on_map(tab, expression), tab.locator("#map").bounding_box()
-    tab.mouse.move(box["x"] + x, box["y"] + y)
-    return box["x"] + x, box["y"] + y
 
 
 @pytest.fixture

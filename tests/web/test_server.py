@@ -11,11 +11,11 @@ import trustme
 
 from tests.brokers import eventually
 from tests.web.site import PASSWORD, ask, live_twin, page_of, password_file
+from yardtwin.rpc import http_server
 from yardtwin.terminal import YardtwinError
 from yardtwin.twin.planning.what_if import Question
-from yardtwin.web import server
 
-READS = ["/api/terminal", "/api/state", "/api/outlook", "/api/gantt", "/api/truck?id=T1"]
+READS = ["/api/terminal", "/api/state", "/api/outlook", "/api/gantt", "/api/truck?id=T1", "/api/jobs", "/api/me"]
 
 
 @pytest.fixture(scope="module")
@@ -121,7 +121,7 @@ def test_the_history_of_forecasts_is_kept_without_a_viewer(url):
 
 
 def test_connections_are_bounded(twin, monkeypatch):
-    monkeypatch.setattr(server, "_IDLE_S", 600)
+    monkeypatch.setattr(http_server, "_IDLE_S", 600)
     with page_of(twin, web_max_connections=10) as url:
         with ExitStack() as links:
             for _ in range(10):
@@ -132,7 +132,7 @@ def test_connections_are_bounded(twin, monkeypatch):
 
 @pytest.mark.parametrize("sent", [b"", b"GET / HTTP/1.1\r\nHo"])
 def test_a_connection_that_never_finishes_asking_is_dropped(twin, monkeypatch, sent):
-    monkeypatch.setattr(server, "_IDLE_S", 0.2)
+    monkeypatch.setattr(http_server, "_IDLE_S", 0.2)
     with (
         page_of(twin) as url,
         socket.create_connection(("127.0.0.1", urlsplit(url).port), timeout=60) as link,

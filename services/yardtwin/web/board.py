@@ -2,6 +2,7 @@
 
 import hashlib
 from collections import deque
+from collections.abc import Iterable
 from importlib.metadata import version
 from statistics import fmean
 from typing import NamedTuple
@@ -11,17 +12,30 @@ from pydantic_core import to_json
 from yardtwin.report.positions import map_data
 from yardtwin.report.sections import truck_rows
 from yardtwin.report.spells import spells_of
-from yardtwin.terminal import Chance, Visit
 from yardtwin.terminal.front import pick
 from yardtwin.twin import views
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.web.exchange import Data, encoded
+from yardtwin.web.supervising.watch import Watch, as_driven
 
 _FORECASTS_KEPT = 480
 _DECISIONS_SHOWN = 200
 _GANTT_S = 3600
 _TRADE_OFF_STEPS = 100
-_ON_THE_MAP = {"id", "truck_class", "node", "coming_from", "progress", "activity", "stage", "stop", "job", "stale"}
+_ON_THE_MAP = {
+    "id",
+    "truck_class",
+    "node",
+    "coming_from",
+    "progress",
+    "activity",
+    "stage",
+    "stop",
+    "job",
+    "stale",
+    "no_work",
+}
+_JOBS_FOUND = 30
 
 
 class Frame(NamedTuple):
@@ -32,8 +46,8 @@ class Frame(NamedTuple):
 
 
 class Board:
-    def __init__(self, twin: LiveTwin) -> None:
-        self._twin = twin
+    def __init__(self, twin: LiveTwin, watch: Watch) -> None:
+        self._twin, self._watch = twin, watch
         fixed = twin.scenario.terminal, twin.scenario.name, twin.scenario.start, twin.settings.shadow
         self._edition = hashlib.sha256(to_json([*fixed, twin.settings.objective, version("yardtwin")])).hexdigest()[:16]
         self._history: deque[Data] = deque(maxlen=_FORECASTS_KEPT)
@@ -52,6 +66,7 @@ class Board:
             "name": scenario.name,
             "start": written,
             "objective": self._twin.settings.objective,
+            "has_journal": self._twin.journal.path is not None,
             "map": layout,
         }
 
@@ -87,9 +102,10 @@ class Board:
 
     def outlook(self) -> Data:
         forecast, front = self._twin.forecast(), self._twin.front()
-        return {
+        state, jobs = self._twin.state(), self._twin.jobs()
+        return self._watch.outlook(state, jobs, forecast) | {
             "forecast": forecast and summary_of(forecast),
-            "cranes_with_work": sorted(self._cranes_with_work()),
+            "cranes_with_work": sorted(_cranes_with_work(state, jobs)),
             "history": list(self._history),
             "front": front and dict(front) | {"picks": self._picks(front)},
             "accuracy": self._twin.accuracy(),
@@ -98,34 +114,19 @@ class Board:
 
     def gantt(self) -> Data:
         """The next hour of the forecast's run without chance. Its bars count from `origin_s`."""
-        forecast, scenario = self._twin.forecast(), self._twin.scenario
+        forecast = self._twin.forecast()
         if forecast is None or forecast.trace is None:
             return {}
-        trace, fleet = forecast.trace, {truck.id for truck in scenario.fleet}
-        start_s = forecast.time_s - forecast.origin_s
+        trace, start_s = forecast.trace, forecast.time_s - forecast.origin_s
         trucks = {
             name: stops for name, stops in trace.trucks.items() if stops and stops[0].enter_s < start_s + _GANTT_S
         }
-        visits = [Visit.model_construct(id=n, arrival_s=s[0].enter_s) for n, s in trucks.items() if n not in fleet]
-        # The forecast drives at the learned times. Against the layout's, slower driving would look like waiting.
-        slower = max(1, self._twin.accuracy().factors.get("arc", 1))
-        arcs = tuple(arc.replace(travel_s=arc.travel_s * slower) for arc in scenario.terminal.arcs)
-        run = scenario.replace(
-            terminal=scenario.terminal.replace(arcs=arcs), visits=tuple(visits), disruptions=(), chance=Chance()
-        )
+        run = as_driven(self._twin, self._twin.state(), trace.replace(trucks=trucks))
         end_s = min(start_s + _GANTT_S, max((stops[-1].leave_s for stops in trucks.values()), default=start_s))
         rows = truck_rows(run, spells_of(run, trace.replace(trucks=trucks)))
         for row in (row for own in rows.values() for row in own):
             row["bars"] = [bar for bar in row["bars"] if bar[1] < end_s]
         return {"origin_s": forecast.origin_s, "start_s": start_s, "end_s": end_s, "rows": rows}
-
-    def _cranes_with_work(self) -> set[str]:
-        """Those with a job that is released and has yet to pass them. A crane without one is idle, not waiting."""
-        now_s, jobs = self._twin.status().time_s, self._twin.jobs()
-        due = [job for job in jobs if job.release_s <= now_s]
-        homes = {truck.id: truck.home for truck in self._twin.scenario.fleet}
-        dropoffs = {job.dropoff or homes.get(job.truck or "", "") for job in due}
-        return (dropoffs - {""}) | {job.pickup for job in due if job.status != "under_way"}
 
     def _picks(self, front: views.FrontView) -> list[int]:
         """The point that each trade-off from 0 to 1 prefers."""
@@ -133,8 +134,33 @@ class Board:
         return [pick(front.points, s / _TRADE_OFF_STEPS, self._twin.settings.objective, front.time_s) for s in steps]
 
 
+def _cranes_with_work(state: views.State, jobs: list[views.JobView]) -> set[str]:
+    """Those with a job that is released and has yet to pass them. A crane without one is idle, not waiting."""
+    now_s, homes = state.status.time_s, {truck.id: truck.home for truck in state.trucks}
+    expected = {ship.id for ship in state.ships if ship.berth_s > now_s}
+    due = [job for job in jobs if job.release_s <= now_s and job.ship not in expected]
+    dropoffs = {job.dropoff or homes.get(job.truck or "") or "" for job in due}
+    return (dropoffs - {""}) | {job.pickup for job in due if not job.loaded}
+
+
+def jobs_found(jobs: Iterable[views.JobView], text: str) -> Data:
+    """The first that have every word of `text` in their id or their description."""
+    words, found = text.casefold().split(), []
+    for job in jobs:
+        with_truck = job.truck and f"{'on' if job.loaded else 'for'} {job.truck}"
+        about = ", ".join(
+            filter(None, [f"{job.pickup} → {job.dropoff or 'home'}", job.ship, job.container, with_truck])
+        )
+        if all(word in f"{job.id} {about}".casefold() for word in words):
+            found.append({"id": job.id, "about": about})
+        if len(found) == _JOBS_FOUND:
+            break
+    return {"jobs": found}
+
+
 def summary_of(forecast: views.Forecast) -> Data:
     own = {name: getattr(forecast, name) for name in ("time_s", "draws", "prospect", "with_twin")}
     cranes = forecast.trace.quay_cranes if forecast.trace else {}
     waits_s = [crane.waited_s for crane in cranes.values() if crane.moves]
-    return own | {"quay_cranes": cranes, "quay_wait_s": fmean(waits_s) if waits_s else None}
+    ships = [{"id": name, "finish_s": ship.finish_s} for name, ship in forecast.ships.items()]
+    return own | {"ships": ships, "quay_cranes": cranes, "quay_wait_s": fmean(waits_s) if waits_s else None}

@@ -30,8 +30,8 @@ class _Credentials(Record):
 class Door:
     """Without a login, everybody is let in. A guarded endpoint finds `person` and `client` in `request.state`."""
 
-    def __init__(self, site: Site, cookie_name: str) -> None:
-        self._site, self._cookie_name = site, cookie_name
+    def __init__(self, site: Site) -> None:
+        self._site = site
         self._login = Login(site.password, role=site.password_role, users=site.users, session_key=site.session_key)
         self._checking = asyncio.Lock()
         folder = Path(__file__).parent / "pages"
@@ -85,7 +85,7 @@ class Door:
         if session := self._who(request)[1]:
             self._login.end(session)
         response = json_response({})
-        response.delete_cookie(self._cookie_name)
+        response.delete_cookie(_cookie_name(request))
         return response
 
     def _who(self, request: Request) -> tuple[Person | None, Session | None]:
@@ -94,7 +94,7 @@ class Door:
         if name := self._vouched_for(request):
             user = self._site.users.get(name) if self._site.users else None
             return Person(user.name, user.role) if user else Person(name, "view"), None
-        session = self._login.session_of(request.cookies.get(self._cookie_name, ""))
+        session = self._login.session_of(request.cookies.get(_cookie_name(request), ""))
         return session.person if session else None, session
 
     def _vouched_for(self, request: Request) -> str | None:
@@ -118,4 +118,9 @@ class Door:
     def _set_cookie(self, request: Request, response: Response, cookie: str) -> None:
         """Behind a proxy, only the page's own address shows that the browser came over TLS."""
         secure = "https" in (request.scope["scheme"], request.headers.get("referer", "").partition(":")[0])
-        response.set_cookie(self._cookie_name, cookie, SESSION_S, secure=secure, httponly=True, samesite="strict")
+        response.set_cookie(_cookie_name(request), cookie, SESSION_S, secure=secure, httponly=True, samesite="strict")
+
+
+def _cookie_name(request: Request) -> str:
+    """Browsers keep cookies by host alone, and a live and a shadow twin may share one."""
+    return f"yardtwin-{request.scope['server'][1]}"

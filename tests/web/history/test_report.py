@@ -75,6 +75,8 @@ def test_its_figures_are_those_of_the_trace(shift):
         ((BLOCK,), 130, 330),
         (("A", "B"), 400, 450),
     ]
+    block, needless_lane = (outage["ship_delay_s"] for outage in found["outages"])
+    assert block > 100 > abs(needless_lane)
     assert found["forecasts"][0]["count"] > 0
 
 

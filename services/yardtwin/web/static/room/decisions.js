@@ -10,6 +10,7 @@ const TITLES = {
   plan_kept: (number) => `Plan ${number} kept`,
   withdrawal: (job) => `${job} withdrawn`,
   inference: (subject) => `Inferred of ${subject}`,
+  work_list: (file) => `Work list ${file}`,
   degraded: (service) => `${sentence(service)} service`,
 };
 
@@ -25,7 +26,7 @@ export function decisionItem({ time_s, kind, subject, reason, degraded, shadow }
   );
 }
 
-export function showDecisions({ outlook: { decisions = [] } }) {
+export function showDecisions(decisions = []) {
   const [list, kinds] = [byId("decisions"), byId("decision-kind").value];
   // Somebody who has scrolled down is reading, and new lines would push the text away.
   if (byId("decisions-panel").hidden || list.scrollTop > 0) return;

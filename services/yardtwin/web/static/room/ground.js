@@ -29,9 +29,10 @@ const SHAPES = {
     [-1.35, 0],
   ],
 };
+const LONG_QUEUE = 4;
 
-/** `size` scales every mark. `tried` are the outages of the what-if being put together. */
-export function drawGround(context, view, terminal, size, tried) {
+/** `size` scales every mark. `tried` are the outages of the what-if being put together. `merged` leaves out detail. */
+export function drawGround(context, view, terminal, { size, tried, merged }) {
   const arcs = terminal.map.arcs;
   LEVELS.forEach((level, index) => {
     const own = arcs.filter((arc) => terminal.congestion(arc) === index);
@@ -49,7 +50,7 @@ export function drawGround(context, view, terminal, size, tried) {
   const labelled = [];
   for (const node of terminal.stops) {
     const [x, y] = view.at(node.at);
-    if (view.holds(x, y, 60)) drawStop(context, terminal, node, { x, y, radius: 6.5 * size, labelled });
+    if (view.holds(x, y, 60)) drawStop(context, terminal, node, { x, y, radius: 6.5 * size, labelled, merged });
   }
 }
 
@@ -81,7 +82,7 @@ function drawTried(context, view, terminal, { kind, subject }, size) {
   }
 }
 
-function drawStop(context, terminal, node, { x, y, radius, labelled }) {
+function drawStop(context, terminal, node, { x, y, radius, labelled, merged }) {
   const { handling, queued } = terminal.crane(node.id);
   const down = terminal.outage("crane_down", node.id);
   const colour = down ? COLOURS.down : handling ? COLOURS.ink : COLOURS.muted;
@@ -91,11 +92,13 @@ function drawStop(context, terminal, node, { x, y, radius, labelled }) {
   Object.assign(context, { fillStyle: down || handling ? colour : COLOURS.card, strokeStyle: colour, lineWidth: 1.5 });
   context.fill();
   context.stroke();
-  if (queued) plate(context, String(queued), x + radius * 1.35 + 11, y - 1, COLOURS.waiting);
+  if (queued >= (merged ? LONG_QUEUE : 1))
+    plate(context, String(queued), x + radius * 1.35 + 11, y - 1, COLOURS.waiting);
   setFont(context, 11, 600);
   const [text, top] = [shortened(node.id), y - radius * 1.4 - 9];
   const half = context.measureText(text).width / 2 + 3;
   if (down) return plate(context, `${text} down`, x, top - 1, COLOURS.down);
+  if (merged && node.kind === "yard_crane") return;
   if (labelled.some((other) => Math.abs(other.top - top) < 13 && Math.abs(other.x - x) < other.half + half)) return;
   labelled.push({ x, top, half });
   Object.assign(context, { strokeStyle: COLOURS.card, lineWidth: 3, lineJoin: "round", fillStyle: COLOURS.ink });

@@ -21,7 +21,7 @@ async function answerOf(request) {
   return body;
 }
 
-const get = (name, patience_ms = PATIENCE_MS) =>
+export const get = (name, patience_ms = PATIENCE_MS) =>
   answerOf(fetch(`api/${name}`, { signal: AbortSignal.timeout(patience_ms) }));
 
 export const post = (name, body) =>
@@ -32,6 +32,19 @@ export const post = (name, body) =>
       body: JSON.stringify(body),
     }),
   );
+
+/** Saves what the twin answers under the name that it gives. */
+export async function download(name) {
+  const response = await fetch(`api/${name}`).catch(() => null);
+  if (!response?.ok) await answerOf(response ? Promise.resolve(response) : Promise.reject());
+  const [href, [, file]] = [
+    URL.createObjectURL(await response.blob()),
+    /"(.+)"/.exec(response.headers.get("content-disposition")),
+  ];
+  Object.assign(document.createElement("a"), { href, download: file }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+  return file;
+}
 
 /** Calls `step` for ever. A fault in drawing one answer must not stop the next. */
 export async function repeat(every_ms, step) {

@@ -1,4 +1,5 @@
 // The live map: when its two layers are drawn, and what lies under the pointer.
+import { clustersOf, isCrowded } from "./clusters.js";
 import { byId, fill } from "./dom.js";
 import { drawGround } from "./ground.js";
 import { distanceTo, lengthOf } from "./lines.js";
@@ -19,6 +20,8 @@ export class LiveMap {
   #groundDue_ms = 0;
   #due = false;
   #pointer = [NaN, NaN];
+  /** While so many trucks are in view that they are merged. */
+  clusters = null;
 
   /** `onClick` is given what was clicked: {truck}, {node}, {arc} or {}. */
   constructor(terminal, onClick) {
@@ -29,7 +32,10 @@ export class LiveMap {
     this.motion = new Motion(terminal);
     this.view = new View(byId("map"), [...nodes.map((node) => node.at), ...arcs.flatMap((arc) => arc.line)], {
       change: () => this.#redraw(true),
-      click: (x, y) => onClick(this.#under(x, y)),
+      click: (x, y) => {
+        const thing = this.#under(x, y);
+        return thing.cluster ? this.view.zoomBy(3, x, y) : onClick(thing);
+      },
       hover: (x, y) => this.#describe((this.#pointer = [x, y])),
     });
     byId("schematic").hidden = !schematic;
@@ -38,11 +44,12 @@ export class LiveMap {
     byId("zoom-all").addEventListener("click", () => this.view.showAll());
   }
 
-  update() {
+  /** `jump` is for a state that does not follow on from the last. */
+  update(jump = false) {
     const now_ms = performance.now();
-    const ground = now_ms >= this.#groundDue_ms;
+    const ground = jump || now_ms >= this.#groundDue_ms;
     if (ground) this.#groundDue_ms = now_ms + GROUND_EVERY_MS;
-    this.motion.take(this.terminal.state.trucks, now_ms);
+    this.motion.take(this.terminal.state.trucks, now_ms, jump || this.clusters !== null);
     this.#redraw(ground);
     this.#describe(this.#pointer);
   }
@@ -52,6 +59,12 @@ export class LiveMap {
     if (mark && id !== this.#chosen?.id) this.view.reveal(mark.point);
     this.#chosen = id === null ? null : { id, route };
     this.#redraw(false);
+  }
+
+  /** Zooms in on a node. */
+  showNode(id) {
+    this.view.closeIn(this.terminal.nodes.get(id).at, 150 / this.usualArc);
+    byId("map").scrollIntoView({ block: "nearest" });
   }
 
   showTried(outages) {
@@ -70,10 +83,17 @@ export class LiveMap {
     const { view, terminal, motion } = this;
     const size = Math.min(1.6, Math.max(0.55, Math.sqrt((this.usualArc * view.scale) / 44)));
     this.#due = false;
-    if (this.#groundIsOld) drawGround(view.contextOf(byId("ground"), COLOURS.card), view, terminal, size, this.#tried);
-    this.#groundIsOld = false;
     const moving = motion.step(performance.now());
-    drawTraffic(view.contextOf(byId("traffic")), view, terminal, motion.marks, size, this.#chosen);
+    const [wasMerged, marks] = [this.clusters !== null, motion.marks];
+    const merged = isCrowded(marks, view, wasMerged);
+    this.clusters = merged ? clustersOf(marks, view) : null;
+    if (merged !== wasMerged) byId("merged").hidden = !merged;
+    if (this.#groundIsOld || merged !== wasMerged) {
+      drawGround(view.contextOf(byId("ground"), COLOURS.card), view, terminal, { size, merged, tried: this.#tried });
+    }
+    this.#groundIsOld = false;
+    const look = { size, chosen: this.#chosen, clusters: this.clusters };
+    drawTraffic(view.contextOf(byId("traffic")), view, terminal, marks, look);
     if (moving) this.#redraw(false);
   }
 
@@ -82,7 +102,11 @@ export class LiveMap {
     if (!terminal.state || Number.isNaN(x)) return {};
     let [found, least_px] = [null, REACH_PX];
     const consider = (thing, distance_px) => distance_px < least_px && ([found, least_px] = [thing, distance_px]);
-    for (const mark of this.motion.marks.values()) consider({ truck: mark.truck }, Math.hypot(mark.x - x, mark.y - y));
+    const cluster = this.clusters?.find((each) => Math.hypot(each.x - x, each.y - y) <= each.radius);
+    if (cluster) return { cluster };
+    for (const mark of this.clusters ? [] : this.motion.marks.values()) {
+      consider({ truck: mark.truck }, Math.hypot(mark.x - x, mark.y - y));
+    }
     for (const node of terminal.stops) consider({ node }, Math.hypot(view.x(node.at[0]) - x, view.y(node.at[1]) - y));
     if (found) return found;
     for (const arc of terminal.map.arcs) consider({ arc }, distanceTo(arc.line.map(view.at), [x, y]));
@@ -99,8 +123,15 @@ export class LiveMap {
     box.style.top = `${Math.min(y + 14, this.view.height - box.offsetHeight)}px`;
   }
 
-  #tipOf({ truck, node, arc }) {
+  #tipOf({ truck, node, arc, cluster }) {
     const { terminal } = this;
+    if (cluster) {
+      return yardtwin.tip("Click to zoom in", [
+        ["Internal trucks", cluster.internal],
+        ["External trucks", cluster.count - cluster.internal],
+        ["Queued", cluster.queued],
+      ]);
+    }
     const since = (label, outage) => (outage ? [[label, moment(outage.since_s)]] : []);
     if (truck)
       return yardtwin.tip(truck.id, [[doing(truck, terminal.outage("truck_out", truck.id))[0], truck.job ?? ""]]);

@@ -17,11 +17,12 @@ export class Motion {
     for (const arc of terminal.arcs.values()) this.#onward.get(arc.from).push(arc);
   }
 
-  take(trucks, now_ms) {
+  /** With `jump`, no truck glides. */
+  take(trucks, now_ms, jump = false) {
     this.step(now_ms);
     const marks = new Map();
     for (const truck of trucks) {
-      const mark = this.marks.get(truck.id) ?? { heading: 0, moved_ms: now_ms };
+      const mark = (!jump && this.marks.get(truck.id)) || { heading: 0, moved_ms: now_ms };
       const old = mark.truck;
       if (!old || old.node !== truck.node || old.coming_from !== truck.coming_from || old.progress !== truck.progress) {
         this.#setOff(mark, truck, now_ms);

@@ -13,6 +13,7 @@ const NAMES = [
   "waiting",
   "full",
   "down",
+  "on-waiting",
 ];
 export const COLOURS = Object.fromEntries(NAMES.map((name) => [name, yardtwin.colour(name)]));
 const FAMILY = getComputedStyle(document.body).fontFamily;
@@ -23,7 +24,7 @@ export function setFont(context, size_px, weight = 400) {
 
 export const shortened = (text) => (text.length > 18 ? `${text.slice(0, 17)}…` : text);
 
-/** Dark text on a coloured plate, centred on a point. */
+/** Text on a coloured plate, centred on a point. */
 export function plate(context, text, x, y, colour, radius_px = 4) {
   setFont(context, 11, 700);
   const width = Math.max(15, context.measureText(text).width + 7);
@@ -31,7 +32,7 @@ export function plate(context, text, x, y, colour, radius_px = 4) {
   context.roundRect(x - width / 2, y - 8, width, 15, radius_px);
   context.fillStyle = colour;
   context.fill();
-  context.fillStyle = COLOURS.paper;
+  context.fillStyle = COLOURS[colour === COLOURS.waiting ? "on-waiting" : "paper"];
   context.fillText(text, x, y);
 }
 

@@ -33,7 +33,9 @@ export class Schedule {
       bars: bars.map(([kind, from_s, to_s, note]) => [kind, origin_s + from_s, origin_s + to_s, note]),
     }));
     const hasBars = rows.some((row) => row.bars.length);
-    const whose = this.terminal.state?.status.shadow ? "Plain dispatch" : "The plan in force";
+    const whose = this.terminal.state?.status.shadow
+      ? "The terminal's own dispatch, as the twin assumes it"
+      : "The plan in force";
     cover(byId("gantt"), hasBars ? null : "No work is forecast");
     fill(byId("gantt-note"), hasBars ? `${whose}, run without chance from ${moment(origin_s + start_s, true)}.` : "");
     if (!hasBars) return;

@@ -13,26 +13,40 @@ const EFFECTS = {
   journal: "Nothing is acknowledged or sent.",
 };
 
+const NO_SERVICES = {
+  charge: "Who is in charge of the trucks:",
+  publishing: "Instructions are not getting through.",
+  work_lists: "Work lists:",
+};
+
 function lamp(id, className, text) {
   byId(id).className = className;
   fill(byId(id), text);
 }
 
-const alert = (className, title, text) => element("li", className, element("b", "", title), text);
+const alert = (className, title, text) => element("p", className, element("b", "", title), text);
 
 export function showLost(since) {
   document.body.classList.add("lost");
   lamp("feed", "alarm", "No connection");
-  for (const id of ["mode", "health", "plan"]) byId(id).className = "";
+  for (const id of ["mode", "leader", "health", "plan"]) byId(id).className = "";
   fill(byId("health"), "Services unknown");
   const old = since ? `What you see is from ${span((Date.now() - since) / 1000)} ago. ` : "";
   fill(byId("alerts"), alert("alarm", "The twin does not answer.", `${old}The page keeps trying.`));
 }
 
+/** Only twins that share a PostgreSQL journal have a leader. */
+function showLeader({ role, name, leader, fence }) {
+  if (role !== "standby") return lamp("leader", "good", fence ? `Leader: ${name}` : "");
+  lamp("mode", "shadow", `Standby: ${name}`);
+  lamp("leader", leader ? "good" : "alarm", leader ? `Leader: ${leader}` : "No leader");
+  return lamp("feed", "", "");
+}
+
 export function showStatus({ state: { status } }) {
   const { shadow, feed_age_s: age_s, feed_lag_s: lag_s, plan_number: plan } = status;
   const failing = Object.entries(status.degraded);
-  const grave = (part) => part === "broker" || part === "journal";
+  const grave = (part) => ["broker", "journal", "publishing"].includes(part);
   document.body.classList.remove("lost");
   fill(byId("clock"), moment(status.time_s, true));
   lamp("mode", shadow ? "shadow" : "live", shadow ? "Shadow: sends nothing" : "Live: dispatching");
@@ -40,6 +54,8 @@ export function showStatus({ state: { status } }) {
   else if (age_s >= FEED_LATE_S) lamp("feed", age_s < FEED_SILENT_S ? "warning" : "alarm", `Feed ${span(age_s)} old`);
   else if (lag_s >= FEED_LATE_S) lamp("feed", "warning", `Feed ${span(lag_s)} behind`);
   else lamp("feed", "good", `Feed ${age_s.toFixed(1)} s old`);
+  showLeader(status);
+  document.body.classList.toggle("standby", status.role === "standby");
   const worst = failing.some(([part]) => grave(part)) ? "alarm" : "warning";
   lamp(
     "health",
@@ -49,9 +65,16 @@ export function showStatus({ state: { status } }) {
   lamp("plan", status.searching_since_s === undefined ? "" : "good", plan ? `Plan ${plan}` : "No plan yet");
   byId("plan").title = status.searching_since_s === undefined ? "" : "A search is running";
   const alerts = failing.map(([part, cause]) =>
-    alert(grave(part) ? "alarm" : "warning", `${sentence(part)} is failing. ${EFFECTS[part] ?? ""}`, sentence(cause)),
+    alert(
+      grave(part) ? "alarm" : "warning",
+      NO_SERVICES[part] ?? `${sentence(part)} is failing. ${EFFECTS[part] ?? ""}`,
+      sentence(cause),
+    ),
   );
-  if (age_s >= FEED_SILENT_S)
+  if (status.role === "standby") {
+    const leader = status.leader ? `To act, open the page of ${status.leader}.` : "No twin leads just now.";
+    alerts.unshift(alert("warning", "This twin is the standby.", `It shows what the journal last said. ${leader}`));
+  } else if (age_s >= FEED_SILENT_S)
     alerts.push(alert("alarm", "The feed is silent.", "The map shows where the trucks were last heard."));
   fill(byId("alerts"), ...alerts);
 }
@@ -86,7 +109,7 @@ function trucksTile({ state: { trucks, tally } }) {
   const stale = trucks.filter((truck) => truck.stale).length;
   const note = `${stale ? `${stale} stale, ` : ""}${tally.visits_inside} external inside, ${tally.visits_expected} due`;
   return tile(
-    "Internal trucks at work",
+    "Trucks at work",
     fleet.filter((truck) => truck.job).length,
     `of ${fleet.length}`,
     note,
@@ -104,6 +127,7 @@ export function showFigures(terminal) {
     turn && `forecast ${minutes(turn.mid_s)} min`,
   ];
   const unplanned = tally.jobs_unplanned ? `, ${tally.jobs_unplanned} not planned` : "";
+  const held = tally.jobs_held ? `, ${tally.jobs_held} held` : "";
   const until = (outage) => outageName(outage) + (outage.until_s ? ` until ${moment(outage.until_s)}` : "");
   fill(
     byId("tiles"),
@@ -112,7 +136,7 @@ export function showFigures(terminal) {
       "Jobs left",
       tally.jobs_left.toLocaleString("en"),
       "",
-      `${tally.jobs_done.toLocaleString("en")} done${unplanned}`,
+      `${tally.jobs_done.toLocaleString("en")} done${held || unplanned}`,
     ),
     tile(
       "Mean turn time",
@@ -121,7 +145,7 @@ export function showFigures(terminal) {
       sentence(turnNotes.filter(Boolean).join(", ")) || "No external trucks",
     ),
     tile(
-      "Quay cranes waiting",
+      "Cranes waiting",
       quay.filter((crane) => crane.state === "waiting").length,
       `of ${quay.length}`,
       waited_s === null ? counted(tally.quay_moves, "move") : `Forecast: ${span(waited_s)} each`,
@@ -138,5 +162,5 @@ export function showFigures(terminal) {
     forecast?.moves ? forecast.moves_per_hour.toFixed(0) : "–",
     forecast?.moves ? span(forecast.waited_s) : "–",
   ]);
-  fill(byId("quay"), table(["", "Now", "Queue", "Coming", "Moves/h", "Will wait"], rows));
+  fill(byId("quay"), table(["Crane", "Now", "Queue", "Coming", "Moves/h", "Will wait"], rows));
 }

@@ -17,6 +17,10 @@ export class Terminal {
     this.cranes = new Map(state.cranes.map((crane) => [crane.id, crane]));
   }
 
+  get fleet() {
+    return this.state.trucks.filter((truck) => truck.truck_class === "internal");
+  }
+
   outage(kind, ...subject) {
     return this.outages.get(keyOf(kind, ...subject));
   }

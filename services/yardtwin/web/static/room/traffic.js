@@ -1,4 +1,5 @@
 // The map's upper layer: the trucks, and the route of the chosen one. It is drawn for every frame while any moves.
+import { drawClusters } from "./clusters.js";
 import { part, trace } from "./lines.js";
 import { COLOURS, plate, shortened, stroke } from "./paint.js";
 import { keyOf } from "./terminal.js";
@@ -19,20 +20,25 @@ const TURNS = 48;
 const ROW = 6;
 let sprites = {};
 
-/** Leaves each mark's place on the screen in its `x` and `y`. `chosen` is {id, route}, or null. */
-export function drawTraffic(context, view, terminal, marks, size, chosen) {
-  for (const mark of marks.values()) place(mark, view, size);
+/**
+ * Leaves each mark's place on the screen in its `x` and `y`. `chosen` is {id, route}, or null. With `clusters`, only
+ * the chosen truck and those in trouble are drawn by themselves.
+ */
+export function drawTraffic(context, view, terminal, marks, { size, chosen, clusters }) {
+  for (const mark of marks.values()) place(mark, view, size, !clusters);
   const own = marks.get(chosen?.id);
   if (own) drawRoute(context, view, terminal, own, chosen.route, size);
   const shown = [...marks.values()].filter((mark) => view.holds(mark.x, mark.y, 20));
   if (sprites.size !== size || sprites.ratio !== devicePixelRatio) {
     sprites = { size, ratio: devicePixelRatio, pictures: [] };
   }
-  for (const mark of shown) drawTruck(context, mark, size);
+  if (clusters) drawClusters(context, clusters);
+  for (const mark of clusters ? shown.filter((mark) => mark === own) : shown) drawTruck(context, mark, size);
   context.globalAlpha = 1;
   for (const { truck, x, y } of shown) {
     if (terminal.outages.size && terminal.outage("truck_out", truck.id)) plate(context, "×", x, y, COLOURS.down, 8);
     else if (truck.stale) plate(context, "?", x, y, COLOURS.full, 8);
+    else if (truck.no_work) plate(context, "!", x, y, COLOURS.waiting, 8);
   }
   if (!own) return;
   stroke(context, { colour: COLOURS.ink, width: 2 }, () => context.arc(own.x, own.y, 8 * size + 4, 0, 2 * Math.PI));
@@ -40,10 +46,10 @@ export function drawTraffic(context, view, terminal, marks, size, chosen) {
 }
 
 /** Trucks that stand at one node are set out in rows below it, the one being handled first. */
-function place(mark, view, size) {
+function place(mark, view, size, inRows) {
   mark.x = view.x(mark.point[0]);
   mark.y = view.y(mark.point[1]);
-  mark.inLine = mark.place !== null && !mark.way;
+  mark.inLine = inRows && mark.place !== null && !mark.way;
   if (!mark.inLine) return;
   const columns = Math.min(mark.among, Math.max(ROW, Math.ceil(Math.sqrt(2 * mark.among))));
   mark.x += ((mark.place % columns) - (columns - 1) / 2) * 9.5 * size;

@@ -1,9 +1,10 @@
 // The list of trucks, and the chosen one's job, route and reasons.
 import { decisionItem } from "./decisions.js";
-import { byId, element, fill } from "./dom.js";
+import { button, byId, element, fill, onPress } from "./dom.js";
 import { tryGet } from "./link.js";
 import { doing, laneName, moment, sentence, span } from "./words.js";
 
+const MOST_LISTED = 150;
 const inOrder = new Intl.Collator("en", { numeric: true }).compare;
 const icon = (truck) => element("i", truck.truck_class === "internal" ? "truck" : "round");
 
@@ -13,8 +14,10 @@ export class Trucks {
   #listed = [];
   #made = 0;
 
-  constructor(terminal, map) {
+  constructor(terminal, map, actions) {
     Object.assign(this, { terminal, map });
+    onPress(byId("truck-facts"), ({ kind, ...given }) => actions.compose(kind, given));
+    byId("truck-list").addEventListener("keydown", (event) => this.#onKey(event));
     byId("search").addEventListener("input", () => this.list());
     byId("search").addEventListener("keydown", (event) => this.#onKey(event));
     byId("truck-close").addEventListener("click", () => (this.choose(null), byId("search").focus()));
@@ -33,16 +36,20 @@ export class Trucks {
     this.refresh();
   }
 
-  /** Stale trucks first. Rows are kept and only their text is changed, which is cheap also for a thousand. */
+  /** Trucks in trouble first. Rows are kept and only their text is changed, which is cheap also for a thousand. */
   list() {
     if (byId("trucks-panel").hidden || !this.terminal.state) return;
     const words = byId("search").value.toLowerCase().split(/\s+/);
-    const rank = (truck) => (truck.stale ? 0 : truck.truck_class === "internal" ? 1 : 2);
+    const rank = (truck) => (truck.stale || truck.no_work ? 0 : truck.truck_class === "internal" ? 1 : 2);
     const trucks = this.terminal.state.trucks.toSorted((a, b) => rank(a) - rank(b) || inOrder(a.id, b.id));
     this.#rows = new Map(trucks.map((truck) => [truck.id, this.#rowOf(truck)]));
-    this.#listed = [...this.#rows.values()]
-      .filter((row) => words.every((word) => row.text.includes(word)))
-      .map((row) => row.item);
+    const found = [...this.#rows.values()].filter((row) => words.every((word) => row.text.includes(word)));
+    this.#listed = found.slice(0, MOST_LISTED).map((row) => row.item);
+    const more = found.length - this.#listed.length;
+    fill(
+      byId("truck-count"),
+      more ? `${more} more: type to narrow the list.` : found.length ? "" : "No truck is found.",
+    );
     const [list, kept] = [byId("truck-list"), new Set(this.#listed)];
     for (const item of [...list.children]) if (!kept.has(item)) item.remove();
     let next = list.firstChild;
@@ -50,7 +57,9 @@ export class Trucks {
       if (item === next) next = next.nextSibling;
       else list.insertBefore(item, next);
     }
-    byId("search").setAttribute("aria-activedescendant", this.#rows.get(this.#chosen)?.item.id ?? "");
+    const chosen = this.#rows.get(this.#chosen)?.item;
+    for (const each of [byId("search"), list])
+      each.setAttribute("aria-activedescendant", kept.has(chosen) ? chosen.id : "");
   }
 
   async refresh() {
@@ -85,6 +94,17 @@ export class Trucks {
     item.scrollIntoView({ block: "nearest" });
   }
 
+  #buttons({ id: truck, job }) {
+    const out = this.terminal.outage("truck_out", truck);
+    return element(
+      "p",
+      "buttons for-actors",
+      button(out ? "Return to work…" : "Withdraw…", { kind: out ? "return_truck" : "withdraw_truck", truck }),
+      button("Pin a job…", { kind: "pin_job", truck }),
+      job ? button("Redirect…", { kind: "redirect_job", job }) : "",
+    );
+  }
+
   #facts({ truck, jobs, leaves, decisions }) {
     const { time_s, shadow } = this.terminal.state.status;
     const [state, className] = doing(truck, this.terminal.outage("truck_out", truck.id));
@@ -93,7 +113,18 @@ export class Trucks {
     const section = (title, content) => (content ? [element("h3", "", title), content] : []);
     const line = (text) => text && element("p", "", text);
     const jobItem = ({ id, job, end }) => {
-      const ends = job ? ` ${laneName([job.pickup, job.dropoff ?? "home"])}${job.pinned ? ", pinned" : ""}` : "";
+      const marks = [
+        job?.container,
+        job?.pinned && "pinned",
+        job?.cancelled && "cancelled",
+        job?.held && `held: ${job.held}`,
+      ];
+      const ends = job
+        ? ` ${laneName([job.pickup, job.dropoff ?? "home"])}${marks
+            .filter(Boolean)
+            .map((mark) => `, ${mark}`)
+            .join("")}`
+        : "";
       return element(
         "li",
         "",
@@ -118,6 +149,8 @@ export class Trucks {
       ...(truck.degraded
         ? [element("p", "state-warning", "Degraded: a simple rule decided, as a service was failing.")]
         : []),
+      ...(truck.truck_class === "internal" ? [this.#buttons(truck)] : []),
+      ...section("Why it gets no work", line(sentence(truck.no_work ?? ""))),
       ...section("Job", listOf(jobs.filter((job) => job.id === truck.job))),
       ...section(
         "Leaves",

@@ -43,6 +43,13 @@ export class View {
     this.#changed();
   }
 
+  /** Centres on a point, at no less than `scale` pixels to a unit of the layout. */
+  closeIn(point, scale) {
+    this.zoom = Math.min(200, this.zoom * Math.max(1, scale / this.scale));
+    this.centre = [...point];
+    this.#changed();
+  }
+
   pan(dx, dy) {
     this.centre = [this.centre[0] - dx / this.scale, this.centre[1] + dy / this.scale];
     this.#changed();

@@ -1,19 +1,26 @@
 // A change tried in simulation, and its forecast beside the present one.
-import { byId, element, fill, table } from "./dom.js";
+import { comparison } from "./comparison.js";
+import { byId, element, fill } from "./dom.js";
 import { post } from "./link.js";
 import { keyOf } from "./terminal.js";
-import { NODE_KINDS, counted, laneName, minutes, moment, outageName, signed } from "./words.js";
+import { NODE_KINDS, counted, laneName, outageName } from "./words.js";
 
 const MOST_SUGGESTED = 50;
 
 export class WhatIf {
   #tried = new Map();
+  #answered = null;
 
-  constructor(terminal, map) {
+  constructor(terminal, map, actions) {
     Object.assign(this, { terminal, map });
     const [form, subject] = [byId("what-if"), byId("subject")];
     form.addEventListener("submit", (event) => (event.preventDefault(), this.#ask(form.elements)));
-    form.addEventListener("reset", () => (this.#tried.clear(), this.#showTried(), fill(byId("answer"))));
+    form.addEventListener("reset", () => (this.#tried.clear(), this.#showTried(), this.#show(null)));
+    byId("apply-what-if").addEventListener("click", () => {
+      const { arrivals_factor, extra_per_hour } = this.#answered;
+      const note = arrivals_factor !== 1 || extra_per_hour ? "Arrivals cannot be ordered, so they are left out." : "";
+      actions.review({ actions: actionsOf(this.#answered, terminal) }, "Apply the what-if", note);
+    });
     subject.addEventListener("focus", () => this.#suggest());
     subject.addEventListener(
       "input",
@@ -97,8 +104,14 @@ export class WhatIf {
     this.showOnMap();
   }
 
+  #show(question, ...content) {
+    this.#answered = question;
+    byId("apply-what-if").hidden = !question || !actionsOf(question, this.terminal).length;
+    fill(byId("answer"), ...content);
+  }
+
   async #ask(fields) {
-    const [button, answer] = [byId("ask"), byId("answer")];
+    const button = byId("ask");
     if (button.ariaDisabled === "true" || (byId("subject").value.trim() && !this.#takeTyped(true))) return;
     const tried = [...this.#tried.values()];
     const subjects = (kind) => tried.filter((outage) => outage.kind === kind).map((outage) => outage.subject);
@@ -112,11 +125,13 @@ export class WhatIf {
       extra_per_hour: fields.extra.valueAsNumber,
     };
     button.ariaDisabled = "true";
-    fill(answer, element("p", "note", "Planning and simulating both…"));
+    this.#show(null, element("p", "note", "Planning and simulating both…"));
     try {
-      fill(answer, ...comparison(titleOf(question, tried), await post("what-if", question)));
+      const answer = await post("what-if", question);
+      this.#show(question, element("h2", "", titleOf(question, tried)), comparison(answer, "What if"));
+      byId("answer").scrollIntoView({ block: "nearest" });
     } catch (error) {
-      fill(answer, element("p", "fault", `No answer: ${error.message}.`));
+      this.#show(null, element("p", "fault", `No answer: ${error.message}.`));
     }
     button.ariaDisabled = "false";
   }
@@ -128,6 +143,21 @@ function outageOf({ arc, node, truck }) {
   return truck?.truck_class === "internal" ? { kind: "truck_out", subject: [truck.id] } : null;
 }
 
+/** Trucks without work are withdrawn first. Added ones have yet to be named. */
+function actionsOf({ closed_lanes, cranes_down, trucks_out, for_s, extra_trucks }, terminal) {
+  const going = terminal.fleet
+    .filter(({ id }) => !trucks_out.includes(id) && !terminal.outage("truck_out", id))
+    .sort((a, b) => Boolean(a.job) - Boolean(b.job))
+    .slice(0, Math.max(0, -extra_trucks));
+  return [
+    ...closed_lanes.map((lane) => ({ kind: "close_lane", ...lane, for_s })),
+    ...cranes_down.map((crane) => ({ kind: "stop_crane", crane, for_s })),
+    ...trucks_out.map((truck) => ({ kind: "withdraw_truck", truck, for_s })),
+    ...going.map(({ id }) => ({ kind: "withdraw_truck", truck: id })),
+    ...Array.from({ length: Math.max(0, extra_trucks) }, () => ({ kind: "add_truck" })),
+  ];
+}
+
 function titleOf({ for_s, extra_trucks, arrivals_factor, extra_per_hour }, tried) {
   const lasting = [...tried.map(outageName), ...(extra_per_hour ? [`${extra_per_hour} extra arrivals an hour`] : [])];
   const parts = [
@@ -136,37 +166,4 @@ function titleOf({ for_s, extra_trucks, arrivals_factor, extra_per_hour }, tried
     arrivals_factor !== 1 && `${Math.round(100 * arrivals_factor)}% of arrivals`,
   ];
   return parts.filter(Boolean).join("; ") || "No change";
-}
-
-/** A difference is coloured only where one forecast lies outside the other's range. */
-function row(name, present, changed, write) {
-  const cell = (range) =>
-    range
-      ? [
-          write(range.mid_s),
-          element("small", "", range.low_s === undefined ? "" : `${write(range.low_s)}–${write(range.high_s)}`),
-        ]
-      : "–";
-  if (!present || !changed) return [name, cell(present), cell(changed), ""];
-  const className = changed.mid_s > present.high_s ? "worse" : changed.mid_s < present.low_s ? "better" : "state-quiet";
-  return [name, cell(present), cell(changed), element("b", className, signed(changed.mid_s - present.mid_s))];
-}
-
-function comparison(title, { present, changed }) {
-  const both = (name, figure, write, which = "prospect") =>
-    row(name, present[which][figure], changed[which][figure], write);
-  const quay = ({ quay_wait_s }) => (quay_wait_s === null ? null : { mid_s: quay_wait_s });
-  const rows = [
-    both("Finish", "finish_s", moment),
-    ...(present.with_twin ? [both("With the twin", "finish_s", moment, "with_twin")] : []),
-    both("Turn time, min", "mean_turn_s", minutes),
-    both("Waiting, min", "mean_wait_s", minutes),
-    row("A quay crane waits, min", quay(present), quay(changed), minutes),
-  ];
-  const how = `From the terminal at ${moment(present.time_s, true)}, each planned afresh and run ${counted(present.draws, "time")} with the same luck.`;
-  return [
-    element("h2", "", title),
-    table(["", "Present", "What if", "Change"], rows),
-    element("p", "note", `${how} A change is coloured if it leaves the present range.`),
-  ];
 }

@@ -26,6 +26,19 @@ export function moment(time_s, withSeconds = false) {
   return pad(hours % 24) + rest + (time_s - now_s > DAY_S / 2 && days ? ` +${days} d` : "");
 }
 
+/** The second that `moment` writes so, or NaN. A time of day that is long past means tomorrow's. */
+export function secondOf(text) {
+  const [, hours, mins, days] = /^\s*(\d+)[:.]([0-5]\d)(?:\s*\+\s*(\d+)\s*d)?\s*$/.exec(text) ?? [];
+  const written_s = 3600 * hours + 60 * mins + DAY_S * (days ?? 0);
+  if (offset_s === null) return written_s;
+  const time_s = hours < 24 ? now_s - withinDay(now_s + offset_s) + written_s : NaN;
+  return time_s < now_s - DAY_S / 2 ? time_s + DAY_S : time_s;
+}
+
+/** The server's sentences come in parts, of which the numbers are times, as only the browser knows its clock. */
+export const phrase = (parts) => parts.map((part) => (typeof part === "number" ? moment(part) : part)).join("");
+export const percent = (share) => `${Math.round(100 * share)}%`;
+
 /** As yardtwin.timeline, for the charts. */
 export const time = {
   value: (time_s) => 1000 * (time_s + (offset_s ?? 0)),
@@ -44,7 +57,7 @@ export const span = (time_s) =>
       ? `${Math.round(time_s / 60)} min`
       : yardtwin.duration(time_s);
 export const signed = (time_s) =>
-  (time_s < 0 ? "−" : "+") + (Math.abs(time_s) < 90 ? span(Math.abs(time_s)) : `${minutes(Math.abs(time_s))} min`);
+  (time_s <= -0.5 ? "−" : "+") + (Math.abs(time_s) < 90 ? span(Math.abs(time_s)) : `${minutes(Math.abs(time_s))} min`);
 export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const laneName = (ends) => ends.join(" → ");
@@ -59,9 +72,10 @@ export const outageName = ({ kind, subject }) =>
   `${laneName(subject)} ${{ lane_closed: "closed", crane_down: "down", truck_out: "out" }[kind]}`;
 
 /** What a truck is doing, and the class that colours it. `out` says that it is out of service. */
-export function doing({ activity, stage, stop, node, job, stale }, out) {
+export function doing({ activity, stage, stop, node, job, stale, no_work }, out) {
   if (stale) return [`Stale, last at ${node}`, "state-warning"];
   if (out && activity === "parked") return ["Out of service", "state-down"];
+  if (no_work && !job) return [`No work: ${no_work}`, "state-warning"];
   if (activity === "parked") return [`Parked at ${node}`, "state-quiet"];
   if (activity === "handling")
     return [`${stage === "gate_in" || stage === "gate_out" ? "At gate" : "Under crane"} ${node}`, ""];
