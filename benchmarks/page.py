@@ -1,7 +1,7 @@
-"""Whether the page stays smooth with 500 trucks, and what its viewers cost the twin. Needs Chromium.
+"""Whether the page stays smooth on the hub, and what its viewers cost the twin. Needs Chromium and Mosquitto.
 
-A shadow twin follows a large emulated terminal in real time. It is told of no jobs, so that no search takes the
-browser's core. Chromium is headless and draws without a graphics card. Needs Mosquitto too.
+A shadow twin follows the emulated hub in real time. It has the hub's ships and jobs, and after its first forecast
+makes no search, which would take the browser's core. Chromium is headless and draws without a graphics card.
 """
 
 import http.client
@@ -21,15 +21,14 @@ from playwright.sync_api import Page, sync_playwright
 from benchmarks.figures import show
 from tests.brokers import Mosquitto
 from tests.browser import launch
-from yardtwin.emulator import Emulator, EmulatorSettings, briefing
+from yardtwin.emulator import Emulator, EmulatorSettings
 from yardtwin.emulator.processes import Processes
 from yardtwin.feed.connection import Connection
 from yardtwin.feed.settings import BrokerSettings
-from yardtwin.formats import write_json
-from yardtwin.terminal.building.blocks import block_scenario
+from yardtwin.formats import load, write_json
 
-TRUCKS = 500
-SPREAD_S = 420
+SPREAD_S = 900
+ROUNDS = 3
 WATCH_S = 5
 FRAMES = """(watch_ms) => new Promise((resolve) => {
   const times = [];
@@ -42,13 +41,14 @@ MOVING = "import('./static/room/main.js').then(({ map }) => [...map.motion.marks
 @contextmanager
 def playing() -> Iterator[tuple[str, psutil.Process]]:
     """The page's address and the twin's process. The twin joins once the trucks have spread out."""
-    scenario = block_scenario(rows=10, columns=16, quay_cranes=50, gates=4, trucks=TRUCKS, jobs=1000, visits=300)
+    scenario = load("hub")
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         broker, processes = stack.enter_context(Mosquitto(Path(folder))), Processes(Path(folder))
         stack.callback(processes.close)
-        write_json(known := Path(folder) / "terminal.json", briefing(scenario).to_data())
+        write_json(known := Path(folder) / "terminal.json", scenario.replace(arrivals=()).to_data())
         address = f"127.0.0.1:{processes.free_port()}"
         flags = ["--shadow", "--listen", "127.0.0.1:0", "--broker", broker.url, "--web", address]
+        flags += ["--plan-once", "--search-evaluations", "10", "--draws", "2", "--forecast-every-s", "3600"]
         processes.start("twin", "serve", "twin", known, *flags)
         feed, joined = stack.enter_context(Connection(BrokerSettings(url=broker.url))), threading.Event()
         settings = EmulatorSettings(own_dispatch=True, gps_sd_m=0)
@@ -68,17 +68,31 @@ def playing() -> Iterator[tuple[str, psutil.Process]]:
         yield address, psutil.Process(processes.pid_of("twin"))
 
 
-def show_frames(page: Page, name: str, **target: float) -> None:
-    session = page.context.new_cdp_session(page)
-    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+def frame_rate(page: Page) -> float:
     times_ms = page.evaluate(FRAMES, 1000 * WATCH_S)
-    spent_s = {metric["name"]: metric["value"] for metric in session.send("Performance.getMetrics")["metrics"]}
-    gaps_ms = [later - earlier for earlier, later in itertools.pairwise(times_ms)]
-    show(f"{name}: frames a second", 1000 / statistics.mean(gaps_ms), **target)
-    show(f"{name}: 95th percentile of the time between frames", statistics.quantiles(gaps_ms, n=20)[-1], "ms")
-    for metric, what in (("TaskDuration", "the page's thread"), ("ScriptDuration", "its scripts")):
-        show(f"{name}: processor time of {what} for a frame", 1000 * spent_s[metric] / len(gaps_ms), "ms")
-    session.detach()
+    return 1000 / statistics.mean(later - earlier for earlier, later in itertools.pairwise(times_ms))
+
+
+def compare_frames(page: Page, address: str) -> None:
+    """The empty page and the two looks of the map take turns, so that each meets the same load."""
+    rates: dict[str, list[float]] = {"An empty page": [], "The whole hub": [], "Zoomed in to single trucks": []}
+    for _ in range(ROUNDS):
+        page.goto("about:blank")
+        rates["An empty page"].append(frame_rate(page))
+        page.goto(f"http://{address}/")
+        page.wait_for_selector(".ship .timeline", timeout=300_000)
+        page.wait_for_selector("#merged")
+        page.wait_for_timeout(2000)
+        rates["The whole hub"].append(frame_rate(page))
+        while page.is_visible("#merged"):
+            page.click("#zoom-in")
+            page.wait_for_timeout(500)
+        page.wait_for_timeout(2000)
+        rates["Zoomed in to single trucks"].append(frame_rate(page))
+    empty = statistics.median(rates.pop("An empty page"))
+    show("An empty page: frames a second", empty)
+    for name, own in rates.items():
+        show(f"{name}: share of the empty page's frame rate", statistics.median(own) / empty, at_least=0.5)
 
 
 def twin_share(address: str, twin: psutil.Process, viewers: int) -> float:
@@ -105,15 +119,11 @@ def twin_share(address: str, twin: psutil.Process, viewers: int) -> float:
 def main() -> None:
     with playing() as (address, twin), sync_playwright() as playwright:
         page = launch(playwright).new_page(viewport={"width": 1920, "height": 1080})
-        show_frames(page, "An empty page")
-        page.goto(f"http://{address}/")
-        page.wait_for_selector("#truck-list li")
-        page.wait_for_timeout(4000)
+        compare_frames(page, address)
         state = page.evaluate("fetch('api/state').then((response) => response.text())")
-        show("Trucks on the map", len(json.loads(state)["trucks"]), at_least=TRUCKS)
+        show("Trucks on the map", len(json.loads(state)["trucks"]))
         show("Of them in motion", page.evaluate(MOVING))
         show("One state", len(state) / 1024, "KiB")
-        show_frames(page, "The control room", at_least=30)
         page.close()
         for viewers in (0, 1, 20):
             show(f"The twin's processor time with {viewers} viewers", twin_share(address, twin, viewers), "%")
