@@ -14,9 +14,15 @@ from tests.deploy.processes import Processes
 from tests.deploy.prometheus import FOLDER, Prometheus
 from yardtwin.twin.client import TwinClient
 
+pytestmark = pytest.mark.slow
 SERVERS = ("routing", "allocation", "simulation", "optimization", "twin")
 SELECTOR = re.compile(r"\b(yardtwin_\w+|process_\w+|up)\b(?:\{([^}]*)\})?")
 MATCHER = re.compile(r'(\w+)(=~|!~|!=|=)"([^"]*)"')
+NOT_IN_THE_DEMO = {
+    **dict.fromkeys(("yardtwin_webhook_backlog", "yardtwin_webhook_posts_total"), "webhooks/outbox.py"),
+    **dict.fromkeys(("yardtwin_twin_fence", "yardtwin_twin_leading", "yardtwin_twin_standing_by"), "forwarding.py"),
+}
+"""It has no webhooks and no standby, so these are only looked for where they are declared."""
 
 
 @contextmanager
@@ -93,6 +99,10 @@ def test_every_metric_in_the_alerts_and_the_dashboard_is_exported(demo):
         prometheus.query(rule)
     for name, matchers in {found for text in [*rules, *supposed] for found in SELECTOR.findall(text)}:
         series = [labels for labels, _ in prometheus.query(name)]
+        if name in NOT_IN_THE_DEMO:
+            source = ROOT / "services/yardtwin/twin/api" / NOT_IN_THE_DEMO[name]
+            assert f'"{name.removesuffix("_total")}"' in source.read_text()
+            continue
         assert series, f"{name} is not exported"
         for label, _, values in MATCHER.findall(matchers):
             seen = {labels[label] for labels in series} | _rare_values(label)
@@ -102,6 +112,6 @@ def test_every_metric_in_the_alerts_and_the_dashboard_is_exported(demo):
 def _rare_values(label):
     """Those that have no series until something goes wrong."""
     if label == "reason":
-        feed = ROOT / "services/yardtwin/twin/feed"
-        return {word for path in feed.glob("*.py") for word in re.findall(r'"(\w+)"', path.read_text())}
+        feed = ROOT / "services/yardtwin/feed"
+        return {word for path in feed.rglob("*.py") for word in re.findall(r'"(\w+)"', path.read_text())}
     return set(grpc.StatusCode.__members__) if label == "code" else set()

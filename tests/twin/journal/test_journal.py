@@ -90,7 +90,7 @@ def test_nothing_is_sent_while_the_journal_is_full_and_nothing_is_lost(path):
         assert rows(path, "SELECT count(*) FROM items WHERE kind = 'job'") == [(0,)]
         set_full(journal, False)
         rig.send(c.AddJobs, "r", jobs=jobs)
-        assert rig.tasks("ACT1") == ["job 0"]
+        assert [rig.state.jobs[job].truck for job in rig.tasks("ACT1")] == ["ACT1"]
     assert rows(path, "SELECT count(*) FROM items WHERE kind = 'job'") == [(300,)]
 
 

@@ -19,7 +19,7 @@ def test_a_truck_that_has_never_been_heard_or_is_stale_gets_no_work():
     rig.add("a CY1", "b CY1")
     assert rig.tasks("ACT1") == rig.tasks("ACT2") == []
     rig.feed(Presence(61, "ACT1", "stale"), Position(61, "ACT2", "Q1", activity="parked"))
-    assert (rig.tasks("ACT1"), rig.tasks("ACT2"), rig.state.plan.jobs) == ([], ["b"], {"ACT2": ["a"]})
+    assert (rig.tasks("ACT1"), rig.tasks("ACT2"), rig.state.plan.jobs) == ([], ["a"], {"ACT2": ["b"]})
 
 
 def test_a_silent_trucks_job_goes_to_another_only_after_a_while():

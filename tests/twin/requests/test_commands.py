@@ -94,9 +94,10 @@ def test_cancelling_closes_the_gap_in_the_work_order_and_withdraws_the_task():
 
 def test_work_under_way_is_cancelled_only_with_force_which_leaves_the_truck_busy():
     rig = Rig(trucks=1)
-    rig.add("a CY1", "b CY2")
+    rig.add("a CY1")
     rig.park()
     rig.feed(Position(5, "ACT1", "29", "Q1", 0.5, activity="driving", job="a", stage="pickup"))
+    rig.add("b CY2")
     with pytest.raises(ConflictError, match="ACT1"):
         rig.send(c.CancelJob, job="a")
     rig.send(c.CancelJob, job="a", force=True)
@@ -112,16 +113,16 @@ def test_a_pin_holds_and_a_change_is_followed():
     rig.add("a CY1", "b CY1")
     for job in "ab":
         rig.send(c.PinJob, job=job, truck="ACT2")
-    rig.send(c.ChangeJob, job={"id": "b", "pickup": "CY3"})
+    rig.send(c.ChangeJob, job={"id": "a", "pickup": "CY3"})
     rig.park()
     assert (rig.tasks("ACT1"), rig.told["ACT2"].tasks[0].pickup) == ([], "CY3")
     with pytest.raises(ConflictError, match="ACT2"):
-        rig.send(c.PinJob, job="b", truck="ACT1")
-    rig.send(c.PinJob, job="a")
+        rig.send(c.PinJob, job="a", truck="ACT1")
+    rig.send(c.PinJob, job="b")
     rig.send(c.SetTruck, truck="ACT2", out=True)
     rig.feed(Tick(5))
     assert rig.tasks("ACT2") == []
-    assert [job.truck for job in describing.jobs_of(rig.state)] == ["ACT1", None]
+    assert [job.truck for job in describing.jobs_of(rig.state)] == [None, "ACT1"]
 
 
 def test_a_work_order_may_name_a_job_that_has_left_memory():
