@@ -14,6 +14,11 @@ def example_data(name):
     return json.loads((files("yardtwin") / "examples" / f"{name}.json").read_text())
 
 
+def seeds(count, quick):
+    """As `range(count)`, but only the first `quick` are in `make test`."""
+    return [*range(quick), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, count))]
+
+
 def run_cli(*arguments, **options):
     command = [sys.executable, "-m", "yardtwin", *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, check=False, **options)

@@ -7,6 +7,7 @@ from contextlib import suppress
 
 import pytest
 
+from tests.support import seeds
 from tests.twin.rig import QUICK
 from yardtwin.emulator import EmulatorSettings, briefing
 from yardtwin.emulator.changes import WorkChanges
@@ -174,7 +175,7 @@ class Day:
                     yield job.id
 
 
-@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 9))])
+@pytest.mark.parametrize("seed", seeds(9, quick=1))
 def test_every_job_ends_once_no_container_is_forgotten_and_no_truck_idles_beside_work(seed, tmp_path):
     day = Day(seed, tmp_path / "journal")
     day.play()

@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import psutil
+import pytest
 
 from yardtwin.formats import load, load_result
 from yardtwin.terminal.checks.trace import trace_faults
@@ -18,6 +19,7 @@ def start_demo(*arguments):
     return demo, psutil.Process(demo.pid).children(recursive=True)
 
 
+@pytest.mark.slow
 def test_the_demo_plays_a_shift_by_the_rules_and_leaves_nothing_running(tmp_path):
     demo, children = start_demo("appendix", "--speed", 1000, "--out", tmp_path)
     table, errors = demo.communicate()

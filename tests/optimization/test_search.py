@@ -4,7 +4,7 @@ import pytest
 
 from tests.generated import generated, random_plan
 from tests.optimization.tiny import least_makespan_s, tiny_scenario
-from tests.support import example_data
+from tests.support import example_data, seeds
 from yardtwin import GridlockError, InputError, load, optimize, simulate
 from yardtwin.simulation import LocalEvaluator, Model, advance
 from yardtwin.simulation.batch import Scores
@@ -65,7 +65,7 @@ def test_fronts_of_awkward_terminals_hold_from_any_snapshot(seed):
     assert_sound(front, scenario, snapshot)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6, quick=1))
 def test_is_no_worse_than_trying_every_order_on_tiny_terminals(seed):
     scenario = tiny_scenario(seed, jobs=4)
     assert optimize(scenario, evaluations=600, workers=1).front[0].makespan_s <= least_makespan_s(Model(scenario))

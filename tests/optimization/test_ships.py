@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.optimization.tiny import every_plan, least_makespan_s, shuttle, tiny_scenario
+from tests.support import seeds
 from yardtwin import InputError, load, optimize, simulate
 from yardtwin.optimization.archive import Archive
 from yardtwin.optimization.bounds import lower_bound_s
@@ -43,7 +44,7 @@ def test_weights_and_due_times_decide_which_ship_goes_first(ships, first):
     assert result.ships[first].finish_s == {"small": 120, "large": 360}[first]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8, quick=2))
 def test_on_tiny_terminals_it_reaches_the_best_of_all_lists(seed):
     scenario = with_ships(tiny_scenario(seed, trucks=2, jobs=4, visits=0))
     model, plans = Model(scenario), every_plan(Model(scenario))

@@ -132,6 +132,7 @@ def test_the_server_ends_a_search_at_its_own_limit():
         assert client.optimize(load("paper-scale"), evaluations=ENDLESS).stopped_by == "seconds"
 
 
+@pytest.mark.slow
 def test_killing_one_of_two_simulation_replicas_changes_nothing(served):
     scenario, options = load("paper-scale"), {"evaluations": 800, "seed": 5}
     with ServiceProcess("simulation", "--workers", 1) as doomed:

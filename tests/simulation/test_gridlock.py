@@ -5,6 +5,7 @@ import pytest
 
 from tests.generated import generated, random_plan
 from tests.small import jobs, small
+from tests.support import seeds
 from yardtwin import GridlockError, Plan, load, simulate
 from yardtwin.simulation import LocalEvaluator, Model
 from yardtwin.simulation.batch import PlanBatch
@@ -34,7 +35,7 @@ def test_a_run_that_locks_up_says_who_blocks_whom(run):
     assert list(trace_faults(run(scenario), scenario)) == []
 
 
-@pytest.mark.parametrize("hundred", range(10))
+@pytest.mark.parametrize("hundred", seeds(10, quick=2))
 def test_crowded_terminals_finish_within_the_rules(hundred):
     for seed in range(100 * hundred, 100 * hundred + 100):
         scenario = generated(seed, load=1 + seed % 5, chance=seed % 7 == 0)

@@ -98,6 +98,7 @@ def test_a_damaged_progress_file_is_refused_and_left_alone(appendix, tmp_path):
     assert (tmp_path / FILE_NAME).read_text() == "notes " * 100
 
 
+@pytest.mark.slow
 def test_a_killed_study_leaves_no_worker_and_goes_on_to_the_same_files(appendix, tmp_path):
     out = tmp_path / "killed"
     arguments = [

@@ -24,6 +24,7 @@ def solvable(count, **sizes):
             yield scenario
 
 
+@pytest.mark.slow
 def test_the_optimum_lies_between_the_bound_and_the_best_plan_and_the_search_reaches_it():
     reached = 0
     for scenario in solvable(10, jobs=4, visits=0):

@@ -45,6 +45,7 @@ def test_it_beats_the_pooled_rule_and_foresees_each_ship():
     assert not loop.twin.decisions.counts["failures"]
 
 
+@pytest.mark.slow
 def test_without_the_optimization_service_it_does_about_as_well_as_the_pooled_rule():
     services = Failing(SHIFT, "optimization", "simulation")
     services.plan_window = services.optimize
@@ -57,6 +58,7 @@ def test_without_the_optimization_service_it_does_about_as_well_as_the_pooled_ru
 
 
 @pytest.mark.parametrize("rule", ["gangs", "pooled"])
+@pytest.mark.slow
 def test_a_shadow_finds_the_terminals_rule_and_forecasts_with_it(rule):
     terminal = FEED.replace(plan=Plan(jobs={}, dispatch=rule))
     loop = ClosedLoop(SHIFT, replace(SETTINGS, shadow=True, plan_once=True, forecast_every_s=900), terminal)
