@@ -13,8 +13,8 @@ ROOT = Path(yardtwin.__file__).parent
 LAYERS = {
     (): "moved terminal native formats v1 rpc feed routing allocation dispatching simulation optimization clients"
     " report studies calibration twin emulator comparing web cli __main__",
-    ("twin",): "errors settings commands views client journal state services observing requests planning dispatch core"
-    " running api",
+    ("twin",): "errors settings commands views booking client journal state services observing requests planning"
+    " slots dispatch core running api",
 }
 WIRE = {"service", "client", "requests", "packed", "background_search", "search_evaluator"}
 

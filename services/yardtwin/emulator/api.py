@@ -5,6 +5,7 @@ from typing import Protocol
 
 from yardtwin.feed.instructions import Instruction
 from yardtwin.terminal import Job, Visit, YardtwinError
+from yardtwin.twin.booking import AdviseSlots, SlotAdvice
 from yardtwin.twin.commands import Command
 
 
@@ -28,6 +29,8 @@ class TwinApi(Protocol):
 
     def send(self, request_id: str, command: Command) -> None:
         """Any other request: a ship's call, or a change to the work."""
+
+    def advise_slots(self, asked: AdviseSlots) -> SlotAdvice: ...
 
     def clock_s(self) -> float:
         """How far the twin has got with the feed, its instructions sent. A fast emulation waits for it."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.emulator.api import TwinApi
+from yardtwin.emulator.booking import SlotTakers, with_visit
 from yardtwin.emulator.driver import Driver, Errand, Hooks, Yard
 from yardtwin.emulator.operating_system import OperatingSystem, last_release_s
 from yardtwin.emulator.reports import Publish, Reporter
@@ -15,7 +16,7 @@ from yardtwin.emulator.truth import truth_of, wayward_drivers
 from yardtwin.feed.instructions import Instruction, Task
 from yardtwin.native import Records
 from yardtwin.native.lists import NONE
-from yardtwin.native.units import NEVER
+from yardtwin.native.units import NEVER, to_ms
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.outcome import result_of
@@ -40,6 +41,7 @@ class Emulator:
         self.settings = settings = settings or EmulatorSettings()
         self.truth = truth = truth_of(scenario, settings)
         self.office = OperatingSystem(api, scenario, self.instruct, settings.notice_s)
+        self.takers = SlotTakers(scenario, truth, settings, self.office, api, self._move_visit)
         self._model = Model(truth)
         self._trucks = {name: index for index, name in enumerate(truth.truck_ids)}
         self._jobs = {job.id: index for index, job in enumerate(truth.jobs)}
@@ -82,6 +84,7 @@ class Emulator:
         """Run each whole second up to `until_s`. Once the work is done, the trucks stand and go on reporting."""
         while self._second + 1 <= until_s:
             self.office.send(self.now_s)
+            self.takers.step(self.now_s)
             self._read_inbox(1000 * self.now_s)
             self._second += 1
             was_finished = self.finished
@@ -108,7 +111,7 @@ class Emulator:
             world = self._new_world(plan, rows)
             loop.run(world, loop.new_traffic(world), NEVER)
             if world.log.count <= rows:
-                return result_of(self._model, self.truth, world, plan)
+                return result_of(self._model, self._model.scenario, world, plan)
             rows = world.log.count
 
     def _new_world(self, plan: Plan | None, log_rows: int) -> World:
@@ -160,6 +163,11 @@ class Emulator:
         node = self._model.graph.node_index.get(task.dropoff)
         is_site = node is not None and self._model.ways.site[node] != NONE
         return Errand(self._jobs[task.job], task.not_before_s, node if node is not None and is_site else NONE)
+
+    def _move_visit(self, number: int, visit: Visit) -> None:
+        self.truth, driver = with_visit(self.truth, number, visit), self.yard.drivers[self._trucks[visit.id]]
+        driver.state.wake_ms = self._world.work.visits["arrival_ms"][number] = to_ms(visit.arrival_s)
+        driver.alarm.set(driver.state.wake_ms)
 
     def _visit_at_gate(self, driver: Driver) -> tuple[Visit, str]:
         return self.truth.visits[driver.index - len(self.truth.fleet)], self._model.graph.node_ids[driver.state.place]

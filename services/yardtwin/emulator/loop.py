@@ -10,6 +10,7 @@ from yardtwin.feed.message import Message
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.terminal import Job, Result, Scenario, Visit, YardtwinError
 from yardtwin.twin import commands as c
+from yardtwin.twin.booking import AdviseSlots, SlotAdvice
 from yardtwin.twin.core import Twin
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.running.stepped import REPEATABLE, SteppedTwin
@@ -75,6 +76,9 @@ class ClosedLoop:
 
     def send(self, request_id: str, command: c.Command) -> None:
         self.stepped.command(command, request_id)
+
+    def advise_slots(self, asked: AdviseSlots) -> SlotAdvice:
+        return self.stepped.slots.advise(asked)
 
     def clock_s(self) -> float:
         return self.twin.state.now_s

@@ -53,6 +53,13 @@ class OperatingSystem:
             self._request("announce_visit", visit.id, visit)
             self.send(now_s)
 
+    def book(self, visit: Visit, now_s: float) -> None:
+        """The haulier's own booking, in place of the scenario's."""
+        self._early.add(visit.id)
+        self._booked.add(visit.id)
+        self._request("announce_visit", f"{visit.id} in its slot", visit)
+        self.send(now_s)
+
     def gate_in(self, visit: Visit, gate: str, now_s: float) -> None:
         self._request("gate_in", visit.id, visit, gate)
         self.send(now_s)
@@ -72,10 +79,13 @@ class OperatingSystem:
                 self._retry_s = now_s + _RETRY_S
                 return
             except YardtwinError as error:
-                self.refusals.append(f"{method} {subject!r}: {error}")
-                if len(self.refusals) & (len(self.refusals) - 1) == 0:
-                    log.warning("The twin refused %.300s (%d so far)", self.refusals[-1], len(self.refusals))
+                self.refused(f"{method} {subject!r}: {error}")
             self._outbox.popleft()
+
+    def refused(self, what: str) -> None:
+        self.refusals.append(what)
+        if len(self.refusals) & (len(self.refusals) - 1) == 0:
+            log.warning("The twin refused %.300s (%d so far)", what, len(self.refusals))
 
     def _hand_over(self, now_s: float) -> None:
         due = []

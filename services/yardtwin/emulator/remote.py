@@ -9,6 +9,7 @@ from yardtwin.feed.instructions import Instruction
 from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.rpc.settings import Credentials
 from yardtwin.terminal import Job, Visit
+from yardtwin.twin.booking import AdviseSlots, SlotAdvice
 from yardtwin.twin.client import TwinClient
 from yardtwin.twin.commands import Command
 
@@ -47,6 +48,10 @@ class RemoteTwin:
     def send(self, request_id: str, command: Command) -> None:
         with _perhaps_away():
             self.client.send(command, request_id)
+
+    def advise_slots(self, asked: AdviseSlots) -> SlotAdvice:
+        with _perhaps_away():
+            return self.client.advise_slots(asked)
 
     def clock_s(self) -> float:
         with _perhaps_away():

@@ -24,6 +24,12 @@ class EmulatorSettings(Record):
     """Along each axis. With 0, trucks report their node or arc in place of coordinates."""
     wayward_share: Share = 0.1
     """Of the external trucks' drivers, who take no advice."""
+    slot_share: Share = 0
+    """Of the hauliers, who ask the twin for a time slot and take the best."""
+    slot_reach_s: Annotated[Number, Field(ge=60, le=86_400)] = 3600
+    """How much earlier or later than it wanted such a haulier will come."""
+    slot_notice_s: Annotated[Number, Field(ge=1800, le=86_400)] = 7200
+    """How long before its wanted time it asks."""
     handling_factor: Factor = 1
     driving_factor: Factor = 1
     report_s: Annotated[int, Field(ge=1, le=30)] = 2

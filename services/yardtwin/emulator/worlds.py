@@ -3,6 +3,7 @@
 from typing import Protocol
 
 from yardtwin.emulator.api import TwinApi
+from yardtwin.emulator.booking import SlotTakers
 from yardtwin.emulator.emulator import Emulator
 from yardtwin.emulator.operating_system import OperatingSystem
 from yardtwin.emulator.reports import Publish
@@ -20,6 +21,7 @@ class StandIn(Protocol):
     settings: EmulatorSettings
     truth: Scenario
     office: OperatingSystem
+    takers: SlotTakers
 
     @property
     def now_s(self) -> int: ...

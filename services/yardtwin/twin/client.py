@@ -13,6 +13,7 @@ from yardtwin.terminal import Job, Ship, Visit
 from yardtwin.terminal.checks.parsing import parse
 from yardtwin.twin import commands as c
 from yardtwin.twin import views as v
+from yardtwin.twin.booking import AdviseSlots, GetQuotas, Quotas, SlotAdvice
 from yardtwin.v1 import twin_pb2 as pb
 
 _WHAT_IF_S = 120
@@ -89,6 +90,14 @@ class TwinClient(Client):
     def what_if(self, what_if: c.WhatIf, with_trace: bool = False, timeout_s: float = _WHAT_IF_S) -> v.Comparison:
         request = pb.AskWhatIfRequest(what_if=to_message(pb.WhatIf, what_if), with_trace=with_trace)
         return from_message(v.Comparison, self.connection.call("AskWhatIf", request, timeout_s=timeout_s))
+
+    def advise_slots(self, asked: AdviseSlots) -> SlotAdvice:
+        """To take a slot, announce the visit with an arrival in it."""
+        return from_message(SlotAdvice, self.connection.call("AdviseSlots", to_message(pb.AdviseSlotsRequest, asked)))
+
+    def quotas(self, asked: GetQuotas | None = None) -> Quotas:
+        request = to_message(pb.GetQuotasRequest, asked or GetQuotas())
+        return from_message(Quotas, self.connection.call("GetQuotas", request))
 
     def watch_state(self, every_s: float = 1) -> Iterator[v.State]:
         """This and the other streams end when the twin stops. Closing the iterator ends the call."""

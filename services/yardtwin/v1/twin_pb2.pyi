@@ -479,6 +479,92 @@ class AskWhatIfResponse(_message.Message):
     changed: Forecast
     def __init__(self, present: _Optional[_Union[Forecast, _Mapping]] = ..., changed: _Optional[_Union[Forecast, _Mapping]] = ...) -> None: ...
 
+class AdviseSlotsRequest(_message.Message):
+    __slots__ = ("visit", "earliest_s", "latest_s", "slot_minutes", "earliest", "latest")
+    VISIT_FIELD_NUMBER: _ClassVar[int]
+    EARLIEST_S_FIELD_NUMBER: _ClassVar[int]
+    LATEST_S_FIELD_NUMBER: _ClassVar[int]
+    SLOT_MINUTES_FIELD_NUMBER: _ClassVar[int]
+    EARLIEST_FIELD_NUMBER: _ClassVar[int]
+    LATEST_FIELD_NUMBER: _ClassVar[int]
+    visit: _scenario_pb2.Visit
+    earliest_s: float
+    latest_s: float
+    slot_minutes: int
+    earliest: _timestamp_pb2.Timestamp
+    latest: _timestamp_pb2.Timestamp
+    def __init__(self, visit: _Optional[_Union[_scenario_pb2.Visit, _Mapping]] = ..., earliest_s: _Optional[float] = ..., latest_s: _Optional[float] = ..., slot_minutes: _Optional[int] = ..., earliest: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., latest: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+
+class AdviseSlotsResponse(_message.Message):
+    __slots__ = ("slots", "best")
+    SLOTS_FIELD_NUMBER: _ClassVar[int]
+    BEST_FIELD_NUMBER: _ClassVar[int]
+    slots: _containers.RepeatedCompositeFieldContainer[Slot]
+    best: _containers.RepeatedCompositeFieldContainer[Slot]
+    def __init__(self, slots: _Optional[_Iterable[_Union[Slot, _Mapping]]] = ..., best: _Optional[_Iterable[_Union[Slot, _Mapping]]] = ...) -> None: ...
+
+class Slot(_message.Message):
+    __slots__ = ("start_s", "end_s", "turn_s", "quota_left", "start", "end")
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    TURN_S_FIELD_NUMBER: _ClassVar[int]
+    QUOTA_LEFT_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    start_s: float
+    end_s: float
+    turn_s: float
+    quota_left: int
+    start: _timestamp_pb2.Timestamp
+    end: _timestamp_pb2.Timestamp
+    def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., turn_s: _Optional[float] = ..., quota_left: _Optional[int] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+
+class GetQuotasRequest(_message.Message):
+    __slots__ = ("hours", "wait_s")
+    HOURS_FIELD_NUMBER: _ClassVar[int]
+    WAIT_S_FIELD_NUMBER: _ClassVar[int]
+    hours: int
+    wait_s: float
+    def __init__(self, hours: _Optional[int] = ..., wait_s: _Optional[float] = ...) -> None: ...
+
+class GetQuotasResponse(_message.Message):
+    __slots__ = ("hours",)
+    HOURS_FIELD_NUMBER: _ClassVar[int]
+    hours: _containers.RepeatedCompositeFieldContainer[HourQuotas]
+    def __init__(self, hours: _Optional[_Iterable[_Union[HourQuotas, _Mapping]]] = ...) -> None: ...
+
+class HourQuotas(_message.Message):
+    __slots__ = ("start_s", "end_s", "blocks", "unplaced", "gate_quota", "gate_booked", "start", "end")
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    UNPLACED_FIELD_NUMBER: _ClassVar[int]
+    GATE_QUOTA_FIELD_NUMBER: _ClassVar[int]
+    GATE_BOOKED_FIELD_NUMBER: _ClassVar[int]
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    start_s: float
+    end_s: float
+    blocks: _containers.RepeatedCompositeFieldContainer[BlockQuota]
+    unplaced: int
+    gate_quota: int
+    gate_booked: int
+    start: _timestamp_pb2.Timestamp
+    end: _timestamp_pb2.Timestamp
+    def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., blocks: _Optional[_Iterable[_Union[BlockQuota, _Mapping]]] = ..., unplaced: _Optional[int] = ..., gate_quota: _Optional[int] = ..., gate_booked: _Optional[int] = ..., start: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+
+class BlockQuota(_message.Message):
+    __slots__ = ("block", "ship_lifts", "quota", "booked")
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    SHIP_LIFTS_FIELD_NUMBER: _ClassVar[int]
+    QUOTA_FIELD_NUMBER: _ClassVar[int]
+    BOOKED_FIELD_NUMBER: _ClassVar[int]
+    block: str
+    ship_lifts: int
+    quota: int
+    booked: int
+    def __init__(self, block: _Optional[str] = ..., ship_lifts: _Optional[int] = ..., quota: _Optional[int] = ..., booked: _Optional[int] = ...) -> None: ...
+
 class WatchStateRequest(_message.Message):
     __slots__ = ("every_s",)
     EVERY_S_FIELD_NUMBER: _ClassVar[int]

@@ -5,6 +5,7 @@ import math
 from collections import deque
 
 from yardtwin.emulator.api import TwinApi
+from yardtwin.emulator.booking import SlotTakers, with_visit
 from yardtwin.emulator.operating_system import OperatingSystem, last_release_s
 from yardtwin.emulator.reports import Publish
 from yardtwin.emulator.settings import EmulatorSettings
@@ -43,6 +44,7 @@ class SumoWorld:
             refuse(plan_faults(plan, truth, Snapshot()))
             truth = truth.replace(rules=truth.rules.replace(allocation=plan.allocation or truth.rules.allocation))
         self.office = OperatingSystem(api, scenario, self.instruct, settings.notice_s)
+        self.takers = SlotTakers(scenario, truth, settings, self.office, api, self._move_visit)
         self._roads = Roads(truth, settings.seed, settings.calm)
         hooks = Hooks(self._arrived, self._admitted, self._left, self._lifted)
         self._yard = yard = Yard(truth, self._roads, settings.seed, hooks)
@@ -79,6 +81,7 @@ class SumoWorld:
         """Raises GridlockError if the trucks take no instructions and can go no further."""
         while self._second + 1 <= until_s:
             self.office.send(self.now_s)
+            self.takers.step(self.now_s)
             was_finished = self.finished
             if not was_finished:
                 self._run_a_second()
@@ -147,6 +150,10 @@ class SumoWorld:
             truck.advice = instruction.route
             if truck.advice:
                 self._yard.trips.reconsider(truck, self.now_s)
+
+    def _move_visit(self, number: int, visit: Visit) -> None:
+        self.truth = with_visit(self.truth, number, visit)
+        self._yard.expect(self._yard.visits[number], visit)
 
     def _arrived(self, truck: Truck, visit: Visit, time_s: float) -> None:
         self.office.arrived(visit, time_s)

@@ -68,6 +68,11 @@ class Yard:
                 self.stops.reach(truck, now_s)
         self._happen(now_s)
 
+    def expect(self, truck: Truck, visit: Visit) -> None:
+        """A haulier that has yet to come will do so at another time."""
+        truck.visit, others = visit, [pair for pair in self._expected if pair[1] is not truck]
+        self._expected = deque(sorted([*others, (visit, truck)], key=lambda pair: pair[0].arrival_s))
+
     def start(self, truck: Truck, job: Job, time_s: float) -> None:
         self.started.add(job.id)
         truck.job, truck.dropoff = job, job.dropoff or truck.home

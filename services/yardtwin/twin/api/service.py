@@ -16,6 +16,7 @@ from yardtwin.terminal import Fault, InputError
 from yardtwin.terminal.checks.parsing import parse
 from yardtwin.twin import commands as c
 from yardtwin.twin.api.collector import TwinCollector
+from yardtwin.twin.booking import AdviseSlots, GetQuotas
 from yardtwin.twin.errors import BusyError, JournalError, ServiceDownError
 from yardtwin.twin.planning.what_if import WhatIf
 from yardtwin.twin.running.live import LiveTwin
@@ -128,6 +129,14 @@ class TwinService(Service):
             answer = self.twin.what_if(what_if)
         present, changed = (_forecast(side, request.with_trace) for side in (answer.present, answer.changed))
         return pb.AskWhatIfResponse(present=present, changed=changed)
+
+    def advise_slots(self, request: pb.AdviseSlotsRequest, call: Call) -> pb.AdviseSlotsResponse:
+        advice = self.twin.slots.advise(from_message(AdviseSlots, request), self.twin.status().origin_unix_s)
+        return to_message(pb.AdviseSlotsResponse, advice)
+
+    def get_quotas(self, request: pb.GetQuotasRequest, call: Call) -> pb.GetQuotasResponse:
+        quotas = self.twin.slots.quotas(from_message(GetQuotas, request), self.twin.status().origin_unix_s)
+        return to_message(pb.GetQuotasResponse, quotas)
 
     def watch_state(self, request: pb.WatchStateRequest, call: Call) -> Iterator[pb.WatchStateResponse]:
         if not 0 <= request.every_s < math.inf:

@@ -28,6 +28,7 @@ from yardtwin.twin.running.preview import question_of
 from yardtwin.twin.running.receipts import Receipts
 from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import TwinSettings
+from yardtwin.twin.slots import SlotAdviser
 
 T = TypeVar("T")
 _QUIET_S = 0.5
@@ -60,6 +61,7 @@ class LiveTwin:
         self._ordering = Ordering(twin, self.feed)
         self.connection = self._instructing.connection
         self._turns = threading.Condition(threading.Lock())
+        self.slots = SlotAdviser(twin.facts, twin.planner, self._turns)
         self._asking, self._previewing = threading.Lock(), threading.Lock()
         self._stopping = threading.Event()
         self._events: list[Event] = []

@@ -13,6 +13,7 @@ from yardtwin.twin.planning.background import DelayedExecutor
 from yardtwin.twin.running.following import Following
 from yardtwin.twin.services import LocalServices, Services
 from yardtwin.twin.settings import TwinSettings
+from yardtwin.twin.slots import SlotAdviser
 from yardtwin.twin.views import Advice
 
 REPEATABLE = TwinSettings(search_evaluations=1000)
@@ -33,7 +34,7 @@ class SteppedTwin:
         self._executor, self._send = DelayedExecutor(settings.search_s), send
         self.twin = twin = Twin(scenario, settings, services or LocalServices(scenario), self._executor, journal)
         self._following = Following(twin, scenario, feed)
-        self.feed = self._following.feed
+        self.feed, self.slots = self._following.feed, SlotAdviser(twin.facts, twin.planner)
         self._commit()
 
     def take(self, messages: Iterable[Message]) -> None:

@@ -17,6 +17,7 @@ from tests.rpc.serving import metric
 from tests.twin.api.callers import TOKEN, Http, events, twin_process
 from yardtwin.rpc.settings import Credentials
 from yardtwin.terminal import InputError
+from yardtwin.twin.booking import AdviseSlots
 from yardtwin.twin.client import TwinClient
 from yardtwin.v1 import twin_pb2 as pb
 
@@ -200,3 +201,19 @@ def test_streams_resume_and_share_the_limits_with_grpc(http, grpc):
 
     eventually(has_room)
     assert http("POST", "/v1/jobs", Content_Length=str(2**20 + 1)).status == 413
+
+
+def test_a_haulier_is_advised_a_slot_in_dates_and_counts_against_the_quota(http, grpc):
+    day = SOON.astimezone(UTC).replace(minute=0, second=0) + timedelta(hours=20)
+    bounds = {"earliest": day.isoformat(), "latest": (day + timedelta(hours=1)).isoformat(), "slot_minutes": 30}
+    advice = http.ok("POST", "/v1/slots", {"visit": {"id": "early bird", "collect": "CY1"}} | bounds)
+    first, second = advice["slots"]
+    assert close_to(first["start"], day)
+    assert close_to(second["start"], day + timedelta(minutes=30))
+    assert advice["best"][0] == first
+    assert first["turn_s"] > 0
+    (hour,) = (hour for hour in http.ok("GET", "/v1/quotas?hours=24")["hours"] if close_to(hour["start"], day))
+    assert [(block["block"], block["booked"]) for block in hour["blocks"] if block["booked"]] == [("CY1", 1)]
+    assert len(grpc.quotas().hours) == 8
+    assert len(grpc.advise_slots(AdviseSlots.model_validate({"visit": {"id": "any"}})).best) == 3
+    assert http("GET", "/v1/quotas?hours=49").status == 400

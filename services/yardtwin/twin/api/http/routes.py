@@ -25,6 +25,7 @@ RESOURCES = {
     "SetTruck": "PUT /v1/trucks/{truck}",
     "RetireTruck": "DELETE /v1/trucks/{truck}",
     "SetTradeOff": "PUT /v1/trade-off",
+    "AdviseSlots": "POST /v1/slots",
     "AskWhatIf": "POST /v1/what-if what_if",
 }
 """A third word names the field of the request that the body is. Any other call gets its route from `_by_rule`."""
