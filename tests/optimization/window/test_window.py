@@ -41,10 +41,13 @@ def test_a_window_is_a_sound_plan_on_awkward_terminals(seed):
 
 
 def test_a_budget_of_evaluations_is_repeatable_and_a_plan_for_the_shift_beats_the_pooled_rule():
-    shift = shift_scenario(9, hours=2, rows=2, columns=4, yard_cranes=8, quay_cranes=5, trucks=14, jobs=140, ships=3)
-    plans = [starting_plan(Model(shift), True, evaluations=3000) for _ in range(2)]
-    assert plans[0] == plans[1]
-    assert simulate(shift, plans[0]).ship_time_s < 0.97 * simulate(shift, dispatch="pooled").ship_time_s
+    sizes = {"hours": 2, "rows": 2, "columns": 4, "yard_cranes": 8, "quay_cranes": 5, "trucks": 14, "jobs": 140}
+    # One shift's gain varies by several per cent with the least change to the search.
+    shifts = [shift_scenario(seed, ships=3, **sizes) for seed in range(9, 15)]
+    plans = [starting_plan(Model(shift), True, evaluations=3000) for shift in shifts]
+    assert plans[0] == starting_plan(Model(shifts[0]), True, evaluations=3000)
+    planned_s = sum(simulate(shift, plan).ship_time_s for shift, plan in zip(shifts, plans, strict=True))
+    assert planned_s < 0.97 * sum(simulate(shift, dispatch="pooled").ship_time_s for shift in shifts)
 
 
 def test_scarce_trucks_go_to_the_ship_that_gains_most():
@@ -72,3 +75,10 @@ def test_pins_and_promises_hold_and_a_stale_plan_does_no_harm():
     assert (jobs["T2"][0], "B1" in jobs["T1"], len({*jobs["T1"], *jobs["T2"]})) == ("A0", True, 6)
     with pytest.raises(InputError, match="unknown open job 'Z'"):
         plan_window(Model(two_ships()), QUICK.replace(pins={"Z": "T1"}))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_truck_with_time_to_spare_gets_the_job_that_follows_its_last(seed):
+    settings = QUICK.replace(seed=seed, pins={"B1": "T1"}, promised={"T2": "A0"})
+    jobs = plan_window(Model(two_ships(3, 3)), settings, Plan(jobs={"T1": ("A1",)})).plan.jobs
+    assert sum(map(len, jobs.values())) == 6

@@ -99,11 +99,14 @@ def _put(window: Window, holder: int, j: int) -> None:
 @inlined
 def _add(window: Window, q: int) -> bool:
     kept, j = window.kept, window.queues[q].first + window.kept.given[q]
-    free_ms = 0
+    t, k, free_ms = NONE, 0, 0
     if kept.given[q]:
         t, k = divmod(kept.places[j - 1], MOST_JOBS_A_TRUCK)
         free_ms = kept.free_ms[t, k]
     other, at = _rival(window, j, free_ms, NONE)
+    if other == t:
+        # The place nearest in time is that of the job before it, which it cannot overtake.
+        at = max(at, k + 1)
     if window.jobs[j].pin != NONE:
         other, at = window.jobs[j].pin, below(window, kept.counts[window.jobs[j].pin] + 1)
     window.draft.given[q] += 1
