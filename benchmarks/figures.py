@@ -3,6 +3,7 @@
 import statistics
 import time
 from collections.abc import Callable
+from typing import Any
 
 
 def median_times(*tasks: Callable[[], object], rounds: int) -> list[float]:
@@ -26,3 +27,9 @@ def show(
     if at_least is not None:
         verdict = f"target at least {at_least:g}: {'met' if value >= at_least else 'MISSED'}"
     print(f"{name:<72} {value:>10.5g} {unit:<4} {verdict}".rstrip(), flush=True)
+
+
+def show_change(name: str, change: dict[str, Any], *, at_most: float | None = None) -> None:
+    """A comparison's paired difference in per cent, with its confidence interval if there were several seeds."""
+    interval = "" if change["low"] is None else f" [{change['low']:.1f}, {change['high']:.1f}]"
+    show(name + interval, change["mean"], "%", at_most=at_most)

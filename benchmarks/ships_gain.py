@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from statistics import fmean
 
-from benchmarks.figures import show
+from benchmarks.figures import show, show_change
 from benchmarks.terminals import PROOF, TUNING
 from yardtwin import formats
 from yardtwin.comparing import Comparison
@@ -48,16 +48,16 @@ def report(name: str, runs: Runs, fleet: bool) -> tuple[float, float]:
     minutes = ", ".join(f"{way} {means['ship_time_s']['mean'] / 60:.0f}" for way, means in found.means.items())
     print(f"{name}, short of {site.limit}: ship time in minutes: {minutes}")
     show("  shifts that the twin did not finish", len(found.seeds) - len(found.finished["twin"]), at_most=0)
-    ship, turn = (found.percent["twin"][figure] for figure in ("ship_time_s", "mean_turn_s"))
-    for what, change, most in ((f"ship time against {found.best_rule}", ship, 0), ("turn time", turn, 1)):
-        interval = "" if change["low"] is None else f" [{change['low']:.1f}, {change['high']:.1f}]"
-        show(f"  {what}{interval}", change["mean"], "%", at_most=most)
+    ship, cost, turn = (found.percent["twin"][figure] for figure in ("ship_time_s", "ship_cost_s", "mean_turn_s"))
+    show_change(f"  ship time against {found.best_rule}", ship, at_most=0)
+    show_change("  with the penalty on lateness", cost)
+    show_change("  turn time", turn, at_most=1)
     rule, twin = (partial(ship_time_s, runs, dispatch) for dispatch in (found.best_rule, "twin"))
     if fleet and site.limit == "quay cranes":
         print(f"  {fleet_answer(trucks, rule, twin)!r}", flush=True)
     elif fleet:
         matching = least_fleet(rule, twin(trucks), trucks, 2 * trucks)
-        print(f"  trucks with which the rule matches the twin's {trucks}: {matching or 'not twice as many'}", flush=True)
+        print(f"  trucks with which the rule matches the twin's {trucks}: {matching or 'over twice'}", flush=True)
     return ship["mean"], turn["mean"]
 
 
