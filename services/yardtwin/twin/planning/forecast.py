@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
+from statistics import NormalDist, fmean
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,8 @@ Floats = NDArray[np.float64]
 _ROUGH = 0.1
 """The share by which the flow model may miss a ship's finish. An assumption."""
 _PLANNED_S = 1800
+_MOST_RUNS, _JOBS_IN_ALL_RUNS = 3, 1000
+"""Of the planner, for one forecast. Over more jobs, luck evens out within a run."""
 _Z_90 = NormalDist().inv_cdf(0.9)
 
 
@@ -44,11 +46,12 @@ class Outlook:
         traced = self.window or problem
         trace = services.simulate(self._calm(traced), self._own_plan(traced) if self.rule else self._kept(traced))
         plans = [self._terminals_plan(services, trace), self.plan] if self.rule else [self.plan]
-        draws = services.evaluate(problem.model, problem.batch_of(plans), seeds if scenario.is_random else seeds[:1])
+        seeds = seeds if scenario.is_random else seeds[:1]
+        draws = services.evaluate(problem.model, problem.batch_of(plans), seeds)
         draws = [scores for scores in draws if np.isfinite(scores.makespan_s).all()]
         if not draws:
             raise YardtwinError("in every draw, trucks wait for each other for ever")
-        paces, rough_s = self._planners_paces(services)
+        paces, rough_s = self._planners_paces(services, draws, seeds)
         sides = [
             _Side(problem, draws, row, {} if self.rule and not row else paces, rough_s) for row in range(len(plans))
         ]
@@ -91,21 +94,22 @@ class Outlook:
         whole = services.simulate(self._calm(self.problem), plan) if self.window else trace
         return plan.replace(jobs=whole.plan.jobs, dispatch=None)
 
-    def _planners_paces(self, services: Services) -> tuple[dict[str, float], dict[str, float]]:
-        """Beyond the window the draws go by a rule, and the twin will not. So both run once without chance, and each
-        ship's time ahead is scaled by their ratio. Also returns the rough finish of ships that are too long for that.
+    def _planners_paces(
+        self, services: Services, draws: list[Scores], seeds: Sequence[int]
+    ) -> tuple[dict[str, float], dict[str, float]]:
+        """Beyond the window the draws go by a rule, and the twin will not. So each ship's time ahead is scaled until
+        its median is the planner's. Also returns the rough finish of ships that are too long for that.
         """
-        if self.ahead is None or not self.problem.scenario.ships:
-            return {}, {}
         problem = self.problem
-        calm = Model(problem.scenario.replace(chance=Chance()), problem.snapshot)
-        planned_s = services.plan_window(calm, self.ahead, self.plan).finish_s
+        if self.ahead is None or not problem.scenario.ships:
+            return {}, {}
+        planned_s = self._planned_finishes_s(services, self.ahead, seeds)
         long = {row.ship for row in self.ahead.more_moves}
-        ruled = _Side(problem, services.evaluate(calm, problem.batch_of([self.plan]), [self.ahead.seed]), 0, {}, {})
+        ruled = _Side(problem, draws, -1, {}, {}).finishes_s
         times_s = {
-            ship.id: (planned_s[ship.id] - from_s, ruled.finishes_s[ship.id][0] - from_s, ship.weight)
+            ship.id: (planned_s[ship.id] - from_s, float(np.median(ruled[ship.id])) - from_s, ship.weight)
             for ship in problem.scenario.ships
-            if ship.id in planned_s and ship.id not in long and ship.id in ruled.finishes_s
+            if ship.id in planned_s and ship.id not in long and ship.id in ruled
             for from_s in [_starts_s(problem, ship)]
         }
         gains = sum(weight * (ruled_s - own_s) for own_s, ruled_s, weight in times_s.values()) > 0
@@ -113,6 +117,16 @@ class Outlook:
             ship: own_s / ruled_s for ship, (own_s, ruled_s, _) in times_s.items() if gains and ruled_s > _PLANNED_S
         }
         return paces, {ship: finish_s for ship, finish_s in planned_s.items() if ship in long}
+
+    def _planned_finishes_s(self, services: Services, ahead: WindowSettings, seeds: Sequence[int]) -> dict[str, float]:
+        """The mean of the planner's runs to the end. They are under chance, which lengthens the queues at cranes."""
+        seeds = seeds[: min(_MOST_RUNS, max(1, _JOBS_IN_ALL_RUNS // max(1, len(self.problem.scenario.jobs))))]
+        seconds, found = ahead.seconds and ahead.seconds / len(seeds), defaultdict(list)
+        for seed in seeds:
+            settings = ahead.model_copy(update={"seed": seed, "seconds": seconds})
+            for ship, finish_s in services.plan_window(self.problem.model, settings, self.plan).finish_s.items():
+                found[ship].append(finish_s)
+        return {ship: fmean(finishes_s) for ship, finishes_s in found.items()}
 
 
 class _Side:
