@@ -1,12 +1,15 @@
-"""The twin against the best rule in SUMO, and how its forecasts hold there. Takes the number of seeds, 5 by default.
+"""The twin against the best rule in SUMO, and how its forecasts hold there.
 
 The terminals are small and their shifts short, to keep the cost down. They were sized by the loads that are printed,
 and nothing was tuned on them. The best rule is the one with the least mean ship time on each terminal.
 """
 
-import sys
+import argparse
+import json
 import time
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from statistics import fmean, median, stdev
 
 from scipy import stats
@@ -16,15 +19,17 @@ from benchmarks.terminals import SHIFT_S, loads
 from yardtwin.emulator import EmulatorSettings
 from yardtwin.emulator.loop import ClosedLoop
 from yardtwin.emulator.worlds import own_shift
-from yardtwin.terminal import Result, Scenario
+from yardtwin.terminal import Result, Scenario, YardtwinError
 from yardtwin.terminal.building.shifts import shift_scenario
-from yardtwin.twin.running.stepped import REPEATABLE
 from yardtwin.twin.settings import TwinSettings
 from yardtwin.twin.views import Forecast
 
 HOURS = 3.5
-LEARNING_S, AHEAD_S, SAMPLE_S = 3600, 7200, 300
-RULES = "gangs", "nearest", "pooled"
+LEARNING_S, AHEAD_S = 3600, 7200
+HORIZONS_S = (0, 600), (600, 1800), (1800, SHIFT_S)
+# Searches are smaller, and positions and forecasts rarer, than by default. That too keeps the cost down.
+SETTINGS, REPORT_S = TwinSettings(search_evaluations=400, forecast_every_s=300), 5
+RULES, UNLEARNED = ("gangs", "nearest", "pooled"), "unlearned"
 COLUMNS = "rows", "columns", "yard_cranes", "yard_slots", "quay_cranes", "ships", "trucks", "jobs", "visits"
 TERMINALS = {
     "long quay": (21, (2, 4, 6, 2, 6, 3, 16, 270, 70)),
@@ -36,39 +41,34 @@ TERMINALS = {
 
 
 @dataclass
-class Misses:
-    ship_errors_s: list[float] = field(default_factory=list)
-    """Positive where the ship finished later than was forecast two hours before."""
-    in_range: list[tuple[float, bool]] = field(default_factory=list)
-    """For each forecast of a job's end: how far ahead that was put, and whether the range held it."""
+class Shift:
+    """`way` is a rule, the twin, or the twin with learning off."""
 
-    def add(self, result: Result, forecasts: list[Forecast]) -> None:
+    terminal: str
+    seed: int
+    way: str
+    failure: str | None = None
+    ship_time_s: float = 0
+    mean_turn_s: float = 0
+    teleports: int = 0
+    processor_s: float = 0
+    ship_errors_s: list[tuple[float, float]] = field(default_factory=list)
+    """For the forecast in force two hours before a ship's finish: when it was made, and how much later the ship was."""
+    job_ends: list[tuple[float, int, int, int]] = field(default_factory=list)
+    """For each forecast and horizon: when it was made, the horizon's start, the job ends, and those within range."""
+
+    def score(self, result: Result, forecasts: Sequence[Forecast]) -> None:
+        self.ship_time_s, self.mean_turn_s = result.ship_time_s, result.mean_turn_s
+        self.teleports = result.teleports or 0
         for name, ship in result.ships.items():
-            due = [f for f in forecasts if 0 <= ship.finish_s - AHEAD_S - f.time_s <= 2 * SAMPLE_S and name in f.ships]
-            if due:
-                self.ship_errors_s.append(ship.finish_s - due[-1].ships[name].finish_s.mid_s)
+            if due := [f for f in forecasts if f.time_s <= ship.finish_s - AHEAD_S and name in f.ships]:
+                self.ship_errors_s.append((due[-1].time_s, ship.finish_s - due[-1].ships[name].finish_s.mid_s))
         ends_s = {lift.ref: lift.end_s for stops in result.trucks.values() for s in stops for lift in s.handling or ()}
         for forecast in forecasts:
-            for job, end in forecast.jobs.items():
-                self.in_range.append((end.mid_s - forecast.time_s, end.low_s <= ends_s[job] <= end.high_s))
-
-    def show(self, name: str, has_targets: bool) -> None:
-        if errors := [100 * error_s / AHEAD_S for error_s in self.ship_errors_s]:
-            typical = median(map(abs, errors))
-            show(
-                f"{name}: median error of {len(errors)} ships' finishes",
-                typical,
-                "%",
-                at_most=5 if has_targets else None,
-            )
-            show(f"{name}: median of those errors with their signs", median(errors), "%")
-        held = 100 * fmean(inside for _, inside in self.in_range)
-        show(f"{name}: job ends in their 80% range", held, "%", at_least=70 if has_targets else None)
-        if has_targets:
-            show(f"{name}: the same", held, "%", at_most=90)
-        for low_s, high_s in ((0, 600), (600, 1800), (1800, SHIFT_S)):
-            if group := [inside for ahead_s, inside in self.in_range if low_s < ahead_s <= high_s]:
-                show(f"{name}: of those {low_s // 60} to {high_s // 60} minutes ahead", 100 * fmean(group), "%")
+            for from_s, to_s in HORIZONS_S:
+                ends = {job: end for job, end in forecast.jobs.items() if from_s < end.mid_s - forecast.time_s <= to_s}
+                held = sum(end.low_s <= ends_s[job] <= end.high_s for job, end in ends.items())
+                self.job_ends.append((forecast.time_s, from_s, len(ends), held))
 
 
 def scenario_of(seed: int, sizes: tuple[int, ...]) -> Scenario:
@@ -78,52 +78,96 @@ def scenario_of(seed: int, sizes: tuple[int, ...]) -> Scenario:
 def with_twin(scenario: Scenario, settings: TwinSettings, terminal: EmulatorSettings) -> tuple[Result, list[Forecast]]:
     loop, forecasts = ClosedLoop(scenario, replace(settings, seed=terminal.seed), terminal), {}
 
-    def sample(messages: list) -> list:
-        if loop.emulator.now_s % SAMPLE_S == 0 and (forecast := loop.twin.planner.forecast):
+    def keep_forecast(messages: list) -> list:
+        if (forecast := loop.twin.planner.forecast) and forecast.time_s not in forecasts:
             forecasts[forecast.time_s] = forecast.replace(trace=None)
         return messages
 
-    return loop.run(sample), list(forecasts.values())
+    return loop.run(keep_forecast), list(forecasts.values())
 
 
-def best_rule(scenario: Scenario, worlds: list[EmulatorSettings]) -> tuple[str, list[Result]]:
-    ruled = {rule: scenario.replace(rules=scenario.rules.replace(dispatch=rule)) for rule in RULES}
-    shifts = {rule: [own_shift(ruled[rule], world) for world in worlds] for rule in RULES}
-    show("  teleports under the rules", sum(result.teleports or 0 for runs in shifts.values() for result in runs))
-    return min(shifts.items(), key=lambda pair: fmean(result.ship_time_s for result in pair[1]))
+def driven(terminal: str, seed: int, way: str) -> Shift:
+    scenario, world = scenario_of(*TERMINALS[terminal]), EmulatorSettings(world="sumo", seed=seed, report_s=REPORT_S)
+    shift, began_s = Shift(terminal, seed, way), time.process_time()
+    try:
+        if way in RULES:
+            shift.score(own_shift(scenario.replace(rules=scenario.rules.replace(dispatch=way)), world), [])
+        else:
+            shift.score(*with_twin(scenario, replace(SETTINGS, no_learning=way == UNLEARNED), world))
+    except YardtwinError as error:
+        shift.failure = str(error)
+    shift.processor_s = time.process_time() - began_s
+    return shift
 
 
-def main(seeds: int = 5) -> None:
-    ships, turns, learned, first_hour, unlearned = [], [], Misses(), Misses(), Misses()
+def campaign(seeds: int, kept: Path | None) -> list[Shift]:
+    lines = kept.read_text().splitlines() if kept and kept.exists() else []
+    done = {(shift.terminal, shift.seed, shift.way): shift for shift in (Shift(**json.loads(line)) for line in lines)}
+    wanted = [(name, seed, way) for seed in range(1, seeds + 1) for name in TERMINALS for way in (*RULES, "twin")]
+    wanted += [(name, 1, UNLEARNED) for name in TERMINALS]
+    for run in wanted:
+        if run not in done:
+            done[run] = driven(*run)
+            if kept:
+                with kept.open("a") as file:
+                    print(json.dumps(asdict(done[run])), file=file)
+    return [done[run] for run in wanted]
+
+
+def show_gain(shifts: Sequence[Shift]) -> None:
+    changes: dict[str, list[float]] = {"ship_time_s": [], "mean_turn_s": []}
     for name, site in TERMINALS.items():
-        scenario = scenario_of(*site)
-        print(name, {key: f"{load * SHIFT_S / 3600 / HOURS:.0%}" for key, load in loads(scenario).items()})
-        worlds = [EmulatorSettings(world="sumo", seed=seed) for seed in range(1, seeds + 1)]
-        rule, others = best_rule(scenario, worlds)
-        teleports = 0
-        for world, other in zip(worlds, others, strict=True):
-            result, forecasts = with_twin(scenario, REPEATABLE, world)
-            learned.add(result, [forecast for forecast in forecasts if forecast.time_s >= LEARNING_S])
-            first_hour.add(result, [forecast for forecast in forecasts if forecast.time_s < LEARNING_S])
-            ships.append(100 * (result.ship_time_s / other.ship_time_s - 1))
-            turns.append(100 * (result.mean_turn_s / other.mean_turn_s - 1))
-            teleports += result.teleports
-        show("  teleports under the twin", teleports)
-        show(f"  ship time against {rule}", fmean(ships[-seeds:]), "%")
-        show(f"  turn time against {rule}", fmean(turns[-seeds:]), "%")
-        unlearned.add(*with_twin(scenario, replace(REPEATABLE, no_learning=True), worlds[0]))
-    for figure, changes, target in (("Ship time", ships, -5), ("Turn time", turns, 1)):
-        show(f"{figure} against the best rule, over {len(changes)} shifts", fmean(changes), "%", at_most=target)
+        ways = {way: {s.seed: s for s in shifts if (s.terminal, s.way) == (name, way)} for way in (*RULES, "twin")}
+        best = min(RULES, key=lambda rule: fmean(shift.ship_time_s for shift in ways[rule].values()))
+        print(name, {key: f"{load * SHIFT_S / 3600 / HOURS:.0%}" for key, load in loads(scenario_of(*site)).items()})
+        for figure, of_all in changes.items():
+            pairs = [(shift, ways[best][seed]) for seed, shift in ways["twin"].items() if seed in ways[best]]
+            of_all += (own := [100 * (getattr(twin, figure) / getattr(rule, figure) - 1) for twin, rule in pairs])
+            show(f"  {figure} against {best}", fmean(own), "%")
+    for (figure, found), target in zip(changes.items(), (-5, 1), strict=True):
+        show(f"{figure} against the best rule, over {len(found)} shifts", fmean(found), "%", at_most=target)
         show(
-            "  its 95% interval, either way",
-            stats.t.ppf(0.975, len(changes) - 1) * stdev(changes) / len(changes) ** 0.5,
-            "%",
+            "  its 95% interval, either way", stats.t.ppf(0.975, len(found) - 1) * stdev(found) / len(found) ** 0.5, "%"
         )
-    learned.show("After an hour of learning", True)
-    first_hour.show("In the first hour", False)
-    unlearned.show("With learning off, one seed", False)
-    show("Processor time", time.process_time() / 60, "min")
+
+
+def show_forecasts(name: str, shifts: Sequence[Shift], after_an_hour: bool, has_targets: bool = False) -> None:
+    misses = [row for shift in shifts for row in shift.ship_errors_s if (row[0] >= LEARNING_S) == after_an_hour]
+    if errors := [100 * error_s / AHEAD_S for _, error_s in misses]:
+        typical, target = median(map(abs, errors)), 5 if has_targets else None
+        show(f"{name}: median error of {len(errors)} ships' finishes", typical, "%", at_most=target)
+        show("  with their signs", median(errors), "%")
+    ends = [row for shift in shifts for row in shift.job_ends if (row[0] >= LEARNING_S) == after_an_hour]
+    show(f"{name}: job ends in their 80% range", _held(ends), "%", at_least=70 if has_targets else None)
+    if has_targets:
+        show("  the same", _held(ends), "%", at_most=90)
+    for from_s, to_s in HORIZONS_S:
+        show(f"  {from_s // 60} to {to_s // 60} minutes ahead", _held([row for row in ends if row[1] == from_s]), "%")
+
+
+def _held(ends: Sequence[tuple[float, int, int, int]]) -> float:
+    return 100 * sum(row[3] for row in ends) / sum(row[2] for row in ends)
+
+
+def report(shifts: Sequence[Shift]) -> None:
+    show(f"Shifts that locked up, of {len(shifts)}", sum(shift.failure is not None for shift in shifts), at_most=0)
+    show("Teleports", sum(shift.teleports for shift in shifts), at_most=0)
+    show_gain(ended := [shift for shift in shifts if shift.failure is None])
+    learning = [shift for shift in ended if shift.way == "twin"]
+    show_forecasts("After an hour of learning", learning, after_an_hour=True, has_targets=True)
+    show_forecasts("In the first hour", learning, after_an_hour=False)
+    if unlearned := [shift for shift in ended if shift.way == UNLEARNED]:
+        show_forecasts("After an hour with learning off, one seed", unlearned, after_an_hour=True)
+    show("Processor time", sum(shift.processor_s for shift in shifts) / 60, "min")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("seeds", nargs="?", type=int, default=5)
+    parser.add_argument("--keep", type=Path, help="Add each shift to this file as it ends, and skip those that it has.")
+    arguments = parser.parse_args()
+    report(campaign(arguments.seeds, arguments.keep))
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()
