@@ -48,7 +48,8 @@ def random_plan(scenario, seed):
     shuffled = rng.sample(scenario.jobs, len(scenario.jobs))
     jobs = {truck.id: [] for truck in scenario.fleet}
     for index in in_work_order(shuffled):
-        jobs[rng.choice(scenario.fleet).id].append(shuffled[index].id)
+        able = [truck for truck in scenario.fleet if shuffled[index].suits(truck.kind)]
+        jobs[rng.choice(able).id].append(shuffled[index].id)
     reach = reach_of(scenario.terminal)
     return Plan(
         jobs=jobs,
@@ -187,3 +188,49 @@ def scrambled(snapshot, scenario, seed):
             truck = truck.replace(activity=activity, node=arc.target, coming_from=coming_from, route=tuple(route[1:]))
         trucks.append(truck.replace(until_s=None) if rng.random() < 0.3 else truck)
     return snapshot.replace(trucks=tuple(trucks))
+
+
+def with_everything(seed, **sizes):
+    """With blocks to choose from, stocks, bays, advice, kinds of truck, batteries and breaks."""
+    data, rng = generated_data(seed, **sizes), random.Random(f"{seed} yard")
+    nodes = data["terminal"]["nodes"]
+    blocks = [node for node in nodes if node["kind"] == "yard_crane"]
+    for block in blocks:
+        if rng.random() < 0.7:
+            block.update(slots=rng.randint(1, 2), bays=rng.choice([2, 5, 30]), mean_rehandles=rng.choice([0, 0.7]))
+            block.update(rng.choice([{}, {"rehandle_s": 12.5, "housekeeping_per_hour": 40, "gantry_m_min": 70}]))
+    _give_choices(rng, data, blocks)
+    for index in range(rng.randint(1, 2)):
+        charger = {"id": f"charger{index}", "kind": "charger", "power_kw": rng.choice([600, 2000])}
+        nodes.append(charger | {"slots": rng.choice([1, 2, None]), "capacity": rng.choice([1, 2, None])})
+        near = rng.choice([node for node in nodes if node["id"].startswith("N")])["id"]
+        for ends in ((near, charger["id"]), (charger["id"], near)):
+            data["terminal"]["arcs"].append({"from": ends[0], "to": ends[1], "travel_s": 5, "capacity": 2})
+    for truck in data["fleet"]:
+        truck["kind"] = rng.choice([None, "twin", "reefer"])
+        if rng.random() < 0.8:
+            truck.update(battery_kwh=60, charge_share=rng.choice([0.2, 0.52, 0.55, 0.9]))
+    for job in data["jobs"]:
+        job["truck_kind"] = rng.choice(data["fleet"])["kind"] if rng.random() < 0.3 else None
+    for disruption in data["disruptions"]:
+        disruption["planned"] = rng.choice([None, True])
+    data["rules"]["batteries"] = {"threshold_share": 0.5, "charged_share": rng.choice([0.65, 0.9])}
+    order = {"crane_order": rng.choice(["first_come", "advised"]), "passed_over_s": rng.choice([0, 60, 600])}
+    data["rules"]["yard"] = order | {"choose_dropoffs": rng.random() < 0.8}
+    return parse_scenario(data)
+
+
+def _give_choices(rng, data, blocks):
+    """One block has no limit, and is a choice for all that goes to the others: so there is always room somewhere."""
+    names = [block["id"] for block in blocks]
+    for block in blocks[1:]:
+        block["stock"] = rng.randint(0, 2)
+        block["max_stock"] = block["stock"] + rng.randint(0, 3)
+    for job in data["jobs"]:
+        if job.get("dropoff") in names:
+            job["dropoff_choices"] = list(
+                dict.fromkeys([*rng.sample(names, min(2, len(names))), job["dropoff"], names[0]])
+            )
+    for visit in data["visits"]:
+        if isinstance(visit.get("deliver"), list):
+            visit["deliver"] = list(dict.fromkeys([*visit["deliver"], names[0]]))

@@ -6,17 +6,19 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-from yardtwin.allocation.forecast import expect, new_forecast, score
+from yardtwin.allocation.forecast import dropoff_cost_ms, expect, new_forecast, score
 from yardtwin.native import Ints
-from yardtwin.native.units import EXTERNAL, NEVER, to_ms
+from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER, to_ms
 from yardtwin.routing.network import graph_of
-from yardtwin.terminal import Fault, InputError, Terminal, Visit
+from yardtwin.terminal import Fault, InputError, Job, Terminal, Visit
 from yardtwin.terminal.checks.references import unknown, wrong_node
 from yardtwin.terminal.checks.scenario import visit_faults
+from yardtwin.terminal.checks.yard import choice_faults
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import MAX_TIME_S
 from yardtwin.terminal.reach import reach_of
 from yardtwin.terminal.rules import ALLOCATION_RULES, AllocationRule
+from yardtwin.terminal.yard.machines import usual_lift_s
 
 MAX_CRANE_WORK = 10_000
 
@@ -38,7 +40,10 @@ class CraneWork:
 
 @dataclass(frozen=True, slots=True)
 class Candidate:
-    """`delay_s` is the waiting added to other trucks. `turn_s` runs from now until the truck has left."""
+    """`delay_s` is the waiting added to other trucks. `turn_s` runs from now until the truck has left.
+
+    For a job it runs until the truck is at its next pickup.
+    """
 
     crane: str
     drive_s: float
@@ -54,7 +59,8 @@ class Allocator:
         self._graph = graph_of(terminal)
         self._reach = reach_of(terminal)
         self._gates_out = terminal.ids_of("gate_out")
-        self._cranes = self._graph.network.nodes[["slots", "service_ms"]].tolist()
+        slots = self._graph.network.nodes["slots"].tolist()
+        self._cranes = list(zip(slots, (to_ms(usual_lift_s(node)) for node in terminal.nodes), strict=True))
         self._forecast = new_forecast(MAX_CRANE_WORK)
         self._lock = threading.Lock()
         self._to_go_ms = lru_cache(maxsize=512)(self._free_flow_ms)
@@ -78,6 +84,29 @@ class Allocator:
             raise InputError([Fault(("node",), f"the truck cannot reach any of its cranes from {node!r}")])
         return [candidate for _, candidate in sorted(scored, key=lambda pair: pair[0])]
 
+    def rank_dropoffs(self, job: Job, next_pickup: str | None, work: Mapping[str, CraneWork]) -> list[Candidate]:
+        """The job's `dropoff_choices` for a truck that leaves the pickup now, the chosen one at the head."""
+        kinds = self._reach.kinds
+        refuse(unknown(("job", "pickup"), job.pickup, kinds, "node"))
+        refuse([*unknown(("next_pickup",), next_pickup, kinds, "node"), *self._faults(job.pickup, work)])
+        refuse(choice_faults(("job",), job, self._reach))
+        scored = []
+        with self._lock:
+            for crane in job.dropoff_choices or ():
+                if (drive_ms := self._drive_ms(job.pickup, crane, INTERNAL)) < NEVER:
+                    wait_ms, delay_ms = self._expect(crane, work.get(crane, CraneWork()), drive_ms)
+                    onward_ms = self._drive_ms(crane, next_pickup or job.pickup, INTERNAL) % NEVER
+                    onward_ms += self._cranes[self._graph.node_index[crane]][1]
+                    figures_s = (ms / 1000 for ms in (drive_ms, wait_ms, delay_ms, drive_ms + wait_ms + onward_ms))
+                    scored.append(
+                        (dropoff_cost_ms(drive_ms, wait_ms, delay_ms, onward_ms), Candidate(crane, *figures_s))
+                    )
+        if not scored:
+            raise InputError(
+                [Fault(("job", "dropoff_choices"), f"names no block that a truck can reach from {job.pickup!r}")]
+            )
+        return [candidate for _, candidate in sorted(scored, key=lambda pair: pair[0])]
+
     def _faults(self, node: str, work: Mapping[str, CraneWork]) -> Iterator[Fault]:
         yield from unknown(("node",), node, self._reach.kinds, "node")
         for crane, load in work.items():
@@ -88,17 +117,20 @@ class Allocator:
             if not all(0 <= time_s <= MAX_TIME_S for time_s in times_s):
                 yield Fault(("work", crane), f"times are from 0 to {MAX_TIME_S:,} s")
 
-    def _weigh(
-        self, visit: Visit, node: str, crane: str, work: CraneWork, rule: int
-    ) -> tuple[tuple[int, int], Candidate]:
+    def _expect(self, crane: str, work: CraneWork, drive_ms: int) -> tuple[int, int]:
         forecast = self._forecast
         arrivals = [0] * work.queued + sorted(map(to_ms, (*work.external_due_s, *work.internal_due_s)))
         forecast.lifts, forecast.trucks = len(work.lifts_end_s), len(arrivals)
         forecast.ends_ms[: len(work.lifts_end_s)] = [to_ms(end_s) for end_s in work.lifts_end_s]
         forecast.arrivals_ms[: len(arrivals)] = arrivals
-        drive_ms = self._drive_ms(node, crane)
         slots, service_ms = self._cranes[self._graph.node_index[crane]]
-        wait_ms, delay_ms = expect(forecast, slots, service_ms, to_ms(work.down_for_s), drive_ms)
+        return expect(forecast, slots, service_ms, to_ms(work.down_for_s), drive_ms)
+
+    def _weigh(
+        self, visit: Visit, node: str, crane: str, work: CraneWork, rule: int
+    ) -> tuple[tuple[int, int], Candidate]:
+        drive_ms = self._drive_ms(node, crane)
+        wait_ms, delay_ms = self._expect(crane, work, drive_ms)
         stops = [node, crane, *([visit.collect] if visit.collect and visit.delivers else [])]
         gates = [visit.gate_out] if visit.gate_out else self._gates_out
         rest_ms = sum(self._leg_ms(*leg) for leg in pairwise(stops)) + min(self._leg_ms(stops[-1], g) for g in gates)
@@ -108,8 +140,8 @@ class Allocator:
     def _leg_ms(self, source: str, target: str) -> int:
         return self._drive_ms(source, target) + self._cranes[self._graph.node_index[target]][1]
 
-    def _drive_ms(self, source: str, target: str) -> int:
-        return int(self._to_go_ms(target)[self._graph.node_index[source]])
+    def _drive_ms(self, source: str, target: str, truck_class: int = EXTERNAL) -> int:
+        return int(self._to_go_ms(truck_class, target)[self._graph.node_index[source]])
 
-    def _free_flow_ms(self, target: str) -> Ints:
-        return self._graph.free_flow_ms(EXTERNAL, [self._graph.node_index[target]])[0]
+    def _free_flow_ms(self, truck_class: int, target: str) -> Ints:
+        return self._graph.free_flow_ms(truck_class, [self._graph.node_index[target]])[0]

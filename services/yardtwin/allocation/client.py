@@ -6,7 +6,7 @@ from yardtwin.allocation import Candidate, CraneWork
 from yardtwin.rpc.client import Client, sent_layout
 from yardtwin.rpc.connection import Connection
 from yardtwin.rpc.convert import number_of, to_message
-from yardtwin.terminal import Terminal, Visit
+from yardtwin.terminal import Job, Terminal, Visit
 from yardtwin.terminal.rules import AllocationRule
 from yardtwin.v1 import allocation_pb2 as pb
 from yardtwin.v1 import scenario_pb2, terminal_pb2
@@ -35,7 +35,18 @@ class RemoteAllocator:
             work={crane: _message(load) for crane, load in work.items()},
             rule=number_of(terminal_pb2.AllocationRule.DESCRIPTOR, rule),
         )
-        response = self._connection.call("RankCranes", *self._layout.fill(request))
+        return self._ranked("RankCranes", request)
+
+    def rank_dropoffs(self, job: Job, next_pickup: str | None, work: Mapping[str, CraneWork]) -> list[Candidate]:
+        request = pb.RankDropoffsRequest(
+            job=to_message(scenario_pb2.Job, job),
+            next_pickup=next_pickup,
+            work={crane: _message(load) for crane, load in work.items()},
+        )
+        return self._ranked("RankDropoffs", request)
+
+    def _ranked(self, method: str, request: pb.RankCranesRequest | pb.RankDropoffsRequest) -> list[Candidate]:
+        response = self._connection.call(method, *self._layout.fill(request))
         return [Candidate(c.crane, c.drive_s, c.wait_s, c.delay_s, c.turn_s) for c in response.candidates]
 
 

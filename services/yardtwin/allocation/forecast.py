@@ -8,6 +8,7 @@ from yardtwin.native import Bundle, Ints, compiled, inlined, ints
 LEAST_WAIT, LEAST_DELAY = 0, 1
 WAIT_WEIGHT = 4
 """A queue also holds up trucks that no forecast knows of yet. At 1, the near cranes crowd and turn times grow."""
+DROPOFF_WAIT_WEIGHT = 2
 
 
 class Forecast(Bundle):
@@ -58,6 +59,12 @@ def score(rule: int, wait_ms: int, delay_ms: int, rest_ms: int) -> tuple[int, in
     if rule == LEAST_WAIT:
         return wait_ms, rest_ms
     return WAIT_WEIGHT * wait_ms + delay_ms + rest_ms, wait_ms
+
+
+@compiled
+def dropoff_cost_ms(drive_ms: int, wait_ms: int, delay_ms: int, onward_ms: int) -> int:
+    """For a job's block: the time until its truck is at its next pickup, and what a queue costs the trucks behind."""
+    return drive_ms + onward_ms + DROPOFF_WAIT_WEIGHT * wait_ms + delay_ms
 
 
 @inlined

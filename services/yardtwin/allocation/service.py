@@ -1,14 +1,16 @@
 """The Allocator behind gRPC."""
 
+from collections.abc import Mapping
+
 from prometheus_client import Counter
 
-from yardtwin.allocation.allocator import Allocator, CraneWork
+from yardtwin.allocation.allocator import Allocator, Candidate, CraneWork
 from yardtwin.rpc.convert import from_message, word_of
 from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.rpc.service import Call, Service
 from yardtwin.rpc.settings import Limits
 from yardtwin.rpc.stores import Layouts, Store
-from yardtwin.terminal import Fault, InputError, Terminal, Visit
+from yardtwin.terminal import Fault, InputError, Job, Terminal, Visit
 from yardtwin.terminal.building.blocks import block_scenario
 from yardtwin.terminal.checks.scenario import MAX_SITES_TIMES_NODES
 from yardtwin.v1 import allocation_pb2 as pb
@@ -31,22 +33,32 @@ class AllocationService(Service):
         digest, terminal = self._layouts.of(request)
         allocator = self._allocators.get(digest, lambda: _allocator(terminal))
         visit, rule = from_message(Visit, request.visit, "visit"), word_of(request, "rule", "least_wait")
-        if len(request.work) > len(terminal.nodes):
-            raise InputError([Fault(("work",), "names more cranes than the terminal has nodes")])
-        work = {
-            crane: CraneWork(
-                tuple(w.lifts_end_s[:]), w.queued, tuple(w.external_due_s[:]), tuple(w.internal_due_s[:]), w.down_for_s
-            )
-            for crane, w in request.work.items()
-        }
-        ranked = allocator.rank(visit, request.node, work, rule)
-        response = pb.RankCranesResponse(terminal_digest=digest, crane=ranked[0].crane)
-        for c in ranked:
-            response.candidates.add(
-                crane=c.crane, drive_s=c.drive_s, wait_s=c.wait_s, delay_s=c.delay_s, turn_s=c.turn_s
-            )
+        ranked = allocator.rank(visit, request.node, _work_of(request.work, terminal), rule)
         _ALLOCATIONS.labels(rule).inc()
-        return response
+        return pb.RankCranesResponse(terminal_digest=digest, crane=ranked[0].crane, candidates=map(_message, ranked))
+
+    def rank_dropoffs(self, request: pb.RankDropoffsRequest, call: Call) -> pb.RankDropoffsResponse:
+        digest, terminal = self._layouts.of(request)
+        allocator = self._allocators.get(digest, lambda: _allocator(terminal))
+        job, work = from_message(Job, request.job, "job"), _work_of(request.work, terminal)
+        ranked = allocator.rank_dropoffs(job, request.next_pickup or None, work)
+        _ALLOCATIONS.labels("dropoff").inc()
+        return pb.RankDropoffsResponse(terminal_digest=digest, crane=ranked[0].crane, candidates=map(_message, ranked))
+
+
+def _work_of(work: Mapping[str, pb.CraneWork], terminal: Terminal) -> dict[str, CraneWork]:
+    if len(work) > len(terminal.nodes):
+        raise InputError([Fault(("work",), "names more cranes than the terminal has nodes")])
+    return {
+        crane: CraneWork(
+            tuple(w.lifts_end_s[:]), w.queued, tuple(w.external_due_s[:]), tuple(w.internal_due_s[:]), w.down_for_s
+        )
+        for crane, w in work.items()
+    }
+
+
+def _message(c: Candidate) -> pb.Candidate:
+    return pb.Candidate(crane=c.crane, drive_s=c.drive_s, wait_s=c.wait_s, delay_s=c.delay_s, turn_s=c.turn_s)
 
 
 def _allocator(terminal: Terminal) -> Allocator:

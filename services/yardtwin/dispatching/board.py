@@ -5,6 +5,7 @@ a *stint*.
 """
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from yardtwin.native.units import to_ms
 from yardtwin.routing.network import Graph
 from yardtwin.terminal import Job, Ship, Terminal
 from yardtwin.terminal.work_order import in_work_order
+from yardtwin.terminal.yard.machines import usual_lift_s
 
 WEIGHT_SCALE = 1000
 MOST_TRUCKS_MATCHED = 12
@@ -33,6 +35,8 @@ class Backlog(Bundle):
     queues: Records
     stints: Records
     ships: Records
+    has_kinds: int
+    """Whether any job needs a kind of truck."""
 
 
 class Matching(Bundle):
@@ -83,6 +87,7 @@ def backlog_of(
         queue=0,
         stint=0,
         position=0,
+        kind=kind_numbers(jobs, [job.truck_kind for job in jobs]),
     )
     ship_table = _ships(ships)
     table["berth_ms"] = ship_table["berth_ms"][table["ship"]]
@@ -93,15 +98,15 @@ def backlog_of(
     table["position"][order] = np.arange(len(order))
     bounds = np.searchsorted(table["queue"][order], np.arange(len(cranes) + 1))
     fixed = graph.network.nodes
-    slots = np.minimum(fixed["slots"], 1 << 20)
+    slots, usual_ms = np.minimum(fixed["slots"], 1 << 20), _usual_lifts_ms(terminal)
     return Backlog(
         site=site,
         to_go_ms=to_go_ms,
         nodes=records(
             len(fixed),
-            service_ms=fixed["service_ms"],
+            service_ms=usual_ms,
             slots=slots,
-            cycle_ms=fixed["service_ms"] // slots,
+            cycle_ms=usual_ms // slots,
             is_quay=is_quay,
         ),
         jobs=table,
@@ -111,7 +116,19 @@ def backlog_of(
             len(pairs), queue=pairs // len(ship_table), ship=pairs % len(ship_table), moves=np.bincount(table["stint"])
         ),
         ships=ship_table,
+        has_kinds=(table["kind"] != NONE).any(),
     )
+
+
+def kind_numbers(jobs: Sequence[Job], kinds: Sequence[str | None]) -> list[int]:
+    """Kinds of truck as the board numbers them. One that no job asks for is NONE."""
+    asked = {kind: number for number, kind in enumerate(sorted({job.truck_kind for job in jobs if job.truck_kind}))}
+    return [asked.get(kind or "", NONE) for kind in kinds]
+
+
+@lru_cache(maxsize=8)
+def _usual_lifts_ms(terminal: Terminal) -> Ints:
+    return np.array([to_ms(usual_lift_s(node)) for node in terminal.nodes], np.int64)
 
 
 def _ships(ships: Sequence[Ship]) -> Records:
@@ -152,7 +169,17 @@ def new_board(backlog: Backlog, homes: Ints, more_moves: Mapping[int, int] | Non
         stints=records(len(left), left=left),
         ships=records(len(backlog.ships), left=0, longest_ms=0),
         trucks=records(
-            len(homes), home=homes, node=homes, job=NONE, loaded=0, lifting=0, due_ms=0, out_ms=0, gang=NONE, free_ms=0
+            len(homes),
+            home=homes,
+            node=homes,
+            job=NONE,
+            loaded=0,
+            lifting=0,
+            due_ms=0,
+            out_ms=0,
+            gang=NONE,
+            free_ms=0,
+            kind=NONE,
         ),
         calls=ints(len(backlog.nodes)),
         down_ms=ints(len(backlog.nodes)),
@@ -182,3 +209,9 @@ def drive_ms(backlog: Backlog, source: int, target: int) -> int:
 def dropoff_for(board: Board, t: int, j: int) -> int:
     dropoff = board.backlog.jobs[j].dropoff
     return board.trucks[t].home if dropoff == NONE else dropoff
+
+
+@inlined
+def suits(board: Board, t: int, j: int) -> bool:
+    kind = board.backlog.jobs[j].kind
+    return kind == NONE or kind == board.trucks[t].kind

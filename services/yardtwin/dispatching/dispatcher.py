@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from yardtwin.dispatching.board import Board, backlog_of, new_board, take
+from yardtwin.dispatching.board import Board, backlog_of, kind_numbers, new_board, take
 from yardtwin.dispatching.rules import PLAIN, choose, number_of
 from yardtwin.native import Ints, ints
 from yardtwin.native.bundle import as_objects
@@ -32,6 +32,7 @@ class Sighting:
     due_s: float = 0
     out_until_s: float = 0
     gang: str | None = None
+    kind: str | None = None
 
 
 class Dispatcher:
@@ -110,6 +111,7 @@ class Dispatcher:
         node = self._graph.node_index
         board = new_board(self._backlog, ints(len(trucks)), self._more)
         board.now_ms = to_ms(now_s)
+        board.trucks["kind"] = kind_numbers(self._jobs, [truck.kind for truck in trucks])
         for name in (*taken, *(truck.job for truck in trucks)):
             if name in self._index:
                 take(board, self._index[name])
@@ -126,7 +128,9 @@ class Dispatcher:
     def _first_open(self, board: Board, t: int) -> int:
         backlog, (home, here) = self._backlog, board.trucks[["home", "node"]][t]
         for j in in_work_order(self._jobs):
-            pickup, dropoff = backlog.jobs[["pickup", "dropoff"]][j]
+            pickup, dropoff, kind = backlog.jobs[["pickup", "dropoff", "kind"]][j]
+            if kind not in (NONE, board.trucks["kind"][t]):
+                continue
             loaded_ms = backlog.to_go_ms[backlog.site[home if dropoff == NONE else dropoff], pickup]
             if not board.taken[j] and backlog.to_go_ms[backlog.site[pickup], here] + loaded_ms < NEVER:
                 return j

@@ -1,6 +1,6 @@
 """What follows from the board: when each crane will be ready for another truck, and what a job would cost a truck."""
 
-from yardtwin.dispatching.board import Board, drive_ms, dropoff_for
+from yardtwin.dispatching.board import Board, drive_ms, dropoff_for, suits
 from yardtwin.native import inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
@@ -90,7 +90,7 @@ def trip(board: Board, t: int, j: int, rank: int) -> tuple[int, int, int]:
     backlog, truck, job = board.backlog, board.trucks[t], board.backlog.jobs[j]
     dropoff, crane = dropoff_for(board, t, j), backlog.queues[job.queue].crane
     empty_ms, loaded_ms = drive_ms(backlog, truck.node, job.pickup), drive_ms(backlog, job.pickup, dropoff)
-    if empty_ms + loaded_ms >= NEVER:
+    if empty_ms + loaded_ms >= NEVER or not suits(board, t, j):
         return NEVER, 0, 0
     arrival_ms, lead_ms = truck.free_ms + empty_ms, backlog.nodes[job.pickup].service_ms + loaded_ms
     open_ms = max(opens_ms(board, j, job.pickup), opens_ms(board, j, dropoff) - lead_ms)

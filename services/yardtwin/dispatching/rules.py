@@ -1,7 +1,7 @@
-"""The rules. Each gives a free truck the next job of some crane, or has it wait. docs/dispatch.md has the reasons."""
+"""The rules. Each gives a free truck the next job of some crane, or has it wait. docs/planning.md has the reasons."""
 
 from yardtwin.dispatching.assignment import assign
-from yardtwin.dispatching.board import MOST_JOBS_A_QUEUE, MOST_TRUCKS_MATCHED, Board, drive_ms, dropoff_for
+from yardtwin.dispatching.board import MOST_JOBS_A_QUEUE, MOST_TRUCKS_MATCHED, Board, drive_ms, dropoff_for, suits
 from yardtwin.dispatching.outlook import look_ahead, trip
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
@@ -35,7 +35,10 @@ def choose(board: Board, rule: int, t: int, at_once: bool) -> tuple[int, int]:
     so that this one must wait for nothing but the clock.
     """
     look_ahead(board)
-    columns = _list_jobs(board, t, True) or _list_jobs(board, t, False)
+    columns = _list_jobs(board, t, True)
+    # Trucks of two kinds that each took a job out of turn could wait for each other for ever.
+    if not columns and not board.backlog.has_kinds:
+        columns = _list_jobs(board, t, False)
     if not columns:
         return NONE, NEVER
     soonest_ms = NEVER
@@ -79,7 +82,8 @@ def _list_jobs(board: Board, t: int, in_turn: bool) -> int:
 @inlined
 def _can_do(board: Board, t: int, j: int) -> bool:
     backlog, pickup = board.backlog, board.backlog.jobs[j].pickup
-    return drive_ms(backlog, board.trucks[t].node, pickup) + drive_ms(backlog, pickup, dropoff_for(board, t, j)) < NEVER
+    way_ms = drive_ms(backlog, board.trucks[t].node, pickup) + drive_ms(backlog, pickup, dropoff_for(board, t, j))
+    return way_ms < NEVER and suits(board, t, j)
 
 
 @inlined

@@ -20,9 +20,10 @@ from yardtwin.native.units import NEVER, to_ms
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.outcome import result_of
-from yardtwin.simulation.run import follow
+from yardtwin.simulation.run import follow_plan
 from yardtwin.simulation.shared.world import Log, World
-from yardtwin.terminal import Plan, Result, Scenario, Stop, Visit
+from yardtwin.simulation.trace import to_last_lift
+from yardtwin.terminal import Plan, Result, Scenario, Visit
 from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
@@ -101,7 +102,7 @@ class Emulator:
         whole = World(**fields | {"log": Log(rows=rows, count=len(rows))})
         delays_s = {self.truth.jobs[job].id: time_ms / 1000 for job, time_ms in self.yard.delays_ms.items()}
         result = result_of(self._model, self.truth, whole, self.settings.plan or Plan(jobs={}, not_before_s=delays_s))
-        fleet = {truck.id: _to_last_lift(result.trucks[truck.id]) for truck in self.truth.fleet}
+        fleet = {truck.id: to_last_lift(result.trucks[truck.id]) for truck in self.truth.fleet}
         return result.replace(trucks=result.trucks | fleet)
 
     def baseline(self, plan: Plan | None = None) -> Result:
@@ -117,7 +118,7 @@ class Emulator:
     def _new_world(self, plan: Plan | None, log_rows: int) -> World:
         world = self._model.new_world(self.settings.seed, log_rows)[1]
         if plan is not None:
-            follow(world, self._model.encode_lists(plan), plan.dispatch)
+            follow_plan(world, self._model, plan)
         for visit, block in self._wayward.items():
             if block is not None:
                 world.plan.blocks[self._trucks[visit] - len(self.truth.fleet)] = self._model.graph.node_index[block]
@@ -188,17 +189,3 @@ class Emulator:
 
     def _lifted(self, driver: Driver, ended: bool) -> None:
         self._reporter.lift(driver, ended)
-
-
-def _to_last_lift(stops: tuple[Stop, ...]) -> tuple[Stop, ...]:
-    """A trace ends with the truck's last handling, also if it then set off for a job that was withdrawn."""
-    last = max((index for index, stop in enumerate(stops) if stop.handling), default=None)
-    if last is None:
-        return ()
-    stop = stops[last]
-    end_s = max(lift.end_s for lift in stop.handling or ())
-    if last == len(stops) - 1 and stop.leave_s == end_s:
-        return stops
-    before = tuple(parking for parking in stop.off_road if parking[1] <= end_s and parking[0] < end_s)
-    parked = (before[0][0], before[-1][1]) if before else None
-    return *stops[:last], stop.replace(leave_s=end_s, parked=parked, parkings=before if len(before) > 1 else None)

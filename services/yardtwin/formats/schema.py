@@ -15,6 +15,7 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("arrival_s", "release_s", "start_s", "end_s", "berth_s", "due_s"), "instant"),
     "allow": "classes",
     "deliver": "blocks",
+    "dropoff_choices": "blocks",
     "bends": "points",
     "name": "text",
     "start": "text",
@@ -24,6 +25,7 @@ REFERS_TO = {
     **dict.fromkeys(
         ("from", "to", "home", "pickup", "dropoff", "deliver", "collect", "gate_in", "gate_out", "crane"), "nodes"
     ),
+    "dropoff_choices": "nodes",
     "after": "jobs",
     "truck": "fleet",
 }

@@ -17,7 +17,7 @@ def repair(space: Space, wishes: Lists) -> Lists:
     wished = {j: t for t, jobs in enumerate(wishes) for j in jobs}
     pins = space.pins.tolist()
     lists: Lists = [[] for _ in wishes]
-    if len(wished) == len(order) and not space.strands.any():
+    if len(wished) == len(order) and not space.may_be_unable:
         for j in order:
             lists[wished[j] if pins[j] == NONE else pins[j]].append(j)
         return lists

@@ -82,12 +82,12 @@ def _dispatch(space: Space, discount_ms: Ints) -> Lists:
     lists: Lists = [[] for _ in space.homes]
     at, free_ms = space.free_at.copy(), space.free_ms.copy()
     idle, left = ints(len(lists)), len(jobs)
-    by_home: dict[int, tuple[Ints, Ints]] = {}
+    by_home: dict[tuple[int, int], tuple[Ints, Ints]] = {}
     while left and not idle.all():
         t = int((free_ms + idle).argmin())
-        if space.homes[t] not in by_home:
-            by_home[space.homes[t]] = space.loaded_ms(t, jobs), space.strands[space.dropoffs(t, jobs)]
-        loaded_ms, strands = by_home[space.homes[t]]
+        if (sort := (space.homes[t], space.kinds[t])) not in by_home:
+            by_home[sort] = space.loaded_ms(t, jobs), space.strands[space.dropoffs(t, jobs)]
+        loaded_ms, strands = by_home[sort]
         ends_ms = np.maximum(np.maximum(free_ms[t] + space.drive_ms(at[t], pickups), release_ms) + loaded_ms, due_ms)
         possible = np.flatnonzero((ends_ms < NEVER) & ((pins == NONE) | (pins == t)))
         if not len(possible):

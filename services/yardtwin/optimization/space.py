@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from yardtwin.dispatching.board import kind_numbers
 from yardtwin.native import Ints, ints
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER, to_ms
@@ -37,7 +38,9 @@ class Space:
         self.jobs, self.homes, self.open_jobs = work.jobs, work.homes, model.open_jobs
         self.job_index = {job.id: j for j, job in enumerate(scenario.jobs)}
         self.truck_index = {truck.id: t for t, truck in enumerate(scenario.fleet)}
-        self.service_ms: Ints = model.graph.network.nodes["service_ms"]
+        self.service_ms: Ints = model.backlog.nodes["service_ms"].copy()
+        self.needs: Ints = model.backlog.jobs["kind"]
+        self.kinds = np.array(kind_numbers(scenario.jobs, [truck.kind for truck in scenario.fleet]), np.int64)
         self.start_ms = to_ms(model.snapshot.time_s)
         self.is_quay = np.array([node.kind == "quay_crane" for node in scenario.terminal.nodes])
         berths = berths_s(scenario)
@@ -66,15 +69,21 @@ class Space:
         return np.where(named == NONE, self.homes[trucks], named)
 
     def loaded_ms(self, trucks: Ints | int, jobs: Ints | int) -> Ints:
-        """From the start of the pickup to the end of the drop-off."""
+        """From the start of the pickup to the end of the drop-off. At least NEVER for a truck of the wrong kind."""
         pickups, dropoffs = self.jobs["pickup"][jobs], self.dropoffs(trucks, jobs)
-        return self.service_ms[pickups] + self.drive_ms(pickups, dropoffs) + self.service_ms[dropoffs]
+        loaded_ms = self.service_ms[pickups] + self.drive_ms(pickups, dropoffs) + self.service_ms[dropoffs]
+        return loaded_ms + NEVER * ((self.needs[jobs] != NONE) & (self.needs[jobs] != self.kinds[trucks]))
+
+    @property
+    def may_be_unable(self) -> bool:
+        """Whether some truck may be unable to do some job."""
+        return bool(self.strands.any() or self.model.backlog.has_kinds)
 
     @property
     def is_constrained(self) -> bool:
         """Whether some ways of dealing out the jobs are no plans."""
         jobs = self.open_jobs
-        return bool((self.after[jobs] != NONE).any() or (self.pins[jobs] != NONE).any() or self.strands.any())
+        return bool((self.after[jobs] != NONE).any() or (self.pins[jobs] != NONE).any() or self.may_be_unable)
 
     def batch(self, lists: Sequence[Sequence[int]]) -> PlanBatch:
         """One plan that leaves all else to the scenario's rules."""

@@ -13,6 +13,7 @@ from yardtwin.routing.network import Graph
 from yardtwin.simulation.restore import ACTIVITIES
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.world import World
+from yardtwin.simulation.yard.snapshots import battery_state, machine_states, stocks_of
 from yardtwin.terminal import ArcEntry, DoneVisit, EngineMemory, Scenario, Snapshot, TruckState
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.snapshot import Stage
@@ -29,7 +30,7 @@ def capture(world: World, scenario: Scenario, graph: Graph, time_ms: int, start:
     return Snapshot(
         time_s=time_ms / 1000,
         trucks=tuple(
-            _truck(world, scenario, graph, t, state)
+            _truck(world, scenario, graph, t, state).replace(battery=battery_state(world, graph, t, time_ms))
             for t, state in enumerate(states)
             if state.activity not in (w.EXPECTED, w.DONE)
         ),
@@ -41,6 +42,8 @@ def capture(world: World, scenario: Scenario, graph: Graph, time_ms: int, start:
         },
         arc_entries=tuple(_recent_entries(world, graph, time_ms)),
         ship_lifts_s=_ship_lifts_s(world, scenario, start),
+        machines=machine_states(world, graph),
+        stocks=stocks_of(world, graph),
     )
 
 
@@ -64,6 +67,11 @@ def _recent_entries(world: World, graph: Graph, time_ms: int) -> Iterator[ArcEnt
 def block_of(world: World, graph: Graph, t: int) -> str | None:
     node = world.stops[t, w.FIRST_LIFT]
     return None if node == NONE else graph.node_ids[node]
+
+
+def _chosen_dropoff(world: World, graph: Graph, t: int, j: int) -> str | None:
+    has_choices = j != NONE and world.work.jobs[j]["end_choice"]
+    return graph.node_ids[world.stops[t, w.SECOND_LIFT]] if has_choices else None
 
 
 def _truck(world: World, scenario: Scenario, graph: Graph, t: int, state: Any) -> TruckState:
@@ -92,8 +100,8 @@ def _truck(world: World, scenario: Scenario, graph: Graph, t: int, state: Any) -
         since_s=state.since_ms / 1000,
         until_s=state.until_ms / 1000 if state.activity in (w.DRIVING, w.HANDLING) else None,
         job=job,
-        stage=_JOB_STAGES.get(state.stage) if internal else _VISIT_STAGES[state.stage],
-        block=None if internal else block_of(world, graph, t),
+        stage=(_JOB_STAGES[state.stage] if job else None) if internal else _VISIT_STAGES[state.stage],
+        block=_chosen_dropoff(world, graph, t, state.job) if internal else block_of(world, graph, t),
         route=tuple(graph.node_ids[node] for node in ahead),
         order=state.ticket,
         gang=gang,

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yardtwin.allocation.forecast import new_forecast
-from yardtwin.dispatching.board import Backlog, backlog_of, new_board
+from yardtwin.dispatching.board import Backlog, backlog_of, kind_numbers, new_board
 from yardtwin.dispatching.rules import number_of
 from yardtwin.native import Ints, Records, ints, records
 from yardtwin.native.lists import NONE, empty_lists
@@ -18,8 +18,10 @@ from yardtwin.simulation.batch import AT_THE_GATE, PlanBatch
 from yardtwin.simulation.restore import restore
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.control import MAX_CHAIN
+from yardtwin.simulation.shared.machines import UNRANKED
 from yardtwin.simulation.shared.world import Control, Decisions, Log, Scratch, Work, World
 from yardtwin.simulation.tables import ways_to, work_of
+from yardtwin.simulation.yard.tables import new_yard
 from yardtwin.terminal import Fault, InputError, Plan, Scenario, Snapshot
 from yardtwin.terminal.checks.plan import plan_faults, settled_jobs
 from yardtwin.terminal.checks.scenario import scenario_faults, sites_of
@@ -27,7 +29,7 @@ from yardtwin.terminal.checks.snapshot import snapshot_faults
 from yardtwin.terminal.draws import realise
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
-from yardtwin.terminal.rules import ALLOCATION_RULES
+from yardtwin.terminal.rules import ALLOCATION_RULES, CRANE_ORDERS
 from yardtwin.terminal.ships import ships_of
 
 MAX_PATH_CELLS = 500_000_000
@@ -87,7 +89,8 @@ class Model:
     def encode(self, plan: Plan) -> PlanBatch:
         """A batch of this one plan. Raises InputError if the plan does not fit.
 
-        A batch has no rule of its own: the jobs that its lists leave out go by the scenario's.
+        A batch has no rule of its own: the jobs that its lists leave out go by the scenario's. So do the order at
+        yard cranes and the choice of drop-offs, whatever the plan says.
         """
         plans, rule = self.encode_lists(plan), self.scenario.rules.dispatch
         if plans.counts.sum() < len(self.open_jobs) and (plan.dispatch != rule or rule == "plain"):
@@ -154,6 +157,7 @@ class Model:
             roads=empty_roads(self.graph, scenario.rules),
             control=self._control(len(trucks)),
             board=new_board(self.backlog, work.homes),
+            yard=new_yard(scenario, to_ms(self.snapshot.time_s)),
             trucks=trucks,
             stops=stops,
             inbound=empty_lists(len(network.nodes), len(trucks)),
@@ -166,7 +170,10 @@ class Model:
             tickets=0,
             replans=0,
             unfinished=len(work.jobs) + len(work.visits),
+            stirred=0,
         )
+        if world.board.backlog.has_kinds:
+            world.board.trucks["kind"] = kind_numbers(scenario.jobs, [truck.kind for truck in scenario.fleet])
         restore(world, scenario, self.graph, self.snapshot)
         return scenario, world
 
@@ -239,4 +246,9 @@ def _without_a_plan(scenario: Scenario) -> Decisions:
         tolls_ms=ints(len(scenario.terminal.nodes)),
         priority=TRUCK_CLASSES.index(scenario.rules.priority),
         allocation=ALLOCATION_RULES.index(scenario.rules.allocation),
+        dropoffs=ints(len(scenario.jobs), NONE),
+        crane_order=CRANE_ORDERS.index(scenario.rules.yard.crane_order),
+        ranks=ints(len(scenario.fleet) + len(scenario.visits), UNRANKED),
+        is_advised_from_outside=0,
+        charges_at_threshold=1,
     )

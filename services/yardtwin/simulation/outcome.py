@@ -11,9 +11,10 @@ from yardtwin.routing.network import Graph
 from yardtwin.simulation.capture import block_of
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.blocks import first_dropoff
 from yardtwin.simulation.shared.world import World
 from yardtwin.simulation.trace import stops_of
-from yardtwin.terminal import Fault, GridlockError, InputError, Plan, Result, Scenario
+from yardtwin.terminal import Fault, GridlockError, InputError, Plan, Result, Scenario, Stop
 from yardtwin.terminal.quay import quay_figures
 from yardtwin.terminal.ships import ship_figures, ship_time_s
 
@@ -30,6 +31,9 @@ def result_of(model: Model, scenario: Scenario, world: World, plan: Plan | None 
     trucks = stops_of(world, scenario, model.graph, model.snapshot)
     log, fleet = world.log.rows[: world.log.count], len(scenario.fleet)
     drives = log[(log["event"] == w.LEFT) & (log["truck"] < fleet)]
+    if len(world.yard.batteries):
+        ends_ms = np.array([1000 * stops[-1].leave_s if (stops := trucks[t.id]) else 0 for t in scenario.fleet])
+        drives = drives[drives["time_ms"] < ends_ms[drives["truck"]] - 0.5]
     loaded = drives["stage"] == w.SECOND_LIFT
     refs = {t.id: [lift.ref for stop in trucks[t.id] for lift in stop.handling or ()] for t in scenario.fleet}
     blocks = {visit.id: block_of(world, model.graph, t) for t, visit in enumerate(model.scenario.visits, fleet)}
@@ -46,22 +50,45 @@ def result_of(model: Model, scenario: Scenario, world: World, plan: Plan | None 
         ships=ships,
         quay_cranes=quay_figures(scenario, trucks, model.snapshot.time_s),
         replans=world.replans,
+        least_charge_share=_least_charge_share(world),
         seed=world.work.seed,
         start_s=model.snapshot.time_s,
         plan=_with_waits(plan or Plan(jobs={}), scenario, world).replace(
             jobs={truck: tuple(dict.fromkeys(done)) for truck, done in refs.items()},
             blocks={visit: block for visit, block in blocks.items() if block},
+            dropoffs=_dropoffs(scenario, trucks),
         ),
         trucks=trucks,
     )
 
 
+def _least_charge_share(world: World) -> float | None:
+    batteries = world.yard.batteries[world.yard.batteries["capacity_mj"] > 0]
+    return round(float((batteries["least_mj"] / batteries["capacity_mj"]).min()), 4) if len(batteries) else None
+
+
+def _dropoffs(scenario: Scenario, trucks: dict[str, tuple[Stop, ...]]) -> dict[str, str]:
+    """Where each job that had a choice of blocks was last handled."""
+    choosers = [job.id for job in scenario.jobs if job.dropoff_choices]
+    stops = (stop for truck in scenario.fleet for stop in trucks[truck.id]) if choosers else ()
+    ends = {lift.ref: stop.node for stop in stops for lift in stop.handling or ()}
+    return {job: ends[job] for job in choosers if job in ends}
+
+
 def _with_waits(plan: Plan, scenario: Scenario, world: World) -> Plan:
     """A rule may keep a truck waiting, which a plan that is to give the same run must say."""
-    if world.plan.dispatch <= PLAIN:
+    if world.plan.dispatch < PLAIN + (not world.board.backlog.has_kinds):
         return plan.replace(dispatch=None)
     waits = zip(scenario.jobs, world.plan.not_before_ms.tolist(), strict=True)
     return plan.replace(dispatch=None, not_before_s={job.id: ms / 1000 for job, ms in waits if ms})
+
+
+def _without_room(scenario: Scenario, world: World, t: int, j: int) -> str | None:
+    if t >= len(scenario.fleet):
+        return "its container outside the gate"
+    if j == NONE and world.plan.next_job[t] < world.plan.end_job[t]:
+        j = world.plan.order[world.plan.next_job[t]]
+    return f"the job {scenario.jobs[j].id!r}" if j != NONE and first_dropoff(world, t, j) == NONE else None
 
 
 def _why_unfinished(scenario: Scenario, graph: Graph, world: World) -> GridlockError | InputError:
@@ -78,6 +105,8 @@ def _why_unfinished(scenario: Scenario, graph: Graph, world: World) -> GridlockE
         if state.activity == w.BUFFERED:
             job = scenario.jobs[state.job]
             blocked[names[t]] = f"waits at {here} with job {job.id!r}, which must follow job {job.after!r}"
+        elif state.activity in (w.PARKED, w.EXPECTED) and (work := _without_room(scenario, world, t, state.job)):
+            blocked[names[t]] = f"waits with {work}, for which no block has room"
         elif state.activity == w.DRIVING and holders[state.place][0] != names[t]:
             blocked[names[t]] = f"is on {here}, behind {holders[state.place][0]}"
         elif w.JOINING <= state.activity <= w.DRIVING:

@@ -16,7 +16,9 @@ from yardtwin.simulation.shared.control import force, settle
 from yardtwin.simulation.shared.disruptions import apply_disruptions
 from yardtwin.simulation.shared.gates import choose_gate_out
 from yardtwin.simulation.shared.paths import complete_path
+from yardtwin.simulation.shared.stocks import book_room
 from yardtwin.simulation.shared.world import World
+from yardtwin.simulation.yard.snapshots import restore_battery, restore_blocks
 from yardtwin.terminal import EngineMemory, Scenario, Snapshot, TruckState
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.snapshot import Activity, Stage
@@ -54,10 +56,14 @@ def restore(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot) 
     for truck in sorted(snapshot.trucks, key=lambda truck: (truck.order, truck.since_s)):
         t = trucks[truck.id]
         _place(world, graph, t, states[t], truck)
+        if truck.battery:
+            restore_battery(world, graph, t, truck.battery)
         if t >= len(scenario.fleet):
             _give_visit(world, graph, t, states[t], truck)
         elif truck.job is not None:
-            _give_job(world, t, states[t], jobs[truck.job], truck)
+            _give_job(world, graph, t, states[t], jobs[truck.job], truck)
+        elif truck.battery and truck.battery.goal_kwh:
+            steps.head_for_charger(world, t)
         else:
             states[t].stage = w.GATE_OUT
             world.stops[t, w.GATE_OUT] = graph.node_index[truck.node]
@@ -67,6 +73,8 @@ def restore(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot) 
             _put_on_its_way(world, graph, t, states[t], truck)
         elif truck.memory and truck.memory.wake_s is not None:
             states[t].wake_ms = max(world.now_ms, to_ms(truck.memory.wake_s))
+    world.yard.batteries["joined_ms"] = world.now_ms
+    restore_blocks(world, graph, snapshot)
     if any(truck.memory is None and truck.activity != "parked" for truck in snapshot.trucks):
         settle(world)
 
@@ -83,11 +91,15 @@ def _place(world: World, graph: Graph, t: int, state: Any, truck: TruckState) ->
     state.until_ms = state.since_ms + usual_ms if truck.until_s is None else to_ms(truck.until_s)
 
 
-def _give_job(world: World, t: int, state: Any, j: int, truck: TruckState) -> None:
+def _give_job(world: World, graph: Graph, t: int, state: Any, j: int, truck: TruckState) -> None:
     job = world.work.jobs[j]
     state.job, state.luck, state.stage = j, job["luck"], STAGES[truck.stage]
     world.stops[t, w.FIRST_LIFT] = job["pickup"]
     world.stops[t, w.SECOND_LIFT] = world.work.homes[t] if job["dropoff"] == NONE else job["dropoff"]
+    if truck.block:
+        world.stops[t, w.SECOND_LIFT] = graph.node_index[truck.block]
+    if truck.activity != "parked":
+        book_room(world, t, world.stops[t, w.SECOND_LIFT])
     lifts_begun = (truck.stage == "dropoff") + (truck.activity in ("queued", "handling"))
     state.busy_ms = 0
     world.jobs[j] = (w.TAKEN, w.PICKUP_QUEUED, w.DROPOFF_QUEUED)[lifts_begun], 0, -world.now_ms, 0
@@ -100,6 +112,8 @@ def _give_visit(world: World, graph: Graph, t: int, state: Any, truck: TruckStat
     v, stops, node = t - len(world.work.homes), world.stops[t], graph.node_index[truck.node]
     state.stage = STAGES[truck.stage]
     stops[w.FIRST_LIFT] = graph.node_index[truck.block] if truck.block else NONE
+    if state.stage <= w.FIRST_LIFT:
+        book_room(world, t, stops[w.FIRST_LIFT])
     if state.stage == w.GATE_IN:
         stops[w.GATE_IN] = node
         return

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from yardtwin.dispatching.rules import number_of
+from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
 from yardtwin.simulation.batch import PlanBatch
 from yardtwin.simulation.capture import capture
@@ -16,7 +17,7 @@ from yardtwin.simulation.shared.world import World
 from yardtwin.terminal import Fault, InputError, Plan, Result, Scenario, Snapshot
 from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.fields import MAX_TIME_S
-from yardtwin.terminal.rules import Dispatch
+from yardtwin.terminal.rules import CRANE_ORDERS, Dispatch
 
 EngineName = Literal["kernel", "simpy"]
 
@@ -88,10 +89,19 @@ def follow(world: World, plans: PlanBatch, dispatch: Dispatch | None = None) -> 
     reserve_lists(world)
 
 
+def follow_plan(world: World, model: Model, plan: Plan) -> None:
+    """Raises InputError if the plan does not fit."""
+    follow(world, model.encode_lists(plan), plan.dispatch)
+    for j, job in enumerate(model.scenario.jobs if plan.dropoffs else ()):
+        world.plan.dropoffs[j] = model.graph.node_index.get(plan.dropoffs.get(job.id, ""), NONE)
+    if plan.crane_order:
+        world.plan.crane_order = CRANE_ORDERS.index(plan.crane_order)
+
+
 def _run(model: Model, plan: Plan | None, engine: str, seed: int, until_ms: int, rows: int) -> tuple[Scenario, World]:
     scenario, world = model.new_world(seed, rows)
     if plan is not None:
-        follow(world, model.encode_lists(plan), plan.dispatch)
+        follow_plan(world, model, plan)
     if engine == "kernel":
         loop.run(world, loop.new_traffic(world), until_ms)
     elif engine == "simpy":

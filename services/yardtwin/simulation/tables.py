@@ -47,13 +47,15 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
     """`scenario` has been realised, so all its visits are listed."""
     index, rules, chance = graph.node_index, scenario.rules, scenario.chance
     visits, blocks = _visits(scenario, graph)
+    jobs, choices = _jobs(scenario, graph)
     spreads = chance.internal_driving_cv, chance.external_driving_cv, chance.handling_cv
     return Work(
         homes=np.array([index[truck.home] for truck in scenario.fleet], np.int64),
-        jobs=_jobs(scenario, graph),
+        jobs=jobs,
         dispatch_order=np.array(in_work_order(scenario.jobs), np.int64),
         visits=visits,
         blocks=blocks,
+        choices=choices,
         gates_in=np.array([index[gate] for gate in scenario.terminal.ids_of("gate_in")], np.int64),
         gates_out=np.array([index[gate] for gate in scenario.terminal.ids_of("gate_out")], np.int64),
         disruptions=_disruptions(scenario, graph),
@@ -63,6 +65,7 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
         yield_window_ms=to_ms(rules.yield_window_s),
         promote_after_ms=to_ms(rules.promote_after_s),
         replan_ratio=round(rules.routing.replan_ratio * RATIO_SCALE),
+        chooses_dropoffs=rules.yard.choose_dropoffs,
     )
 
 
@@ -75,7 +78,7 @@ def _node(graph: Graph, name: str | None) -> int:
     return NONE if name is None else graph.node_index[name]
 
 
-def _jobs(scenario: Scenario, graph: Graph) -> Records:
+def _jobs(scenario: Scenario, graph: Graph) -> tuple[Records, Ints]:
     jobs, kinds = scenario.jobs, reach_of(scenario.terminal).kinds
     index = {job.id: j for j, job in enumerate(jobs)}
     followed = {job.after for job in jobs}
@@ -89,7 +92,9 @@ def _jobs(scenario: Scenario, graph: Graph) -> Records:
         return index[ahead.id], stage, w.DROPOFF_QUEUED if crane == ahead.dropoff else w.PICKUP_QUEUED
 
     after, follows_at, after_progress = np.array([order_of(job) for job in jobs], np.int64).reshape(-1, 3).T
-    return records(
+    lists = [job.dropoff_choices or () for job in jobs]
+    choices, starts = _listed(lists, graph)
+    table = records(
         len(jobs),
         pickup=[_node(graph, job.pickup) for job in jobs],
         dropoff=[_node(graph, job.dropoff) for job in jobs],
@@ -99,18 +104,28 @@ def _jobs(scenario: Scenario, graph: Graph) -> Records:
         after_progress=after_progress,
         is_followed=[job.id in followed for job in jobs],
         luck=[_luck("job", job.id) for job in jobs],
+        first_choice=[starts[cranes] if cranes else 0 for cranes in lists],
+        end_choice=[starts[cranes] + len(cranes) if cranes else 0 for cranes in lists],
+        bay=[job.bay or 1 for job in jobs],
+        rehandles=[job.rehandles or 0 for job in jobs],
     )
+    return table, choices
+
+
+def _listed(lists: list[tuple[str, ...]], graph: Graph) -> tuple[Ints, dict[tuple[str, ...], int]]:
+    """The cranes of each different list, one list after another, and where each starts."""
+    nodes: list[int] = []
+    starts: dict[tuple[str, ...], int] = {}
+    for cranes in dict.fromkeys(lists):
+        starts[cranes] = len(nodes)
+        nodes += [graph.node_index[crane] for crane in cranes]
+    return np.array(nodes, np.int64), starts
 
 
 def _visits(scenario: Scenario, graph: Graph) -> tuple[Records, Ints]:
     visits, reach = scenario.visits, reach_of(scenario.terminal)
-    blocks: list[int] = []
-    starts: dict[tuple[str, ...], int] = {}
     choices = [reach.blocks(visit) for visit in visits]
-    for cranes in choices:
-        if cranes not in starts:
-            starts[cranes] = len(blocks)
-            blocks += [graph.node_index[crane] for crane in cranes]
+    blocks, starts = _listed(choices, graph)
     table = records(
         len(visits),
         arrival_ms=[to_ms(visit.arrival_s) for visit in visits],
@@ -120,8 +135,10 @@ def _visits(scenario: Scenario, graph: Graph) -> tuple[Records, Ints]:
         gate_in=[_node(graph, gates[0] if len(gates := reach.gates_in(visit)) == 1 else None) for visit in visits],
         gate_out=[_node(graph, visit.gate_out) for visit in visits],
         luck=[_luck("visit", visit.id) for visit in visits],
+        bay=[visit.bay or 1 for visit in visits],
+        rehandles=[visit.rehandles or 0 for visit in visits],
     )
-    return table, np.array(blocks, np.int64)
+    return table, blocks
 
 
 def _disruptions(scenario: Scenario, graph: Graph) -> Records:
@@ -137,4 +154,5 @@ def _disruptions(scenario: Scenario, graph: Graph) -> Records:
     rows = sorted(scenario.disruptions, key=lambda disruption: disruption.end_s)
     kind, subject = np.array([subject_of(row) for row in rows], np.int64).reshape(-1, 2).T
     starts_ms, ends_ms = [to_ms(row.start_s) for row in rows], [to_ms(row.end_s) for row in rows]
-    return records(len(rows), kind=kind, subject=subject, start_ms=starts_ms, end_ms=ends_ms)
+    planned = [bool(row.planned) for row in rows]
+    return records(len(rows), kind=kind, subject=subject, start_ms=starts_ms, end_ms=ends_ms, planned=planned)

@@ -17,6 +17,7 @@ class _Stay:
     leave_s: float
     handling: list[Handling] = field(default_factory=list)
     parkings: list[tuple[float, float]] = field(default_factory=list)
+    charging: list[tuple[float, float]] = field(default_factory=list)
     off_since: tuple[float, int] | None = None
     """When the truck left the road, and how many trucks had taken a place at the node by then."""
 
@@ -28,6 +29,7 @@ class _Stay:
             handling=tuple(self.handling) or None,
             parked=(self.parkings[0][0], self.parkings[-1][1]) if self.parkings else None,
             parkings=tuple(self.parkings) if len(self.parkings) > 1 else None,
+            charging=tuple(self.charging) or None,
         )
 
 
@@ -45,6 +47,12 @@ def stops_of(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot)
         if event == w.HANDLED:
             ref = names[t] if job == NONE else scenario.jobs[job].id
             stay.handling.append(Handling(ref=ref, start_s=time_s, end_s=(time_ms + detail) / 1000))
+        elif event == w.BY_MACHINE:
+            stay.handling[-1] = stay.handling[-1].replace(machine=detail + 1)
+        elif event == w.PLUGGED_IN:
+            stay.charging.append(((time_ms + detail) / 1000, 0))
+        elif event == w.UNPLUGGED:
+            stay.charging[-1] = stay.charging[-1][0], (time_ms + detail) / 1000
         elif event == w.LEFT_ROAD:
             stay.off_since = time_s, entries[node]
         elif event == w.JOINED_ROAD and stay.off_since:
@@ -54,11 +62,28 @@ def stops_of(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot)
             stay.off_since = None
         entries[node] += event in (w.ENTERED, w.JOINED_ROAD)
     never_moved = {name for name, own in stays.items() if own and own[0].off_since == (snapshot.time_s, NONE)}
-    return {
+    trucks = {
         name: () if name in never_moved else tuple(stay.stop() for stay in stays[name])
         for name in names
         if name not in snapshot.done_visits
     }
+    return trucks | {truck.id: to_last_lift(trucks[truck.id]) for truck in scenario.fleet if truck.battery_kwh}
+
+
+def to_last_lift(stops: tuple[Stop, ...]) -> tuple[Stop, ...]:
+    """A trace ends with the truck's last handling, also if it then set off to charge or for a withdrawn job."""
+    last = max((index for index, stop in enumerate(stops) if stop.handling), default=None)
+    if last is None:
+        return ()
+    stop = stops[last]
+    end_s = max(lift.end_s for lift in stop.handling or ())
+    if last == len(stops) - 1 and stop.leave_s == end_s and not stop.charging:
+        return stops
+    before = tuple(parking for parking in stop.off_road if parking[1] <= end_s and parking[0] < end_s)
+    parked = (before[0][0], before[-1][1]) if before else None
+    charging = tuple(spell for spell in stop.charging or () if spell[1] <= end_s) or None
+    parkings = before if len(before) > 1 else None
+    return *stops[:last], stop.replace(leave_s=end_s, parked=parked, parkings=parkings, charging=charging)
 
 
 def _first_stays(scenario: Scenario, snapshot: Snapshot) -> dict[str, list[_Stay]]:

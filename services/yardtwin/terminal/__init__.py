@@ -4,15 +4,25 @@ from yardtwin.terminal.errors import Fault, GridlockError, InputError, YardtwinE
 from yardtwin.terminal.layout import Arc, GeoReference, Node, Terminal
 from yardtwin.terminal.plan import Plan
 from yardtwin.terminal.result import Handling, QuayCraneFigures, Result, ShipFigures, Stop
-from yardtwin.terminal.rules import Chance, Headways, RoutingRules, Rules
+from yardtwin.terminal.rules import BatteryRules, Chance, Headways, RoutingRules, Rules, YardRules
 from yardtwin.terminal.scenario import Scenario
-from yardtwin.terminal.snapshot import ArcEntry, DoneVisit, EngineMemory, Snapshot, TruckState
+from yardtwin.terminal.snapshot import (
+    ArcEntry,
+    BatteryState,
+    DoneVisit,
+    EngineMemory,
+    MachineState,
+    Snapshot,
+    TruckState,
+)
 from yardtwin.terminal.work import Arrivals, Disruption, Job, Ship, Truck, Visit
 
 __all__ = [
     "Arc",
     "ArcEntry",
     "Arrivals",
+    "BatteryRules",
+    "BatteryState",
     "Chance",
     "Disruption",
     "DoneVisit",
@@ -24,6 +34,7 @@ __all__ = [
     "Headways",
     "InputError",
     "Job",
+    "MachineState",
     "Node",
     "Plan",
     "QuayCraneFigures",
@@ -39,5 +50,6 @@ __all__ = [
     "Truck",
     "TruckState",
     "Visit",
+    "YardRules",
     "YardtwinError",
 ]

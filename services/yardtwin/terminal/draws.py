@@ -1,4 +1,4 @@
-"""One draw of a scenario's random arrivals."""
+"""One draw of a scenario's random arrivals, bays and rehandles."""
 
 import random
 from collections.abc import Iterator
@@ -8,16 +8,22 @@ from yardtwin.terminal.fields import MAX_TIME_S
 from yardtwin.terminal.reach import Reach, reach_of
 from yardtwin.terminal.scenario import Scenario
 from yardtwin.terminal.work import Arrivals, Visit
+from yardtwin.terminal.yard.machines import with_bays
 
 DRAWN_PREFIX = "~"
 _MOST_VISITS_KEPT_A_ROW = 300
 
 
 def realise(scenario: Scenario, seed: int) -> Scenario:
-    """The scenario with every visit listed and its arrival fixed. Listed visits keep their places, drawn ones follow.
+    """The scenario with every visit listed, and every arrival and bay fixed. Drawn visits follow the listed ones.
 
-    Each listed visit and each row of `arrivals` has its own random stream, so changing one leaves the others alone.
+    Each job, listed visit and row of `arrivals` has its own random stream, so changing one leaves the others alone.
     """
+    scenario = _with_arrivals(scenario, seed)
+    return with_bays(scenario, seed) if scenario.draws_bays else scenario
+
+
+def _with_arrivals(scenario: Scenario, seed: int) -> Scenario:
     spread_s = scenario.chance.arrival_sd_s
     if not scenario.arrivals and not spread_s:
         return scenario

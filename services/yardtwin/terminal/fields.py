@@ -13,6 +13,8 @@ MAX_FLEET = 10_000
 MAX_ROWS = 10_000
 """The most rows of arrivals, and of disruptions."""
 MAX_SHIPS = 10_000
+MAX_BAYS = 1000
+MAX_CHOICES = 32
 MAX_WORK = 200_000
 """The most jobs, and the most visits."""
 
@@ -44,6 +46,7 @@ Time = Annotated[float, Field(allow_inf_nan=False, ge=0, le=MAX_TIME_S), _NUMBER
 Duration = Annotated[float, Field(allow_inf_nan=False, ge=0, le=MAX_DURATION_S), _NUMBER]
 Share = Annotated[float, Field(allow_inf_nan=False, ge=0, le=1), _NUMBER]
 Count = Annotated[int, Field(ge=1, le=1_000_000), _NUMBER]
+Tally = Annotated[int, Field(ge=0, le=1_000_000), _NUMBER]
 Metres = Annotated[float, Field(allow_inf_nan=False, ge=-1e8, le=1e8), _NUMBER]
 Seed = Annotated[int, Field(ge=0, lt=2**63), _NUMBER]
 TruckClass = Literal["internal", "external"]

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from yardtwin.terminal.fields import (
     MAX_ARCS,
+    MAX_BAYS,
     MAX_NODES,
     TRUCK_CLASSES,
     Count,
@@ -14,16 +15,18 @@ from yardtwin.terminal.fields import (
     Metres,
     Number,
     Record,
+    Tally,
     TruckClass,
 )
 
-NodeKind = Literal["road", "gate_in", "gate_out", "yard_crane", "quay_crane"]
+NodeKind = Literal["road", "gate_in", "gate_out", "yard_crane", "quay_crane", "charger"]
 
 
 class Node(Record):
-    """A junction, gate or crane. It holds `capacity` trucks and handles `slots` at once; None is no limit.
+    """A junction, gate, crane or charger. It holds `capacity` trucks and handles `slots` at once; None is no limit.
 
-    At a gate the slots are its lanes, and at a quay crane `service_s` is the cycle time.
+    At a gate the slots are its lanes, and at a quay crane `service_s` is the cycle time. A yard crane's node stands for
+    its block: with `bays`, its slots are one or two machines that travel. `stock` counts containers.
     """
 
     id: Id
@@ -33,6 +36,14 @@ class Node(Record):
     service_s: Duration = 0
     x: Metres | None = None
     y: Metres | None = None
+    bays: Annotated[Count, Field(le=MAX_BAYS)] | None = None
+    gantry_m_min: Annotated[Number, Field(ge=1, le=10_000)] | None = None
+    rehandle_s: Annotated[Number, Field(ge=1, le=3600)] | None = None
+    mean_rehandles: Annotated[Number, Field(ge=0, le=10)] | None = None
+    housekeeping_per_hour: Annotated[Number, Field(ge=0, le=1000)] | None = None
+    stock: Tally | None = None
+    max_stock: Tally | None = None
+    power_kw: Annotated[Number, Field(ge=1, le=10_000)] | None = None
 
 
 class Arc(Record):

@@ -12,16 +12,19 @@ Interval = tuple[Seconds, Seconds]
 
 
 class Handling(Record):
+    """In a block with bays it begins when the crane sets off for the truck, and `machine` says which: 1 or 2."""
+
     ref: Id
     start_s: Seconds
     end_s: Seconds
+    machine: Literal[1, 2] | None = None
 
 
 class Stop(Record):
     """A truck's stay at a node.
 
     `parked` is when it stood off the road. If it did so more than once in this stop, `parked` spans them all and
-    `parkings` lists each.
+    `parkings` lists each. A truck is parked while it is `charging`.
     """
 
     node: Id
@@ -30,6 +33,7 @@ class Stop(Record):
     handling: tuple[Handling, ...] | None = None
     parked: Interval | None = None
     parkings: tuple[Interval, ...] | None = None
+    charging: tuple[Interval, ...] | None = None
 
     @property
     def off_road(self) -> tuple[Interval, ...]:
@@ -56,6 +60,7 @@ class Result(Record):
     """In a run from a snapshot the trace, `quay_cranes` and the driving times cover only the time from `start_s`.
 
     `teleports` counts the trucks that SUMO moved out of a jam or a collision. Only a shift driven in SUMO has it.
+    `least_charge_share` is the lowest that any truck's battery fell to.
     """
 
     version: Literal[1] = 1
@@ -70,6 +75,7 @@ class Result(Record):
     quay_cranes: dict[Id, QuayCraneFigures] = Field(default_factory=dict)
     replans: int = 0
     teleports: int | None = None
+    least_charge_share: Number | None = None
     seed: Seed = 0
     start_s: Seconds = 0
     plan: Plan

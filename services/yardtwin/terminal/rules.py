@@ -10,6 +10,9 @@ AllocationRule = Literal["least_wait", "least_delay"]
 ALLOCATION_RULES: tuple[AllocationRule, ...] = ("least_wait", "least_delay")
 Dispatch = Literal["plain", "gangs", "nearest", "pooled"]
 DISPATCH_RULES: tuple[Dispatch, ...] = ("plain", "gangs", "nearest", "pooled")
+CraneOrder = Literal["first_come", "advised"]
+CRANE_ORDERS: tuple[CraneOrder, ...] = ("first_come", "advised")
+Consumption = Annotated[Number, Field(ge=0, le=100)]
 Spread = Annotated[Number, Field(ge=0, le=2)]
 
 
@@ -30,6 +33,28 @@ class RoutingRules(Record):
     downstream_form: Literal["excess", "literal"] = "excess"
 
 
+class YardRules(Record):
+    """Whether a job's block is chosen among its `dropoff_choices`, and whom a yard crane serves next.
+
+    Under advice, a truck that has waited `passed_over_s` at its crane is passed by no later one.
+    """
+
+    choose_dropoffs: bool = True
+    crane_order: CraneOrder = "first_come"
+    passed_over_s: Duration = 600
+
+
+class BatteryRules(Record):
+    """What a truck with a battery uses, and the shares of a full one between which the rules keep it."""
+
+    empty_kwh_km: Consumption = 1.5
+    loaded_kwh_km: Consumption = 2.5
+    on_road_kw: Consumption = 4
+    reserve_share: Share = 0.1
+    threshold_share: Share = 0.3
+    charged_share: Share = 0.9
+
+
 class Rules(Record):
     """Right of way, routing, block choice and entry control, and the rule that gives out jobs where no plan does."""
 
@@ -42,6 +67,8 @@ class Rules(Record):
     allocation: AllocationRule = "least_wait"
     routing: RoutingRules = RoutingRules()
     dispatch: Dispatch = Field("plain", exclude_if=lambda rule: rule == "plain")
+    yard: YardRules = Field(YardRules(), exclude_if=lambda rules: rules == YardRules())
+    batteries: BatteryRules = Field(BatteryRules(), exclude_if=lambda rules: rules == BatteryRules())
 
 
 class Chance(Record):

@@ -35,4 +35,12 @@ class Scenario(Record):
     @property
     def is_random(self) -> bool:
         """Whether the seed changes a run."""
-        return bool(self.arrivals) or self.chance != Chance()
+        return bool(self.arrivals) or self.chance != Chance() or self.draws_bays
+
+    @property
+    def draws_bays(self) -> bool:
+        """Whether some work's bay or rehandles are left to chance."""
+        if not any(node.bays for node in self.terminal.nodes):
+            return False
+        work: tuple[Job | Visit, ...] = (*self.jobs, *self.visits)
+        return any(item.bay is None or item.rehandles is None for item in work)

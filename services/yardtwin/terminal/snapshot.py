@@ -4,7 +4,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from yardtwin.terminal.fields import MAX_ARCS, MAX_FLEET, MAX_NODES, MAX_WORK, Id, Record, Time, TruckClass, is_empty
+from yardtwin.terminal.fields import (
+    MAX_ARCS,
+    MAX_FLEET,
+    MAX_NODES,
+    MAX_WORK,
+    Id,
+    Number,
+    Record,
+    Tally,
+    Time,
+    TruckClass,
+    is_empty,
+)
+from yardtwin.terminal.work import Bay
 
 Activity = Literal["parked", "buffered", "joining", "standing", "leaving", "driving", "queued", "handling"]
 Stage = Literal["pickup", "dropoff", "gate_in", "deliver", "collect", "gate_out"]
@@ -18,6 +31,24 @@ class EngineMemory(Record):
     in_queue: bool = False
     cleared: bool = False
     held: bool = False
+
+
+class BatteryState(Record):
+    """A truck on its way to `charger` will charge to `goal_kwh`. One that is there counts as charged from `until_s`."""
+
+    charge_kwh: Annotated[Number, Field(ge=-1000, le=1000)]
+    charger: Id | None = None
+    goal_kwh: Annotated[Number, Field(gt=0, le=1000)] | None = None
+    until_s: Time | None = None
+
+
+class MachineState(Record):
+    """One crane of a block with bays: where it is or is going, when it is free, and when housekeeping is next due."""
+
+    node: Id
+    bay: Bay
+    free_s: Time | None = None
+    housekeeping_s: Time | None = None
 
 
 class TruckState(Record):
@@ -37,7 +68,8 @@ class TruckState(Record):
     `stage` is the stop that the truck is at or heading for. `route` is the nodes after `node`, as far as they are
     known. `since_s` is when the activity began. Trucks in one queue or on one arc are in the order of `order`, then of
     `since_s`. `busy_s` is an external truck's driving and handling so far, with all of the present arc or lift.
-    `gang` is the crane of an internal truck's latest job, which the dispatch rules go by.
+    `gang` is the crane of an internal truck's latest job, which the dispatch rules go by. Its `block` is the one of its
+    job's `dropoff_choices` that it is bound for.
     """
 
     id: Id
@@ -54,6 +86,7 @@ class TruckState(Record):
     busy_s: Time = 0
     memory: EngineMemory | None = None
     gang: Id | None = None
+    battery: BatteryState | None = None
 
 
 class DoneVisit(Record):
@@ -74,7 +107,8 @@ class ArcEntry(Record):
 class Snapshot(Record):
     """`done_jobs` gives the time at which each ended. The work left is whatever else the scenario holds.
 
-    `ship_lifts_s` is when each ship's latest quay lift ended, or will if it is under way.
+    `ship_lifts_s` is when each ship's latest quay lift ended, or will if it is under way. `machines` lists a block's
+    cranes from its first bay to its last, and `stocks` are the containers in the blocks. Both default to the layout's.
     """
 
     time_s: Time = 0
@@ -83,6 +117,8 @@ class Snapshot(Record):
     done_visits: dict[Id, DoneVisit] = Field(default_factory=dict)
     arc_entries: Annotated[tuple[ArcEntry, ...], Field(max_length=2 * MAX_ARCS)] = ()
     ship_lifts_s: dict[Id, Time] = Field(default_factory=dict, exclude_if=is_empty)
+    machines: Annotated[tuple[MachineState, ...], Field(max_length=2 * MAX_NODES, exclude_if=is_empty)] = ()
+    stocks: dict[Id, Tally] = Field(default_factory=dict, exclude_if=is_empty)
 
     def as_observed(self) -> Self:
         """Without the engine's memory, as a twin would see it."""

@@ -4,14 +4,20 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from yardtwin.terminal.fields import Id, Number, Record, Share, Time
+from yardtwin.terminal.fields import MAX_BAYS, MAX_CHOICES, Count, Id, Number, Record, Share, Tally, Time
+
+Bay = Annotated[Count, Field(le=MAX_BAYS)]
+Rehandles = Annotated[Tally, Field(le=20)]
 
 
 class Truck(Record):
-    """An internal truck."""
+    """An internal truck. `charge_share` is what its battery holds at the start: by default, what charging leaves."""
 
     id: Id
     home: Id
+    kind: Id | None = None
+    battery_kwh: Annotated[Number, Field(ge=1, le=1000)] | None = None
+    charge_share: Share | None = None
 
 
 class Ship(Record):
@@ -31,6 +37,8 @@ class Job(Record):
 
     Without `dropoff` it goes to the home of the truck that takes it. `after` names a job that it must follow at the
     crane that they share. `ship` need not be in the table of ships. `container` is a label.
+
+    `dropoff_choices` are the yard cranes that may take the container, and `dropoff` is then the one proposed.
     """
 
     id: Id
@@ -40,6 +48,13 @@ class Job(Record):
     after: Id | None = None
     ship: Id | None = None
     container: Id | None = None
+    dropoff_choices: Annotated[tuple[Id, ...], Field(max_length=MAX_CHOICES)] | None = None
+    bay: Bay | None = None
+    rehandles: Rehandles | None = None
+    truck_kind: Id | None = None
+
+    def suits(self, truck_kind: str | None) -> bool:
+        return self.truck_kind in (None, truck_kind)
 
 
 def _any_or_list(value: Any) -> Any:
@@ -63,6 +78,8 @@ class Visit(Record):
     gate_in: Id | None = None
     gate_out: Id | None = None
     container: Id | None = None
+    bay: Bay | None = None
+    rehandles: Rehandles | None = None
 
     @property
     def delivers(self) -> bool:
@@ -85,7 +102,10 @@ class Arrivals(Record):
 
 
 class Disruption(Record):
-    """From `start_s` to `end_s` no truck enters the arc, the crane starts no lift, or the truck starts no job."""
+    """From `start_s` to `end_s` no truck enters the arc, the crane starts no lift, or the truck starts no job.
+
+    One that is `planned` is a break, which planners know of beforehand.
+    """
 
     kind: Literal["lane_closed", "crane_down", "truck_out"]
     start_s: Time
@@ -94,3 +114,4 @@ class Disruption(Record):
     target: Id | None = Field(None, alias="to")
     crane: Id | None = None
     truck: Id | None = None
+    planned: bool | None = None

@@ -26,7 +26,7 @@ from yardtwin.v1 import scenario_pb2 as yardtwin_dot_v1_dot_scenario__pb2
 from yardtwin.v1 import terminal_pb2 as yardtwin_dot_v1_dot_terminal__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cyardtwin/v1/allocation.proto\x12\x0byardtwin.v1\x1a\x1ayardtwin/v1/scenario.proto\x1a\x1ayardtwin/v1/terminal.proto\"t\n\tCraneWork\x12\x13\n\x0blifts_end_s\x18\x01 \x03(\x01\x12\x0e\n\x06queued\x18\x02 \x01(\x05\x12\x16\n\x0e\x65xternal_due_s\x18\x03 \x03(\x01\x12\x16\n\x0einternal_due_s\x18\x04 \x03(\x01\x12\x12\n\ndown_for_s\x18\x05 \x01(\x01\"\\\n\tCandidate\x12\r\n\x05\x63rane\x18\x01 \x01(\t\x12\x0f\n\x07\x64rive_s\x18\x02 \x01(\x01\x12\x0e\n\x06wait_s\x18\x03 \x01(\x01\x12\x0f\n\x07\x64\x65lay_s\x18\x04 \x01(\x01\x12\x0e\n\x06turn_s\x18\x05 \x01(\x01\"\xbc\x02\n\x11RankCranesRequest\x12)\n\x08terminal\x18\x01 \x01(\x0b\x32\x15.yardtwin.v1.TerminalH\x00\x12\x19\n\x0fterminal_digest\x18\x02 \x01(\tH\x00\x12!\n\x05visit\x18\x03 \x01(\x0b\x32\x12.yardtwin.v1.Visit\x12\x0c\n\x04node\x18\x04 \x01(\t\x12\x36\n\x04work\x18\x05 \x03(\x0b\x32(.yardtwin.v1.RankCranesRequest.WorkEntry\x12)\n\x04rule\x18\x06 \x01(\x0e\x32\x1b.yardtwin.v1.AllocationRule\x1a\x43\n\tWorkEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.yardtwin.v1.CraneWork:\x02\x38\x01\x42\x08\n\x06layout\"h\n\x12RankCranesResponse\x12\x17\n\x0fterminal_digest\x18\x01 \x01(\t\x12\r\n\x05\x63rane\x18\x02 \x01(\t\x12*\n\ncandidates\x18\x03 \x03(\x0b\x32\x16.yardtwin.v1.Candidate2g\n\x11\x41llocationService\x12R\n\nRankCranes\x12\x1e.yardtwin.v1.RankCranesRequest\x1a\x1f.yardtwin.v1.RankCranesResponse\"\x03\x90\x02\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cyardtwin/v1/allocation.proto\x12\x0byardtwin.v1\x1a\x1ayardtwin/v1/scenario.proto\x1a\x1ayardtwin/v1/terminal.proto\"t\n\tCraneWork\x12\x13\n\x0blifts_end_s\x18\x01 \x03(\x01\x12\x0e\n\x06queued\x18\x02 \x01(\x05\x12\x16\n\x0e\x65xternal_due_s\x18\x03 \x03(\x01\x12\x16\n\x0einternal_due_s\x18\x04 \x03(\x01\x12\x12\n\ndown_for_s\x18\x05 \x01(\x01\"\\\n\tCandidate\x12\r\n\x05\x63rane\x18\x01 \x01(\t\x12\x0f\n\x07\x64rive_s\x18\x02 \x01(\x01\x12\x0e\n\x06wait_s\x18\x03 \x01(\x01\x12\x0f\n\x07\x64\x65lay_s\x18\x04 \x01(\x01\x12\x0e\n\x06turn_s\x18\x05 \x01(\x01\"\xbc\x02\n\x11RankCranesRequest\x12)\n\x08terminal\x18\x01 \x01(\x0b\x32\x15.yardtwin.v1.TerminalH\x00\x12\x19\n\x0fterminal_digest\x18\x02 \x01(\tH\x00\x12!\n\x05visit\x18\x03 \x01(\x0b\x32\x12.yardtwin.v1.Visit\x12\x0c\n\x04node\x18\x04 \x01(\t\x12\x36\n\x04work\x18\x05 \x03(\x0b\x32(.yardtwin.v1.RankCranesRequest.WorkEntry\x12)\n\x04rule\x18\x06 \x01(\x0e\x32\x1b.yardtwin.v1.AllocationRule\x1a\x43\n\tWorkEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.yardtwin.v1.CraneWork:\x02\x38\x01\x42\x08\n\x06layout\"h\n\x12RankCranesResponse\x12\x17\n\x0fterminal_digest\x18\x01 \x01(\t\x12\r\n\x05\x63rane\x18\x02 \x01(\t\x12*\n\ncandidates\x18\x03 \x03(\x0b\x32\x16.yardtwin.v1.Candidate\"\xad\x02\n\x13RankDropoffsRequest\x12)\n\x08terminal\x18\x01 \x01(\x0b\x32\x15.yardtwin.v1.TerminalH\x00\x12\x19\n\x0fterminal_digest\x18\x02 \x01(\tH\x00\x12\x1d\n\x03job\x18\x03 \x01(\x0b\x32\x10.yardtwin.v1.Job\x12\x18\n\x0bnext_pickup\x18\x04 \x01(\tH\x01\x88\x01\x01\x12\x38\n\x04work\x18\x05 \x03(\x0b\x32*.yardtwin.v1.RankDropoffsRequest.WorkEntry\x1a\x43\n\tWorkEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12%\n\x05value\x18\x02 \x01(\x0b\x32\x16.yardtwin.v1.CraneWork:\x02\x38\x01\x42\x08\n\x06layoutB\x0e\n\x0c_next_pickup\"j\n\x14RankDropoffsResponse\x12\x17\n\x0fterminal_digest\x18\x01 \x01(\t\x12\r\n\x05\x63rane\x18\x02 \x01(\t\x12*\n\ncandidates\x18\x03 \x03(\x0b\x32\x16.yardtwin.v1.Candidate2\xc1\x01\n\x11\x41llocationService\x12R\n\nRankCranes\x12\x1e.yardtwin.v1.RankCranesRequest\x1a\x1f.yardtwin.v1.RankCranesResponse\"\x03\x90\x02\x01\x12X\n\x0cRankDropoffs\x12 .yardtwin.v1.RankDropoffsRequest\x1a!.yardtwin.v1.RankDropoffsResponse\"\x03\x90\x02\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,8 +35,12 @@ if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_RANKCRANESREQUEST_WORKENTRY']._loaded_options = None
   _globals['_RANKCRANESREQUEST_WORKENTRY']._serialized_options = b'8\001'
+  _globals['_RANKDROPOFFSREQUEST_WORKENTRY']._loaded_options = None
+  _globals['_RANKDROPOFFSREQUEST_WORKENTRY']._serialized_options = b'8\001'
   _globals['_ALLOCATIONSERVICE'].methods_by_name['RankCranes']._loaded_options = None
   _globals['_ALLOCATIONSERVICE'].methods_by_name['RankCranes']._serialized_options = b'\220\002\001'
+  _globals['_ALLOCATIONSERVICE'].methods_by_name['RankDropoffs']._loaded_options = None
+  _globals['_ALLOCATIONSERVICE'].methods_by_name['RankDropoffs']._serialized_options = b'\220\002\001'
   _globals['_CRANEWORK']._serialized_start=101
   _globals['_CRANEWORK']._serialized_end=217
   _globals['_CANDIDATE']._serialized_start=219
@@ -47,6 +51,12 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RANKCRANESREQUEST_WORKENTRY']._serialized_end=620
   _globals['_RANKCRANESRESPONSE']._serialized_start=632
   _globals['_RANKCRANESRESPONSE']._serialized_end=736
-  _globals['_ALLOCATIONSERVICE']._serialized_start=738
-  _globals['_ALLOCATIONSERVICE']._serialized_end=841
+  _globals['_RANKDROPOFFSREQUEST']._serialized_start=739
+  _globals['_RANKDROPOFFSREQUEST']._serialized_end=1040
+  _globals['_RANKDROPOFFSREQUEST_WORKENTRY']._serialized_start=553
+  _globals['_RANKDROPOFFSREQUEST_WORKENTRY']._serialized_end=620
+  _globals['_RANKDROPOFFSRESPONSE']._serialized_start=1042
+  _globals['_RANKDROPOFFSRESPONSE']._serialized_end=1148
+  _globals['_ALLOCATIONSERVICE']._serialized_start=1151
+  _globals['_ALLOCATIONSERVICE']._serialized_end=1344
 # @@protoc_insertion_point(module_scope)

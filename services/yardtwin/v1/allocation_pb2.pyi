@@ -68,3 +68,34 @@ class RankCranesResponse(_message.Message):
     crane: str
     candidates: _containers.RepeatedCompositeFieldContainer[Candidate]
     def __init__(self, terminal_digest: _Optional[str] = ..., crane: _Optional[str] = ..., candidates: _Optional[_Iterable[_Union[Candidate, _Mapping]]] = ...) -> None: ...
+
+class RankDropoffsRequest(_message.Message):
+    __slots__ = ("terminal", "terminal_digest", "job", "next_pickup", "work")
+    class WorkEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: CraneWork
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[CraneWork, _Mapping]] = ...) -> None: ...
+    TERMINAL_FIELD_NUMBER: _ClassVar[int]
+    TERMINAL_DIGEST_FIELD_NUMBER: _ClassVar[int]
+    JOB_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PICKUP_FIELD_NUMBER: _ClassVar[int]
+    WORK_FIELD_NUMBER: _ClassVar[int]
+    terminal: _terminal_pb2.Terminal
+    terminal_digest: str
+    job: _scenario_pb2.Job
+    next_pickup: str
+    work: _containers.MessageMap[str, CraneWork]
+    def __init__(self, terminal: _Optional[_Union[_terminal_pb2.Terminal, _Mapping]] = ..., terminal_digest: _Optional[str] = ..., job: _Optional[_Union[_scenario_pb2.Job, _Mapping]] = ..., next_pickup: _Optional[str] = ..., work: _Optional[_Mapping[str, CraneWork]] = ...) -> None: ...
+
+class RankDropoffsResponse(_message.Message):
+    __slots__ = ("terminal_digest", "crane", "candidates")
+    TERMINAL_DIGEST_FIELD_NUMBER: _ClassVar[int]
+    CRANE_FIELD_NUMBER: _ClassVar[int]
+    CANDIDATES_FIELD_NUMBER: _ClassVar[int]
+    terminal_digest: str
+    crane: str
+    candidates: _containers.RepeatedCompositeFieldContainer[Candidate]
+    def __init__(self, terminal_digest: _Optional[str] = ..., crane: _Optional[str] = ..., candidates: _Optional[_Iterable[_Union[Candidate, _Mapping]]] = ...) -> None: ...

@@ -8,20 +8,31 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Plan(_message.Message):
-    __slots__ = ("jobs", "blocks", "not_before_s", "priority", "allocation", "dispatch")
+    __slots__ = ("jobs", "blocks", "not_before_s", "priority", "allocation", "dispatch", "dropoffs", "crane_order")
+    class DropoffsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     JOBS_FIELD_NUMBER: _ClassVar[int]
     BLOCKS_FIELD_NUMBER: _ClassVar[int]
     NOT_BEFORE_S_FIELD_NUMBER: _ClassVar[int]
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
     ALLOCATION_FIELD_NUMBER: _ClassVar[int]
     DISPATCH_FIELD_NUMBER: _ClassVar[int]
+    DROPOFFS_FIELD_NUMBER: _ClassVar[int]
+    CRANE_ORDER_FIELD_NUMBER: _ClassVar[int]
     jobs: _containers.RepeatedCompositeFieldContainer[TruckJobs]
     blocks: _containers.RepeatedCompositeFieldContainer[VisitBlock]
     not_before_s: _containers.RepeatedCompositeFieldContainer[JobStart]
     priority: _terminal_pb2.TruckClass
     allocation: _terminal_pb2.AllocationRule
     dispatch: _terminal_pb2.Dispatch
-    def __init__(self, jobs: _Optional[_Iterable[_Union[TruckJobs, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[VisitBlock, _Mapping]]] = ..., not_before_s: _Optional[_Iterable[_Union[JobStart, _Mapping]]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., allocation: _Optional[_Union[_terminal_pb2.AllocationRule, str]] = ..., dispatch: _Optional[_Union[_terminal_pb2.Dispatch, str]] = ...) -> None: ...
+    dropoffs: _containers.ScalarMap[str, str]
+    crane_order: _terminal_pb2.CraneOrder
+    def __init__(self, jobs: _Optional[_Iterable[_Union[TruckJobs, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[VisitBlock, _Mapping]]] = ..., not_before_s: _Optional[_Iterable[_Union[JobStart, _Mapping]]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., allocation: _Optional[_Union[_terminal_pb2.AllocationRule, str]] = ..., dispatch: _Optional[_Union[_terminal_pb2.Dispatch, str]] = ..., dropoffs: _Optional[_Mapping[str, str]] = ..., crane_order: _Optional[_Union[_terminal_pb2.CraneOrder, str]] = ...) -> None: ...
 
 class TruckJobs(_message.Message):
     __slots__ = ("truck", "jobs")

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Result(_message.Message):
-    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s", "empty_driving_s", "loaded_driving_s", "quay_cranes", "replans", "seed", "start_s", "plan", "trucks", "ships", "ship_time_s", "teleports")
+    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s", "empty_driving_s", "loaded_driving_s", "quay_cranes", "replans", "seed", "start_s", "plan", "trucks", "ships", "ship_time_s", "teleports", "least_charge_share")
     MAKESPAN_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
@@ -24,6 +24,7 @@ class Result(_message.Message):
     SHIPS_FIELD_NUMBER: _ClassVar[int]
     SHIP_TIME_S_FIELD_NUMBER: _ClassVar[int]
     TELEPORTS_FIELD_NUMBER: _ClassVar[int]
+    LEAST_CHARGE_SHARE_FIELD_NUMBER: _ClassVar[int]
     makespan_s: float
     mean_wait_s: float
     mean_turn_s: float
@@ -39,7 +40,8 @@ class Result(_message.Message):
     ships: _containers.RepeatedCompositeFieldContainer[ShipResult]
     ship_time_s: float
     teleports: int
-    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., p95_turn_s: _Optional[float] = ..., empty_driving_s: _Optional[float] = ..., loaded_driving_s: _Optional[float] = ..., quay_cranes: _Optional[_Iterable[_Union[QuayCrane, _Mapping]]] = ..., replans: _Optional[int] = ..., seed: _Optional[int] = ..., start_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckTrace, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipResult, _Mapping]]] = ..., ship_time_s: _Optional[float] = ..., teleports: _Optional[int] = ...) -> None: ...
+    least_charge_share: float
+    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., p95_turn_s: _Optional[float] = ..., empty_driving_s: _Optional[float] = ..., loaded_driving_s: _Optional[float] = ..., quay_cranes: _Optional[_Iterable[_Union[QuayCrane, _Mapping]]] = ..., replans: _Optional[int] = ..., seed: _Optional[int] = ..., start_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckTrace, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipResult, _Mapping]]] = ..., ship_time_s: _Optional[float] = ..., teleports: _Optional[int] = ..., least_charge_share: _Optional[float] = ...) -> None: ...
 
 class ShipResult(_message.Message):
     __slots__ = ("ship", "figures")
@@ -86,30 +88,34 @@ class TruckTrace(_message.Message):
     def __init__(self, truck: _Optional[str] = ..., stops: _Optional[_Iterable[_Union[Stop, _Mapping]]] = ...) -> None: ...
 
 class Stop(_message.Message):
-    __slots__ = ("node", "enter_s", "leave_s", "handling", "parked", "parkings")
+    __slots__ = ("node", "enter_s", "leave_s", "handling", "parked", "parkings", "charging")
     NODE_FIELD_NUMBER: _ClassVar[int]
     ENTER_S_FIELD_NUMBER: _ClassVar[int]
     LEAVE_S_FIELD_NUMBER: _ClassVar[int]
     HANDLING_FIELD_NUMBER: _ClassVar[int]
     PARKED_FIELD_NUMBER: _ClassVar[int]
     PARKINGS_FIELD_NUMBER: _ClassVar[int]
+    CHARGING_FIELD_NUMBER: _ClassVar[int]
     node: str
     enter_s: float
     leave_s: float
     handling: _containers.RepeatedCompositeFieldContainer[Handling]
     parked: Interval
     parkings: _containers.RepeatedCompositeFieldContainer[Interval]
-    def __init__(self, node: _Optional[str] = ..., enter_s: _Optional[float] = ..., leave_s: _Optional[float] = ..., handling: _Optional[_Iterable[_Union[Handling, _Mapping]]] = ..., parked: _Optional[_Union[Interval, _Mapping]] = ..., parkings: _Optional[_Iterable[_Union[Interval, _Mapping]]] = ...) -> None: ...
+    charging: _containers.RepeatedCompositeFieldContainer[Interval]
+    def __init__(self, node: _Optional[str] = ..., enter_s: _Optional[float] = ..., leave_s: _Optional[float] = ..., handling: _Optional[_Iterable[_Union[Handling, _Mapping]]] = ..., parked: _Optional[_Union[Interval, _Mapping]] = ..., parkings: _Optional[_Iterable[_Union[Interval, _Mapping]]] = ..., charging: _Optional[_Iterable[_Union[Interval, _Mapping]]] = ...) -> None: ...
 
 class Handling(_message.Message):
-    __slots__ = ("ref", "start_s", "end_s")
+    __slots__ = ("ref", "start_s", "end_s", "machine")
     REF_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     END_S_FIELD_NUMBER: _ClassVar[int]
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
     ref: str
     start_s: float
     end_s: float
-    def __init__(self, ref: _Optional[str] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ...) -> None: ...
+    machine: int
+    def __init__(self, ref: _Optional[str] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., machine: _Optional[int] = ...) -> None: ...
 
 class Interval(_message.Message):
     __slots__ = ("start_s", "end_s")

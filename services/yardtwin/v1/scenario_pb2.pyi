@@ -67,15 +67,21 @@ class Ship(_message.Message):
     def __init__(self, id: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ..., berth: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., due: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class Truck(_message.Message):
-    __slots__ = ("id", "home")
+    __slots__ = ("id", "home", "kind", "battery_kwh", "charge_share")
     ID_FIELD_NUMBER: _ClassVar[int]
     HOME_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    BATTERY_KWH_FIELD_NUMBER: _ClassVar[int]
+    CHARGE_SHARE_FIELD_NUMBER: _ClassVar[int]
     id: str
     home: str
-    def __init__(self, id: _Optional[str] = ..., home: _Optional[str] = ...) -> None: ...
+    kind: str
+    battery_kwh: float
+    charge_share: float
+    def __init__(self, id: _Optional[str] = ..., home: _Optional[str] = ..., kind: _Optional[str] = ..., battery_kwh: _Optional[float] = ..., charge_share: _Optional[float] = ...) -> None: ...
 
 class Job(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "container", "release")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "container", "release", "dropoff_choices", "bay", "rehandles", "truck_kind")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
@@ -84,6 +90,10 @@ class Job(_message.Message):
     SHIP_FIELD_NUMBER: _ClassVar[int]
     CONTAINER_FIELD_NUMBER: _ClassVar[int]
     RELEASE_FIELD_NUMBER: _ClassVar[int]
+    DROPOFF_CHOICES_FIELD_NUMBER: _ClassVar[int]
+    BAY_FIELD_NUMBER: _ClassVar[int]
+    REHANDLES_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_KIND_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
@@ -92,10 +102,14 @@ class Job(_message.Message):
     ship: str
     container: str
     release: _timestamp_pb2.Timestamp
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., container: _Optional[str] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    dropoff_choices: _containers.RepeatedScalarFieldContainer[str]
+    bay: int
+    rehandles: int
+    truck_kind: str
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., container: _Optional[str] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ...) -> None: ...
 
 class Visit(_message.Message):
-    __slots__ = ("id", "arrival_s", "deliver", "collect", "gate_in", "gate_out", "container", "arrival")
+    __slots__ = ("id", "arrival_s", "deliver", "collect", "gate_in", "gate_out", "container", "arrival", "bay", "rehandles")
     ID_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_S_FIELD_NUMBER: _ClassVar[int]
     DELIVER_FIELD_NUMBER: _ClassVar[int]
@@ -104,6 +118,8 @@ class Visit(_message.Message):
     GATE_OUT_FIELD_NUMBER: _ClassVar[int]
     CONTAINER_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_FIELD_NUMBER: _ClassVar[int]
+    BAY_FIELD_NUMBER: _ClassVar[int]
+    REHANDLES_FIELD_NUMBER: _ClassVar[int]
     id: str
     arrival_s: float
     deliver: Delivery
@@ -112,7 +128,9 @@ class Visit(_message.Message):
     gate_out: str
     container: str
     arrival: _timestamp_pb2.Timestamp
-    def __init__(self, id: _Optional[str] = ..., arrival_s: _Optional[float] = ..., deliver: _Optional[_Union[Delivery, _Mapping]] = ..., collect: _Optional[str] = ..., gate_in: _Optional[str] = ..., gate_out: _Optional[str] = ..., container: _Optional[str] = ..., arrival: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    bay: int
+    rehandles: int
+    def __init__(self, id: _Optional[str] = ..., arrival_s: _Optional[float] = ..., deliver: _Optional[_Union[Delivery, _Mapping]] = ..., collect: _Optional[str] = ..., gate_in: _Optional[str] = ..., gate_out: _Optional[str] = ..., container: _Optional[str] = ..., arrival: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ...) -> None: ...
 
 class Delivery(_message.Message):
     __slots__ = ("cranes",)
@@ -137,7 +155,7 @@ class Arrivals(_message.Message):
     def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., per_hour: _Optional[float] = ..., collect_share: _Optional[float] = ..., both_share: _Optional[float] = ..., gate_in: _Optional[str] = ...) -> None: ...
 
 class Disruption(_message.Message):
-    __slots__ = ("kind", "start_s", "end_s", "to", "crane", "truck")
+    __slots__ = ("kind", "start_s", "end_s", "to", "crane", "truck", "planned")
     KIND_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     END_S_FIELD_NUMBER: _ClassVar[int]
@@ -145,13 +163,15 @@ class Disruption(_message.Message):
     TO_FIELD_NUMBER: _ClassVar[int]
     CRANE_FIELD_NUMBER: _ClassVar[int]
     TRUCK_FIELD_NUMBER: _ClassVar[int]
+    PLANNED_FIELD_NUMBER: _ClassVar[int]
     kind: DisruptionKind
     start_s: float
     end_s: float
     to: str
     crane: str
     truck: str
-    def __init__(self, kind: _Optional[_Union[DisruptionKind, str]] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., to: _Optional[str] = ..., crane: _Optional[str] = ..., truck: _Optional[str] = ..., **kwargs) -> None: ...
+    planned: bool
+    def __init__(self, kind: _Optional[_Union[DisruptionKind, str]] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., to: _Optional[str] = ..., crane: _Optional[str] = ..., truck: _Optional[str] = ..., planned: _Optional[bool] = ..., **kwargs) -> None: ...
 
 class Chance(_message.Message):
     __slots__ = ("handling_cv", "internal_driving_cv", "external_driving_cv", "arrival_sd_s")

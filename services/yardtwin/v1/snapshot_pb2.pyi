@@ -47,7 +47,7 @@ STAGE_COLLECT: Stage
 STAGE_GATE_OUT: Stage
 
 class Snapshot(_message.Message):
-    __slots__ = ("time_s", "trucks", "done_jobs", "done_visits", "arc_entries", "ship_lifts_s")
+    __slots__ = ("time_s", "trucks", "done_jobs", "done_visits", "arc_entries", "ship_lifts_s", "machines", "stocks")
     class DoneJobsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -69,22 +69,57 @@ class Snapshot(_message.Message):
         key: str
         value: float
         def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class StocksEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     TRUCKS_FIELD_NUMBER: _ClassVar[int]
     DONE_JOBS_FIELD_NUMBER: _ClassVar[int]
     DONE_VISITS_FIELD_NUMBER: _ClassVar[int]
     ARC_ENTRIES_FIELD_NUMBER: _ClassVar[int]
     SHIP_LIFTS_S_FIELD_NUMBER: _ClassVar[int]
+    MACHINES_FIELD_NUMBER: _ClassVar[int]
+    STOCKS_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     trucks: _containers.RepeatedCompositeFieldContainer[TruckState]
     done_jobs: _containers.ScalarMap[str, float]
     done_visits: _containers.MessageMap[str, DoneVisit]
     arc_entries: _containers.RepeatedCompositeFieldContainer[ArcEntry]
     ship_lifts_s: _containers.ScalarMap[str, float]
-    def __init__(self, time_s: _Optional[float] = ..., trucks: _Optional[_Iterable[_Union[TruckState, _Mapping]]] = ..., done_jobs: _Optional[_Mapping[str, float]] = ..., done_visits: _Optional[_Mapping[str, DoneVisit]] = ..., arc_entries: _Optional[_Iterable[_Union[ArcEntry, _Mapping]]] = ..., ship_lifts_s: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    machines: _containers.RepeatedCompositeFieldContainer[MachineState]
+    stocks: _containers.ScalarMap[str, int]
+    def __init__(self, time_s: _Optional[float] = ..., trucks: _Optional[_Iterable[_Union[TruckState, _Mapping]]] = ..., done_jobs: _Optional[_Mapping[str, float]] = ..., done_visits: _Optional[_Mapping[str, DoneVisit]] = ..., arc_entries: _Optional[_Iterable[_Union[ArcEntry, _Mapping]]] = ..., ship_lifts_s: _Optional[_Mapping[str, float]] = ..., machines: _Optional[_Iterable[_Union[MachineState, _Mapping]]] = ..., stocks: _Optional[_Mapping[str, int]] = ...) -> None: ...
+
+class MachineState(_message.Message):
+    __slots__ = ("node", "bay", "free_s", "housekeeping_s")
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    BAY_FIELD_NUMBER: _ClassVar[int]
+    FREE_S_FIELD_NUMBER: _ClassVar[int]
+    HOUSEKEEPING_S_FIELD_NUMBER: _ClassVar[int]
+    node: str
+    bay: int
+    free_s: float
+    housekeeping_s: float
+    def __init__(self, node: _Optional[str] = ..., bay: _Optional[int] = ..., free_s: _Optional[float] = ..., housekeeping_s: _Optional[float] = ...) -> None: ...
+
+class BatteryState(_message.Message):
+    __slots__ = ("charge_kwh", "charger", "goal_kwh", "until_s")
+    CHARGE_KWH_FIELD_NUMBER: _ClassVar[int]
+    CHARGER_FIELD_NUMBER: _ClassVar[int]
+    GOAL_KWH_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    charge_kwh: float
+    charger: str
+    goal_kwh: float
+    until_s: float
+    def __init__(self, charge_kwh: _Optional[float] = ..., charger: _Optional[str] = ..., goal_kwh: _Optional[float] = ..., until_s: _Optional[float] = ...) -> None: ...
 
 class TruckState(_message.Message):
-    __slots__ = ("id", "activity", "node", "coming_from", "since_s", "until_s", "job", "stage", "block", "route", "order", "busy_s", "memory", "gang")
+    __slots__ = ("id", "activity", "node", "coming_from", "since_s", "until_s", "job", "stage", "block", "route", "order", "busy_s", "memory", "gang", "battery")
     ID_FIELD_NUMBER: _ClassVar[int]
     ACTIVITY_FIELD_NUMBER: _ClassVar[int]
     NODE_FIELD_NUMBER: _ClassVar[int]
@@ -99,6 +134,7 @@ class TruckState(_message.Message):
     BUSY_S_FIELD_NUMBER: _ClassVar[int]
     MEMORY_FIELD_NUMBER: _ClassVar[int]
     GANG_FIELD_NUMBER: _ClassVar[int]
+    BATTERY_FIELD_NUMBER: _ClassVar[int]
     id: str
     activity: Activity
     node: str
@@ -113,7 +149,8 @@ class TruckState(_message.Message):
     busy_s: float
     memory: EngineMemory
     gang: str
-    def __init__(self, id: _Optional[str] = ..., activity: _Optional[_Union[Activity, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ..., job: _Optional[str] = ..., stage: _Optional[_Union[Stage, str]] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., order: _Optional[int] = ..., busy_s: _Optional[float] = ..., memory: _Optional[_Union[EngineMemory, _Mapping]] = ..., gang: _Optional[str] = ...) -> None: ...
+    battery: BatteryState
+    def __init__(self, id: _Optional[str] = ..., activity: _Optional[_Union[Activity, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ..., job: _Optional[str] = ..., stage: _Optional[_Union[Stage, str]] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., order: _Optional[int] = ..., busy_s: _Optional[float] = ..., memory: _Optional[_Union[EngineMemory, _Mapping]] = ..., gang: _Optional[str] = ..., battery: _Optional[_Union[BatteryState, _Mapping]] = ...) -> None: ...
 
 class EngineMemory(_message.Message):
     __slots__ = ("wake_s", "follow_s", "in_queue", "cleared", "held")

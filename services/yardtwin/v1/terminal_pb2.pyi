@@ -15,6 +15,7 @@ class NodeKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     NODE_KIND_GATE_OUT: _ClassVar[NodeKind]
     NODE_KIND_YARD_CRANE: _ClassVar[NodeKind]
     NODE_KIND_QUAY_CRANE: _ClassVar[NodeKind]
+    NODE_KIND_CHARGER: _ClassVar[NodeKind]
 
 class TruckClass(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -36,6 +37,12 @@ class Dispatch(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     DISPATCH_NEAREST: _ClassVar[Dispatch]
     DISPATCH_POOLED: _ClassVar[Dispatch]
 
+class CraneOrder(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    CRANE_ORDER_UNSPECIFIED: _ClassVar[CraneOrder]
+    CRANE_ORDER_FIRST_COME: _ClassVar[CraneOrder]
+    CRANE_ORDER_ADVISED: _ClassVar[CraneOrder]
+
 class DownstreamForm(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     DOWNSTREAM_FORM_UNSPECIFIED: _ClassVar[DownstreamForm]
@@ -47,6 +54,7 @@ NODE_KIND_GATE_IN: NodeKind
 NODE_KIND_GATE_OUT: NodeKind
 NODE_KIND_YARD_CRANE: NodeKind
 NODE_KIND_QUAY_CRANE: NodeKind
+NODE_KIND_CHARGER: NodeKind
 TRUCK_CLASS_UNSPECIFIED: TruckClass
 TRUCK_CLASS_INTERNAL: TruckClass
 TRUCK_CLASS_EXTERNAL: TruckClass
@@ -58,6 +66,9 @@ DISPATCH_PLAIN: Dispatch
 DISPATCH_GANGS: Dispatch
 DISPATCH_NEAREST: Dispatch
 DISPATCH_POOLED: Dispatch
+CRANE_ORDER_UNSPECIFIED: CraneOrder
+CRANE_ORDER_FIRST_COME: CraneOrder
+CRANE_ORDER_ADVISED: CraneOrder
 DOWNSTREAM_FORM_UNSPECIFIED: DownstreamForm
 DOWNSTREAM_FORM_EXCESS: DownstreamForm
 DOWNSTREAM_FORM_LITERAL: DownstreamForm
@@ -73,7 +84,7 @@ class Terminal(_message.Message):
     def __init__(self, nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., arcs: _Optional[_Iterable[_Union[Arc, _Mapping]]] = ..., geo: _Optional[_Union[GeoReference, _Mapping]] = ...) -> None: ...
 
 class Node(_message.Message):
-    __slots__ = ("id", "kind", "capacity", "slots", "service_s", "x", "y")
+    __slots__ = ("id", "kind", "capacity", "slots", "service_s", "x", "y", "bays", "gantry_m_min", "rehandle_s", "mean_rehandles", "housekeeping_per_hour", "stock", "max_stock", "power_kw")
     ID_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
@@ -81,6 +92,14 @@ class Node(_message.Message):
     SERVICE_S_FIELD_NUMBER: _ClassVar[int]
     X_FIELD_NUMBER: _ClassVar[int]
     Y_FIELD_NUMBER: _ClassVar[int]
+    BAYS_FIELD_NUMBER: _ClassVar[int]
+    GANTRY_M_MIN_FIELD_NUMBER: _ClassVar[int]
+    REHANDLE_S_FIELD_NUMBER: _ClassVar[int]
+    MEAN_REHANDLES_FIELD_NUMBER: _ClassVar[int]
+    HOUSEKEEPING_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
+    STOCK_FIELD_NUMBER: _ClassVar[int]
+    MAX_STOCK_FIELD_NUMBER: _ClassVar[int]
+    POWER_KW_FIELD_NUMBER: _ClassVar[int]
     id: str
     kind: NodeKind
     capacity: int
@@ -88,7 +107,15 @@ class Node(_message.Message):
     service_s: float
     x: float
     y: float
-    def __init__(self, id: _Optional[str] = ..., kind: _Optional[_Union[NodeKind, str]] = ..., capacity: _Optional[int] = ..., slots: _Optional[int] = ..., service_s: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ...) -> None: ...
+    bays: int
+    gantry_m_min: float
+    rehandle_s: float
+    mean_rehandles: float
+    housekeeping_per_hour: float
+    stock: int
+    max_stock: int
+    power_kw: float
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[_Union[NodeKind, str]] = ..., capacity: _Optional[int] = ..., slots: _Optional[int] = ..., service_s: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., bays: _Optional[int] = ..., gantry_m_min: _Optional[float] = ..., rehandle_s: _Optional[float] = ..., mean_rehandles: _Optional[float] = ..., housekeeping_per_hour: _Optional[float] = ..., stock: _Optional[int] = ..., max_stock: _Optional[int] = ..., power_kw: _Optional[float] = ...) -> None: ...
 
 class Arc(_message.Message):
     __slots__ = ("to", "travel_s", "capacity", "allow", "bends")
@@ -124,7 +151,7 @@ class GeoReference(_message.Message):
     def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., rotation_deg: _Optional[float] = ...) -> None: ...
 
 class Rules(_message.Message):
-    __slots__ = ("priority", "headway_s", "yield_window_s", "promote_after_s", "entry_control", "allocation", "routing", "dispatch")
+    __slots__ = ("priority", "headway_s", "yield_window_s", "promote_after_s", "entry_control", "allocation", "routing", "dispatch", "yard", "batteries")
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
     HEADWAY_S_FIELD_NUMBER: _ClassVar[int]
     YIELD_WINDOW_S_FIELD_NUMBER: _ClassVar[int]
@@ -133,6 +160,8 @@ class Rules(_message.Message):
     ALLOCATION_FIELD_NUMBER: _ClassVar[int]
     ROUTING_FIELD_NUMBER: _ClassVar[int]
     DISPATCH_FIELD_NUMBER: _ClassVar[int]
+    YARD_FIELD_NUMBER: _ClassVar[int]
+    BATTERIES_FIELD_NUMBER: _ClassVar[int]
     priority: TruckClass
     headway_s: Headways
     yield_window_s: float
@@ -141,7 +170,35 @@ class Rules(_message.Message):
     allocation: AllocationRule
     routing: RoutingRules
     dispatch: Dispatch
-    def __init__(self, priority: _Optional[_Union[TruckClass, str]] = ..., headway_s: _Optional[_Union[Headways, _Mapping]] = ..., yield_window_s: _Optional[float] = ..., promote_after_s: _Optional[float] = ..., entry_control: _Optional[bool] = ..., allocation: _Optional[_Union[AllocationRule, str]] = ..., routing: _Optional[_Union[RoutingRules, _Mapping]] = ..., dispatch: _Optional[_Union[Dispatch, str]] = ...) -> None: ...
+    yard: YardRules
+    batteries: BatteryRules
+    def __init__(self, priority: _Optional[_Union[TruckClass, str]] = ..., headway_s: _Optional[_Union[Headways, _Mapping]] = ..., yield_window_s: _Optional[float] = ..., promote_after_s: _Optional[float] = ..., entry_control: _Optional[bool] = ..., allocation: _Optional[_Union[AllocationRule, str]] = ..., routing: _Optional[_Union[RoutingRules, _Mapping]] = ..., dispatch: _Optional[_Union[Dispatch, str]] = ..., yard: _Optional[_Union[YardRules, _Mapping]] = ..., batteries: _Optional[_Union[BatteryRules, _Mapping]] = ...) -> None: ...
+
+class YardRules(_message.Message):
+    __slots__ = ("choose_dropoffs", "crane_order", "passed_over_s")
+    CHOOSE_DROPOFFS_FIELD_NUMBER: _ClassVar[int]
+    CRANE_ORDER_FIELD_NUMBER: _ClassVar[int]
+    PASSED_OVER_S_FIELD_NUMBER: _ClassVar[int]
+    choose_dropoffs: bool
+    crane_order: CraneOrder
+    passed_over_s: float
+    def __init__(self, choose_dropoffs: _Optional[bool] = ..., crane_order: _Optional[_Union[CraneOrder, str]] = ..., passed_over_s: _Optional[float] = ...) -> None: ...
+
+class BatteryRules(_message.Message):
+    __slots__ = ("empty_kwh_km", "loaded_kwh_km", "on_road_kw", "reserve_share", "threshold_share", "charged_share")
+    EMPTY_KWH_KM_FIELD_NUMBER: _ClassVar[int]
+    LOADED_KWH_KM_FIELD_NUMBER: _ClassVar[int]
+    ON_ROAD_KW_FIELD_NUMBER: _ClassVar[int]
+    RESERVE_SHARE_FIELD_NUMBER: _ClassVar[int]
+    THRESHOLD_SHARE_FIELD_NUMBER: _ClassVar[int]
+    CHARGED_SHARE_FIELD_NUMBER: _ClassVar[int]
+    empty_kwh_km: float
+    loaded_kwh_km: float
+    on_road_kw: float
+    reserve_share: float
+    threshold_share: float
+    charged_share: float
+    def __init__(self, empty_kwh_km: _Optional[float] = ..., loaded_kwh_km: _Optional[float] = ..., on_road_kw: _Optional[float] = ..., reserve_share: _Optional[float] = ..., threshold_share: _Optional[float] = ..., charged_share: _Optional[float] = ...) -> None: ...
 
 class Headways(_message.Message):
     __slots__ = ("internal", "mixed", "external")

@@ -129,7 +129,7 @@ def tour_ms(draft: Draft, t: int) -> int:
     j = draft.genes[NEXT, head_of(draft, t)]
     while j != NONE:
         job = tables.jobs[j]
-        if job.pin != NONE and job.pin != t:
+        if (job.pin != NONE and job.pin != t) or (job.needs != NONE and job.needs != tables.trucks[t].kind):
             return NEVER
         time_ms = max(job.release_ms, time_ms + tables.drive_ms[INTERNAL, at, job.pickup])
         at = tables.trucks[t].home if job.dropoff == NONE else job.dropoff

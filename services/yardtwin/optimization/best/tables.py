@@ -64,6 +64,7 @@ def tables_of(space: Space) -> Tables:
             len(space.homes),
             home=point_of[space.homes],
             free_at=point_of[space.free_at],
+            kind=space.kinds,
             first_outage=bounds[len(nodes) : -1],
             end_outage=bounds[len(nodes) + 1 :],
         ),
@@ -119,12 +120,12 @@ def _jobs(space: Space, point_of: Ints) -> Records:
     leads_at = follows_at.copy()
     needed = np.where(jobs["after_progress"] == w.DROPOFF_QUEUED, w.SECOND_LIFT, w.FIRST_LIFT)
     np.maximum.at(leads_at, space.after[follows], needed[follows])
-    own = np.where(follows | (leads_at != NONE) | space.model.scenario.is_random, np.arange(len(jobs)), NONE)
+    own = np.where(follows | (leads_at != NONE) | _are_individual(space), np.arange(len(jobs)), NONE)
     ship = space.ships.ship_of if space.ships else ints(len(jobs), NONE)
     quay_at = np.select(
         [ship == NONE, space.loads, space.is_quay[jobs["pickup"]]], [NONE, w.SECOND_LIFT, w.FIRST_LIFT], NONE
     )
-    times_ms = space.pickup_from_ms, space.dropoff_from_ms
+    times_ms = space.pickup_from_ms, space.dropoff_from_ms, space.needs
     traits = np.stack([jobs["pickup"], jobs["dropoff"], jobs["release_ms"], space.pins, own, ship, *times_ms], axis=1)
     return records(
         len(jobs),
@@ -138,9 +139,16 @@ def _jobs(space: Space, point_of: Ints) -> Records:
         follows_at=follows_at,
         leads_at=leads_at,
         pin=space.pins,
+        needs=space.needs,
         # Jobs of one kind can change places without changing a run.
         kind=np.unique(traits, axis=0, return_inverse=True)[1].ravel(),
     )
+
+
+def _are_individual(space: Space) -> bool:
+    """Whether jobs with the same ends may still differ: by their luck, their bays or their choices of block."""
+    scenario = space.model.scenario
+    return scenario.is_random or any(job.bay or job.dropoff_choices for job in scenario.jobs)
 
 
 def _visits(space: Space, point_of: Ints, points: int) -> Records:

@@ -2,6 +2,9 @@
 
 import math
 
+import numpy as np
+
+from yardtwin.native.units import to_ms
 from yardtwin.optimization.bounds.cranes import crane_bound_ms
 from yardtwin.optimization.bounds.fleet import late_work_bound_ms, most_jobs_bound_ms
 from yardtwin.optimization.bounds.outlook import Outlook
@@ -24,6 +27,8 @@ def lower_bound_s(model: Model, *, quick: bool = False) -> float:
 
 def bounds_s(model: Model, *, quick: bool = False) -> dict[str, float]:
     """The bound that each argument gives. The last two start from the best before them."""
+    if any(job.dropoff_choices for job in model.scenario.jobs):
+        return {"pickups": _pickup_bound_ms(model) / 1000}
     # By Jensen's inequality, mean times may stand in for random ones in sums and maxima, but not in "the first to
     # arrive". Arguments of that kind count only the time that is sure to pass.
     mean = Outlook(model, sure=False)
@@ -38,3 +43,14 @@ def bounds_s(model: Model, *, quick: bool = False) -> dict[str, float]:
         bounds_ms["assignment"] = transport_bound_ms(mean, max(bounds_ms.values()))
         bounds_ms["whole tours"] = tour_bound_ms(mean, math.floor(bounds_ms["assignment"]))
     return {name: math.floor(ms) / 1000 for name, ms in bounds_ms.items()}
+
+
+def _pickup_bound_ms(model: Model) -> int:
+    """The other arguments need to know where each job ends. This one counts each crane's pickups from each release."""
+    jobs, nodes = model.work.jobs[model.open_jobs], model.graph.network.nodes
+    bound_ms = max(map(to_ms, model.snapshot.done_jobs.values()), default=0)
+    for crane in np.unique(jobs["pickup"]):
+        from_ms = np.sort(np.maximum(jobs["release_ms"][jobs["pickup"] == crane], to_ms(model.snapshot.time_s)))
+        lifts_ms = np.arange(len(from_ms), 0, -1) * nodes["service_ms"][crane] // nodes["slots"][crane]
+        bound_ms = max(bound_ms, int((from_ms + lifts_ms).max()))
+    return bound_ms

@@ -6,7 +6,7 @@ from yardtwin.native import Ints, compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.optimization.window.filling import FAR_MS, holds
 from yardtwin.optimization.window.moves import below, change, insert
-from yardtwin.optimization.window.running import run
+from yardtwin.optimization.window.running import may_do, run
 from yardtwin.optimization.window.tables import MOST_JOBS_A_TRUCK, Draft, Window
 
 _FILLED, _LATEST_LIFT = 0.8, 1.3
@@ -93,7 +93,7 @@ def _complete(window: Window) -> None:
 def _may_take(window: Window, t: int, j: int) -> bool:
     job = window.jobs[j]
     in_turn = job.after == NONE or job.after < window.queues[0].first or window.marks[job.after].lifts == 2
-    return in_turn and (job.pin == NONE or job.pin == t)
+    return in_turn and may_do(window, t, j)
 
 
 @inlined

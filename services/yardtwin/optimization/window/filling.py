@@ -31,6 +31,7 @@ def fill(window: Window, world: World, pins: Ints, promised: Ints, known_visits:
     window.job_count = 0
     _fill_trucks(window, world, promised)
     _fill_queues(window, world, pins)
+    _fill_breaks(window, world)
     for index in range(window.job_count):
         _link(window, world, index)
 
@@ -117,14 +118,15 @@ def _fill_trucks(window: Window, world: World, promised: Ints) -> None:
     board, site = world.board, world.ways.site
     for t in range(len(window.trucks)):
         seen, truck = board.trucks[t], window.trucks[t]
-        truck.home, truck.job = site[seen.home], NONE
+        truck.home, truck.job, truck.kind = site[seen.home], NONE, seen.kind
         truck.time_ms, truck.out_ms = _from_now(world, seen.due_ms), _from_now(world, seen.out_ms)
         truck.promised = NONE if promised[t] == NONE else _add_job(window, world, promised[t], t)
         if seen.job == NONE:
             continue
         truck.job = _add_job(window, world, seen.job, t)
         job = window.jobs[truck.job]
-        job.dropoff, job.lifts = site[dropoff_for(board, t, seen.job)], seen.loaded + seen.lifting
+        dropoff = seen.node if seen.loaded else dropoff_for(board, t, seen.job)
+        job.dropoff, job.lifts = site[dropoff], seen.loaded + seen.lifting
         if seen.lifting:
             _occupy(window, site[seen.node], truck.time_ms)
             truck.time_ms += 0 if seen.loaded else window.drive_ms[job.pickup, job.dropoff]
@@ -153,6 +155,25 @@ def _fill_queues(window: Window, world: World, pins: Ints) -> None:
 
 
 @inlined
+def _fill_breaks(window: Window, world: World) -> None:
+    for t in range(len(window.trucks)):
+        window.trucks[t].break_ms = window.trucks[t].break_end_ms = FAR_MS
+    for s in range(len(window.sites)):
+        window.sites[s].break_ms = window.sites[s].break_end_ms = FAR_MS
+    for index in range(len(world.work.disruptions)):
+        pause = world.work.disruptions[index]
+        from_ms, to_ms = _from_now(world, pause.start_ms), _from_now(world, pause.end_ms)
+        if pause.planned and from_ms and pause.kind == w.TRUCK_OUT:
+            truck = window.trucks[pause.subject]
+            if from_ms < truck.break_ms:
+                truck.break_ms, truck.break_end_ms = from_ms, to_ms
+        elif pause.planned and from_ms and pause.kind == w.CRANE_DOWN:
+            site = window.sites[world.ways.site[pause.subject]]
+            if from_ms < site.break_ms:
+                site.break_ms, site.break_end_ms = from_ms, to_ms
+
+
+@inlined
 def _add_job(window: Window, world: World, j: int, pin: int) -> int:
     board, index = world.board, window.job_count
     fixed, job = board.backlog.jobs[j], window.jobs[index]
@@ -163,6 +184,8 @@ def _add_job(window: Window, world: World, j: int, pin: int) -> int:
     job.pickup, job.dropoff = world.ways.site[fixed.pickup], NONE if fixed.dropoff == NONE else world.ways.site[dropoff]
     job.pickup_ms = _from_now(world, opens_ms(board, j, fixed.pickup))
     job.dropoff_ms = _from_now(world, opens_ms(board, j, dropoff))
+    job.kind, job.first_choice = fixed.kind, world.work.jobs[j].first_choice
+    job.end_choice = world.work.jobs[j].end_choice if world.work.chooses_dropoffs else 0
     job.key = not board.backlog.nodes[fixed.pickup].is_quay
     return index
 

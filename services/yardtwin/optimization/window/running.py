@@ -4,6 +4,7 @@ Work counts in full if it is done now, and for nothing at the horizon. Chance is
 miss a queue is charged a part of it, which is what it would cost on average.
 """
 
+from yardtwin.allocation.forecast import dropoff_cost_ms
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
@@ -48,6 +49,7 @@ def _reset(window: Window) -> None:
     for index in range(window.job_count):
         mark = window.marks[index]
         mark.lifts, mark.waiter, mark.start_ms, mark.key_ms, mark.waited_ms = window.jobs[index].lifts, NONE, 0, 0, 0
+        mark.dropoff = window.jobs[index].dropoff
     trucks = len(window.trucks)
     for t in range(trucks):
         truck, state = window.trucks[t], window.runs[t]
@@ -84,16 +86,19 @@ def _go_on(window: Window, t: int, at_its_turn: bool) -> float:
 
 @inlined
 def _stop(window: Window, t: int) -> int:
-    job = window.jobs[window.runs[t].job]
-    if not window.marks[window.runs[t].job].lifts:
-        return job.pickup
-    return window.trucks[t].home if job.dropoff == NONE else job.dropoff
+    mark = window.marks[window.runs[t].job]
+    if not mark.lifts:
+        return window.jobs[window.runs[t].job].pickup
+    return window.trucks[t].home if mark.dropoff == NONE else mark.dropoff
 
 
 @inlined
 def _set_off(window: Window, t: int) -> bool:
     draft, state = window.draft, window.runs[t]
-    state.time_ms = min(max(state.time_ms, window.trucks[t].out_ms), FAR_MS)
+    truck = window.trucks[t]
+    state.time_ms = min(max(state.time_ms, truck.out_ms), FAR_MS)
+    if truck.break_ms <= state.time_ms < truck.break_end_ms:
+        state.time_ms = truck.break_end_ms
     if state.promised != NONE:
         state.job, state.promised = state.promised, NONE
         state.time_ms += window.drive_ms[state.row, window.jobs[state.job].pickup]
@@ -102,7 +107,7 @@ def _set_off(window: Window, t: int) -> bool:
     if state.index == draft.counts[t]:
         return False
     j = draft.lists[t, state.index]
-    if window.jobs[j].pin != NONE and window.jobs[j].pin != t:
+    if not may_do(window, t, j):
         return False
     state.job, draft.places[j] = j, t * MOST_JOBS_A_TRUCK + state.index
     state.index += 1
@@ -125,10 +130,38 @@ def _lift(window: Window, t: int) -> float:
     mark.lifts += 1
     if mark.lifts == 1:
         mark.start_ms = start_ms
+        if job.end_choice:
+            mark.dropoff = _choose_dropoff(window, t)
         state.time_ms += window.drive_ms[site, _stop(window, t)]
         return worth
     state.job = NONE
     return worth + job.work_ms * _nearness(window, state.time_ms - job.work_ms / 2)
+
+
+@inlined
+def may_do(window: Window, t: int, j: int) -> bool:
+    job = window.jobs[j]
+    return (job.pin == NONE or job.pin == t) and (job.kind == NONE or job.kind == window.trucks[t].kind)
+
+
+@inlined
+def _choose_dropoff(window: Window, t: int) -> int:
+    """As the allocation rule would, for a truck whose pickup has just ended."""
+    state, draft = window.runs[t], window.draft
+    job, after = window.jobs[state.job], state.promised
+    if after == NONE and state.index < draft.counts[t]:
+        after = draft.lists[t, state.index]
+    onward, best, best_ms = job.pickup if after == NONE else window.jobs[after].pickup, job.dropoff, NEVER
+    for index in range(job.first_choice, job.end_choice):
+        site = window.choices[index]
+        drive_ms, free_ms = window.drive_ms[job.pickup, site], window.slots_ms[site, 0]
+        for slot in range(1, window.sites[site].slots):
+            free_ms = min(free_ms, window.slots_ms[site, slot])
+        wait_ms = max(0, free_ms - state.time_ms - drive_ms)
+        cost_ms = dropoff_cost_ms(drive_ms, wait_ms, 0, window.sites[site].service_ms + window.drive_ms[site, onward])
+        if cost_ms < best_ms:
+            best, best_ms = site, cost_ms
+    return best
 
 
 @inlined
@@ -146,6 +179,8 @@ def _serve(window: Window, site: int, arrival_ms: int) -> int:
         return max(arrival_ms, window.first_slots_ms[site, 0])
     near_ms = max(0, window.blur_ms - abs(arrival_ms - slots_ms[earliest]))
     start_ms = max(arrival_ms, slots_ms[earliest]) + int(near_ms * (near_ms * (0.25 / window.blur_ms)))
+    if fixed.break_ms <= start_ms < fixed.break_end_ms:
+        start_ms = fixed.break_end_ms
     slots_ms[earliest] = start_ms + fixed.busy_ms
     return start_ms
 

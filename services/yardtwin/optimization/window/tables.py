@@ -33,11 +33,13 @@ class Window(Bundle):
     """The jobs that trucks have or are promised come first in `jobs`, then each queue's open ones in order.
 
     `drive_ms` has a row for each site and then one for each truck's own place. `calls` are the external trucks' lifts,
-    in order of arrival. `marks`, `runs`, `slots_ms`, `agenda` and `ready` are working room for a run.
+    in order of arrival. A truck and a site know of their next planned break, from `break_ms`. `marks`, `runs`, `slots_ms`, `agenda` and `ready` are working room for a run.
     """
 
     jobs: Records
     job_count: int
+    choices: Ints
+    """The sites of the scenario's `Work.choices`."""
     index_of: Ints
     """The window's number for each of the backlog's jobs that it has."""
     queues: Records
@@ -69,21 +71,23 @@ def new_window(world: World) -> Window:
     jobs = 2 * trucks + min(len(backlog.jobs), MOST_JOBS_A_QUEUE * queues)
     job_fields = (
         "job pickup dropoff pickup_ms dropoff_ms after follows_at after_lifts queue pin lifts key work_ms prize_ms"
+        " kind first_choice end_choice"
     )
     return Window(
         jobs=records(jobs, **dict.fromkeys(job_fields.split(), 0)),
         job_count=0,
+        choices=world.ways.site[world.work.choices],
         index_of=ints(len(backlog.jobs)),
         queues=records(queues, first=0, end=0, site=0),
-        trucks=records(trucks, home=0, job=0, promised=0, time_ms=0, out_ms=0),
-        sites=records(sites, service_ms=0, busy_ms=0, slots=0, is_quay=0, toll_ms=0),
+        trucks=records(trucks, home=0, job=0, promised=0, time_ms=0, out_ms=0, kind=0, break_ms=0, break_end_ms=0),
+        sites=records(sites, service_ms=0, busy_ms=0, slots=0, is_quay=0, toll_ms=0, break_ms=0, break_end_ms=0),
         drive_ms=ints((sites + trucks, sites)),
         first_slots_ms=ints((sites, MOST_SLOTS)),
         calls=records(MOST_CALLS, site=0, time_ms=0),
         call_count=0,
         horizon_ms=0,
         blur_ms=0,
-        marks=records(jobs, lifts=0, waiter=0, start_ms=0, key_ms=0, waited_ms=0),
+        marks=records(jobs, lifts=0, waiter=0, start_ms=0, key_ms=0, waited_ms=0, dropoff=0),
         runs=records(trucks, job=0, promised=0, index=0, time_ms=0, row=0, next_waiter=0),
         slots_ms=ints((sites, MOST_SLOTS)),
         agenda=new_agenda(ints(trucks, NEVER)),

@@ -38,6 +38,9 @@ class Worths:
         jobs, service_ms = backlog.jobs, backlog.nodes["service_ms"]
         dropoffs = np.where(jobs["dropoff"] == NONE, world.work.homes[0], jobs["dropoff"])
         loaded_ms = np.minimum(backlog.to_go_ms[backlog.site[dropoffs], jobs["pickup"]], 3_600_000)
+        for j in np.flatnonzero(world.work.jobs["end_choice"] * world.work.chooses_dropoffs).tolist():
+            choices = world.work.choices[world.work.jobs["first_choice"][j] : world.work.jobs["end_choice"][j]]
+            loaded_ms[j] = min(backlog.to_go_ms[backlog.site[choices], jobs["pickup"][j]].min(), loaded_ms[j])
         self._work_ms = service_ms[jobs["pickup"]] + loaded_ms + service_ms[dropoffs] + _USUAL_EMPTY_MS
         self._stint_work_ms = np.bincount(jobs["stint"], self._work_ms) / backlog.stints["moves"]
         self._cycle_ms = np.maximum(backlog.nodes["cycle_ms"][backlog.queues["crane"][backlog.stints["queue"]]], 1000)

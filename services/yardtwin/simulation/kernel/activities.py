@@ -17,8 +17,10 @@ from yardtwin.simulation.kernel.traffic import (
 )
 from yardtwin.simulation.shared import steps
 from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.blocks import arrival_ms
 from yardtwin.simulation.shared.control import clear
 from yardtwin.simulation.shared.jobs import departure_ms, turn_ms
+from yardtwin.simulation.shared.machines import next_served, picks_trucks
 from yardtwin.simulation.shared.paths import CHANGED, REFUSED, reconsider
 from yardtwin.simulation.shared.world import World
 
@@ -54,7 +56,7 @@ def _work(world: World, traffic: Traffic, t: int) -> int:
         return _park(world, traffic, t)
     if activity == w.BUFFERED:
         return _await_turn(world, traffic, t)
-    if activity == w.EXPECTED:
+    if activity == w.EXPECTED and arrival_ms(world, t) == world.now_ms:
         steps.arrive_at_gate(world, t)
         return GO_ON
     return NEVER
@@ -176,10 +178,17 @@ def _leave(world: World, traffic: Traffic, t: int) -> int:
 @inlined
 def _queue(world: World, traffic: Traffic, t: int) -> int:
     node = world.trucks[t].place
-    if first_in(traffic, inside(node)) != t or traffic.lifting[node] >= world.network.nodes[node].slots:
+    picks = picks_trucks(world, node)
+    if not (picks or first_in(traffic, inside(node)) == t) or traffic.lifting[node] >= world.network.nodes[node].slots:
         return NEVER
     if world.down_until_ms[node] > world.now_ms:
         return world.down_until_ms[node]
+    if picks:
+        chosen, again_ms = next_served(world, node)
+        if chosen != t:
+            if chosen != NONE:
+                wake_by(world, traffic, chosen, world.now_ms)
+            return again_ms
     remove(traffic.queues, inside(node), t)
     traffic.lifting[node] += 1
     steps.start_lift(world, t)

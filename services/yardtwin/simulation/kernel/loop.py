@@ -91,6 +91,16 @@ def run(world: World, traffic: Traffic, until_ms: int) -> None:
             if world.control.changed:
                 retry_held(world, traffic)
             world.control.changed = 0
+            if world.stirred:
+                _stir(world, traffic)
+
+
+@inlined
+def _stir(world: World, traffic: Traffic) -> None:
+    world.stirred = 0
+    for t in range(len(world.trucks)):
+        if world.trucks[t].activity in (w.PARKED, w.EXPECTED) and world.trucks[t].wake_ms == NEVER:
+            wake_by(world, traffic, t, world.now_ms)
 
 
 @inlined

@@ -49,6 +49,13 @@ class Engine:
             while self.held:
                 self.held.pop().wake_by(self.world.now_ms + RETRY_MS)
 
+    def stir(self) -> None:
+        if self.world.stirred:
+            self.world.stirred = 0
+            for truck in self.trucks:
+                if truck.state.activity in (w.PARKED, w.EXPECTED) and truck.state.wake_ms == NEVER:
+                    truck.wake_by(self.world.now_ms)
+
     def _at_a_standstill(self) -> bool:
         return self.world.next_change_ms == NEVER and bool((self.world.trucks["wake_ms"] == NEVER).all())
 

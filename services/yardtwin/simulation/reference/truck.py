@@ -13,8 +13,10 @@ from yardtwin.simulation.reference.places import ArcPlace, NodePlace, wake_first
 from yardtwin.simulation.reference.right_of_way import entry_ms, wake_contenders
 from yardtwin.simulation.shared import steps
 from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.blocks import arrival_ms
 from yardtwin.simulation.shared.control import clear
 from yardtwin.simulation.shared.jobs import departure_ms, turn_ms
+from yardtwin.simulation.shared.machines import next_served, picks_trucks
 from yardtwin.simulation.shared.paths import CHANGED, REFUSED, reconsider
 
 Activity = Generator[int, None, None]
@@ -33,6 +35,8 @@ class Site(Protocol):
     held: set["TruckProcess"]
 
     def retry_held(self) -> None: ...
+
+    def stir(self) -> None: ...
 
 
 class TruckProcess:
@@ -86,6 +90,7 @@ class TruckProcess:
         self.state.wake_ms = min(wake_ms, NEVER)
         self.alarm.set(wake_ms)
         self.engine.retry_held()
+        self.engine.stir()
 
     def _awaken(self) -> None:
         self.world.now_ms = self.state.wake_ms
@@ -112,6 +117,7 @@ class TruckProcess:
             yield wake_ms
 
     def arrive(self) -> Activity:
+        yield from self._until(lambda: arrival_ms(self.world, self.index))
         steps.arrive_at_gate(self.world, self.index)
         yield from self._reach_stop()
 
@@ -205,15 +211,21 @@ class TruckProcess:
     def queue(self) -> Activity:
         node = self.node
         yield from self._until(lambda: self._lift_ms(node))
-        node.crane_queue.popleft()
+        node.crane_queue.remove(self)
         node.lifts += 1
         steps.start_lift(self.world, self.index)
         wake_first(node.crane_queue)
 
     def _lift_ms(self, node: NodePlace) -> int:
-        if node.crane_queue[0] is not self or node.lifts >= node.slots:
+        picks, up_ms = picks_trucks(self.world, node.index), int(self.world.down_until_ms[node.index])
+        if not (picks or node.crane_queue[0] is self) or node.lifts >= node.slots:
             return NEVER
-        return int(self.world.down_until_ms[node.index])
+        if not picks or up_ms > self.world.now_ms:
+            return up_ms
+        chosen, again_ms = next_served(self.world, node.index)
+        if chosen not in (NONE, self.index):
+            self.engine.trucks[chosen].wake()
+        return self.world.now_ms if chosen == self.index else again_ms
 
     def be_handled(self) -> Activity:
         node = self.node

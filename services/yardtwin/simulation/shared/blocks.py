@@ -1,32 +1,31 @@
-"""The yard crane that an external truck delivers to."""
+"""The yard crane that an external truck delivers to, and the one that takes a job with a choice of them."""
 
-from yardtwin.allocation.forecast import expect, score
-from yardtwin.native import inlined
+from yardtwin.allocation.forecast import dropoff_cost_ms, expect, score
+from yardtwin.dispatching.board import dropoff_for
+from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
-from yardtwin.native.units import EXTERNAL, NEVER
-from yardtwin.simulation.shared.gates import choose_gate_out, open_drive_ms
-from yardtwin.simulation.shared.world import DRIVING, HANDLING, QUEUED, World, node_ahead, to_go_ms
+from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER
+from yardtwin.simulation.shared.gates import choose_gate_in, choose_gate_out, open_drive_ms
+from yardtwin.simulation.shared.stocks import has_room
+from yardtwin.simulation.shared.world import DRIVING, HANDLING, QUEUED, SECOND_LIFT, World, node_ahead, to_go_ms
 
 
 @inlined
 def choose_block(world: World, v: int, gate: int) -> int:
     """The plan's crane if it can be reached from this gate, else the best by the allocation rule."""
-    visit, planned = world.work.visits[v], world.plan.blocks[v]
-    if planned != NONE and to_go_ms(world, EXTERNAL, gate, planned) < NEVER:
+    visit, planned, t = world.work.visits[v], world.plan.blocks[v], len(world.work.homes) + v
+    if planned != NONE and to_go_ms(world, EXTERNAL, gate, planned) < NEVER and has_room(world, t, planned):
         return planned
     best, best_score = NONE, (NEVER << 16, 0)
     for index in range(visit.first_block, visit.end_block):
         crane = world.work.blocks[index]
         drive_ms = open_drive_ms(world, EXTERNAL, gate, crane)
-        if drive_ms == NEVER:
+        if drive_ms == NEVER or not has_room(world, t, crane):
             continue
-        node = world.network.nodes[crane]
-        rest_ms = drive_ms + node.service_ms + _onward_ms(world, v, crane)
+        rest_ms = drive_ms + world.board.backlog.nodes[crane].service_ms + _onward_ms(world, v, crane)
         if score(world.plan.allocation, 0, 0, rest_ms) >= best_score:
             continue
-        _gather_work(world, crane)
-        up_ms = max(world.now_ms, world.down_until_ms[crane])
-        wait_ms, delay_ms = expect(world.scratch.forecast, node.slots, node.service_ms, up_ms, world.now_ms + drive_ms)
+        wait_ms, delay_ms = _expect_at(world, crane, drive_ms)
         delay_ms += world.plan.tolls_ms[crane]
         # A closed lane is waiting too, or the paper's rule would send trucks to the idle crane behind it.
         wait_ms += drive_ms - to_go_ms(world, EXTERNAL, gate, crane)
@@ -34,6 +33,56 @@ def choose_block(world: World, v: int, gate: int) -> int:
         if score(world.plan.allocation, wait_ms, delay_ms, rest_ms) < best_score:
             best, best_score = crane, score(world.plan.allocation, wait_ms, delay_ms, rest_ms)
     return best
+
+
+@compiled
+def arrival_ms(world: World, t: int) -> int:
+    """An external truck comes to the gate now, unless every block that could take its container is full."""
+    v = t - len(world.work.homes)
+    if not len(world.yard.stocks) or world.work.visits[v].first_block == world.work.visits[v].end_block:
+        return world.now_ms
+    return NEVER if choose_block(world, v, choose_gate_in(world, v)) == NONE else world.now_ms
+
+
+@compiled
+def first_dropoff(world: World, t: int, j: int) -> int:
+    """Where a job is bound as it starts: as proposed, or else for its first choice that has room, or else NONE."""
+    job, proposed = world.work.jobs[j], dropoff_for(world.board, t, j)
+    if proposed == job.pickup or has_room(world, t, proposed):
+        return proposed
+    for index in range(job.first_choice, job.end_choice):
+        if has_room(world, t, world.work.choices[index]):
+            return world.work.choices[index]
+    return NONE
+
+
+@inlined
+def choose_dropoff(world: World, t: int) -> int:
+    """For a truck whose pickup has just ended: the plan's block if it has room, or else the best by the rule."""
+    truck, plan, best = world.trucks[t], world.plan, world.stops[t, SECOND_LIFT]
+    job, planned = world.work.jobs[truck.job], plan.dropoffs[truck.job]
+    if planned != NONE and has_room(world, t, planned):
+        return planned
+    onward = job.pickup if plan.next_job[t] == plan.end_job[t] else world.work.jobs[plan.order[plan.next_job[t]]].pickup
+    best_ms = NEVER
+    for index in range(job.first_choice, job.end_choice if world.work.chooses_dropoffs else 0):
+        crane = world.work.choices[index]
+        if has_room(world, t, crane):
+            drive_ms = open_drive_ms(world, INTERNAL, truck.place, crane)
+            wait_ms, delay_ms = _expect_at(world, crane, drive_ms)
+            onward_ms = world.board.backlog.nodes[crane].service_ms + to_go_ms(world, INTERNAL, crane, onward) % NEVER
+            cost_ms = dropoff_cost_ms(drive_ms, wait_ms, delay_ms, onward_ms)
+            if cost_ms < best_ms:
+                best, best_ms = crane, cost_ms
+    return best
+
+
+@inlined
+def _expect_at(world: World, crane: int, drive_ms: int) -> tuple[int, int]:
+    _gather_work(world, crane)
+    slots, usual_ms = world.network.nodes[crane].slots, world.board.backlog.nodes[crane].service_ms
+    up_ms = max(world.now_ms, world.down_until_ms[crane])
+    return expect(world.scratch.forecast, slots, usual_ms, up_ms, world.now_ms + drive_ms)
 
 
 @inlined

@@ -1,11 +1,12 @@
 """Jobs that go out by a rule: what a run shows the rule, and what it does with the answer."""
 
-from yardtwin.dispatching.board import dropoff_for, take
+from yardtwin.dispatching.board import dropoff_for, suits, take
 from yardtwin.dispatching.rules import PLAIN, choose
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
 from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.batteries import back_from_charging_ms, has_battery
 from yardtwin.simulation.shared.world import World, node_ahead, to_go_ms
 
 
@@ -17,9 +18,9 @@ def dispatch(world: World, t: int) -> int:
         j, again_ms = _first_open(world, t), NEVER
     else:
         j, again_ms = choose(world.board, world.plan.dispatch, t, not observe(world))
-        if j != NONE and world.now_ms > truck.since_ms:
-            world.plan.not_before_ms[j] = max(world.plan.not_before_ms[j], world.now_ms)
     if j != NONE:
+        if world.now_ms > truck.since_ms and (world.plan.dispatch != PLAIN or world.board.backlog.has_kinds):
+            world.plan.not_before_ms[j] = max(world.plan.not_before_ms[j], world.now_ms)
         truck.job, world.jobs[j].progress = j, w.TAKEN
         hand_over(world, t, j)
     return again_ms
@@ -29,6 +30,7 @@ def dispatch(world: World, t: int) -> int:
 def hand_over(world: World, t: int, j: int) -> None:
     board = world.board
     take(board, j)
+    world.stirred |= board.backlog.has_kinds
     board.trucks[t].gang = board.backlog.queues[board.backlog.jobs[j].queue].crane
 
 
@@ -53,8 +55,10 @@ def observe(world: World) -> bool:
         seen.job, seen.out_ms, seen.node = truck.job, truck.out_until_ms, node_ahead(world, truck.place)
         seen.loaded = truck.job != NONE and truck.activity != w.PARKED and truck.stage == w.SECOND_LIFT
         seen.lifting, seen.due_ms = truck.activity == w.HANDLING, max(world.now_ms, truck.until_ms if timed else 0)
+        if has_battery(world, t):
+            seen.out_ms = max(seen.out_ms, back_from_charging_ms(world, t, seen.node))
         if truck.job != NONE:
-            stop = dropoff_for(board, t, truck.job) if seen.loaded else world.work.jobs[truck.job].pickup
+            stop = world.stops[t, w.SECOND_LIFT] if seen.loaded else world.work.jobs[truck.job].pickup
             seen.due_ms += to_go_ms(world, INTERNAL, seen.node, stop)
             seen.node = stop
     for index in range(len(world.ways.sites)):
@@ -67,16 +71,20 @@ def observe(world: World) -> bool:
 def can_do(world: World, t: int, j: int) -> bool:
     pickup = world.work.jobs[j].pickup
     empty_ms = to_go_ms(world, INTERNAL, world.trucks[t].place, pickup)
-    return empty_ms + to_go_ms(world, INTERNAL, pickup, dropoff_for(world.board, t, j)) < NEVER
+    loaded_ms = to_go_ms(world, INTERNAL, pickup, dropoff_for(world.board, t, j))
+    return empty_ms + loaded_ms < NEVER and suits(world.board, t, j)
 
 
 @inlined
 def _first_open(world: World, t: int) -> int:
-    """Plain dispatch: the first open job in the table that the truck can reach."""
+    """Plain dispatch: the first open job in the table that the truck can do. With kinds, none out of its turn."""
     order, taken = world.work.dispatch_order, world.board.taken
     while world.first_open < len(order) and taken[order[world.first_open]]:
         world.first_open += 1
     for index in range(world.first_open, len(order)):
+        after = world.work.jobs[order[index]].after
+        if world.board.backlog.has_kinds and after != NONE and not taken[after]:
+            continue
         if not taken[order[index]] and can_do(world, t, order[index]):
             return order[index]
     return NONE

@@ -4,16 +4,24 @@ from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
+from yardtwin.simulation.shared.batteries import charging_ms
+from yardtwin.simulation.shared.blocks import first_dropoff
 from yardtwin.simulation.shared.dispatch import can_do, dispatch
 from yardtwin.simulation.shared.world import FIRST_LIFT, World, to_go_ms
 
 
 @compiled
 def departure_ms(world: World, t: int) -> int:
-    """When a parked truck sets off: in service, no sooner than the plan says, and not to arrive too early."""
+    """When a parked truck sets off: in service, no sooner than the plan says, and not to arrive too early.
+
+    A truck that must charge does that first, and a job waits until a block has room for it.
+    """
     truck, plan = world.trucks[t], world.plan
     if truck.out_until_ms > world.now_ms:
         return truck.out_until_ms
+    charged_ms = charging_ms(world, t) if truck.job == NONE else NONE
+    if charged_ms != NONE:
+        return charged_ms
     if truck.job == NONE and plan.dispatch != NO_RULE and plan.next_job[t] == plan.end_job[t]:
         again_ms = dispatch(world, t)
         if truck.job == NONE:
@@ -23,7 +31,7 @@ def departure_ms(world: World, t: int) -> int:
         if plan.next_job[t] == plan.end_job[t]:
             return NEVER
         j = plan.order[plan.next_job[t]]
-    if not can_do(world, t, j):
+    if not can_do(world, t, j) or first_dropoff(world, t, j) == NONE:
         return NEVER
     job = world.work.jobs[j]
     return max(

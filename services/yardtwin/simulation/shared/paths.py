@@ -101,6 +101,21 @@ def take_route(world: World, t: int) -> int:
 
 
 @compiled
+def redirect(world: World, t: int, stop: int) -> bool:
+    """Send a truck that stands at a node to another last stop by the shortest way, if entry control agrees."""
+    truck, search = world.trucks[t], world.scratch.search
+    node, search.length = truck.place, 0
+    while node != stop:
+        arc = world.ways.first_arc[truck.kind, world.ways.site[stop], node]
+        search.arcs[search.length], node = arc, world.network.arcs[arc].target
+        search.length += 1
+    if take_route(world, t) != CHANGED:
+        return False
+    world.stops[t, truck.stage] = stop
+    return True
+
+
+@compiled
 def reconsider(world: World, t: int, node: int) -> int:
     """The θ rule, at a node that offers a choice."""
     if world.network.nodes[node].end_out - world.network.nodes[node].first_out < 2:

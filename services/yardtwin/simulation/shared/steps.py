@@ -1,18 +1,20 @@
 """The record of each thing that a truck does. An engine decides when it may; these say what it then is and has done."""
 
-from yardtwin.dispatching.board import dropoff_for
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE, append, remove
 from yardtwin.native.units import INTERNAL
 from yardtwin.routing.costs import change_queue
 from yardtwin.routing.search import RATIO_SCALE
 from yardtwin.simulation.shared import world as w
-from yardtwin.simulation.shared.blocks import choose_block
+from yardtwin.simulation.shared.batteries import has_battery, use_for_arc, use_for_time
+from yardtwin.simulation.shared.blocks import choose_block, choose_dropoff, first_dropoff
 from yardtwin.simulation.shared.chance import HANDLING_SPREAD, drawn_ms
 from yardtwin.simulation.shared.control import moved, withdraw
 from yardtwin.simulation.shared.dispatch import hand_over
 from yardtwin.simulation.shared.gates import choose_gate_in, choose_gate_out
-from yardtwin.simulation.shared.paths import complete_path, replan
+from yardtwin.simulation.shared.machines import set_off_machine
+from yardtwin.simulation.shared.paths import complete_path, redirect, replan
+from yardtwin.simulation.shared.stocks import book_room, count_lift
 from yardtwin.simulation.shared.world import World, note
 
 
@@ -29,13 +31,22 @@ def arrive_at_gate(world: World, t: int) -> None:
     truck, v = world.trucks[t], t - len(world.work.homes)
     truck.place = world.stops[t, w.GATE_IN] = choose_gate_in(world, v)
     append(world.inbound, truck.place, t)
+    if len(world.yard.stocks):
+        world.stops[t, w.FIRST_LIFT] = choose_block(world, v, truck.place)
+        book_room(world, t, world.stops[t, w.FIRST_LIFT])
     note(world, t, w.ENTERED, truck.place, 0)
     begin(world, t, w.STANDING)
 
 
 @compiled
 def start_job(world: World, t: int) -> None:
+    """Or the drive to a charger, for a truck that has been sent there."""
     truck, plan = world.trucks[t], world.plan
+    if truck.job == NONE and has_battery(world, t) and world.yard.batteries[t].goal_mj:
+        head_for_charger(world, t)
+        _set_off(world, t, w.FIRST_LIFT)
+        begin(world, t, w.JOINING)
+        return
     if truck.job == NONE:
         truck.job = plan.order[plan.next_job[t]]
         plan.next_job[t] += 1
@@ -43,14 +54,24 @@ def start_job(world: World, t: int) -> None:
     world.jobs[truck.job].progress, world.jobs[truck.job].wait_ms = w.TAKEN, -world.now_ms
     truck.luck, truck.busy_ms = world.work.jobs[truck.job].luck, 0
     world.stops[t, w.FIRST_LIFT] = world.work.jobs[truck.job].pickup
-    world.stops[t, w.SECOND_LIFT], world.stops[t, w.GATE_OUT] = dropoff_for(world.board, t, truck.job), NONE
+    world.stops[t, w.SECOND_LIFT], world.stops[t, w.GATE_OUT] = first_dropoff(world, t, truck.job), NONE
+    book_room(world, t, world.stops[t, w.SECOND_LIFT])
     _set_off(world, t, w.FIRST_LIFT)
     at_pickup = truck.place == world.stops[t, w.FIRST_LIFT]
     begin(world, t, w.BUFFERED if at_pickup else w.JOINING)
 
 
 @compiled
+def head_for_charger(world: World, t: int) -> None:
+    stops, truck = world.stops[t], world.trucks[t]
+    stops[w.FIRST_LIFT], stops[w.SECOND_LIFT], stops[w.GATE_OUT] = world.yard.batteries[t].charger, NONE, NONE
+    truck.stage, truck.luck = w.FIRST_LIFT, t
+
+
+@compiled
 def join_road(world: World, t: int) -> None:
+    if has_battery(world, t):
+        world.yard.batteries[t].joined_ms = world.now_ms
     moved(world, t, NONE)
     note(world, t, w.JOINED_ROAD, world.trucks[t].place, 0)
     begin(world, t, w.STANDING)
@@ -58,6 +79,8 @@ def join_road(world: World, t: int) -> None:
 
 @compiled
 def leave_road(world: World, t: int, activity: int) -> None:
+    if has_battery(world, t):
+        use_for_time(world, t)
     withdraw(world, t)
     world.control.changed = 1
     note(world, t, w.LEFT_ROAD, world.trucks[t].place, 0)
@@ -73,6 +96,8 @@ def enter_arc(world: World, t: int) -> None:
     travel_ms = drawn_ms(world, t, world.network.arcs[arc].travel_ms, truck.kind, truck.place)
     truck.until_ms = world.now_ms + travel_ms
     truck.busy_ms += travel_ms
+    if has_battery(world, t):
+        use_for_arc(world, t, arc)
     note(world, t, w.LEFT, node, travel_ms)
     begin(world, t, w.DRIVING)
 
@@ -112,12 +137,17 @@ def queue_for_lift(world: World, t: int) -> bool:
 def start_lift(world: World, t: int) -> None:
     truck = world.trucks[t]
     service_ms = drawn_ms(world, t, world.network.nodes[truck.place].service_ms, HANDLING_SPREAD, truck.place)
+    machine = NONE
+    if len(world.yard.machines) and world.yard.equipment.nodes[truck.place].bays:
+        machine, service_ms = set_off_machine(world, t, service_ms)
     truck.until_ms = world.now_ms + service_ms
     truck.busy_ms += service_ms
     if truck.job != NONE and world.board.backlog.nodes[truck.place].is_quay:
         world.jobs[truck.job].quay_ms = truck.until_ms
     if service_ms or w.GATE_IN < truck.stage < w.GATE_OUT:
         note(world, t, w.HANDLED, truck.place, service_ms)
+    if machine != NONE:
+        note(world, t, w.BY_MACHINE, truck.place, machine)
     begin(world, t, w.HANDLING)
 
 
@@ -126,6 +156,8 @@ def finish_lift(world: World, t: int) -> None:
     """Afterwards the truck is joining the road from its gate, standing on it, or has left it."""
     truck = world.trucks[t]
     remove(world.inbound, truck.place, t)
+    if w.GATE_IN < truck.stage < w.GATE_OUT:
+        count_lift(world, t)
     if truck.stage == w.GATE_IN:
         _admit(world, t)
     elif truck.stage == w.GATE_OUT:
@@ -134,8 +166,10 @@ def finish_lift(world: World, t: int) -> None:
         _finish_job(world, t)
     else:
         truck.stage += 1 + (world.stops[t, truck.stage + 1] == NONE)
-        append(world.inbound, world.stops[t, truck.stage], t)
         begin(world, t, w.STANDING)
+        if truck.job != NONE and world.work.jobs[truck.job].end_choice:
+            _settle_dropoff(world, t)
+        append(world.inbound, world.stops[t, truck.stage], t)
         replan(world, t, RATIO_SCALE)
 
 
@@ -159,16 +193,26 @@ def _set_off(world: World, t: int, stage: int) -> None:
     truck = world.trucks[t]
     truck.stage, truck.at, truck.path_end = stage, 0, 0
     world.scratch.paths[t, 0] = truck.place
-    count_as_inbound(world, t)
+    if truck.job != NONE or truck.kind != INTERNAL:
+        count_as_inbound(world, t)
     complete_path(world, t)
     replan(world, t, RATIO_SCALE)
 
 
 @inlined
+def _settle_dropoff(world: World, t: int) -> None:
+    block = choose_dropoff(world, t)
+    if block != world.stops[t, w.SECOND_LIFT] and redirect(world, t, block):
+        book_room(world, t, block)
+
+
+@inlined
 def _admit(world: World, t: int) -> None:
     v, stops = t - len(world.work.homes), world.stops[t]
-    if stops[w.FIRST_LIFT] == NONE:
-        stops[w.FIRST_LIFT] = choose_block(world, v, stops[w.GATE_IN])
+    if stops[w.FIRST_LIFT] == NONE or len(world.yard.stocks):
+        block = choose_block(world, v, stops[w.GATE_IN])
+        stops[w.FIRST_LIFT] = stops[w.FIRST_LIFT] if block == NONE else block
+        book_room(world, t, stops[w.FIRST_LIFT])
     last = w.FIRST_LIFT if stops[w.SECOND_LIFT] == NONE else w.SECOND_LIFT
     stops[w.GATE_OUT] = choose_gate_out(world, v, stops[last])[0]
     _set_off(world, t, w.SECOND_LIFT if stops[w.FIRST_LIFT] == NONE else w.FIRST_LIFT)

@@ -27,8 +27,9 @@ OPEN, TAKEN, PICKUP_QUEUED, DROPOFF_QUEUED, FINISHED = range(5)
 # A disruption's kind.
 LANE_CLOSED, CRANE_DOWN, TRUCK_OUT = range(3)
 
-# A row of the log. Its detail is the duration of the lift for HANDLED, and of the drive for LEFT.
-ENTERED, LEFT, HANDLED, LEFT_ROAD, JOINED_ROAD = range(5)
+# A row of the log. Its detail is the duration of the lift for HANDLED, and of the drive for LEFT. For BY_MACHINE it is
+# the crane of the lift just logged, and for PLUGGED_IN and UNPLUGGED how long from now that will be.
+ENTERED, LEFT, HANDLED, LEFT_ROAD, JOINED_ROAD, BY_MACHINE, PLUGGED_IN, UNPLUGGED = range(8)
 
 
 class Ways(Bundle):
@@ -43,7 +44,10 @@ class Ways(Bundle):
 
 
 class Work(Bundle):
-    """The scenario's tables and rules. A visit may deliver to `blocks[first_block:end_block]`."""
+    """The scenario's tables and rules. A visit may deliver to `blocks[first_block:end_block]`.
+
+    A job may go to `choices[first_choice:end_choice]`.
+    """
 
     changing = False
     homes: Ints
@@ -51,6 +55,7 @@ class Work(Bundle):
     dispatch_order: Ints
     visits: Records
     blocks: Ints
+    choices: Ints
     gates_in: Ints
     gates_out: Ints
     disruptions: Records
@@ -61,6 +66,7 @@ class Work(Bundle):
     yield_window_ms: int
     promote_after_ms: int
     replan_ratio: int
+    chooses_dropoffs: int
 
 
 class Decisions(Bundle):
@@ -77,6 +83,12 @@ class Decisions(Bundle):
     """For each yard crane, the delay that a planner charges for one more external truck there."""
     priority: int
     allocation: int
+    dropoffs: Ints
+    crane_order: int
+    ranks: Ints
+    """Each truck's place in its yard crane's advice, if that comes from outside the run."""
+    is_advised_from_outside: int
+    charges_at_threshold: int
 
 
 class Scratch(Bundle):
@@ -112,6 +124,34 @@ class Log(Bundle):
     count: int
 
 
+class Equipment(Bundle):
+    """What the layout says of blocks and chargers, by node, and what driving uses. Energy is in millijoules."""
+
+    changing = False
+    nodes: Records
+    chargers: Ints
+    lengths_m: Ints
+    empty_mj_m: int
+    loaded_mj_m: int
+    on_road_w: int
+    passed_over_ms: int
+
+
+class Yard(Bundle):
+    """Each table is empty in a scenario that does not use it.
+
+    `machines` has two rows for each node, and `stocks` one. `booked` is the block that holds room for each truck's
+    container, and `plugs` is when each slot of each charger is next free.
+    """
+
+    equipment: Equipment
+    machines: Records
+    stocks: Records
+    booked: Ints
+    batteries: Records
+    plugs: Ints
+
+
 class World(Bundle):
     network: Network
     ways: Ways
@@ -122,6 +162,7 @@ class World(Bundle):
     roads: Roads
     control: Control
     board: Board
+    yard: Yard
     trucks: Records
     stops: Ints
     inbound: Lists
@@ -136,6 +177,8 @@ class World(Bundle):
     tickets: int
     replans: int
     unfinished: int
+    stirred: int
+    """Room or a turn has come that trucks may be waiting for, parked or outside the gate. The engine wakes those."""
 
 
 @inlined

@@ -22,7 +22,7 @@ def free_at(scenario: Scenario, snapshot: Snapshot) -> dict[str, str]:
     nodes = {truck.id: truck.home for truck in scenario.fleet}
     for truck in snapshot.trucks:
         if truck.id in nodes:
-            nodes[truck.id] = (dropoffs[truck.job] or nodes[truck.id]) if truck.job else truck.node
+            nodes[truck.id] = (truck.block or dropoffs[truck.job] or nodes[truck.id]) if truck.job else truck.node
     return nodes
 
 
@@ -52,8 +52,15 @@ def plan_faults(plan: Plan, scenario: Scenario, snapshot: Snapshot | None = None
         if truck in homes
     }
     starts = free_at(scenario, snapshot)
+    kinds = {truck.id: truck.kind for truck in scenario.fleet}
     for truck, queue in left.items():
         yield from _unreachable(truck, starts[truck], homes[truck], queue, reach)
+        for unsuited in (job for job in queue if not job.suits(kinds[truck])):
+            yield Fault(("jobs", truck), f"the job {unsuited.id!r} needs a truck of the kind {unsuited.truck_kind!r}")
+    for job, crane in plan.dropoffs.items():
+        yield from unknown(("dropoffs", job), job, jobs, "job")
+        if job in jobs and crane not in (jobs[job].dropoff_choices or ()):
+            yield Fault(("dropoffs", job), f"{crane!r} is not among the job's dropoff_choices")
     yield from _out_of_order(left)
     for job in plan.not_before_s:
         yield from unknown(("not_before_s", job), job, jobs, "job")

@@ -1,8 +1,10 @@
 """What can be wrong with a scenario whose fields are each valid."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from yardtwin.terminal.checks.references import repeated, unknown, wrong_node
+from yardtwin.terminal.checks.yard import equipment_faults, order_faults, yard_faults
 from yardtwin.terminal.draws import DRAWN_PREFIX, collectable_cranes
 from yardtwin.terminal.errors import Fault, Path
 from yardtwin.terminal.fields import MAX_WORK
@@ -20,6 +22,7 @@ _SUBJECTS = {"lane_closed": {"from", "to"}, "crane_down": {"crane"}, "truck_out"
 
 def terminal_faults(terminal: Terminal) -> Iterator[Fault]:
     yield from repeated(("terminal", "nodes"), terminal.nodes)
+    yield from _equipment_faults(terminal)
     nodes = {node.id for node in terminal.nodes}
     seen: set[tuple[str, str]] = set()
     for index, arc in enumerate(terminal.arcs):
@@ -31,6 +34,13 @@ def terminal_faults(terminal: Terminal) -> Iterator[Fault]:
         elif (arc.source, arc.target) in seen:
             yield Fault(path, f"the arc from {arc.source!r} to {arc.target!r} is repeated")
         seen.add((arc.source, arc.target))
+
+
+@lru_cache(maxsize=8)
+def _equipment_faults(terminal: Terminal) -> list[Fault]:
+    return [
+        fault for n, node in enumerate(terminal.nodes) for fault in equipment_faults(("terminal", "nodes", n), node)
+    ]
 
 
 def sites_of(scenario: Scenario) -> frozenset[str]:
@@ -57,6 +67,7 @@ def scenario_faults(scenario: Scenario) -> Iterator[Fault]:
             yield Fault(("visits", index, "id"), f"the id {visit.id!r} is also an internal truck's")
         yield from visit_faults(("visits", index), visit, reach)
     yield from _arrivals_faults(scenario, reach)
+    yield from yard_faults(scenario, reach)
     for index, disruption in enumerate(scenario.disruptions):
         yield from _disruption_faults(("disruptions", index), disruption, reach, fleet)
 
@@ -77,6 +88,8 @@ def _jobs_faults(scenario: Scenario, reach: Reach) -> Iterator[Fault]:
                 yield Fault(path, f"the work order is a circle: {job.id!r} ends up having to follow itself")
             elif shared_crane(job, jobs[job.after], reach.kinds) is None:
                 yield Fault(path, f"{job.id!r} and {job.after!r} name no crane in common as pickup or dropoff")
+            elif job.dropoff_choices or jobs[job.after].dropoff_choices:
+                yield from order_faults(path, job, jobs[job.after], reach)
         earlier.add(job.id)
 
 
@@ -156,7 +169,7 @@ def _arrivals_faults(scenario: Scenario, reach: Reach) -> Iterator[Fault]:
 def _disruption_faults(path: Path, disruption: Disruption, reach: Reach, fleet: set[str]) -> Iterator[Fault]:
     yield from _period_faults(path, disruption)
     wanted = _SUBJECTS[disruption.kind]
-    if disruption.to_data().keys() - {"kind", "start_s", "end_s"} != wanted:
+    if disruption.to_data().keys() - {"kind", "start_s", "end_s", "planned"} != wanted:
         yield Fault(path, f"a {disruption.kind} names its {' and '.join(sorted(wanted))}, and nothing else")
     elif disruption.kind == "lane_closed" and (disruption.source, disruption.target) not in reach.arcs:
         yield Fault(path, f"there is no arc from {disruption.source!r} to {disruption.target!r}")

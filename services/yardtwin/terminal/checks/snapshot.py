@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from yardtwin.terminal.checks.references import repeated, unknown
+from yardtwin.terminal.checks.yard import chargers_for
 from yardtwin.terminal.draws import DRAWN_PREFIX
 from yardtwin.terminal.errors import Fault, Path
 from yardtwin.terminal.fields import TruckClass
@@ -52,14 +53,39 @@ def snapshot_faults(snapshot: Snapshot, scenario: Scenario, *, before_the_draw: 
     for name, done in snapshot.done_visits.items():
         yield from unknown(("done_visits", name), None if to_be_drawn(name) else name, visits, "visit")
         yield from unknown(("done_visits", name, "block"), done.block, reach.yard_cranes, "yard crane")
+    yield from _yard_faults(snapshot, scenario, reach)
     for index, entry in enumerate(snapshot.arc_entries):
         if (entry.source, entry.target) not in reach.arcs:
             yield Fault(("arc_entries", index), f"there is no arc from {entry.source!r} to {entry.target!r}")
 
 
+def _yard_faults(snapshot: Snapshot, scenario: Scenario, reach: Reach) -> Iterator[Fault]:
+    for name in snapshot.stocks:
+        yield from unknown(("stocks", name), name, reach.yard_cranes, "yard crane")
+    blocks = {node.id: node for node in scenario.terminal.nodes if node.bays} if snapshot.machines else {}
+    for name in dict.fromkeys(machine.node for machine in snapshot.machines):
+        yield from unknown(("machines",), name, blocks, "block with bays")
+        bays = [machine.bay for machine in snapshot.machines if machine.node == name]
+        block = blocks.get(name)
+        if block and (len(bays) != block.slots or bays != sorted(set(bays)) or bays[-1] > (block.bays or 0)):
+            yield Fault(("machines",), f"{name!r} has {block.slots} cranes, in order, at bays from 1 to {block.bays}")
+    homes = {truck.id: truck.home for truck in scenario.fleet if truck.battery_kwh}
+    for index, truck in enumerate(snapshot.trucks):
+        path, battery = ("trucks", index, "battery"), truck.battery
+        if battery and truck.id not in homes:
+            yield Fault(path, "the truck has no `battery_kwh`")
+        elif battery and (battery.goal_kwh or battery.until_s) and (truck.job or not battery.charger):
+            yield Fault(path, "a truck that goes to charge has a charger, and no job")
+        elif battery and battery.charger and truck.node in reach.kinds:
+            known = chargers_for(homes[truck.id], scenario.terminal, reach)
+            if battery.charger not in known or not reach.can_drive("internal", truck.node, battery.charger):
+                yield Fault((*path, "charger"), f"{battery.charger!r} is no charger that the truck can use")
+
+
 def _internal_faults(path: Path, truck: TruckState, job: Job | None, home: str, reach: Reach) -> Iterator[Fault]:
     if job is None:
-        if truck.activity not in ("parked", "standing", "driving"):
+        charges = truck.battery and truck.battery.goal_kwh and truck.activity in ("joining", "leaving")
+        if truck.activity not in ("parked", "standing", "driving") and not charges:
             yield Fault((*path, "activity"), "an internal truck without a job is parked, standing or driving")
         else:
             yield from _way_faults(path, truck, "internal", [], reach)
@@ -67,8 +93,10 @@ def _internal_faults(path: Path, truck: TruckState, job: Job | None, home: str, 
         yield Fault((*path, "stage"), "a truck with a job is at the stage pickup or dropoff")
     elif truck.activity == "parked" and truck.stage != "pickup":
         yield Fault((*path, "activity"), "a truck cannot be parked with a container aboard")
+    elif truck.block is not None and truck.block not in (job.dropoff_choices or ()):
+        yield Fault((*path, "block"), f"{truck.block!r} is not among the job's dropoff_choices")
     else:
-        stops = [job.pickup, job.dropoff or home][truck.stage == "dropoff" :]
+        stops = [job.pickup, truck.block or job.dropoff or home][truck.stage == "dropoff" :]
         yield from _way_faults(path, truck, "internal", stops, reach)
 
 

@@ -5,6 +5,7 @@ Right of way and the choice of routes, gates and yard cranes are not judged: a t
 
 from collections.abc import Iterator
 
+from yardtwin.terminal.checks.trace.batteries import battery_faults
 from yardtwin.terminal.checks.trace.claims import figure_faults, plan_mismatches
 from yardtwin.terminal.checks.trace.cranes import crane_faults
 from yardtwin.terminal.checks.trace.jobs import job_faults
@@ -29,6 +30,7 @@ _CHECKS = (
     plan_mismatches,
     figure_faults,
     ship_faults,
+    battery_faults,
 )
 
 

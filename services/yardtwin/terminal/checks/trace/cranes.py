@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from operator import attrgetter
 
+from yardtwin.terminal.checks.trace.machines import Reached, bay_of, machine_faults, stock_faults
 from yardtwin.terminal.checks.trace.run import SLACK_S, TICK_S, Lift, Run, Stay, crowded, during, seconds
 from yardtwin.terminal.errors import Fault
 from yardtwin.terminal.layout import Node
@@ -20,8 +21,16 @@ def crane_faults(run: Run) -> Iterator[Fault]:
             free_s = lift.end_s
     for name, queue in queues.items():
         node = run.nodes[name]
-        yield from _lift_faults(run, node, [lift for lift, _ in queue])
-        yield from _queue_jumps(dict(queue))
+        served, reached = [lift for lift, _ in queue], Reached()
+        yield from _lift_faults(run, node, served)
+        yield from stock_faults(run, node, served)
+        if node.bays:
+            yield from machine_faults(run, node, served, reached)
+        order = run.result.plan.crane_order or run.scenario.rules.yard.crane_order
+        patience_s = run.scenario.rules.yard.passed_over_s if order == "advised" and node.kind == "yard_crane" else 0
+        yield from (
+            _passings(run, dict(queue), reached, patience_s) if node.bays or patience_s else _queue_jumps(dict(queue))
+        )
 
 
 def _lift_faults(run: Run, node: Node, lifts: list[Lift]) -> Iterator[Fault]:
@@ -29,7 +38,10 @@ def _lift_faults(run: Run, node: Node, lifts: list[Lift]) -> Iterator[Fault]:
         if run.resumed and lift.stop == 0 and lift.start_s <= run.result.start_s:
             continue
         took_s = lift.end_s - lift.start_s
-        if not run.scenario.chance.handling_cv and not -SLACK_S <= took_s - node.service_s <= TICK_S + SLACK_S:
+        if (
+            not (run.scenario.chance.handling_cv or node.bays)
+            and not -SLACK_S <= took_s - node.service_s <= TICK_S + SLACK_S
+        ):
             yield Fault(lift.path, f"is handled in {seconds(took_s)}, but {node.id!r} takes {seconds(node.service_s)}")
         if down := run.disruption("crane_down", node.id, lift.start_s, lift.start_s):
             yield Fault(lift.path, f"{node.id!r} starts a lift at {seconds(lift.start_s)}, but is down {during(down)}")
@@ -63,3 +75,22 @@ def _queue_jumps(joined: dict[Lift, Interval]) -> Iterator[Fault]:
                 cause = f"waits at {lift.node!r} from {seconds(joined[lift][1])}"
                 yield Fault(lift.path, f"{cause}, but {last_comer}, there from {seconds(came_s)}, is served first")
         came_s, last_comer = max((came_s, last_comer), *((joined[lift][0], lift.truck) for lift in lifts))
+
+
+def _passings(run: Run, joined: dict[Lift, Interval], reached: Reached, patience_s: float) -> Iterator[Fault]:
+    """A truck may be passed until it has waited `patience_s`, by a crane that cannot reach it, or by its work order."""
+    waiting: list[Lift] = []
+    coming = sorted(joined, key=lambda lift: joined[lift][1], reverse=True)
+    for lift in sorted(joined, key=attrgetter("start_s")):
+        while coming and joined[coming[-1]][1] <= lift.start_s - patience_s - SLACK_S:
+            waiting.append(coming.pop())
+        waiting = [other for other in waiting if other.start_s > lift.start_s + SLACK_S]
+        for other in waiting:
+            job = run.jobs.get(other.ref) if other.truck in run.homes else None
+            follows = job and any(job.after == ahead.ref and ahead.start_s >= lift.start_s for ahead in joined)
+            in_reach = not run.nodes[lift.node].bays or bay_of(run, other) in reached.get(lift, ())
+            if in_reach and not follows and joined[other][1] < joined[lift][0] - SLACK_S:
+                cause = f"waits at {other.node!r} from {seconds(joined[other][1])}"
+                yield Fault(
+                    other.path, f"{cause}, but {lift.truck}, which came later, is served at {seconds(lift.start_s)}"
+                )

@@ -55,6 +55,10 @@ def _truck_faults(run: Run, truck: str) -> Iterator[Fault]:
 def _carry_faults(run: Run, pickup: Lift | None, dropoff: Lift) -> Iterator[Fault]:
     job = run.jobs[dropoff.ref]
     target = job.dropoff or run.homes[dropoff.truck]
+    if not job.suits(run.kinds[dropoff.truck]):
+        yield Fault(dropoff.path, f"does {job.id!r}, which needs a truck of the kind {job.truck_kind!r}")
+    if dropoff.node in (job.dropoff_choices or ()):
+        target = run.result.plan.dropoffs.get(job.id, dropoff.node)
     if dropoff.node != target:
         yield Fault(dropoff.path, f"drops off {job.id!r} at {dropoff.node!r}, not at {target!r}")
     if pickup is None:

@@ -27,6 +27,7 @@ class Lift(NamedTuple):
     ref: str
     start_s: float
     end_s: float
+    machine: int | None = None
 
     @property
     def path(self) -> Path:
@@ -52,6 +53,7 @@ class Run:
         self.nodes = {node.id: node for node in scenario.terminal.nodes}
         self.arcs = {(arc.source, arc.target): arc for arc in scenario.terminal.arcs}
         self.homes = {truck.id: truck.home for truck in scenario.fleet}
+        self.kinds = {truck.id: truck.kind for truck in scenario.fleet}
         self.jobs = {job.id: job for job in scenario.jobs}
         self.berths_s = berths_s(scenario)
         self.visits = {visit.id: visit for visit in scenario.visits}
@@ -86,7 +88,7 @@ class Run:
 
 def _lifts(truck: str, stops: Iterable[Stop]) -> list[Lift]:
     return [
-        Lift(truck, index, stop.node, lift.ref, lift.start_s, lift.end_s)
+        Lift(truck, index, stop.node, lift.ref, lift.start_s, lift.end_s, lift.machine)
         for index, stop in enumerate(stops)
         if stop.handling
         for lift in stop.handling

@@ -1,0 +1,85 @@
+"""A scenario's blocks, chargers and batteries as the arrays that the engines read and change."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from yardtwin.native import Records, ints, records
+from yardtwin.native.lists import NONE
+from yardtwin.native.units import NEVER, to_ms
+from yardtwin.simulation.shared.world import Equipment, Yard
+from yardtwin.terminal import Node, Rules, Scenario, Terminal
+from yardtwin.terminal.yard import energy, machines
+
+MJ_A_KWH = 3_600_000_000
+
+
+def to_mj(kwh: float) -> int:
+    return round(kwh * MJ_A_KWH)
+
+
+def new_yard(scenario: Scenario, now_ms: int) -> Yard:
+    """As the layout has it, with each crane's next housekeeping after `now_ms`."""
+    nodes, trucks = scenario.terminal.nodes, len(scenario.fleet) + len(scenario.visits)
+    has_batteries = any(truck.battery_kwh for truck in scenario.fleet)
+    equipment = _equipment(scenario.terminal, scenario.rules, len(scenario.fleet) if has_batteries else 0)
+    counted = nodes if (equipment.nodes["max_stock"] < NEVER).any() else ()
+    return Yard(
+        equipment=equipment,
+        machines=_machines(nodes if equipment.nodes["bays"].any() else (), equipment.nodes, now_ms),
+        stocks=records(len(counted), stock=[node.stock or 0 for node in counted], coming=0),
+        booked=ints(trucks if counted else 0, NONE),
+        batteries=_batteries(scenario if has_batteries else scenario.replace(fleet=())),
+        plugs=ints(int(equipment.nodes["end_plug"].max())),
+    )
+
+
+@lru_cache(maxsize=8)
+def _equipment(terminal: Terminal, rules: Rules, chargeable: int) -> Equipment:
+    nodes, use = terminal.nodes, rules.batteries
+    plugs = np.array([min(node.slots or chargeable, chargeable) if node.power_kw else 0 for node in nodes])
+    return Equipment(
+        nodes=records(
+            len(nodes),
+            is_block=[node.kind == "yard_crane" for node in nodes],
+            bays=[node.bays or 0 for node in nodes],
+            machines=[machines.machines_of(node) if node.bays else 0 for node in nodes],
+            bay_ms=[to_ms(machines.bay_s(node)) for node in nodes],
+            rehandle_ms=[to_ms(machines.rehandle_s(node)) for node in nodes],
+            housekeeping_every_ms=[to_ms(min(machines.housekeeping_every_s(node), NEVER / 1000)) for node in nodes],
+            max_stock=[NEVER if node.max_stock is None else node.max_stock for node in nodes],
+            power_w=[round(1000 * (node.power_kw or 0)) for node in nodes],
+            first_plug=np.cumsum(plugs) - plugs,
+            end_plug=np.cumsum(plugs),
+        ),
+        chargers=np.flatnonzero(plugs),
+        lengths_m=np.array(list(energy.lengths_m(terminal).values()) if chargeable else [], np.int64),
+        empty_mj_m=to_mj(use.empty_kwh_km / 1000),
+        loaded_mj_m=to_mj(use.loaded_kwh_km / 1000),
+        on_road_w=round(1000 * use.on_road_kw),
+        passed_over_ms=to_ms(rules.yard.passed_over_s),
+    )
+
+
+def _machines(nodes: tuple[Node, ...], fixed: Records, now_ms: int) -> Records:
+    every_ms = np.repeat(fixed["housekeeping_every_ms"][: len(nodes)], 2)
+    bays = [bay for node in nodes for bay in (2 * machines.first_bays(node) if node.bays else [0, 0])[:2]]
+    return records(len(bays), bay=bays, free_ms=0, housekeeping_ms=(now_ms // every_ms + 1) * every_ms)
+
+
+def _batteries(scenario: Scenario) -> Records:
+    rules, sizes_kwh = scenario.rules.batteries, [truck.battery_kwh or 0 for truck in scenario.fleet]
+    charges_mj = [to_mj(energy.first_charge_kwh(truck, rules)) for truck in scenario.fleet]
+    return records(
+        len(sizes_kwh),
+        capacity_mj=[to_mj(size) for size in sizes_kwh],
+        threshold_mj=[to_mj(energy.threshold_kwh(scenario.terminal, rules, size)) for size in sizes_kwh],
+        charged_mj=[to_mj(rules.charged_share * size) for size in sizes_kwh],
+        charge_mj=charges_mj,
+        least_mj=charges_mj,
+        goal_mj=0,
+        charger=NONE,
+        joined_ms=0,
+        plugged_ms=0,
+        until_ms=0,
+    )
