@@ -7,6 +7,7 @@ from itertools import pairwise
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
+from yardtwin.dispatching.crane_order import ADVISED
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE, remove
 from yardtwin.native.units import INTERNAL, NEVER, to_ms
@@ -18,8 +19,11 @@ from yardtwin.simulation.reference.right_of_way import wake_contenders
 from yardtwin.simulation.reference.truck import Activity, Site
 from yardtwin.simulation.shared import steps
 from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.batteries import charging_ms
 from yardtwin.simulation.shared.jobs import departure_ms, turn_ms
-from yardtwin.simulation.shared.paths import CHANGED, KEPT, complete_path, replan, take_route
+from yardtwin.simulation.shared.machines import UNRANKED
+from yardtwin.simulation.shared.paths import CHANGED, KEPT, complete_path, redirect, replan, take_route
+from yardtwin.simulation.shared.stocks import book_room, has_room
 from yardtwin.simulation.shared.world import World
 
 _DONE_REMEMBERED = 3
@@ -64,6 +68,15 @@ class Yard(Engine):
         """The truck is no longer bound for the stop. Python cannot call the compiled form of `remove`."""
         remove.py_func(self._inbound, stop, truck)  # type: ignore[attr-defined]
 
+    def take_advice(self, node: int, trucks: list[int], now_ms: int) -> None:
+        """From the first advice on, yard cranes go by it. A truck that it leaves out comes after those it names."""
+        plan = self.world.plan
+        plan.crane_order, plan.is_advised_from_outside = ADVISED, 1
+        for driver in self.nodes[node].crane_queue:
+            plan.ranks[driver.index] = trucks.index(driver.index) if driver.index in trucks else UNRANKED
+        if self.nodes[node].crane_queue:
+            self.drivers[self.nodes[node].crane_queue[0].index].wake_by(now_ms)
+
     def reopen(self, job: int, now_ms: int) -> None:
         """No truck has the job, and its container is where it was, unless the job has been called off."""
         self.delays_ms.pop(job, None)
@@ -94,6 +107,8 @@ class Driver(TruckProcess):
         self.done: deque[tuple[int, int]] = deque(maxlen=_DONE_REMEMBERED)
         self._next_job = self._dropoff = NONE
         self._diverted = self._turned_back = False
+        batteries = as_objects(self.world.yard.batteries)
+        self.battery = batteries[index] if index < len(batteries) and batteries[index].capacity_mj else None
 
     @property
     def is_loaded(self) -> bool:
@@ -111,8 +126,16 @@ class Driver(TruckProcess):
         elif state.job in withdrawn and not self.is_loaded:
             self.drop_job(now_ms)
 
+    def take_charge_order(self, charger: int, until_percent: float) -> None:
+        """It goes once it has no job in hand. Charging that has begun runs to its end."""
+        if self.battery is not None:
+            is_charger = charger in self.world.yard.equipment.chargers
+            self.battery.goal_mj = round(self.battery.capacity_mj * until_percent / 100) if is_charger else 0
+            self.battery.charger = charger if is_charger else self.battery.charger
+
     def drop_job(self, now_ms: int) -> None:
         job, self.state.job, self._turned_back = self.state.job, NONE, True
+        book_room(self.world, self.index, NONE)
         self.divert(now_ms)
         self.engine.reopen(job, now_ms)
 
@@ -139,7 +162,9 @@ class Driver(TruckProcess):
         state = self.state
         if self._dropoff == NONE or state.stage != w.SECOND_LIFT or state.job == NONE:
             return False
-        if self._dropoff == self.world.stops[self.index, w.SECOND_LIFT]:
+        if self._dropoff == self.world.stops[self.index, w.SECOND_LIFT] or not has_room(
+            self.world, self.index, self._dropoff
+        ):
             return False
         ways = self.world.ways
         return bool(ways.to_go_ms[INTERNAL, ways.site[self._dropoff], self.node.index] < NEVER)
@@ -162,6 +187,7 @@ class Driver(TruckProcess):
             return True
         if self._is_misdirected():
             world.stops[self.index, w.SECOND_LIFT] = self._dropoff
+            book_room(world, self.index, self._dropoff)
         state.at = state.path_end = 0
         world.scratch.paths[self.index, 0] = state.place
         steps.count_as_inbound(world, self.index)
@@ -192,18 +218,14 @@ class Driver(TruckProcess):
 
     def _turn_off(self) -> bool:
         """From where it stands to its new drop-off by the shortest way, if entry control agrees."""
-        world, state, node, arcs = self.world, self.state, self.state.place, []
+        world, state = self.world, self.state
         old = world.stops[self.index, w.SECOND_LIFT]
-        if state.activity != w.STANDING or node in (old, self._dropoff):
+        if state.activity != w.STANDING or state.place in (old, self._dropoff):
             return False
-        while node != self._dropoff:
-            arcs.append(world.ways.first_arc[INTERNAL, world.ways.site[self._dropoff], node])
-            node = world.network.arcs["target"][arcs[-1]]
-        world.scratch.search.arcs[: len(arcs)], world.scratch.search.length = arcs, len(arcs)
-        if take_route(world, self.index) != CHANGED:
+        if not redirect(world, self.index, self._dropoff):
             return False
         self.engine.count_out(self.index, old)
-        world.stops[self.index, w.SECOND_LIFT] = self._dropoff
+        book_room(world, self.index, self._dropoff)
         steps.count_as_inbound(world, self.index)
         self._take_advice()
         return True
@@ -212,14 +234,17 @@ class Driver(TruckProcess):
         if self.engine.instructed:
             yield from self._until(self._departure_ms)
             self.state.job = self._next_job
-            self._dropoff = next(task.dropoff for task in self.tasks if task.job == self._next_job)
-            if self.world.now_ms > self.state.since_ms and not self._turned_back:
+            self._dropoff = next((task.dropoff for task in self.tasks if task.job == self._next_job), NONE)
+            if self._next_job != NONE and self.world.now_ms > self.state.since_ms and not self._turned_back:
                 self.engine.delays_ms[self._next_job] = self.world.now_ms
         yield from super().park()
         self._take_advice()
 
     def _departure_ms(self) -> int:
         """Of the first task that nobody has started, so that no job is done twice whatever the trucks are told."""
+        if self.battery is not None and self.mode == "automatic" and charging_ms(self.world, self.index) != NONE:
+            self._next_job = NONE
+            return departure_ms(self.world, self.index)
         for job, not_before_s, _ in self.tasks if self.mode == "automatic" else ():
             if self.world.jobs["progress"][job] == w.OPEN:
                 self.world.plan.not_before_ms[job] = min(to_ms(min(not_before_s, NEVER)), NEVER)
@@ -233,6 +258,7 @@ class Driver(TruckProcess):
     def queue(self) -> Activity:
         if self.state.stage == w.GATE_IN:
             self.engine.hooks.arrived(self)
+        self.world.plan.ranks[self.index] = UNRANKED
         yield from super().queue()
         if w.GATE_IN < self.state.stage < w.GATE_OUT:
             self.engine.hooks.lifted(self, False)

@@ -13,7 +13,7 @@ from yardtwin.emulator.operating_system import OperatingSystem, last_release_s
 from yardtwin.emulator.reports import Publish, Reporter
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.truth import truth_of, wayward_drivers
-from yardtwin.feed.instructions import Instruction, Task
+from yardtwin.feed.instructions import CraneAdvice, Instruction, Task
 from yardtwin.native import Records
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
@@ -41,7 +41,7 @@ class Emulator:
         refuse(scenario_faults(scenario))
         self.settings = settings = settings or EmulatorSettings()
         self.truth = truth = truth_of(scenario, settings)
-        self.office = OperatingSystem(api, scenario, self.instruct, settings.notice_s)
+        self.office = OperatingSystem(api, scenario.replace(jobs=truth.jobs), self.instruct, settings.notice_s)
         self.takers = SlotTakers(scenario, truth, settings, self.office, api, self._move_visit)
         self._model = Model(truth)
         self._trucks = {name: index for index, name in enumerate(truth.truck_ids)}
@@ -50,10 +50,11 @@ class Emulator:
         self._world = self._new_world(settings.plan, _LOG_ROWS + _LOG_ROWS_A_TRUCK * len(self._trucks))
         if settings.takes_instructions:
             self._world.plan.dispatch = NO_RULE
+            self._world.plan.charges_at_threshold = self._world.work.chooses_dropoffs = 0
         hooks = Hooks(self._arrived, self._admitted, self._left, self._lifted)
         self.yard = Yard(self._world, self._model.graph, hooks, settings.takes_instructions)
         self._reporter = Reporter(truth, self.yard, settings, publish)
-        self._inbox: deque[Instruction] = deque()
+        self._inbox: deque[Instruction | CraneAdvice] = deque()
         self._logged: list[Records] = []
         self._second = -1
         self._last_release_s = last_release_s(truth)
@@ -81,6 +82,10 @@ class Emulator:
         """It takes effect at the emulator's present time. Safe from any thread, and from within `publish`."""
         self._inbox.append(instruction)
 
+    def advise(self, advice: CraneAdvice) -> None:
+        """Likewise."""
+        self._inbox.append(advice)
+
     def advance(self, until_s: float) -> None:
         """Run each whole second up to `until_s`. Once the work is done, the trucks stand and go on reporting."""
         while self._second + 1 <= until_s:
@@ -101,7 +106,10 @@ class Emulator:
         fields = {name: getattr(world, name) for name in World.__annotations__}
         whole = World(**fields | {"log": Log(rows=rows, count=len(rows))})
         delays_s = {self.truth.jobs[job].id: time_ms / 1000 for job, time_ms in self.yard.delays_ms.items()}
-        result = result_of(self._model, self.truth, whole, self.settings.plan or Plan(jobs={}, not_before_s=delays_s))
+        driven = Plan(
+            jobs={}, not_before_s=delays_s, crane_order="advised" if world.plan.is_advised_from_outside else None
+        )
+        result = result_of(self._model, self.truth, whole, self.settings.plan or driven)
         fleet = {truck.id: to_last_lift(result.trucks[truck.id]) for truck in self.truth.fleet}
         return result.replace(trucks=result.trucks | fleet)
 
@@ -136,11 +144,19 @@ class Emulator:
     def _read_inbox(self, now_ms: int) -> None:
         while self._inbox:
             instruction = self._inbox.popleft()
+            if isinstance(instruction, CraneAdvice):
+                self._heed(instruction, now_ms)
+                continue
             index = self._trucks.get(instruction.truck)
             if index is not None and self.settings.takes_instructions and instruction.truck not in self._wayward:
                 driver = self.yard.drivers[index]
                 if driver.sequence is None or instruction.sequence > driver.sequence:
                     self._obey(driver, instruction, now_ms)
+
+    def _heed(self, advice: CraneAdvice, now_ms: int) -> None:
+        node = self._model.graph.node_index.get(advice.crane)
+        if node is not None and self.settings.takes_instructions:
+            self.yard.take_advice(node, [self._trucks[name] for name in advice.trucks if name in self._trucks], now_ms)
 
     def _obey(self, driver: Driver, instruction: Instruction, now_ms: int) -> None:
         nodes, visit = self._model.graph.node_index, driver.index - len(self.truth.fleet)
@@ -151,6 +167,8 @@ class Emulator:
                 self._world.plan.blocks[visit] = nodes[instruction.block]
             return
         self._world.plan.priority = TRUCK_CLASSES.index(instruction.priority or self.truth.rules.priority)
+        order = instruction.charge
+        driver.take_charge_order(nodes.get(order.charger, NONE) if order else NONE, order.until_percent if order else 0)
         errands = [self._errand(task) for task in instruction.tasks if task.job in self._jobs]
         driver.take_tasks(
             errands, {self._jobs[job] for job in instruction.withdrawn or () if job in self._jobs}, now_ms

@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Self
 
 from pydantic import ValidationError
@@ -11,7 +12,7 @@ from yardtwin.emulator.api import TwinApi, TwinAwayError
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.worlds import StandIn, stand_in
 from yardtwin.feed.connection import Connection
-from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.instructions import CraneAdvice, Instruction
 from yardtwin.feed.settings import BrokerSettings
 from yardtwin.terminal import Result, Scenario, YardtwinError
 
@@ -33,7 +34,8 @@ class LiveTerminal:
     def __init__(
         self, scenario: Scenario, settings: EmulatorSettings, broker: BrokerSettings, api: TwinApi | None = None
     ) -> None:
-        topics = {f"{settings.prefix}/trucks/+/instruction": 1} if settings.takes_instructions else {}
+        heard = ("trucks/+/instruction", "cranes/+/advice") if settings.takes_instructions else ()
+        topics = {f"{settings.prefix}/{topic}": 1 for topic in heard}
         self.connection = Connection(broker, topics)
         self.emulator = stand_in(scenario, self.connection.publish, api, settings)
         self.waits_for_twin = api is not None
@@ -117,6 +119,9 @@ class LiveTerminal:
 
     def _listen(self, timeout_s: float) -> None:
         for message in self.connection.receive(timeout_s):
+            if message.topic.endswith("/advice"):
+                with suppress(ValidationError):
+                    self.emulator.advise(CraneAdvice.model_validate_json(message.payload))
             # The embedded broker may pass on other clients' retained messages.
             if not message.payload or not message.topic.endswith("/instruction"):
                 continue

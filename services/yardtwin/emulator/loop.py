@@ -35,7 +35,9 @@ class ClosedLoop:
         """What the terminal has published and the twin has yet to read."""
         self.emulator = stand_in(scenario, self._publish, self, terminal)
         feed = FeedSettings(prefix=self.emulator.settings.prefix)
-        self.stepped = SteppedTwin(briefing(scenario), settings, feed, services, journal, self.emulator.instruct)
+        self.stepped = SteppedTwin(
+            briefing(scenario), settings, feed, services, journal, self.emulator.instruct, self.emulator.advise
+        )
         self._second = 0
 
     @property

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from pydantic_core import to_json
 
@@ -14,6 +15,7 @@ from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL
 from yardtwin.simulation.restore import ACTIVITIES
 from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.yard.snapshots import charge_mj
 from yardtwin.terminal import Scenario
 
 Publish = Callable[[str, bytes, bool, int], object]
@@ -68,14 +70,26 @@ class Reporter:
         self._trackers.forget(driver.index)
 
     def lift(self, driver: Driver, ended: bool) -> None:
-        self._event("lift", driver, {"truck": self._names[driver.index], "ended": ended, **self._work(driver)})
+        fields = {"truck": self._names[driver.index], "ended": ended, **self._work(driver)}
+        book = self._world.log
+        if not ended and book.count <= len(book.rows) and (row := book.rows[book.count - 1])["event"] == w.BY_MACHINE:
+            fields["machine"] = int(row["detail"]) + 1
+        self._event("lift", driver, fields)
 
     def second(self, now_s: int, everything: bool = False) -> None:
         """Changed statuses, the positions that are due, and the tick."""
         self._report_statuses(now_s)
         for radio in self._radios.values():
             state = radio.driver.state
-            saying = state.activity, state.stage, state.job, radio.driver.sequence, radio.driver.mode
+            saying: tuple[int | str | None, ...] = (
+                state.activity,
+                state.stage,
+                state.job,
+                radio.driver.sequence,
+                radio.driver.mode,
+            )
+            if battery := radio.driver.battery:
+                saying += (battery.plugged_ms <= 1000 * now_s < battery.until_ms,)
             if everything or now_s >= radio.next_s or saying != radio.said:
                 radio.said = saying
                 radio.has_left_automatic |= radio.driver.mode != "automatic"
@@ -109,6 +123,8 @@ class Reporter:
             fields["stop"] = self._nodes[self._world.stops[driver.index, state.stage]]
         if radio.has_left_automatic:
             fields["mode"] = driver.mode
+        if driver.battery:
+            fields |= self._battery(driver, 1000 * now_s)
         if driver.sequence is not None:
             fields["sequence"] = driver.sequence
         if driver.done and (parked or now_s >= radio.done_s):
@@ -117,6 +133,14 @@ class Reporter:
         report_s = self._settings.report_s
         radio.next_s = now_s + (report_s if driving else max(report_s, _STANDING_REPORT_S))
         self._publish(radio.topic, to_json(fields), False, 0)
+
+    def _battery(self, driver: Driver, now_ms: int) -> Fields:
+        battery: Any = driver.battery
+        to_come_ms = max(0, battery.until_ms - max(now_ms, battery.plugged_ms))
+        power_w = int(self._world.yard.equipment.nodes["power_w"][battery.charger]) if to_come_ms else 0
+        held_mj = charge_mj(self._world, driver.index, battery, now_ms) - power_w * to_come_ms
+        percent = round(100 * max(0, held_mj) / battery.capacity_mj, 1)
+        return {"battery_percent": percent, "charging": battery.plugged_ms <= now_ms < battery.until_ms}
 
     def _on_arc(self, driver: Driver, now_s: int) -> Fields:
         """The engine knows only when a truck is due. It is put at an even speed, and behind the trucks ahead."""

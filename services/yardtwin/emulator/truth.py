@@ -16,12 +16,15 @@ _LANES_TRIED = 50
 
 
 def briefing(scenario: Scenario) -> Scenario:
-    """What a twin is started with. It hears of the work through its API, and of disruptions as they begin."""
-    return scenario.replace(ships=(), jobs=(), visits=(), arrivals=(), disruptions=())
+    """What a twin is started with. It hears of the work through its API, and of disruptions as they begin.
+
+    It knows the planned breaks.
+    """
+    return scenario.replace(ships=(), jobs=(), visits=(), arrivals=(), disruptions=calmed(scenario).disruptions)
 
 
 def calmed(scenario: Scenario) -> Scenario:
-    return scenario.replace(chance=Chance(), disruptions=())
+    return scenario.replace(chance=Chance(), disruptions=tuple(row for row in scenario.disruptions if row.planned))
 
 
 def eventful(scenario: Scenario) -> Scenario:

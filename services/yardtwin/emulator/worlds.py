@@ -10,8 +10,8 @@ from yardtwin.emulator.reports import Publish
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.sumo.traffic.network import network_xml
 from yardtwin.emulator.sumo.traffic.programs import library
-from yardtwin.emulator.sumo.world import SumoWorld
-from yardtwin.feed.instructions import Instruction
+from yardtwin.emulator.sumo.world import SumoWorld, refuse_yard_features
+from yardtwin.feed.instructions import CraneAdvice, Instruction
 from yardtwin.terminal import Result, Scenario
 
 
@@ -37,6 +37,8 @@ class StandIn(Protocol):
 
     def instruct(self, instruction: Instruction) -> None: ...
 
+    def advise(self, advice: CraneAdvice) -> None: ...
+
     def advance(self, until_s: float) -> None: ...
 
     def result(self) -> Result: ...
@@ -55,6 +57,7 @@ def check_world(scenario: Scenario, settings: EmulatorSettings) -> None:
     """Raises YardtwinError if the world is not installed, or cannot be built on this layout."""
     if settings.world == "sumo":
         library()
+        refuse_yard_features(scenario)
         network_xml(scenario.terminal)
 
 

@@ -68,6 +68,8 @@ class Lift:
     ended: bool
     job: str | None = None
     stage: Stage | None = None
+    machine: int | None = None
+    """Which of a block's two cranes it is: 1 is the one nearer to the first bay."""
 
 
 @dataclass(slots=True)
@@ -119,10 +121,22 @@ class Fitness:
 
 
 @dataclass(slots=True)
+class Battery:
+    """An internal truck's charge. Passed on when it has changed by half a percent, and as charging starts and ends."""
+
+    time_s: float
+    truck: str
+    percent: float
+    charging: bool
+
+
+@dataclass(slots=True)
 class Tick:
     """The terminal's clock: everything up to this time has been sent."""
 
     time_s: float
 
 
-Event = Position | GateIn | GateOut | Lift | CraneStatus | LaneStatus | TruckStatus | Presence | Fitness | Tick
+Event = (
+    Position | GateIn | GateOut | Lift | CraneStatus | LaneStatus | TruckStatus | Presence | Fitness | Battery | Tick
+)

@@ -21,6 +21,22 @@ class Task(Record):
     not_before_s: FeedTime = 0
 
 
+class ChargeOrder(Record):
+    """Once it has no job in hand, the truck goes to the charger, and stays until its battery holds so much."""
+
+    charger: Id
+    until_percent: Annotated[Number, Field(gt=0, le=100)]
+
+
+class CraneAdvice(Record):
+    """The trucks that wait at a yard crane, in the order in which to serve them. Any others come after these."""
+
+    version: Literal[1] = 1
+    crane: Id
+    time_s: FeedTime
+    trucks: tuple[Id, ...]
+
+
 class Instruction(Record):
     """All that is asked of one truck now. It replaces any with a lower `sequence`, so only the latest matters.
 
@@ -41,6 +57,8 @@ class Instruction(Record):
     """The class that has right of way, where the plan departs from the terminal's rules."""
     degraded: bool = False
     """It comes from an old plan or a simple rule, because a service did not answer."""
+    charge: ChargeOrder | None = None
+    """Only ever for a truck that has a `battery_kwh`."""
     withdrawn: tuple[Id, ...] | None = None
     """Jobs lately taken from the truck. It gives one up if it has set off for it and has not been lifted yet.
 
@@ -61,3 +79,8 @@ def instruction_message(instruction: Instruction, prefix: str = PREFIX) -> tuple
     """To be published retained, at QoS 1. An empty payload clears it once a visit has left."""
     data = instruction.replace(withdrawn=None).to_data()
     return instruction_topic(instruction.truck, prefix), json.dumps(data).encode()
+
+
+def advice_message(advice: CraneAdvice, prefix: str = PREFIX) -> tuple[str, bytes]:
+    """Not to be retained: without advice, a crane serves first come first served."""
+    return topic_of(prefix, "cranes", advice.crane, "advice"), json.dumps(advice.to_data()).encode()

@@ -35,7 +35,7 @@ _FIELDS: dict[Kind, tuple[str, str]] = {
     "truck_status": ("truck out", "until maker"),
     "gate_in": ("visit gate", ""),
     "gate_out": ("visit gate", ""),
-    "lift": ("crane truck ended", "job stage maker"),
+    "lift": ("crane truck ended", "job stage machine maker"),
     "crane_status": ("crane down", "until"),
     "lane_status": ("from to closed", "until"),
     "tick": ("time", ""),

@@ -22,6 +22,7 @@ _NODES = {
     "road": ("Junction", "o", "#7d8996", 9),
     "yard_crane": ("Yard crane", "s", _INK, 70),
     "quay_crane": ("Quay crane", "^", "#1f6fc5", 110),
+    "charger": ("Charger", "P", "#b7791f", 70),
     "gate_in": ("Gate in", "D", "#14937c", 60),
     "gate_out": ("Gate out", "D", "white", 60),
 }

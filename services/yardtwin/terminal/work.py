@@ -115,3 +115,8 @@ class Disruption(Record):
     crane: Id | None = None
     truck: Id | None = None
     planned: bool | None = None
+
+    @property
+    def subject(self) -> tuple[str, ...]:
+        """The crane, the truck, or the two ends of the arc."""
+        return tuple(name for name in (self.source, self.target, self.crane, self.truck) if name)

@@ -8,15 +8,19 @@ from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
 from yardtwin.feed.events import Event
-from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.instructions import CraneAdvice, Instruction
 from yardtwin.terminal import Fault, InputError, Scenario
 from yardtwin.twin.commands import AddJobs, AnnounceShip, AnnounceVisit, Command, GateIn, SetTradeOff
 from yardtwin.twin.dispatch.blocks import BlockDispatch
+from yardtwin.twin.dispatch.charging import ChargeDispatch
+from yardtwin.twin.dispatch.crane_advice import CraneAdviser
+from yardtwin.twin.dispatch.dropoffs import DropoffDispatch
 from yardtwin.twin.dispatch.instructions import Instructions
 from yardtwin.twin.dispatch.jobs import JobDispatch
 from yardtwin.twin.dispatch.routes import RouteDispatch
 from yardtwin.twin.errors import ConflictError
 from yardtwin.twin.journal import Journal
+from yardtwin.twin.observing.breaks import PlannedBreaks
 from yardtwin.twin.observing.overdue import OverdueWork
 from yardtwin.twin.observing.progress import Progress
 from yardtwin.twin.observing.tracking import Tracker
@@ -50,6 +54,7 @@ class Outbox:
     """What has been journalled and may now be sent. `came` and `left` are visits, for the feed and the broker."""
 
     instructions: dict[str, Instruction] = field(default_factory=dict)
+    advice: dict[str, CraneAdvice] = field(default_factory=dict)
     came: list[str] = field(default_factory=list)
     left: list[str] = field(default_factory=list)
 
@@ -57,7 +62,7 @@ class Outbox:
 class Twin:
     """One caller at a time: `take` or `command`, then `decide`, then `commit`.
 
-    A new journal starts with the scenario's ships, jobs and visits. Its disruptions are the future, and never read.
+    A new journal starts with the scenario's ships, jobs and visits. Of its disruptions, only breaks are read.
     """
 
     def __init__(
@@ -69,7 +74,7 @@ class Twin:
         journal: Journal | None = None,
     ) -> None:
         layout = Layout(scenario)
-        fleet = {t.id: InternalTruck(id=t.id, node=t.home, home=t.home) for t in scenario.fleet}
+        fleet = {t.id: InternalTruck.of(t) for t in scenario.fleet}
         self.state = TerminalState(fleet=fleet, quay_cranes=frozenset(scenario.terminal.ids_of("quay_crane")))
         self.settings, self.journal = settings, (journal := journal or Journal())
         self.facts = facts = Facts(self.state, layout, LearnedTimes(layout, applied=not settings.no_learning), settings)
@@ -87,7 +92,10 @@ class Twin:
         self._overdue = OverdueWork(facts, jobs, visits, changes, decisions)
         self._requests = Requests(facts, jobs, visits, outages, ships, self._fleet, changes, decisions, journal)
         self.planner = Planner(facts, services, executor, changes, decisions, scores, journal)
-        self._jobs = JobDispatch(facts, self.planner, jobs, changes, decisions)
+        self._breaks, self._adviser = PlannedBreaks(facts, outages), CraneAdviser(facts)
+        self._charging = ChargeDispatch(facts, self.planner.queues, changes, decisions)
+        self._dropoffs = DropoffDispatch(facts, services, self.planner.roads, jobs, changes, decisions)
+        self._jobs = JobDispatch(facts, self.planner, self._dropoffs, jobs, changes, decisions)
         self.routes = RouteDispatch(facts, services, changes, decisions)
         self._blocks = BlockDispatch(facts, services, self.routes, self.planner.tolls_s, changes, decisions)
         self.instructions = Instructions(facts)
@@ -144,6 +152,7 @@ class Twin:
         swept = self._is_due("sweep", _SWEEP_EVERY_S)
         if swept:
             self._tracker.infer()
+            self._breaks.keep()
             self._overdue.give_up()
             self._fleet.see_off()
             self._ships.end_idle()
@@ -156,6 +165,7 @@ class Twin:
         self._give_jobs()
         self._give_routes()
         if swept:
+            self._advise_cranes()
             self._repeat_unheard()
 
     def commit(self) -> Outbox:
@@ -191,18 +201,25 @@ class Twin:
     def _choose_blocks(self) -> None:
         for visit in [visit for visit in self.state.visits.values() if not visit.advised]:
             self._blocks.advise(visit)
+        self._dropoffs.choose()
 
     def _plan(self) -> None:
         self.planner.step()
         self.planner.fit()
 
     def _give_jobs(self) -> None:
+        self._charging.send_trucks()
+        self.planner.fit()
         if not self._awaits_plan():
             self._jobs.promise_jobs()
 
     def _give_routes(self) -> None:
         review = self._is_due("routes", self.settings.reroute_every_s) or self._saved[:1] != self._marks()[:1]
         self.routes.route(self.state.trucks, review)
+
+    def _advise_cranes(self) -> None:
+        if self.settings.advise_cranes and not self.settings.shadow:
+            self._outbox.advice |= {advice.crane: advice for advice in self._adviser.advice()}
 
     def _repeat_unheard(self) -> None:
         for name in self.instructions.unheard(self._tracker.acknowledged):

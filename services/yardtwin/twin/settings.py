@@ -22,6 +22,8 @@ class TwinSettings:
     search_draws: int = setting(1, "Draws of chance for each plan in a search.", "N", min=1, max=100)
     draws: int = setting(12, "Draws of chance for a forecast, or to compare plans.", "N", min=2, max=200)
     vary_rules: bool = setting(False, "Let a plan change the right of way and the allocation rule.")
+    advise_cranes: bool = setting(False, "Tell each yard crane whom to serve next.")
+    charging: Literal["lulls", "threshold"] = setting("lulls", "When trucks are sent to charge.")
     plan_once: bool = setting(False, "Search for the first plan, and after that only repair it.")
     replan_gap_s: float = _seconds(30, "The least time between searches, disruptions apart.", least=0)
     replan_every_s: float = _seconds(300, "The most time between searches.")

@@ -11,7 +11,7 @@ from yardtwin.terminal.front import Figures
 from yardtwin.terminal.snapshot import Activity, Stage
 
 DecisionKind = Literal[
-    "job", "block", "route", "plan", "plan_kept", "withdrawal", "inference", "degraded", "work_list", "order"
+    "job", "block", "route", "plan", "plan_kept", "withdrawal", "inference", "degraded", "work_list", "order", "charge"
 ]
 
 
@@ -169,6 +169,10 @@ class TruckView(Record):
     home: str | None = None
     retiring: bool = False
     arrival_s: float | None = None
+    kind: str | None = None
+    battery_percent: float | None = None
+    charging: bool = False
+    charger: str | None = None
 
 
 class ShipView(Record):
@@ -191,6 +195,8 @@ class CraneView(Record):
     handling: int = 0
     queued: int = 0
     inbound: int = 0
+    stock: int | None = None
+    bays: tuple[int, ...] = ()
 
 
 class LaneView(Record):
@@ -230,6 +236,11 @@ class JobView(Record):
     held: str | None = None
     loaded: bool = False
     cancelled: bool = False
+    dropoff_choices: tuple[str, ...] | None = None
+    dropoff_chosen: bool = False
+    bay: int | None = None
+    rehandles: int | None = None
+    truck_kind: str | None = None
 
 
 class Tally(Record):

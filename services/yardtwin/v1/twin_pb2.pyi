@@ -29,6 +29,7 @@ class DecisionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     DECISION_KIND_DEGRADED: _ClassVar[DecisionKind]
     DECISION_KIND_WORK_LIST: _ClassVar[DecisionKind]
     DECISION_KIND_ORDER: _ClassVar[DecisionKind]
+    DECISION_KIND_CHARGE: _ClassVar[DecisionKind]
 
 class JobStatus(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -48,6 +49,7 @@ DECISION_KIND_INFERENCE: DecisionKind
 DECISION_KIND_DEGRADED: DecisionKind
 DECISION_KIND_WORK_LIST: DecisionKind
 DECISION_KIND_ORDER: DecisionKind
+DECISION_KIND_CHARGE: DecisionKind
 JOB_STATUS_UNSPECIFIED: JobStatus
 JOB_STATUS_UNPLANNED: JobStatus
 JOB_STATUS_PLANNED: JobStatus
@@ -932,7 +934,7 @@ class Tally(_message.Message):
     def __init__(self, jobs_left: _Optional[int] = ..., jobs_unplanned: _Optional[int] = ..., jobs_done: _Optional[int] = ..., last_job_end_s: _Optional[float] = ..., quay_moves: _Optional[int] = ..., visits_expected: _Optional[int] = ..., visits_inside: _Optional[int] = ..., visits_done: _Optional[int] = ..., mean_turn_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., jobs_held: _Optional[int] = ...) -> None: ...
 
 class TruckView(_message.Message):
-    __slots__ = ("id", "truck_class", "node", "coming_from", "progress", "x", "y", "activity", "stage", "stop", "job", "next_job", "planned_jobs", "route", "reason", "heard_s", "stale", "degraded", "no_work", "loaded", "container", "home", "retiring", "arrival_s", "arrival")
+    __slots__ = ("id", "truck_class", "node", "coming_from", "progress", "x", "y", "activity", "stage", "stop", "job", "next_job", "planned_jobs", "route", "reason", "heard_s", "stale", "degraded", "no_work", "loaded", "container", "home", "retiring", "arrival_s", "arrival", "kind", "battery_percent", "charging", "charger")
     ID_FIELD_NUMBER: _ClassVar[int]
     TRUCK_CLASS_FIELD_NUMBER: _ClassVar[int]
     NODE_FIELD_NUMBER: _ClassVar[int]
@@ -958,6 +960,10 @@ class TruckView(_message.Message):
     RETIRING_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_S_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_FIELD_NUMBER: _ClassVar[int]
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    BATTERY_PERCENT_FIELD_NUMBER: _ClassVar[int]
+    CHARGING_FIELD_NUMBER: _ClassVar[int]
+    CHARGER_FIELD_NUMBER: _ClassVar[int]
     id: str
     truck_class: _terminal_pb2.TruckClass
     node: str
@@ -983,7 +989,11 @@ class TruckView(_message.Message):
     retiring: bool
     arrival_s: float
     arrival: _timestamp_pb2.Timestamp
-    def __init__(self, id: _Optional[str] = ..., truck_class: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., progress: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., activity: _Optional[_Union[_snapshot_pb2.Activity, str]] = ..., stage: _Optional[_Union[_snapshot_pb2.Stage, str]] = ..., stop: _Optional[str] = ..., job: _Optional[str] = ..., next_job: _Optional[str] = ..., planned_jobs: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., heard_s: _Optional[float] = ..., stale: _Optional[bool] = ..., degraded: _Optional[bool] = ..., no_work: _Optional[str] = ..., loaded: _Optional[bool] = ..., container: _Optional[str] = ..., home: _Optional[str] = ..., retiring: _Optional[bool] = ..., arrival_s: _Optional[float] = ..., arrival: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    kind: str
+    battery_percent: float
+    charging: bool
+    charger: str
+    def __init__(self, id: _Optional[str] = ..., truck_class: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., progress: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., activity: _Optional[_Union[_snapshot_pb2.Activity, str]] = ..., stage: _Optional[_Union[_snapshot_pb2.Stage, str]] = ..., stop: _Optional[str] = ..., job: _Optional[str] = ..., next_job: _Optional[str] = ..., planned_jobs: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., heard_s: _Optional[float] = ..., stale: _Optional[bool] = ..., degraded: _Optional[bool] = ..., no_work: _Optional[str] = ..., loaded: _Optional[bool] = ..., container: _Optional[str] = ..., home: _Optional[str] = ..., retiring: _Optional[bool] = ..., arrival_s: _Optional[float] = ..., arrival: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., kind: _Optional[str] = ..., battery_percent: _Optional[float] = ..., charging: _Optional[bool] = ..., charger: _Optional[str] = ...) -> None: ...
 
 class ShipView(_message.Message):
     __slots__ = ("id", "berth_s", "due_s", "weight", "announced", "moves_left", "moves_done", "finish_s", "berth", "due", "finish")
@@ -1012,16 +1022,20 @@ class ShipView(_message.Message):
     def __init__(self, id: _Optional[str] = ..., berth_s: _Optional[float] = ..., due_s: _Optional[float] = ..., weight: _Optional[float] = ..., announced: _Optional[bool] = ..., moves_left: _Optional[int] = ..., moves_done: _Optional[int] = ..., finish_s: _Optional[float] = ..., berth: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., due: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finish: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class CraneView(_message.Message):
-    __slots__ = ("id", "handling", "queued", "inbound")
+    __slots__ = ("id", "handling", "queued", "inbound", "stock", "bays")
     ID_FIELD_NUMBER: _ClassVar[int]
     HANDLING_FIELD_NUMBER: _ClassVar[int]
     QUEUED_FIELD_NUMBER: _ClassVar[int]
     INBOUND_FIELD_NUMBER: _ClassVar[int]
+    STOCK_FIELD_NUMBER: _ClassVar[int]
+    BAYS_FIELD_NUMBER: _ClassVar[int]
     id: str
     handling: int
     queued: int
     inbound: int
-    def __init__(self, id: _Optional[str] = ..., handling: _Optional[int] = ..., queued: _Optional[int] = ..., inbound: _Optional[int] = ...) -> None: ...
+    stock: int
+    bays: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, id: _Optional[str] = ..., handling: _Optional[int] = ..., queued: _Optional[int] = ..., inbound: _Optional[int] = ..., stock: _Optional[int] = ..., bays: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class LaneView(_message.Message):
     __slots__ = ("to", "trucks", "queued")
@@ -1051,7 +1065,7 @@ class OutageView(_message.Message):
     def __init__(self, kind: _Optional[_Union[_scenario_pb2.DisruptionKind, str]] = ..., subject: _Optional[_Iterable[str]] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class JobView(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled", "release")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled", "release", "dropoff_choices", "dropoff_chosen", "bay", "rehandles", "truck_kind")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
@@ -1066,6 +1080,11 @@ class JobView(_message.Message):
     LOADED_FIELD_NUMBER: _ClassVar[int]
     CANCELLED_FIELD_NUMBER: _ClassVar[int]
     RELEASE_FIELD_NUMBER: _ClassVar[int]
+    DROPOFF_CHOICES_FIELD_NUMBER: _ClassVar[int]
+    DROPOFF_CHOSEN_FIELD_NUMBER: _ClassVar[int]
+    BAY_FIELD_NUMBER: _ClassVar[int]
+    REHANDLES_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_KIND_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
@@ -1080,7 +1099,12 @@ class JobView(_message.Message):
     loaded: bool
     cancelled: bool
     release: _timestamp_pb2.Timestamp
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    dropoff_choices: _containers.RepeatedScalarFieldContainer[str]
+    dropoff_chosen: bool
+    bay: int
+    rehandles: int
+    truck_kind: str
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., dropoff_chosen: _Optional[bool] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ...) -> None: ...
 
 class WhatIf(_message.Message):
     __slots__ = ("closed_lanes", "cranes_down", "trucks_out", "for_s", "extra_trucks", "arrivals_factor", "extra_per_hour", "keep_plan")

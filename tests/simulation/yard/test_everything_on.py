@@ -8,6 +8,7 @@ from yardtwin import Plan, simulate
 from yardtwin.simulation import advance
 from yardtwin.terminal.checks.parsing import parse_snapshot
 from yardtwin.terminal.checks.trace import trace_faults
+from yardtwin.terminal.draws import realise
 
 
 def case(seed):
@@ -41,10 +42,10 @@ def test_they_do_on_a_thousand_terminals_and_none_locks_up(first):
 @pytest.mark.parametrize("seed", range(2000, 2030))
 def test_a_resumed_run_ends_as_the_unbroken_run(seed):
     scenario, plan = case(seed)
-    time_s = a_moment(seed)
+    time_s = 1 + a_moment(seed)
     halfway = advance(scenario, round(time_s / 2), plan, seed=seed)
     snapshot = advance(scenario, time_s, plan, seed=seed, snapshot=halfway, engine=("kernel", "simpy")[seed % 2])
-    stored = parse_snapshot(snapshot.to_data(), scenario)
+    stored = parse_snapshot(snapshot.to_data(), realise(scenario, seed))
     resumed, unbroken = simulate(scenario, plan, seed=seed, snapshot=stored), simulate(scenario, plan, seed=seed)
     assert figures(resumed) == figures(unbroken)
     assert list(trace_faults(resumed, scenario)) == []

@@ -12,6 +12,7 @@ from yardtwin.terminal import Scenario
 from yardtwin.terminal.building.blocks import Blocks, Equipment, block_scenario
 from yardtwin.terminal.building.shifts import Shift, shift_scenario, with_shift
 from yardtwin.terminal.building.workload import Workload, with_work
+from yardtwin.terminal.building.yards import YardOptions, with_yard
 from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
 
@@ -50,6 +51,10 @@ def new(
     collect_share: Annotated[float | None, _count("Visits that only collect. Default: 0.3; with ships, 0.45.")] = None,
     both_share: Annotated[float | None, _count("Visits that do both. Default: 0.1; with ships, 0.15.")] = None,
     work_order: Annotated[bool, typer.Option("--work-order", help="Fix the order at each quay crane.")] = False,
+    choices: Annotated[int | None, _count("Blocks that each discharge may go to. Default: only its own.")] = None,
+    bays: Annotated[int | None, _count("Give each block so many bays, and cranes that travel and dig.")] = None,
+    battery_kwh: Annotated[float | None, _count("Give each internal truck a battery, and add a charger.")] = None,
+    charger_slots: Annotated[int | None, _count("Default: one for six trucks.")] = None,
     yard_slots: outputs.YardSlots = _EQUIPMENT["yard_slots"].default,
     yard_service_s: outputs.YardService = _EQUIPMENT["yard_service_s"].default,
     quay_cycle_s: outputs.QuayCycle = _EQUIPMENT["quay_cycle_s"].default,
@@ -60,13 +65,17 @@ def new(
     as_json: outputs.AsJson = False,
 ) -> None:
     """Write a block terminal with a fleet, jobs and visits, to edit or to try. Or put such work on your own layout."""
-    sizes = _sizes(dict(locals()))
+    given = dict(locals())
+    sizes, extras = _sizes(given), {name: given[name] for name in YardOptions.model_fields if given[name] is not None}
     account = Account()
-    with outputs.naming_options(sizes):
+    with outputs.naming_options(sizes | extras):
         if layout is None:
             scenario = (shift_scenario if _has_ships(sizes) else block_scenario)(seed, **sizes)
         else:
             scenario = _work_on(reader.scenario(layout), layout, sizes, seed, account)
+        if extras:
+            scenario = with_yard(scenario, outputs.from_options(YardOptions, extras), seed)
+            refuse(scenario_faults(scenario))
     outputs.write_scenario(scenario, target, force, as_json, account)
 
 

@@ -16,15 +16,21 @@ from yardtwin.emulator.sumo.traffic.roads import Roads
 from yardtwin.emulator.sumo.trucks import Truck
 from yardtwin.emulator.sumo.yard import Hooks, Yard
 from yardtwin.emulator.truth import truth_of, wayward_drivers
-from yardtwin.feed.instructions import Instruction
-from yardtwin.terminal import GridlockError, Plan, Result, Scenario, Visit
+from yardtwin.feed.instructions import CraneAdvice, Instruction
+from yardtwin.terminal import GridlockError, Plan, Result, Scenario, Visit, YardtwinError
 from yardtwin.terminal.checks.plan import plan_faults
 from yardtwin.terminal.checks.scenario import scenario_faults
+from yardtwin.terminal.checks.yard import yard_features
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.snapshot import Snapshot
 
 _STUCK_S = 3600
 log = logging.getLogger(__name__)
+
+
+def refuse_yard_features(scenario: Scenario) -> None:
+    if used := yard_features(scenario):
+        raise YardtwinError(f"The SUMO world does not model {', '.join(used)}: use the emulator for this scenario")
 
 
 class SumoWorld:
@@ -38,6 +44,7 @@ class SumoWorld:
         settings: EmulatorSettings | None = None,
     ) -> None:
         refuse(scenario_faults(scenario))
+        refuse_yard_features(scenario)
         self.settings = settings = settings or EmulatorSettings()
         self.truth = truth = truth_of(scenario, settings)
         if plan := settings.plan:
@@ -76,6 +83,9 @@ class SumoWorld:
 
     def instruct(self, instruction: Instruction) -> None:
         self._inbox.append(instruction)
+
+    def advise(self, advice: CraneAdvice) -> None:
+        raise YardtwinError("SUMO's yard cranes take no advice: leave out --advise-cranes")
 
     def advance(self, until_s: float) -> None:
         """Raises GridlockError if the trucks take no instructions and can go no further."""

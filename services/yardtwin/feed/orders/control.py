@@ -159,7 +159,8 @@ class FleetControl:
             if state.can_drive:
                 issuing.repeat(vehicle, order, now_s)
         elif order is None and state.power.charging:
-            if duty.task or (memory.charger and (state.power.percent or 0) >= self._charged_percent):
+            is_charged = memory.charger and not duty.charger and (state.power.percent or 0) >= self._charged_percent
+            if duty.task or is_charged:
                 issuing.instant(vehicle, "stop_charging", now_s)
         elif sum(row.action_status in ENDED for row in state.instant_action_states) > _MOST_INSTANT_ACTIONS:
             issuing.instant(vehicle, "clearInstantActions", now_s)

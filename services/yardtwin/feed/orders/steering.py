@@ -43,7 +43,9 @@ class Steering:
         """What it should do next, whether or not its turn has come."""
         memory, task = vehicle.memory, duty.task
         charging = vehicle.state is not None and vehicle.state.power.charging
-        if task or not (charging or "battery low" in (duty.unfit or "")):
+        if duty.charger and not task:
+            memory.charger = duty.charger
+        elif task or not (charging or "battery low" in (duty.unfit or "")):
             memory.charger = memory.charger if charging else None
         elif memory.charger is None and not charging and memory.way.nodes:
             memory.charger = self._free_charger(memory.way.nodes[vehicle.fixed])

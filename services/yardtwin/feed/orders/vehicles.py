@@ -40,6 +40,8 @@ class Duty:
     route: tuple[str, ...] = ()
     unfit: str | None = None
     silent: bool = False
+    charger: str | None = None
+    """Where the twin has sent it to charge."""
 
 
 @dataclass(slots=True)

@@ -8,7 +8,7 @@ from yardtwin.feed.message import Message
 from yardtwin.feed.reading.clock import TICKS, Clock
 from yardtwin.feed.reading.trucks import Trucks
 from yardtwin.feed.settings import FeedSettings
-from yardtwin.feed.values import STAGES, DroppedError, FieldError, name, one_of, truth
+from yardtwin.feed.values import STAGES, DroppedError, FieldError, name, number, one_of, truth
 from yardtwin.terminal import Terminal
 from yardtwin.terminal.fields import MAX_TIME_S
 
@@ -76,7 +76,11 @@ class Happenings:
         crane, truck = self._place(fields, "crane"), self._trucks.track(fields).truck
         ended, stage = truth(fields["ended"], "ended"), one_of(fields.get("stage"), STAGES, "stage")
         job = None if fields.get("job") is None else name(fields["job"], "job")
-        return [Lift(self._once(fields, crane, message, truck, ended, job, stage), crane, truck, ended, job, stage)]
+        machine = None if fields.get("machine") is None else number(fields["machine"], "machine")
+        if machine not in (None, 1, 2):
+            raise FieldError("machine", fields["machine"], "should be 1 or 2")
+        time_s = self._once(fields, crane, message, truck, ended, job, stage)
+        return [Lift(time_s, crane, truck, ended, job, stage, None if machine is None else int(machine))]
 
     def crane_status(self, fields: Fields, message: Message) -> list[Event]:
         crane = self._place(fields, "crane", "yard_crane", "quay_crane")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from yardtwin.feed.events import Event, Fitness, Presence
+from yardtwin.feed.events import Battery, Event, Fitness, Presence
 from yardtwin.feed.mapping import FITNESS_FIELDS, Fields
 from yardtwin.feed.message import Message
 from yardtwin.feed.reading import fitness
@@ -32,6 +32,7 @@ class Reports:
         self.conditions: dict[str, fitness.Condition] = {}
         self.unsaved: set[str] = set()
         self.found: list[Event] = []
+        self._batteries: dict[str, tuple[int, bool]] = {}
         self._settings, self._clock, self._trucks, self._has_job = settings, clock, trucks, has_job
 
     def position(self, fields: Fields, message: Message) -> list[Event]:
@@ -90,6 +91,11 @@ class Reports:
         fault = fitness.hear(condition, said, time_s, self._has_job(truck), self._settings)
         if condition.marks != marks:
             self.unsaved.add(truck)
+        if (percent := condition.battery_percent) is not None:
+            level = int(2 * percent), condition.charging
+            if self._batteries.get(truck) != level:
+                self._batteries[truck] = level
+                self.found.append(Battery(time_s, truck, percent, condition.charging))
         if condition.reason != before:
             self.found.append(Fitness(time_s, truck, condition.reason))
         return fault

@@ -33,7 +33,8 @@ class Window(Bundle):
     """The jobs that trucks have or are promised come first in `jobs`, then each queue's open ones in order.
 
     `drive_ms` has a row for each site and then one for each truck's own place. `calls` are the external trucks' lifts,
-    in order of arrival. A truck and a site know of their next planned break, from `break_ms`. `marks`, `runs`, `slots_ms`, `agenda` and `ready` are working room for a run.
+    in order of arrival. A truck and a site know of their next planned break, from `break_ms`. `marks`, `runs`,
+    `slots_ms`, `agenda` and `ready` are working room for a run.
     """
 
     jobs: Records
@@ -69,12 +70,25 @@ def new_window(world: World) -> Window:
     backlog, trucks, sites = world.board.backlog, len(world.work.homes), len(world.ways.sites)
     queues = len(backlog.queues)
     jobs = 2 * trucks + min(len(backlog.jobs), MOST_JOBS_A_QUEUE * queues)
-    job_fields = (
-        "job pickup dropoff pickup_ms dropoff_ms after follows_at after_lifts queue pin lifts key work_ms prize_ms"
-        " kind first_choice end_choice"
-    )
+    job_fields = [
+        *[
+            "job",
+            "pickup",
+            "dropoff",
+            "pickup_ms",
+            "dropoff_ms",
+            "after",
+            "follows_at",
+            "after_lifts",
+            "queue",
+            "pin",
+            "lifts",
+            "key",
+        ],
+        *("work_ms", "prize_ms", "kind", "first_choice", "end_choice"),
+    ]
     return Window(
-        jobs=records(jobs, **dict.fromkeys(job_fields.split(), 0)),
+        jobs=records(jobs, **dict.fromkeys(job_fields, 0)),
         job_count=0,
         choices=world.ways.site[world.work.choices],
         index_of=ints(len(backlog.jobs)),

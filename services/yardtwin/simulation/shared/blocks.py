@@ -48,7 +48,7 @@ def arrival_ms(world: World, t: int) -> int:
 def first_dropoff(world: World, t: int, j: int) -> int:
     """Where a job is bound as it starts: as proposed, or else for its first choice that has room, or else NONE."""
     job, proposed = world.work.jobs[j], dropoff_for(world.board, t, j)
-    if proposed == job.pickup or has_room(world, t, proposed):
+    if has_room(world, t, proposed):
         return proposed
     for index in range(job.first_choice, job.end_choice):
         if has_room(world, t, world.work.choices[index]):

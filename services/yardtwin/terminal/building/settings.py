@@ -1,6 +1,7 @@
 """Changing a scenario's settings by name, as in `rules.priority=internal` or `yard_crane.slots=3`."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain
 from typing import Any, get_args
 
 from yardtwin.terminal.checks.parsing import parse
@@ -11,11 +12,15 @@ from yardtwin.terminal.layout import NodeKind
 from yardtwin.terminal.scenario import Scenario
 
 _NODE_FIELDS = ("capacity", "slots", "service_s")
+_OF_A_KIND = {
+    "yard_crane": ("bays", "gantry_m_min", "rehandle_s", "mean_rehandles", "housekeeping_per_hour", "max_stock"),
+    "charger": ("power_kw",),
+}
 
 
 def setting_names() -> list[str]:
     """Every name but those of single nodes, which are `node.ID.FIELD`."""
-    by_kind = (f"{kind}.{field}" for kind in get_args(NodeKind) for field in _NODE_FIELDS)
+    by_kind = (f"{kind}.{field}" for kind in get_args(NodeKind) for field in (*_NODE_FIELDS, *_OF_A_KIND.get(kind, ())))
     return [*_leaves("rules", Scenario.model_fields["rules"].default), *_chance_names(), *by_kind]
 
 
@@ -53,7 +58,7 @@ def _leaves(name: str, value: object) -> Iterator[str]:
 def _with_setting(scenario: Scenario, name: str, value: Any) -> Scenario:
     group, _, rest = name.partition(".")
     nodes, (node_id, _, field) = scenario.terminal.nodes, rest.rpartition(".")
-    if group == "node" and field in _NODE_FIELDS:
+    if group == "node" and field in (*_NODE_FIELDS, *chain(*_OF_A_KIND.values())):
         chosen = {node.id for node in nodes if node.id == node_id}
         absent = f"unknown node {node_id!r}{suggestion(node_id, [node.id for node in nodes])}"
     elif name not in setting_names():

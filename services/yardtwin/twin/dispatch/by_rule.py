@@ -78,8 +78,9 @@ class RuleDispatch:
             job, loaded, lifting, pickup = truck.next_job, False, False, state.jobs[truck.next_job].job.pickup
             node, due_s = pickup, due_s + self._layout.drive_s("internal", node, pickup)
         out_s = MAX_DURATION_S if state.is_away(truck) else self._ahead_s(out.until_s or 0) if out else 0
-        due_s = min(due_s, MAX_DURATION_S)
-        return Sighting(truck.id, truck.home, node, job, loaded, lifting, due_s, out_s, self.gangs.get(truck.id))
+        out_s = max(out_s, self._ahead_s(truck.charged_s) if truck.charge_order else 0)
+        due_s, gang = min(due_s, MAX_DURATION_S), self.gangs.get(truck.id)
+        return Sighting(truck.id, truck.home, node, job, loaded, lifting, due_s, out_s, gang, truck.kind)
 
     def due_s(self, truck: InternalTruck) -> float:
         """In how long the truck reaches its stop, or its lift there ends."""

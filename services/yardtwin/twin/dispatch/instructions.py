@@ -22,6 +22,7 @@ class Instructions:
         content = {
             "tasks": self._tasks(truck) if isinstance(truck, InternalTruck) else (),
             "withdrawn": _withdrawn(truck) if isinstance(truck, InternalTruck) else None,
+            "charge": truck.charge_order if isinstance(truck, InternalTruck) else None,
             "block": truck.block if isinstance(truck, ExternalTruck) else None,
             "route": truck.route if len(truck.route) > 1 else (),
             "priority": self._state.plan.priority,

@@ -3,6 +3,7 @@
 import math
 
 from yardtwin.twin.dispatch.by_rule import RuleDispatch
+from yardtwin.twin.dispatch.dropoffs import DropoffDispatch
 from yardtwin.twin.dispatch.recalling import Recalls, can_reach, departure_s
 from yardtwin.twin.dispatch.rule_fit import RuleFit
 from yardtwin.twin.planning.planner import Planner
@@ -20,10 +21,16 @@ _ASK_RULE_EVERY_S = 5
 
 class JobDispatch:
     def __init__(
-        self, facts: Facts, planner: Planner, jobs: JobRegister, changes: Changes, decisions: DecisionLog
+        self,
+        facts: Facts,
+        planner: Planner,
+        dropoffs: DropoffDispatch,
+        jobs: JobRegister,
+        changes: Changes,
+        decisions: DecisionLog,
     ) -> None:
         self._state, self._layout, self._learned = facts.state, facts.layout, facts.learned
-        self._settings, self._planner = facts.settings, planner
+        self._settings, self._planner, self._dropoffs = facts.settings, planner, dropoffs
         self._jobs, self._changes, self._decisions = jobs, changes, decisions
         self._rules = RuleDispatch(facts, planner.queues, planner.roads)
         self._recalls = Recalls(facts, planner.roads, jobs, changes, decisions)
@@ -110,6 +117,7 @@ class JobDispatch:
         if not (
             layout.can_serve(truck.home, job.pickup, job.dropoff)
             and can_reach(self._planner.roads, layout, node, job.pickup)
+            and self._dropoffs.finds_room(live)
         ):
             return
         drive_s = min(layout.drive_s("internal", node, job.pickup), self._settings.horizon_s)

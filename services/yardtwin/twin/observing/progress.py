@@ -5,6 +5,7 @@ from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.registers import JobRegister, VisitRegister
+from yardtwin.twin.state.stocks import count_lift
 from yardtwin.twin.state.terminal import LiveJob
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 
@@ -17,7 +18,7 @@ class Progress:
         self, facts: Facts, jobs: JobRegister, visits: VisitRegister, changes: Changes, decisions: DecisionLog
     ) -> None:
         self._state, self._layout, self._learned = facts.state, facts.layout, facts.learned
-        self._settings = facts.settings
+        self._facts, self._settings = facts, facts.settings
         self._jobs, self._visits, self._changes, self._decisions = jobs, visits, changes, decisions
 
     def finish_stage(self, truck: AnyTruck, time_s: float) -> None:
@@ -31,6 +32,8 @@ class Progress:
         stop = self._state.stop_of(truck)
         if stop is not None:
             truck.busy_s += self._learned.service_s(stop) if truck.lift_s is None else max(0, time_s - truck.lift_s)
+        if truck.stage in ("deliver", "collect"):
+            count_lift(self._facts, stop, 1 if truck.stage == "deliver" else -1)
         if truck.stage == "gate_out":
             self._visits.end(truck, time_s, "done")
         else:

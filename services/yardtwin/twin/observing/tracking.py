@@ -8,6 +8,7 @@ from yardtwin.terminal.snapshot import Stage
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.observing.driving import DrivingTimes
 from yardtwin.twin.observing.inference import Inference
+from yardtwin.twin.observing.machines import MachineWatch
 from yardtwin.twin.observing.progress import Progress
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.facts import Facts
@@ -35,6 +36,7 @@ class Tracker:
         self._fleet = fleet
         self._progress, self._inference, self._journal = progress, Inference(facts, progress), journal
         self._driving = DrivingTimes(facts.layout, facts.learned)
+        self._machines = MachineWatch(facts)
         self._lifts: dict[str, tuple[str, float]] = {}
         self._moves: list[tuple[float, str, str | None, str]] = []
 
@@ -45,6 +47,9 @@ class Tracker:
                 state.now_s = event.time_s
             if type(event) is e.Position:
                 self._position(event)
+            elif type(event) is e.Battery:
+                if truck := state.fleet.get(event.truck):
+                    truck.battery_percent, truck.charging = event.percent, event.charging
             elif type(event) is not e.Tick:
                 journal.note(event.time_s, "event", type(event).__name__, event)
                 self._happening(event)
@@ -58,6 +63,7 @@ class Tracker:
 
     def forget(self, truck: str) -> None:
         self._driving.forget(truck)
+        self._machines.forget(truck)
         for table in (self.acknowledged, self._lifts):
             table.pop(truck, None)
 
@@ -193,13 +199,18 @@ class Tracker:
         truck = self._find(event.truck, event.time_s)
         if truck is None:
             return
-        if not event.ended:
+        has_bays = self._layout.nodes[event.crane].bays
+        if has_bays and event.ended:
+            self._machines.ended(event)
+        elif not event.ended:
             self._lifts[truck.id] = event.crane, event.time_s
         elif (start := self._lifts.pop(truck.id, None)) and start[0] == event.crane:
             self._learned.handled(event.crane, event.time_s - start[1])
         known = self._job_lift(truck, event) if isinstance(truck, InternalTruck) else self._visit_lift(truck, event)
         if not known:
             return
+        if has_bays and not event.ended:
+            self._machines.began(truck, event)
         if truck.heard_s is None or truck.heard_s <= event.time_s:
             truck.node, truck.coming_from, truck.progress = event.crane, None, 1
         if event.ended:

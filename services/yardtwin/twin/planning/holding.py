@@ -8,6 +8,7 @@ from yardtwin.terminal.fields import MAX_DURATION_S
 from yardtwin.terminal.reach import Reach
 from yardtwin.terminal.work_order import shared_crane
 from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.stocks import full_blocks
 from yardtwin.twin.state.terminal import LiveJob, Outage, TerminalState
 
 WORTH_DRIVING_S = 300
@@ -78,11 +79,23 @@ class _Holds:
         about = [truck for truck in facts.state.fleet.values() if not facts.state.is_away(truck)]
         self._homes = {truck.home for truck in about}
         self._places = {facts.state.stop_of(truck) or truck.node for truck in about}
+        self._kinds, self._full = {None, *(truck.kind for truck in about)}, full_blocks(facts) if reach else set()
         self._by_ends = lru_cache(maxsize=None)(self._blocked_between)
 
     def own_reason(self, live: LiveJob) -> str | None:
         state, job = self._state, live.job
         truck = state.fleet.get(live.truck or live.pin or "")
+        if not live.truck and job.truck_kind not in self._kinds:
+            return f"no truck of the kind {job.truck_kind!r} is fit for work"
+        blocks = job.dropoff_choices or (job.dropoff,)
+        if not live.truck and self._full.issuperset(blocks):
+            return (
+                "every block that it may go to is full" if job.dropoff_choices else f"the block {job.dropoff} is full"
+            )
+        if job.dropoff_choices and not live.dropoff_chosen and not (truck and state.is_away(truck)):
+            reasons = [self._by_ends(job.pickup, block) for block in blocks]
+            if truck is None or not all(reasons):
+                return reasons[0] if all(reasons) else None
         if truck is None:
             return self._by_ends(job.pickup, job.dropoff)
         if state.is_away(truck) and not (truck.retiring and truck.job == job.id):

@@ -3,10 +3,11 @@
 from itertools import pairwise
 from typing import Any
 
-from yardtwin.terminal import TruckState, Visit
+from yardtwin.terminal import BatteryState, TruckState, Visit
 from yardtwin.terminal.checks.scenario import visit_faults
 from yardtwin.terminal.fields import MAX_DURATION_S, TruckClass
 from yardtwin.terminal.snapshot import Stage
+from yardtwin.terminal.yard.machines import bay_in
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.terminal import TerminalState
 from yardtwin.twin.state.trucks import ExternalTruck, InternalTruck, Tracked
@@ -33,6 +34,16 @@ class Placer:
             where["activity"] = "buffered"
         return TruckState(id=truck.id, job=job, stage=truck.stage, **where)
 
+    def with_battery(self, truck: InternalTruck, placed: TruckState) -> TruckState:
+        """A truck that is to charge is taken to be at its charger, and charged. An outage stands for the time."""
+        order = truck.charge_order
+        if truck.battery_percent is None or not truck.battery_kwh:
+            return placed
+        battery = BatteryState(
+            charge_kwh=truck.battery_kwh * (order.until_percent if order else truck.battery_percent) / 100
+        )
+        return placed.replace(battery=battery, node=order.charger if order and not placed.job else placed.node)
+
     def external(self, truck: ExternalTruck, name: str) -> tuple[Visit, TruckState] | None:
         """What is left of the visit, and the truck. None if the layout has no way to do it."""
         stage, stops = self._stops(truck)
@@ -43,6 +54,8 @@ class Placer:
             collect=stops.get("collect"),
             gate_in=stops.get("gate_in"),
             gate_out=stops["gate_out"],
+            bay=self._bay(truck.visit, [stops.get("deliver"), stops.get("collect")]),
+            rehandles=truck.visit.rehandles,
         )
         drive = self._layout.reach.can_drive
         if any(visit_faults((), visit, self._layout.reach)) or not all(
@@ -55,6 +68,11 @@ class Placer:
         busy_s = truck.busy_s + (self._facts.learned.service_s(stops[stage]) if truck.lift_s is not None else 0)
         busy_s = min(max(0, busy_s), MAX_DURATION_S)
         return visit, TruckState(id=name, stage=stage, block=stops.get("deliver"), busy_s=busy_s, **where)
+
+    def _bay(self, visit: Visit, cranes: list[str | None]) -> int | None:
+        """Within the longest of the blocks that the truck has still to go to."""
+        blocks = [self._layout.nodes[crane] for crane in cranes if crane] if visit.bay else []
+        return bay_in(max(blocks, key=lambda block: block.bays or 0), visit.bay) if blocks else None
 
     def _stops(self, truck: ExternalTruck) -> tuple[Stage, dict[Stage, str]]:
         """The truck's stage, and the stops from there on."""

@@ -75,7 +75,8 @@ class Planner:
         state, changes = self._state, self._changes
         if not changes.plan_fits:
             self.queues.refresh()
-        if not changes.plan_fits or ((state.outages or state.held) and state.now_s >= self._held_s + _HOLDS_EVERY_S):
+        may_change = state.outages or state.held or self._facts.layout.limited_blocks
+        if not changes.plan_fits or (may_change and state.now_s >= self._held_s + _HOLDS_EVERY_S):
             self._held_s, held = state.now_s, held_jobs(self._facts, self.queues.in_order, self.roads.reach())
             if held.keys() != state.held.keys() and changes.plan_fits:
                 changes.causes["work is held" if held.keys() - state.held.keys() else "held work can go on"] = True

@@ -12,25 +12,28 @@ from yardtwin.terminal import (
     Arrivals,
     Disruption,
     Job,
+    MachineState,
     Plan,
     Scenario,
     Ship,
     Snapshot,
     Terminal,
-    Truck,
     TruckState,
     Visit,
 )
 from yardtwin.terminal.draws import DRAWN_PREFIX
 from yardtwin.terminal.fields import MAX_DURATION_S, MAX_TIME_S
-from yardtwin.terminal.rules import Dispatch, Rules
+from yardtwin.terminal.rules import Dispatch, Rules, YardRules
+from yardtwin.terminal.yard.machines import bay_in
 from yardtwin.twin.planning.placing import Placer
 from yardtwin.twin.planning.repair import must_follow
 from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.stocks import stocks_of
 from yardtwin.twin.state.terminal import LiveJob, LivePlan, LiveShip
 from yardtwin.twin.state.trucks import InternalTruck
 
 _LATEST_S = MAX_TIME_S / 2
+_LEAST_CHARGING_S = 30
 
 
 @dataclass(frozen=True)
@@ -144,9 +147,9 @@ class _Builder:
         scenario = base.replace(
             start=None,
             terminal=terminal,
-            rules=base.rules.replace(allocation=self.settings.allocation_rule, dispatch=rule),
+            rules=base.rules.replace(allocation=self.settings.allocation_rule, dispatch=rule, yard=self._yard_rules()),
             chance=self.facts.learned.chance().replace(arrival_sd_s=0),
-            fleet=tuple(Truck(id=truck.id, home=truck.home) for truck in fleet),
+            fleet=tuple(truck.record for truck in fleet),
             jobs=tuple(self._job(live, names) for live in lives),
             ships=tuple(self._ship(ship) for ship in ships),
             visits=tuple(visits),
@@ -157,10 +160,24 @@ class _Builder:
         pins = {name: pin for name in open_jobs if (pin := state.jobs[name].pin) and pin in about}
         pins |= {job: truck for truck, job in promised.items()}
         lifts_s = {ship.id: self._at(ship.last_lift_s) for ship in ships if ship.last_lift_s}
-        snapshot = Snapshot(time_s=self._at(state.now_s), trucks=tuple(self.states), ship_lifts_s=lifts_s)
+        snapshot = Snapshot(
+            time_s=self._at(state.now_s),
+            trucks=tuple(self.states),
+            ship_lifts_s=lifts_s,
+            machines=tuple(
+                MachineState(node=node, bay=bay) for node, bays in state.machine_bays.items() for bay in bays
+            ),
+            stocks=stocks_of(self.facts),
+        )
         is_certain = not (scenario.is_random or base.chance.arrival_sd_s)
         pins = dict(sorted(pins.items()))
         return Problem(self.origin_s, scenario, snapshot, visit_ids, promised, pins, is_certain, base.rules)
+
+    def _yard_rules(self) -> YardRules:
+        """In shadow mode the terminal goes on as it would without the twin."""
+        own = self.layout.scenario.rules.yard
+        order = "advised" if self.settings.advise_cranes else own.crane_order
+        return own if self.settings.shadow else own.replace(choose_dropoffs=True, crane_order=order)
 
     def _ship(self, ship: LiveShip) -> Ship:
         due_s = None if ship.due_s is None else self._at(ship.due_s)
@@ -177,7 +194,8 @@ class _Builder:
             jobs = [job for job in (truck.job, None if away else truck.next_job) if job and self._serves(truck, job)]
             if jobs or not away:
                 fleet.append(truck)
-                self.states.append(self.placer.internal(truck, jobs[0] if jobs else None))
+                placed = self.placer.internal(truck, jobs[0] if jobs else None)
+                self.states.append(self.placer.with_battery(truck, placed) if truck.battery_kwh else placed)
                 held += jobs[:1]
             if len(jobs) > 1:
                 promised[truck.id] = jobs[1]
@@ -191,7 +209,13 @@ class _Builder:
         after = must_follow(self.state, live)
         too_soon = after is not None and after not in names and not live.truck and not self.state.jobs[after].truck
         release_s = self.state.now_s + 2 * MAX_DURATION_S if too_soon else live.release_s
-        return live.job.replace(release_s=self._at(release_s), after=after if after in names else None)
+        job = live.job.replace(release_s=self._at(release_s), after=after if after in names else None)
+        if job.truck_kind and live.truck:
+            job = job.replace(truck_kind=None)
+        if job.bay and (live.dropoff_chosen or not job.dropoff_choices):
+            ends = (self.layout.nodes[end] for end in (job.pickup, job.dropoff) if end)
+            job = job.replace(bay=bay_in(max(ends, key=lambda end: end.bays or 0), job.bay))
+        return job.replace(dropoff_choices=None) if live.dropoff_chosen else job
 
     def _visits(self) -> tuple[list[Visit], dict[str, str]]:
         state, now_s = self.state, self.state.now_s
@@ -227,7 +251,14 @@ class _Builder:
                 subject = ("source", "target") if outage.kind == "lane_closed" else ("crane",)
                 where = dict(zip(subject, outage.subject, strict=True))
                 found.append(Disruption(kind=outage.kind, start_s=start_s, end_s=end_s, **where))
+        about = {None, *(truck.id for truck in fleet)}
+        for pause in self.layout.breaks:
+            if state.now_s < pause.start_s <= state.now_s + MAX_DURATION_S and pause.truck in about:
+                found.append(pause.replace(start_s=self._at(pause.start_s), end_s=self._at(pause.end_s) + 0.001))
         for truck in fleet:
+            if truck.charge_order:
+                end_s = self._at(max(truck.charged_s, state.now_s + _LEAST_CHARGING_S))
+                found.append(Disruption(kind="truck_out", start_s=start_s, end_s=end_s, truck=truck.id))
             out = state.outage("truck_out", truck.id)
             if out or state.is_away(truck):
                 until_s = state.now_s + MAX_DURATION_S if state.is_away(truck) or not out else out.until_s or 0

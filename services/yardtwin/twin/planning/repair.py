@@ -36,7 +36,8 @@ def trimmed(plan: LivePlan, state: TerminalState, held: Container[str]) -> LiveP
 
     def fits(job: str, truck: str) -> bool:
         live = state.jobs.get(job)
-        return live is not None and live.truck is None and live.pin in (None, truck) and job not in held
+        is_open = live is not None and live.truck is None and job not in held
+        return bool(live and is_open and live.pin in (None, truck) and live.job.suits(state.fleet[truck].kind))
 
     about = (name for name in plan.jobs if name in state.fleet and not state.is_away(state.fleet[name]))
     jobs = {truck: [job for job in plan.jobs[truck] if fits(job, truck)] for truck in about}
@@ -123,7 +124,8 @@ class _Lists:
 
     def _may(self, hand: _Hand, live: LiveJob) -> bool:
         job = live.job
-        return live.pin in (None, hand.truck.id) and self.layout.can_serve(hand.truck.home, job.pickup, job.dropoff)
+        suits = live.pin in (None, hand.truck.id) and job.suits(hand.truck.kind)
+        return suits and self.layout.can_serve(hand.truck.home, job.pickup, job.dropoff)
 
     def _end_s(self, hand: _Hand, live: LiveJob) -> float:
         layout, pickup, dropoff = self.layout, live.job.pickup, live.job.dropoff or hand.truck.home

@@ -106,7 +106,7 @@ def _changed(state: TerminalState, what_if: WhatIf) -> TerminalState:
     return replace(
         state,
         fleet={name: replace(truck, next_job=None) if name in gone else truck for name, truck in state.fleet.items()}
-        | {name: InternalTruck(id=name, node=like.home, home=like.home) for name, like in extra},
+        | {name: _another(like, name) for name, like in extra},
         jobs={
             name: replace(live, truck=None) if live.truck in gone and state.fleet[live.truck].job != name else live
             for name, live in state.jobs.items()
@@ -114,6 +114,12 @@ def _changed(state: TerminalState, what_if: WhatIf) -> TerminalState:
         expected={truck.id: truck for i, truck in enumerate(booked) if int((i + 1) * share) > int(i * share)},
         outages=state.outages | {(outage.kind, *outage.subject): outage for outage in outages},
     )
+
+
+def _another(like: InternalTruck, name: str) -> InternalTruck:
+    truck = InternalTruck.of(like.record.replace(id=name))
+    truck.battery_percent = like.battery_percent
+    return truck
 
 
 def _spread_over_homes(fleet: list[InternalTruck]) -> list[InternalTruck]:

@@ -2,6 +2,7 @@
 
 from yardtwin.terminal import Truck
 from yardtwin.terminal.checks.references import unknown
+from yardtwin.terminal.checks.yard import battery_faults
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import MAX_FLEET
 from yardtwin.twin.errors import ConflictError
@@ -13,22 +14,26 @@ from yardtwin.twin.state.fleet import FleetRegister
 
 class FleetRequests:
     def __init__(self, facts: Facts, fleet: FleetRegister, jobs: JobRequests, journal: Journal) -> None:
-        self._state, self._kinds = facts.state, facts.layout.reach.kinds
+        self._state, self._layout, self._kinds = facts.state, facts.layout, facts.layout.reach.kinds
         self._fleet, self._jobs, self._journal = fleet, jobs, journal
 
     def add(self, truck: Truck) -> None:
         """Adding a truck that the fleet has already changes nothing, so that a whole list can be sent again."""
         state = self._state
         refuse(unknown(("truck", "home"), truck.home, self._kinds, "node"))
+        scenario = self._layout.scenario
+        refuse(battery_faults(("truck",), truck, scenario.terminal, scenario.rules.batteries, self._layout.reach))
         known = state.fleet.get(truck.id)
         if truck.id in state.visits or truck.id in state.expected:
             raise ConflictError(f"the id {truck.id!r} is an external truck's")
         if known and known.home != truck.home:
             raise ConflictError(f"{truck.id!r} is in the fleet already, with its home at {known.home!r}")
+        if known and (known.kind, known.battery_kwh) != (truck.kind, truck.battery_kwh):
+            raise ConflictError(f"{truck.id!r} is in the fleet already, with another kind or battery")
         if not known and len(state.fleet) >= MAX_FLEET:
             raise ConflictError(f"the twin holds at most {MAX_FLEET:,} internal trucks")
         if not known or known.retiring:
-            self._fleet.add(truck.id, truck.home)
+            self._fleet.add(truck)
 
     def retire(self, name: str) -> None:
         state = self._state

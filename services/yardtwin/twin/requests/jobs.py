@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from yardtwin.terminal import Fault, Job
 from yardtwin.terminal.checks.references import repeated, unknown
+from yardtwin.terminal.checks.yard import bay_faults, bays_of, choice_faults, kind_faults, order_faults
 from yardtwin.terminal.errors import Path, refuse
 from yardtwin.terminal.fields import MAX_WORK
 from yardtwin.terminal.work_order import shared_crane
@@ -25,6 +26,7 @@ class JobRequests:
     ) -> None:
         self._state, self._layout, self._kinds = facts.state, facts.layout, facts.layout.reach.kinds
         self._jobs, self._changes, self._decisions, self._journal = jobs, changes, decisions, journal
+        self._bays = bays_of(facts.layout.scenario.terminal)
 
     def _homes(self) -> set[str]:
         """Those of retired trucks count too: work can wait for the truck that takes their place."""
@@ -38,6 +40,11 @@ class JobRequests:
         yield from misnamed
         if not misnamed and not any(self._layout.can_serve(home, job.pickup, job.dropoff) for home in homes):
             yield Fault(path, f"no internal truck can drive to {job.pickup!r}, on to the drop-off and home again")
+        yield from choice_faults(path, job, self._layout.reach)
+        yield from bay_faults(path, job, self._bays)
+        if job.truck_kind:
+            trucks = *self._layout.scenario.fleet, *self._state.fleet.values()
+            yield from kind_faults(path, job, {truck.kind for truck in trucks if truck.kind})
 
     def check_new(self, jobs: Sequence[Job], field: str = "jobs") -> set[str]:
         """Returns the names that jobs have had before."""
@@ -84,6 +91,7 @@ class JobRequests:
             return
         if shared_crane(job, ahead, self._kinds) is None:
             yield Fault((*path, "after"), f"{job.id!r} and {job.after!r} name no crane in common")
+        yield from order_faults((*path, "after"), job, ahead, self._layout.reach)
         chain = {job.id}
         while ahead is not None and ahead.id not in settled and ahead.id not in chain:
             chain.add(ahead.id)
@@ -134,7 +142,7 @@ class JobRequests:
         """Whether the truck should go on to the pickup as it was told."""
         postponed = job.release_s > max(live.release_s, self._state.now_s)
         reordered = job.after != live.job.after and job.after in self._state.jobs
-        able = self._layout.can_serve(truck.home, job.pickup, job.dropoff)
+        able = self._layout.can_serve(truck.home, job.pickup, job.dropoff) and job.suits(truck.kind)
         return able and job.pickup == live.job.pickup and not postponed and not reordered
 
     def take_back(self, live: LiveJob, why: str) -> None:
@@ -230,3 +238,7 @@ class JobRequests:
         refuse(unknown(("truck",), truck, self._state.fleet, "internal truck"))
         if not self._layout.can_serve(self._state.fleet[truck].home, job.pickup, job.dropoff):
             raise ConflictError(f"{truck!r} cannot drive the job {job.id!r} from its home and back")
+        if not job.suits(self._state.fleet[truck].kind):
+            raise ConflictError(
+                f"the job {job.id!r} needs a truck of the kind {job.truck_kind!r}, and {truck!r} is not"
+            )

@@ -3,6 +3,7 @@
 from yardtwin.terminal import Fault, InputError, Visit
 from yardtwin.terminal.checks.references import wrong_node
 from yardtwin.terminal.checks.scenario import visit_faults
+from yardtwin.terminal.checks.yard import bay_faults, bays_of
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import MAX_WORK
 from yardtwin.twin import commands as c
@@ -12,6 +13,9 @@ from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.registers import VisitRegister
 from yardtwin.twin.state.trucks import ExternalTruck
+
+_LABELS = "container", "bay", "rehandles"
+"""What a later request may add to a visit without changing its way."""
 
 
 class VisitRequests:
@@ -23,6 +27,8 @@ class VisitRequests:
         if visit.id in self._state.fleet:
             raise InputError([Fault(("visit", "id"), f"the id {visit.id!r} is an internal truck's")])
         refuse(visit_faults(("visit",), visit, self._layout.reach))
+        if visit.bay:
+            refuse(bay_faults(("visit",), visit, bays_of(self._layout.scenario.terminal)))
         if len(self._state.expected) + len(self._state.visits) >= MAX_WORK:
             raise ConflictError(f"the twin holds at most {MAX_WORK:,} unfinished visits")
         gate = self._layout.reach.gates_in(visit)[0]
@@ -42,9 +48,10 @@ class VisitRequests:
         refuse(wrong_node(("gate",), gate, self._kinds, ["gate_in"]))
         known = self._state.visits.get(visit.id) or self._state.expected.get(visit.id)
         if known:
-            visit = visit.replace(container=visit.container or known.visit.container)
+            told = {name: getattr(known.visit, name) for name in _LABELS if getattr(visit, name) is None}
+            visit = visit.replace(**told)
         if known and visit.deliver is None and visit.collect is None:
-            given = {"arrival_s": visit.arrival_s, "container": visit.container}
+            given = {name: getattr(visit, name) for name in ("arrival_s", *_LABELS)}
             visit = known.visit.replace(gate_out=visit.gate_out or known.visit.gate_out, **given)
         truck = self._checked(visit.replace(gate_in=gate))
         if known and known.stage:
@@ -60,8 +67,8 @@ class VisitRequests:
     def _learn_needs(self, truck: ExternalTruck, visit: Visit) -> None:
         """The feed may have seen the truck first, without knowing what it came for."""
         begun = truck.stage not in ("gate_in", "deliver") or (truck.stage == "deliver" and truck.lift_s is not None)
-        if visit.container not in (None, truck.visit.container):
-            truck.visit = truck.visit.replace(container=visit.container)
+        if given := {name: value for name in _LABELS if (value := getattr(visit, name)) is not None}:
+            truck.visit = truck.visit.replace(**given)
             self._changes.touch(truck)
         if begun or _needs(truck.visit) == _needs(visit):
             return

@@ -7,6 +7,7 @@ from typing import Any
 from yardtwin.terminal.snapshot import Activity
 from yardtwin.twin import views as v
 from yardtwin.twin.core import Twin
+from yardtwin.twin.state.stocks import stocks_of
 from yardtwin.twin.state.terminal import TerminalState
 from yardtwin.twin.state.trucks import AnyTruck, InternalTruck
 
@@ -30,14 +31,19 @@ def state_of(twin: Twin, status: v.Status) -> v.State:
     trucks = [_truck(state, truck) for truck in state.trucks]
     at_stops = Counter((t.stop, t.activity if t.activity in ("handling", "queued") else "inbound") for t in trucks)
     on_lanes = Counter((t.coming_from, t.node) for t in trucks if t.coming_from is not None)
-    queued = twin.routes.conditions().queued
+    queued, stocks = twin.routes.conditions().queued, stocks_of(twin.facts)
     return v.State(
         status=status,
         tally=tally_of(state),
         trucks=tuple(trucks),
         cranes=tuple(
-            v.CraneView(id=stop, **{name: at_stops[stop, name] for name in ("handling", "queued", "inbound")})
-            for stop in sorted({stop for stop, _ in at_stops if stop})
+            v.CraneView(
+                id=stop,
+                stock=stocks.get(stop),
+                bays=tuple(state.machine_bays.get(stop, ())),
+                **{name: at_stops[stop, name] for name in ("handling", "queued", "inbound")},
+            )
+            for stop in sorted({*(stop for stop, _ in at_stops if stop), *stocks, *state.machine_bays})
         ),
         lanes=tuple(
             v.LaneView(source=source, target=target, trucks=count, queued=queued.get((source, target), 0))
@@ -80,6 +86,7 @@ def jobs_of(state: TerminalState) -> list[v.JobView]:
         own = {"release_s": live.release_s, "status": status, "truck": live.truck or planned.get(name)}
         loaded = truck is not None and truck.job == name and truck.is_loaded
         marks = {"pinned": live.pin is not None, "loaded": loaded, "cancelled": live.cancelled}
+        marks["dropoff_chosen"] = live.dropoff_chosen
         views.append(v.JobView.model_validate(dict(live.job) | own | marks | {"held": state.held.get(name)}))
     return views
 
@@ -87,6 +94,9 @@ def jobs_of(state: TerminalState) -> list[v.JobView]:
 def accuracy_of(twin: Twin) -> v.Accuracy:
     scores, learned = twin.scores, twin.facts.learned
     factors = {kind: round(learned.seen_factor(kind), 3) for kind in sorted(learned.lessons.kinds)}
+    if twin.state.machine_bays:
+        machines = learned.lessons.machines
+        factors |= {"gantry": round(machines.travel, 3), "rehandle": round(machines.digging, 3)}
     return v.Accuracy(scores=tuple(scores.scores), recent=tuple(scores.recent), factors=factors)
 
 
@@ -126,6 +136,10 @@ def _of_internal(state: TerminalState, truck: InternalTruck) -> dict[str, Any]:
         "container": state.jobs[truck.job].job.container if truck.job else None,
         "home": truck.home,
         "retiring": truck.retiring,
+        "kind": truck.kind,
+        "battery_percent": truck.battery_percent,
+        "charging": truck.charging,
+        "charger": truck.charge_order.charger if truck.charge_order else None,
     }
 
 

@@ -4,7 +4,7 @@ import logging
 import time
 
 from yardtwin.feed.connection import Connection, Terms
-from yardtwin.feed.instructions import Instruction, instruction_message, instruction_topic
+from yardtwin.feed.instructions import Instruction, advice_message, instruction_message, instruction_topic
 from yardtwin.feed.link.charge import Charge, claims_topic
 from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.settings import BrokerSettings
@@ -82,6 +82,8 @@ class Instructing:
             self.standing.pop(truck, None)
         self.standing |= outbox.instructions
         self._publish([*outbox.left, *outbox.instructions])
+        for advice in outbox.advice.values() if self.may_send else ():
+            self.connection.publish(*advice_message(advice, self._settings.prefix), retain=False)
 
     def tend(self) -> None:
         """Keeps the claim, and every standing instruction, alive at the broker."""

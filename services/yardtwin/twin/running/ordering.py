@@ -63,7 +63,8 @@ def _duty(state: TerminalState, truck: InternalTruck) -> Duty:
     place = Position(state.now_s, truck.id, truck.node, truck.coming_from, truck.progress, truck.x, truck.y)
     job = truck.job or truck.next_job
     if job is None or (truck.job is None and state.jobs[job].depart_s > state.now_s):
-        return Duty(place, unfit=truck.unfit, silent=truck.stale)
+        charger = truck.charge_order.charger if truck.charge_order else None
+        return Duty(place, unfit=truck.unfit, silent=truck.stale, charger=charger)
     (pickup, dropoff), loaded = state.ends_of(truck, job), truck.stage == "dropoff"
     at_its_stop = replace(truck, node=dropoff if loaded else pickup, job=job, stage=truck.stage or "pickup")
     return Duty(

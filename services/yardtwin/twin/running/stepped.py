@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.instructions import CraneAdvice, Instruction
 from yardtwin.feed.message import Message
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.terminal import Scenario
@@ -30,8 +30,9 @@ class SteppedTwin:
         services: Services | None = None,
         journal: Journal | None = None,
         send: Callable[[Instruction], None] = lambda _: None,
+        advise: Callable[[CraneAdvice], None] = lambda _: None,
     ) -> None:
-        self._executor, self._send = DelayedExecutor(settings.search_s), send
+        self._executor, self._send, self._advise = DelayedExecutor(settings.search_s), send, advise
         self.twin = twin = Twin(scenario, settings, services or LocalServices(scenario), self._executor, journal)
         self._following = Following(twin, scenario, feed)
         self.feed, self.slots = self._following.feed, SlotAdviser(twin.facts, twin.planner)
@@ -55,3 +56,5 @@ class SteppedTwin:
         self._following.tell_feed()
         for instruction in outbox.instructions.values():
             self._send(instruction)
+        for advice in outbox.advice.values():
+            self._advise(advice)

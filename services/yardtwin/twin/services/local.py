@@ -11,7 +11,7 @@ from yardtwin.optimization.window import WindowPlan, WindowSettings
 from yardtwin.routing import Conditions, Replan, Route, Router
 from yardtwin.simulation import LocalEvaluator, Model, run_model
 from yardtwin.simulation.batch import PlanBatch, Scores
-from yardtwin.terminal import Plan, Result, Scenario, Snapshot, Terminal, Visit
+from yardtwin.terminal import Job, Plan, Result, Scenario, Snapshot, Terminal, Visit
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.front import Front
 from yardtwin.terminal.rules import AllocationRule
@@ -29,7 +29,7 @@ class Way(NamedTuple):
 
 
 class Services(Protocol):
-    """Each call may raise ServiceDownError. The first two are quick; the others are made in the background."""
+    """Each call may raise ServiceDownError. The first three are quick; the others are made in the background."""
 
     def routes(
         self, trips: Sequence[Trip], ways: Sequence[Way], now: Conditions
@@ -37,6 +37,10 @@ class Services(Protocol):
 
     def rank(
         self, visit: Visit, node: str, work: Mapping[str, CraneWork], rule: AllocationRule
+    ) -> Sequence[Candidate]: ...
+
+    def rank_dropoffs(
+        self, job: Job, next_pickup: str | None, work: Mapping[str, CraneWork]
     ) -> Sequence[Candidate]: ...
 
     def optimize(self, scenario: Scenario, snapshot: Snapshot, starts: Sequence[Plan], **settings: Any) -> Front: ...
@@ -73,6 +77,9 @@ class LocalServices:
 
     def rank(self, visit: Visit, node: str, work: Mapping[str, CraneWork], rule: AllocationRule) -> Sequence[Candidate]:
         return self._allocator.rank(visit, node, work, rule)
+
+    def rank_dropoffs(self, job: Job, next_pickup: str | None, work: Mapping[str, CraneWork]) -> Sequence[Candidate]:
+        return self._allocator.rank_dropoffs(job, next_pickup, work)
 
     def optimize(self, scenario: Scenario, snapshot: Snapshot, starts: Sequence[Plan], **settings: Any) -> Front:
         return optimization.optimize(

@@ -14,7 +14,7 @@ from yardtwin.routing import Conditions, Replan, Route
 from yardtwin.rpc.client import Client
 from yardtwin.simulation import Model
 from yardtwin.simulation.batch import PlanBatch, Scores
-from yardtwin.terminal import InputError, Plan, Result, Scenario, Snapshot, Terminal, Visit
+from yardtwin.terminal import InputError, Job, Plan, Result, Scenario, Snapshot, Terminal, Visit
 from yardtwin.terminal.front import Front
 from yardtwin.terminal.rules import AllocationRule
 from yardtwin.twin.errors import ServiceDownError
@@ -94,6 +94,12 @@ class RemoteServices(LocalServices):
             return super().rank(visit, node, work, rule)
         with self._calling("allocation"):
             return list(self._remote_allocator.rank(visit, node, work, rule))
+
+    def rank_dropoffs(self, job: Job, next_pickup: str | None, work: Mapping[str, CraneWork]) -> Sequence[Candidate]:
+        if not self._remote_allocator:
+            return super().rank_dropoffs(job, next_pickup, work)
+        with self._calling("allocation"):
+            return list(self._remote_allocator.rank_dropoffs(job, next_pickup, work))
 
     def optimize(self, scenario: Scenario, snapshot: Snapshot, starts: Sequence[Plan], **settings: Any) -> Front:
         if self.is_local("optimization"):

@@ -92,12 +92,15 @@ class Checkpoints:
         return head
 
     def _restore_fleet(self, trucks: list[InternalTruck], retired: list[str]) -> None:
-        """The scenario's trucks, less the retired and with the added. It says where its own trucks' homes are."""
+        """The scenario's trucks, less the retired and with the added. It says what its own trucks are like."""
         state = self._state
         state.retired.update(name for name in retired if state.fleet.pop(name, None))
         for truck in trucks:
             if truck.id in state.fleet and not truck.added:
-                truck.home = state.fleet[truck.id].home
+                listed = state.fleet[truck.id]
+                truck.home, truck.kind, truck.battery_kwh = listed.home, listed.kind, listed.battery_kwh
+            if truck.charge_order and truck.charge_order.charger not in self._facts.layout.nodes:
+                truck.charge_order = None
             if truck.id in state.fleet or truck.added:
                 state.fleet[truck.id] = truck
                 _put_on_the_map(self._facts, truck, truck.home)
@@ -118,7 +121,8 @@ def _misfits(facts: Facts, jobs: list[LiveJob], visits: list[ExternalTruck]) -> 
     named: list[tuple[str, str | None, Container[str]]] = []
     named += [(f"work of truck {truck.id!r}", truck.home, nodes) for truck in fleet.values()]
     for live in jobs:
-        named += [(f"job {live.job.id!r}", node, nodes) for node in (live.job.pickup, live.job.dropoff)]
+        ends = live.job.pickup, live.job.dropoff, *(live.job.dropoff_choices or ())
+        named += [(f"job {live.job.id!r}", node, nodes) for node in ends]
         named += [(f"job {live.job.id!r}", truck, fleet) for truck in (live.truck, live.pin)]
     for truck in visits:
         visit = truck.visit

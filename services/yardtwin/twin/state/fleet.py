@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from yardtwin.terminal import Truck
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.state import history
 from yardtwin.twin.state.changes import Changes
@@ -15,12 +16,12 @@ class FleetRegister:
         self._state, self._outages, self._changes, self._journal = facts.state, outages, changes, journal
         self._listed = {truck.id for truck in facts.layout.scenario.fleet}
 
-    def add(self, name: str, home: str) -> None:
+    def add(self, record: Truck) -> None:
         """A truck that is being retired stays after all."""
         state = self._state
-        truck = state.fleet.setdefault(name, InternalTruck(id=name, node=home, home=home, added=True))
+        truck = state.fleet.setdefault(record.id, InternalTruck.of(record, added=True))
         truck.retiring = False
-        state.retired.discard(name)
+        state.retired.discard(record.id)
         self._changed(truck, "added")
 
     def retire(self, truck: InternalTruck) -> None:

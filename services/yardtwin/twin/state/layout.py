@@ -17,6 +17,8 @@ class Layout:
         self.nodes = {node.id: node for node in scenario.terminal.nodes}
         self.arcs = self.reach.arcs
         self.gates_out = scenario.terminal.ids_of("gate_out")
+        self.breaks = [disruption for disruption in scenario.disruptions if disruption.planned]
+        self.limited_blocks = [node for node in scenario.terminal.nodes if node.max_stock is not None]
         self._graph = graph_of(scenario.terminal)
         self._to_go_s = lru_cache(maxsize=1024)(self._free_flow_s)
 

@@ -3,9 +3,11 @@
 import math
 from dataclasses import dataclass, field
 
-from yardtwin.terminal import Chance, Terminal
+from yardtwin.terminal import Chance, Node, Terminal
 from yardtwin.terminal.fields import MAX_DURATION_S
+from yardtwin.terminal.yard.machines import usual_lift_s
 from yardtwin.twin.state.layout import Layout
+from yardtwin.twin.state.machine_times import MachineTimes
 
 MEMORY = 200
 """Older observations fade over about this many, so that a change of crew or weather shows."""
@@ -52,6 +54,7 @@ class Lessons:
     places: dict[str, Mean] = field(default_factory=dict)
     reporting_cranes: set[str] = field(default_factory=set)
     """Those that tell of their lifts. At the others, handling is inferred from positions."""
+    machines: MachineTimes = field(default_factory=MachineTimes)
 
 
 class LearnedTimes:
@@ -62,7 +65,7 @@ class LearnedTimes:
         self.lessons = Lessons()
         self._layout = layout
         self._factors = [1.0] * (len(layout.nodes) + len(layout.arcs))
-        self._terminal = layout.scenario.terminal
+        self._terminal, self._machines = layout.scenario.terminal, (1.0, 1.0)
         self._arcs = {f"{arc.source}\n{arc.target}": arc.travel_s for arc in self._terminal.arcs}
         self._arc_weight, self._drives_to_review = float(OWN_WEIGHT), 0
 
@@ -70,6 +73,13 @@ class LearnedTimes:
         node = self._layout.nodes[crane]
         if node.service_s and node.service_s / PLAUSIBLE <= took_s <= node.service_s * PLAUSIBLE:
             self._observe(node.kind, crane, took_s / node.service_s, 1)
+
+    def handled_in_bay(self, crane: str, took_s: float, travel_s: float, digging_s: float) -> None:
+        """The travel and the digging are by the layout's times."""
+        service_s, times = self._layout.nodes[crane].service_s, self.lessons.machines
+        if 1 / PLAUSIBLE <= took_s / max(1, service_s + travel_s + digging_s) <= PLAUSIBLE:
+            times.add(service_s, travel_s, digging_s, took_s)
+            self.handled(crane, took_s - times.travel * travel_s - times.digging * digging_s)
 
     def drove(self, source: str, target: str, took_s: float) -> None:
         usual_s = self._layout.arcs[source, target].travel_s
@@ -88,7 +98,12 @@ class LearnedTimes:
 
     def service_s(self, crane: str) -> float:
         node = self._layout.nodes[crane]
-        return node.service_s * self.factor(node.kind, crane)
+        service_s = node.service_s * self.factor(node.kind, crane)
+        return usual_lift_s(self.block(node).replace(service_s=service_s)) if node.bays else service_s
+
+    def block(self, node: Node) -> Node:
+        """With its cranes' learned speed and rehandles."""
+        return self.lessons.machines.applied_to(node) if self._applied else node
 
     def terminal(self) -> Terminal:
         """The layout with the learned times. It stays the same object while they stay about the same."""
@@ -96,10 +111,18 @@ class LearnedTimes:
         factors = [self.factor(node.kind, node.id) for node in drawn.nodes]
         factors += [self.factor("arc", place) for place in self._arcs]
         changes = [abs(new / old - 1) for new, old in zip(factors, self._factors, strict=True)]
+        machines = self.lessons.machines.travel, self.lessons.machines.digging
+        if (
+            self._applied
+            and max(abs(new / old - 1) for new, old in zip(machines, self._machines, strict=True)) > 2 * STEP
+        ):
+            changes[0], self._machines = math.inf, machines
         if max(*changes[: len(drawn.nodes)], self._change_in_driving(changes[len(drawn.nodes) :])) > STEP:
             self._factors, scale = factors, iter(factors)
             self._terminal = drawn.replace(
-                nodes=tuple(node.replace(service_s=_scaled(node.service_s, next(scale))) for node in drawn.nodes),
+                nodes=tuple(
+                    self.block(node).replace(service_s=_scaled(node.service_s, next(scale))) for node in drawn.nodes
+                ),
                 arcs=tuple(arc.replace(travel_s=_scaled(arc.travel_s, next(scale))) for arc in drawn.arcs),
             )
         return self._terminal

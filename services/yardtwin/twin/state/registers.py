@@ -10,6 +10,7 @@ from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.forecast_scores import ForecastScores
 from yardtwin.twin.state.past_moves import PastMoves
 from yardtwin.twin.state.ships import ShipRegister
+from yardtwin.twin.state.stocks import count_lift
 from yardtwin.twin.state.terminal import LiveJob, Outage, OutageKind, Outcome
 from yardtwin.twin.state.trucks import ExternalTruck, InternalTruck
 
@@ -20,6 +21,7 @@ class JobRegister:
     ) -> None:
         self.past = PastMoves(journal, facts.settings.retention_days * 86_400)
         self._state, self._layout, self._shadow = facts.state, facts.layout, facts.settings.shadow
+        self._facts = facts
         self._ships, self._changes, self._scores, self._journal = ships, changes, scores, journal
 
     def add(self, jobs: list[Job], reused: set[str]) -> None:
@@ -49,7 +51,8 @@ class JobRegister:
         old, changes = live.job, self._changes
         if old.ship != job.ship:
             self._ships.count_out(live, done=discharged)
-        live.job = job.replace(release_s=0)
+        is_a_choice = job.dropoff in (job.dropoff_choices or ())
+        live.job = job.replace(release_s=0, dropoff_choices=job.dropoff_choices if is_a_choice else None)
         if old.ship != job.ship:
             self._ships.count_in([live])
         if (ends := (old.pickup, old.dropoff)) != (job.pickup, job.dropoff) and ends not in live.former_ends:
@@ -88,6 +91,7 @@ class JobRegister:
         live.pickup_reached_s, live.pickup_lift_s, live.picked_up_s = truck.reached_s, truck.lift_s, time_s
         if self._is_quay(live.job.pickup):
             self._ships.lifted(live, time_s, truck.lift_s)
+        count_lift(self._facts, live.job.pickup, -1)
         truck.begin("dropoff", time_s)
         self._changes.touch_job(live.job.id)
         self._changes.touch(truck)
@@ -104,7 +108,7 @@ class JobRegister:
             self._unhand(truck, job, self._state.now_s)
             if withdrawn and not self._shadow:
                 truck.withdrawn[job] = self._state.now_s
-        live.truck = live.began_s = None
+        live.truck, live.began_s, live.dropoff_chosen = None, None, False
 
     def set_down(self, live: LiveJob, place: str) -> None:
         """The job is cancelled, and its container is on the truck. It ends when the container is off."""
@@ -146,6 +150,9 @@ class JobRegister:
         self._changes.unsaved.pop(("job", job), None)
         self._journal.close_item("job", job, time_s, outcome)
         self._scores.settle("job", job, time_s if outcome == "done" and not by_hand else None)
+        if outcome == "done" or live.cancelled:
+            count_lift(self._facts, live.job.pickup if live.picked_up_s is None else None, -1)
+            count_lift(self._facts, dropoff, 1)
         if outcome == "done":
             self._count(live, dropoff, time_s)
         self._ships.count_out(live, done=outcome == "done")

@@ -7,7 +7,7 @@ times are bounded and left at zero.
 from dataclasses import dataclass, field
 from typing import Literal
 
-from yardtwin.terminal import Job
+from yardtwin.terminal import Job, Visit
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.rules import AllocationRule
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
@@ -39,6 +39,7 @@ class LiveJob:
     pickup_reached_s: float | None = None
     pickup_lift_s: float | None = None
     picked_up_s: float | None = None
+    dropoff_chosen: bool = False
 
     def is_news(self, time_s: float) -> bool:
         return not self.name_reused or time_s > self.added_s
@@ -111,6 +112,8 @@ class Totals:
     visits_done: int = 0
     turn_s: float = 0
     wait_s: float = 0
+    stocks: dict[str, int] = field(default_factory=dict)
+    """The containers in each block that can fill up, once a lift has changed what the layout says."""
 
 
 @dataclass(slots=True)
@@ -133,6 +136,8 @@ class TerminalState:
     retired: set[str] = field(default_factory=set)
     """The scenario's trucks that have left the fleet."""
     outages: dict[tuple[str, ...], Outage] = field(default_factory=dict)
+    machine_bays: dict[str, list[int]] = field(default_factory=dict)
+    """Where each block's cranes last went. It is not journalled, as the next lifts show it again."""
     plan: LivePlan = field(default_factory=LivePlan)
     totals: Totals = field(default_factory=Totals)
 
@@ -161,6 +166,11 @@ class TerminalState:
             return truck.visit.collect
         return truck.visit.gate_in if truck.stage == "gate_in" else truck.visit.gate_out
 
+    def work_of(self, truck: AnyTruck) -> Job | Visit | None:
+        if isinstance(truck, ExternalTruck):
+            return truck.visit
+        return self.jobs[truck.job].job if truck.job else None
+
     def goal_of(self, truck: AnyTruck) -> str | None:
         """As `stop_of`, but looking past the gate, and to the first stop of a job that is only promised."""
         if isinstance(truck, ExternalTruck) and truck.stage == "gate_in":
@@ -177,7 +187,8 @@ class TerminalState:
         """Whether nobody can say when the truck will take work again."""
         out = self.outage("truck_out", truck.id)
         open_ended = out is not None and (out.until_s is None or out.until_s <= self.now_s)
-        withheld = truck.unfit is not None or truck.retiring or truck.rests_until_s > self.now_s
+        will_be_back = truck.charge_order is not None and truck.unfit in ("charging", "battery low")
+        withheld = (truck.unfit is not None and not will_be_back) or truck.retiring or truck.rests_until_s > self.now_s
         return truck.stale or open_ended or withheld
 
     def why_no_work(self, truck: InternalTruck) -> str | None:
@@ -186,6 +197,8 @@ class TerminalState:
             return "it is being retired"
         if truck.unfit is not None:
             return truck.unfit
+        if truck.charge_order is not None:
+            return f"it is to charge at {truck.charge_order.charger}"
         if self.outage("truck_out", truck.id):
             return "it is out of service"
         if truck.stale or truck.heard_s is None:

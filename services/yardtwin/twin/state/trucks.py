@@ -1,9 +1,10 @@
 """What the twin knows of each truck."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar
+from typing import ClassVar, Self
 
-from yardtwin.terminal import Job, Visit
+from yardtwin.feed.instructions import ChargeOrder
+from yardtwin.terminal import Job, Truck, Visit
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.snapshot import Activity, Stage
 
@@ -73,6 +74,24 @@ class InternalTruck(Tracked):
     last_done: str | None = None
     """The job that it has finished, until it has stopped reporting it."""
     was_at_dropoff: bool = False
+    kind: str | None = None
+    battery_kwh: float | None = None
+    battery_percent: float | None = None
+    charging: bool = False
+    charge_order: ChargeOrder | None = None
+    charged_s: float = 0
+    """When the order to charge is expected to have been carried out."""
+
+    @classmethod
+    def of(cls, truck: Truck, added: bool = False) -> Self:
+        fixed = {"home": truck.home, "kind": truck.kind, "battery_kwh": truck.battery_kwh}
+        return cls(id=truck.id, node=truck.home, added=added, **fixed)  # type: ignore[arg-type]
+
+    @property
+    def record(self) -> Truck:
+        """As in a scenario. It has a battery there only once it has reported its charge."""
+        battery_kwh = None if self.battery_percent is None else self.battery_kwh
+        return Truck.model_construct(id=self.id, home=self.home, kind=self.kind, battery_kwh=battery_kwh)
 
     @property
     def is_loaded(self) -> bool:

@@ -7,6 +7,7 @@ yardtwin.terminalMap = (container, layout) => {
     road: { label: "Junction", symbol: "circle", size: 4, colour: "road" },
     yard_crane: { label: "Yard crane", symbol: "rect", size: 9, colour: "ink" },
     quay_crane: { label: "Quay crane", symbol: "triangle", size: 13, colour: "internal" },
+    charger: { label: "Charger", symbol: "roundRect", size: 9, colour: "internal" },
     gate_in: { label: "Gate in", symbol: "diamond", size: 13, colour: "external", labelAt: "bottom" },
     gate_out: { label: "Gate out", symbol: "diamond", size: 13, colour: "external", labelAt: "bottom" },
   };

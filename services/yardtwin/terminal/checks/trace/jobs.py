@@ -84,8 +84,12 @@ def _carry_faults(run: Run, pickup: Lift | None, dropoff: Lift) -> Iterator[Faul
 
 def _start_faults(run: Run, previous: Lift | None, pickup: Lift) -> Iterator[Fault]:
     """The trace shows that a job was started after the one before it, and by the time that the truck moved."""
-    index = previous.stop if previous else 0
-    moved_s = pickup.start_s if pickup.stop == index else run.trucks[pickup.truck][index].leave_s
+    index, stops = previous.stop if previous else 0, run.trucks[pickup.truck]
+    charged = (
+        at for at in range(index, pickup.stop) if run.nodes[stops[at].node].kind == "charger" and stops[at].parked
+    )
+    index = max(charged, default=index)
+    moved_s = pickup.start_s if pickup.stop == index else stops[index].leave_s
     not_before_s = run.result.plan.not_before_s.get(pickup.ref, 0)
     path, cause = ("trucks", pickup.truck, index), f"has started {pickup.ref!r} by {seconds(moved_s)}"
     if moved_s < not_before_s - SLACK_S:

@@ -36,7 +36,7 @@ def bay_of(run: Run, lift: Lift) -> int:
 def machine_faults(run: Run, block: Node, lifts: list[Lift], reached: Reached) -> Iterator[Fault]:
     """It fills in `reached`. After a snapshot the cranes' places are not known, so nothing is judged."""
     cranes = [_Machine(bay) for bay in machines.first_bays(block)]
-    for lift in sorted(lifts, key=lambda lift: lift.start_s) if not run.resumed else ():
+    for lift in sorted(lifts, key=lambda lift: (lift.start_s, lift.end_s)) if not run.resumed else ():
         if lift.machine is None or lift.machine > len(cranes):
             yield Fault(lift.path, f"should name the machine, of the {len(cranes)} at {block.id!r}, that handles it")
             continue

@@ -1,0 +1,125 @@
+"""What each of the yard's decisions adds, in a closed loop and under the same luck. Takes the decisions to measure.
+
+The terminals are small, to keep the cost down. They were sized by their loads, and weights were fitted on TUNING only.
+"""
+
+import argparse
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from statistics import fmean, stdev
+
+from scipy import stats
+
+from benchmarks.figures import show
+from yardtwin.emulator import EmulatorSettings
+from yardtwin.emulator.loop import ClosedLoop
+from yardtwin.emulator.worlds import own_shift
+from yardtwin.terminal import Result, Scenario
+from yardtwin.terminal.building.shifts import shift_scenario
+from yardtwin.terminal.building.yards import YardOptions, with_yard
+from yardtwin.twin.settings import TwinSettings
+
+TWIN = TwinSettings(search_evaluations=150, forecast_every_s=86_400, draws=2)
+RULES = "gangs", "nearest", "pooled"
+COLUMNS = "rows", "columns", "yard_cranes", "quay_cranes", "trucks", "jobs"
+TUNING = {"square": (31, (3, 3, 7, 4, 14, 520)), "flat": (32, (2, 4, 6, 4, 13, 500))}
+PROOF = {
+    "long quay": (41, (2, 5, 8, 6, 17, 620)),
+    "deep yard": (42, (5, 2, 8, 4, 14, 480)),
+    "feeder": (43, (2, 3, 5, 3, 9, 380)),
+    "wide yard": (44, (4, 4, 10, 4, 16, 520)),
+    "compact": (45, (3, 2, 6, 4, 12, 520)),
+}
+FIGURES = {"ship time": "ship_time_s", "mean turn": "mean_turn_s", "95th percentile turn": "p95_turn_s"}
+Site = tuple[int, tuple[int, ...]]
+Pairs = Iterator[tuple[str, list[Result], list[Result]]]
+"""What is compared with what, and the results of each for every seed."""
+
+
+def terminal(site: Site, options: YardOptions, **changes: float) -> Scenario:
+    sizes = dict(zip(COLUMNS, site[1], strict=True)) | {"cranes_per_ship": 2} | changes
+    return with_yard(shift_scenario(site[0], **sizes), options, site[0])
+
+
+def with_twin(scenario: Scenario, seeds: range, settings: TwinSettings = TWIN) -> list[Result]:
+    worlds = (EmulatorSettings(seed=seed, report_s=10) for seed in seeds)
+    return [ClosedLoop(scenario, replace(settings, seed=world.seed), world).run() for world in worlds]
+
+
+def best_rule(scenario: Scenario, seeds: range, **yard: object) -> list[Result]:
+    """The one with the least mean ship time."""
+    rules = (scenario.rules.replace(dispatch=rule, yard=scenario.rules.yard.replace(**yard)) for rule in RULES)
+    shifts = ([own_shift(scenario.replace(rules=own), EmulatorSettings(seed=seed)) for seed in seeds] for own in rules)
+    return min(shifts, key=lambda results: fmean(result.ship_time_s for result in results))
+
+
+def blocks(site: Site, seeds: range) -> Pairs:
+    scenario = terminal(site, YardOptions(choices=4))
+    twin, choosing = with_twin(scenario, seeds), best_rule(scenario, seeds)
+    yield "twin against the best rule with the proposed blocks", twin, best_rule(scenario, seeds, choose_dropoffs=False)
+    yield "twin against the best rule that chooses too", twin, choosing
+
+
+def short_of_cranes(site: Site) -> Scenario:
+    """One crane in each block of 40 bays, and hauliers enough to load them to about 90% over the shift."""
+    sizes = dict(zip(COLUMNS, site[1], strict=True))
+    count = sizes["yard_cranes"] // 2 + 1
+    lifts = round(0.9 * count * 8 * 3600 / 140)
+    changes = {"yard_cranes": count, "yard_slots": 1, "jobs": round(0.55 * lifts), "visits": round(0.45 * lifts / 1.15)}
+    return terminal(site, YardOptions(bays=40), trucks=round(1.3 * sizes["trucks"]), **changes)
+
+
+def cranes(site: Site, seeds: range) -> Pairs:
+    scenario = short_of_cranes(site)
+    advised = with_twin(scenario, seeds, replace(TWIN, advise_cranes=True))
+    yield "twin with advice against the twin without", advised, with_twin(scenario, seeds)
+    yield "twin with advice against the best rule without", advised, best_rule(scenario, seeds)
+    yield "twin with advice against the best rule with it", advised, best_rule(scenario, seeds, crane_order="advised")
+
+
+def a_day_on_batteries(site: Site) -> Scenario:
+    """The quay is worked for about two thirds of the day."""
+    return terminal(site, YardOptions(battery_kwh=200), hours=24, jobs=2 * site[1][-1], visits=300)
+
+
+def batteries(site: Site, seeds: range) -> Pairs:
+    scenario, light = a_day_on_batteries(site), replace(TWIN, search_evaluations=50, replan_gap_s=60)
+    lulls, threshold = (with_twin(scenario, seeds, replace(light, charging=way)) for way in ("lulls", "threshold"))
+    least = min(result.least_charge_share for result in lulls)
+    show("  the lowest charge of any truck", 100 * least, "%", at_least=100 * scenario.rules.batteries.reserve_share)
+    yield "twin that charges in lulls against the twin at a threshold", lulls, threshold
+    yield "twin that charges in lulls against the best rule", lulls, best_rule(scenario, seeds)
+
+
+DECISIONS: dict[str, Callable[[Site, range], Pairs]] = {"blocks": blocks, "cranes": cranes, "batteries": batteries}
+
+
+def measure(decision: str, sites: dict[str, Site], seeds: range) -> None:
+    changes: dict[tuple[str, str], list[float]] = {}
+    for name, site in sites.items():
+        print(f"{decision}: {name}", flush=True)
+        for what, ours, theirs in DECISIONS[decision](site, seeds):
+            own = {
+                figure: [100 * (getattr(a, field) / getattr(b, field) - 1) for a, b in zip(ours, theirs, strict=True)]
+                for figure, field in FIGURES.items()
+            }
+            print(f"  {what}: {', '.join(f'{figure} {fmean(own[figure]):+.1f}%' for figure in own)}", flush=True)
+            for figure, percents in own.items():
+                changes.setdefault((what, figure), []).extend(percents)
+    for (what, figure), percents in changes.items():
+        half = stats.t.ppf(0.975, len(percents) - 1) * stdev(percents) / len(percents) ** 0.5
+        show(f"{what}: {figure}, give or take {half:.1f}", fmean(percents), "%")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("decisions", nargs="*", default=list(DECISIONS))
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--tuning", action="store_true")
+    arguments = parser.parse_args()
+    for decision in arguments.decisions:
+        measure(decision, TUNING if arguments.tuning else PROOF, range(1, arguments.seeds + 1))
+
+
+if __name__ == "__main__":
+    main()
