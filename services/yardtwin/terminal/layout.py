@@ -72,5 +72,10 @@ class Terminal(Record):
     arcs: Annotated[tuple[Arc, ...], Field(max_length=MAX_ARCS)]
     geo: GeoReference | None = None
 
+    def __hash__(self) -> int:
+        """Caches ask for it several times in every planning cycle, and a hash of every field would take longer."""
+        times_s = sum(node.service_s for node in self.nodes), sum(arc.travel_s for arc in self.arcs)
+        return hash((len(self.nodes), len(self.arcs), *times_s))
+
     def ids_of(self, kind: NodeKind) -> list[str]:
         return [node.id for node in self.nodes if node.kind == kind]

@@ -66,8 +66,8 @@ def restore_battery(world: World, graph: Graph, t: int, state: BatteryState) -> 
 
 def restore_blocks(world: World, graph: Graph, snapshot: Snapshot) -> None:
     """The trucks are in their places. A crane that the snapshot says nothing of is with the truck that it handles."""
-    for node, stock in snapshot.stocks.items() if len(world.yard.stocks) else ():
-        world.yard.stocks["stock"][graph.node_index[node]] = stock
+    for block, stock in snapshot.stocks.items() if len(world.yard.stocks) else ():
+        world.yard.stocks["stock"][graph.node_index[block]] = stock
     machines, listed, timed = as_objects(world.yard.machines), Counter[str](), set()
     for state in snapshot.machines:
         node = graph.node_index[state.node]

@@ -1,6 +1,7 @@
 """What can be wrong with a scenario's blocks, choices of block, kinds of truck and batteries."""
 
 from collections.abc import Collection, Iterator
+from functools import lru_cache
 
 from yardtwin.terminal.checks.references import unknown, wrong_node
 from yardtwin.terminal.errors import Fault, Path
@@ -42,12 +43,17 @@ def choice_faults(path: Path, job: Job, reach: Reach) -> Iterator[Fault]:
         yield Fault(path, "should include the job's `dropoff`")
         return
     for crane in job.dropoff_choices:
-        if misnamed := list(wrong_node(path, crane, reach.kinds, ["yard_crane"])):
-            yield from misnamed
-        elif job.dropoff in reach.kinds and not all(
-            reach.can_drive("internal", *leg) for leg in ((crane, job.dropoff), (job.dropoff, crane))
-        ):
-            yield Fault(path, f"an internal truck cannot drive between {crane!r} and {job.dropoff!r} both ways")
+        yield from (Fault(path, cause) for cause in _why_no_choice(crane, job.dropoff, reach))
+
+
+@lru_cache(maxsize=16_384)
+def _why_no_choice(crane: str, proposed: str, reach: Reach) -> list[str]:
+    if misnamed := [fault.cause for fault in wrong_node((), crane, reach.kinds, ["yard_crane"])]:
+        return misnamed
+    legs = ((crane, proposed), (proposed, crane)) if proposed in reach.kinds else ()
+    if all(reach.can_drive("internal", *leg) for leg in legs):
+        return []
+    return [f"an internal truck cannot drive between {crane!r} and {proposed!r} both ways"]
 
 
 def order_faults(path: Path, job: Job, ahead: Job, reach: Reach) -> Iterator[Fault]:

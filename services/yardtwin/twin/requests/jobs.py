@@ -43,8 +43,8 @@ class JobRequests:
         yield from choice_faults(path, job, self._layout.reach)
         yield from bay_faults(path, job, self._bays)
         if job.truck_kind:
-            trucks = *self._layout.scenario.fleet, *self._state.fleet.values()
-            yield from kind_faults(path, job, {truck.kind for truck in trucks if truck.kind})
+            kinds = [*(t.kind for t in self._layout.scenario.fleet), *(t.kind for t in self._state.fleet.values())]
+            yield from kind_faults(path, job, set(filter(None, kinds)))
 
     def check_new(self, jobs: Sequence[Job], field: str = "jobs") -> set[str]:
         """Returns the names that jobs have had before."""
