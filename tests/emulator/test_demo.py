@@ -28,5 +28,6 @@ def test_the_demo_plays_a_shift_by_the_rules_and_leaves_nothing_running(tmp_path
     result, driven = load_result(tmp_path / "result.json"), load(tmp_path / "scenario.json")
     assert driven.disruptions
     assert not list(trace_faults(result, driven))
+    assert errors.index("Disruption: crane") < errors.index("The twin's answer: it")
     assert "Best rule" in table
     assert f"{result.makespan_s:,.0f} s" in table

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from yardtwin.emulator.worlds import StandIn
 
 _PLAYING_S = 100
+_COMMENTARY_TIMEOUT_S = 2
 _STACK_FOLDER = "stack"
 
 
@@ -98,12 +99,23 @@ def _twin_flags(speed: float) -> list[object]:
 def _play(
     stack: "Stack", scenario: Scenario, settings: "EmulatorSettings", speed: float, interruption: Interruption
 ) -> "tuple[StandIn, Result]":
-    with stack.terminal(scenario, settings) as terminal, shift.Progress() as progress:
+    from yardtwin.cli.live.commentary import Commentary
+    from yardtwin.twin.client import TwinClient
+
+    with (
+        stack.terminal(scenario, settings) as terminal,
+        TwinClient(stack.addresses["twin"], timeout_s=_COMMENTARY_TIMEOUT_S, retry_s=0) as twin,
+        shift.Progress(scenario.start) as progress,
+    ):
+        commentary = Commentary(twin, scenario.start)
 
         def each_second(emulator: "StandIn") -> None:
             interruption.check()
             stack.check()
+            progress.tell(commentary.news(emulator.now_s))
             progress.show(emulator)
 
         shift.say(f"Playing {scenario.name or 'the shift'}, at up to {speed:g} times real time")
-        return terminal.emulator, terminal.play(speed, each_second)
+        result = terminal.play(speed, each_second)
+        progress.tell(commentary.news(terminal.emulator.now_s, last=True))
+        return terminal.emulator, result

@@ -5,6 +5,7 @@ import math
 import sys
 import time
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -50,22 +51,32 @@ def check_speed(speed: float | None) -> None:
 class Progress:
     """One line that is written over on a terminal, and elsewhere a line every ten seconds."""
 
-    def __init__(self) -> None:
-        self._in_place, self._next_s = sys.stderr.isatty(), 0.0
+    def __init__(self, start: datetime | None = None) -> None:
+        self._start, self._in_place, self._next_s = start, sys.stderr.isatty(), 0.0
 
     def __enter__(self) -> "Progress":
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._clear()
+
+    def _clear(self) -> None:
         if self._in_place:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
+    def tell(self, lines: list[str]) -> None:
+        """Lines that stay, above the one that is written over."""
+        for line in lines:
+            self._clear()
+            say(line)
+
     def show(self, emulator: "StandIn") -> None:
         if time.monotonic() >= self._next_s:
+            from yardtwin.report.wording import moment
+
             self._next_s = time.monotonic() + (0.2 if self._in_place else 10)
-            minutes, seconds = divmod(emulator.now_s, 60)
             total = len(emulator.truth.jobs) + len(emulator.truth.visits)
-            line = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}  {total - emulator.work_left:,} of {total:,}"
+            line = f"{moment(emulator.now_s, self._start)}  {total - emulator.work_left:,} of {total:,}"
             line += " jobs and visits done"
             print(f"\r{line}\x1b[K" if self._in_place else f"{line}\n", end="", file=sys.stderr, flush=True)
 
@@ -99,11 +110,18 @@ def conclude(scenario: Scenario, emulator: "StandIn", result: Result, as_json: b
         say(f"Wrote {', '.join(FILES)} in {out}")
 
 
+def _figures(result: Result) -> list[tuple[str, float]]:
+    """With each ship's stay under their sum."""
+    total, *rest = ((label, getattr(result, name) or 0) for name, label in _FIGURES.items())
+    stays = [(printable(f"  {name} stayed"), ship.stay_s) for name, ship in (result.ships or {}).items()]
+    return [total, *stays, *rest]
+
+
 def _table(title: str, result: Result, best: tuple[str, Result] | None) -> str:
     lines = [f"{'':<30}{title:>14}" + (f"{'Best rule':>17}{'Change':>10}" if best else "")]
-    for name, label in _FIGURES.items():
-        own, other = getattr(result, name), getattr(best[1], name) if best else 0
-        if own or other:
+    others = dict(_figures(best[1])) if best else {}
+    for label, own in _figures(result):
+        if (other := others.get(label, 0)) or own:
             beside = f"{other:>15,.0f} s{f'{own / other - 1:+.1%}' if other else '':>10}" if best else ""
             lines.append(f"{label:<30}{own:>12,.0f} s{beside}")
     if len(lines) == 1:
