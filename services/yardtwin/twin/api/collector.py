@@ -75,8 +75,12 @@ class TwinCollector(Collector):
         yield _counter("jobs_done", "Jobs finished.", tally.jobs_done)
         yield _counter("quay_moves", "Quay crane moves of finished jobs.", tally.quay_moves)
         yield _counter("visits_done", "External trucks that have left.", tally.visits_done)
-        yield _counter("turn_seconds", "The sum of their turn times.", tally.mean_turn_s * tally.visits_done)
-        yield _counter("wait_seconds", "The sum of their waiting.", tally.mean_wait_s * tally.visits_done)
+        yield _counter(
+            "turn_seconds", "The summed turn times of trucks that have left.", tally.mean_turn_s * tally.visits_done
+        )
+        yield _counter(
+            "wait_seconds", "The summed waiting of trucks that have left.", tally.mean_wait_s * tally.visits_done
+        )
 
     def _ships(self) -> Iterator[Metric]:
         """A ship's series end with its call."""
@@ -102,16 +106,14 @@ class TwinCollector(Collector):
 
     def _forecasts(self) -> Iterator[Metric]:
         accuracy, forecast = self._twin.accuracy(), self._twin.forecast()
-        for name, text, field in (
-            (
-                "forecasts_scored",
-                "Forecast ends of jobs and visits, held against the real ones.",
-                "count",
-            ),
-            ("forecasts_within_range", "Those that ended inside their range.", "within_range"),
-            ("forecast_error_seconds", "The sum of their absolute errors.", "absolute_error_s"),
-        ):
-            yield _counter(name, text, {f"{s.horizon_s:g}": getattr(s, field) for s in accuracy.scores}, "horizon_s")
+
+        def scores(field: str) -> dict[str, float]:
+            return {f"{score.horizon_s:g}": getattr(score, field) for score in accuracy.scores}
+
+        yield _counter("forecasts_scored", "Forecast ends, held against the real ones.", scores("count"), "horizon_s")
+        yield _counter("forecasts_within_range", "Scored ends inside their range.", scores("within_range"), "horizon_s")
+        errors_s = scores("absolute_error_s")
+        yield _counter("forecast_error_seconds", "The sum of scored ends' absolute errors.", errors_s, "horizon_s")
         factors = {"arc": 1.0, "yard_crane": 1.0} | accuracy.factors
         yield _gauge("learned_factor", "Observed over layout time.", factors, "kind")
         finish = forecast and forecast.prospect.finish_s
