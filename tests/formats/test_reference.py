@@ -5,13 +5,15 @@ from yardtwin.formats import example_names, load, load_plan
 from yardtwin.formats.schema import SETTINGS, TABLES
 from yardtwin.terminal import Handling, Plan, QuayCraneFigures, Result, Stop
 
-PAGE = (Path(__file__).parents[2] / "docs" / "formats.md").read_text("utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "formats.md").read_text("utf-8")
+WITH_THE_YARD = PAGE + (DOCS / "yard.md").read_text("utf-8")
 
 
 def test_the_reference_names_every_field_and_example():
     names = {*SETTINGS, *example_names(), *(column for table in TABLES for column in table.columns)}
     names.update(field for record in (Plan, Result, Stop, Handling, QuayCraneFigures) for field in record.model_fields)
-    assert {name for name in names if f"`{name}`" not in PAGE} == set()
+    assert {name for name in names if f"`{name}`" not in WITH_THE_YARD} == set()
 
 
 def test_its_scenario_and_plan_load(tmp_path):
