@@ -3,10 +3,14 @@ PYTHON ?= python3
 UV := $(or $(shell command -v uv),.tools/bin/uv)
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmarks protos setup
+.PHONY: demo docs test lint benchmarks protos setup
 
 demo: setup
 	$(BIN)/yardtwin demo --out out/demo
+
+docs: setup
+	$(BIN)/mkdocs build
+	@echo "Open out/manual/index.html. Its search needs a web server, which '$(BIN)/mkdocs serve' starts."
 
 test: setup
 	$(BIN)/pytest -n 2 --dist worksteal -m "not slow"

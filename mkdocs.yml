@@ -1,0 +1,61 @@
+site_name: yardtwin
+site_dir: out/manual
+hooks: [tools/manual/hooks.py]
+strict: true
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+# Plain file names and no web fonts, so that the pages can be read without a network.
+use_directory_urls: false
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+  palette:
+    - {media: "(prefers-color-scheme: light)", scheme: default}
+    - {media: "(prefers-color-scheme: dark)", scheme: slate}
+markdown_extensions:
+  - pymdownx.superfences
+  - toc: {permalink: true, toc_depth: 3}
+
+nav:
+  - Start:
+      - Overview: index.md
+      - Tutorial: tutorial.md
+      - Glossary: glossary.md
+  - Guides to planning:
+      - Importing a layout: importing.md
+      - Importing moves and calibrating: moves.md
+      - Simulating: simulating.md
+      - Optimizing: optimizing.md
+      - Comparing with the rules: comparing.md
+      - Studies and fleet size: studies.md
+      - How close to optimal: exact.md
+  - Guides to going live:
+      - Connecting a terminal: connecting.md
+      - The control room: page.md
+      - Time slots for hauliers: slots.md
+      - Rehearsing on the emulator: emulator.md
+      - Rehearsing in SUMO: sumo.md
+      - Deploying: deploying.md
+      - Operating: operating.md
+      - A standby: standby.md
+  - Reference:
+      - File formats: formats.md
+      - The traffic model: model.md
+      - Blocks, cranes, batteries and breaks: yard.md
+      - How jobs are given out: planning.md
+      - The twin: twin.md
+      - HTTP and webhooks: http.md
+      - The feed: feed.md
+      - VDA 5050 orders: orders.md
+      - The compute services: services.md
+      - Running the services: serving.md
+      - Commands and flags: reference/commands.md
+      - Calls and messages: reference/protos.md
+      - Metrics: reference/metrics.md
+      - Benchmarks: benchmarks.md
+      - Architecture: architecture.md
