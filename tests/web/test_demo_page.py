@@ -83,7 +83,7 @@ def test_trucks_move_and_a_chosen_one_shows_its_job_and_why_and_its_id_stays_tex
 
 
 def test_a_what_if_answers_and_the_trade_off_is_applied(room):
-    expect(room.locator("#tiles")).to_contain_text(re.compile(r"Forecast finish\d+:\d\d in"))
+    expect(room.locator("#tiles")).to_contain_text(re.compile(r"Forecast finish\d+:\d\d.+\sIn \d"))
     room.get_by_role("button", name="What if").click()
     room.fill("#subject", CRANE)
     room.get_by_label("For, minutes").fill("120")

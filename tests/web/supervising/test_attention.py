@@ -64,6 +64,22 @@ def test_every_kind_of_trouble_is_listed_by_its_cost_and_harmless_or_old_message
     ]
 
 
+def test_jobs_that_wait_behind_held_ones_are_one_matter_with_their_cause():
+    reasons = [
+        "it follows J0, and the crane Y2 is down",
+        "the crane Y2 is down",
+        "it follows J1, and the crane Y2 is down",
+    ]
+    jobs = [
+        v.JobView(id=f"J{n}", pickup=BLOCK if n != 1 else "Y2", dropoff="Q", status="unplanned", held=reason)
+        for n, reason in enumerate(reasons)
+    ]
+    now = state(outages=[v.OutageView(kind="crane_down", subject=("Y2",), since_s=0)])
+    (matter,) = matters_of(now, jobs, [], FeedFaults())
+    assert (matter.title, matter.node) == (["3 jobs held: the crane Y2 is down"], "Y2")
+    assert matter.details == [["J1. Waiting behind them: 2 jobs."]]
+
+
 def test_a_remedy_must_help_its_ship_and_the_terminal_as_a_whole():
     now = state(v.ShipView(id="A", berth_s=0, due_s=6000), v.ShipView(id="B", berth_s=0))
 

@@ -3,6 +3,7 @@
 Every cost is a rough estimate in seconds of weighted ship time. It orders the list, and decides nothing else.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -30,6 +31,7 @@ _ENDINGS = {
     "truck_out": ("out", "Return…", "return_truck", ("truck",)),
 }
 _OVERRUN_S = 120
+_FOLLOWS = re.compile(r"^it follows .+?, and ")
 
 
 @dataclass
@@ -158,23 +160,29 @@ def _waiting_hauliers(state: State) -> Iterator[Matter]:
 
 
 def _held_work(state: State, jobs: Sequence[JobView], ships: Sequence[ShipOutlook]) -> Iterator[Matter]:
-    """A ship is taken to lose one crane's share of the time until the cause ends."""
+    """One matter for a cause, with the jobs that wait behind those it holds.
+
+    A ship is taken to lose one crane's share of the time until the cause ends.
+    """
     now_s = state.status.time_s
     down = {o.subject[0]: o.until_s for o in state.outages if o.kind == "crane_down"}
     shares = {own.ship.id: own.ship.weight / max(1, len(own.cranes)) for own in ships if own.ship.berth_s <= now_s}
     by_reason: dict[str, list[JobView]] = defaultdict(list)
     for job in jobs:
         if job.held:
-            by_reason[job.held].append(job)
-    for reason, held in by_reason.items():
+            by_reason[_FOLLOWS.sub("", job.held)].append(job)
+    for reason, own in by_reason.items():
+        held = [job for job in own if job.held == reason] or own
         crane = next((end for end in (held[0].pickup, held[0].dropoff) if end in down), None)
-        until_s, names = down.get(crane or ""), sorted({job.ship for job in held if job.ship})
+        until_s, names = down.get(crane or ""), sorted({job.ship for job in own if job.ship})
         left_s = until_s - now_s if until_s and until_s > now_s else AHEAD_S
         cost_s = left_s * max(HAULIER_WEIGHT, sum(shares.get(name, 0) for name in names))
         which = listed([job.id for job in held], _MOST_NAMED) + (f", for {listed(names)}" if names else "")
-        title = f"{counted(len(held), 'job')} held: {reason}"
+        behind = f" Waiting behind them: {counted(len(own) - len(held), 'job')}." if len(own) > len(held) else ""
+        title: Phrase = [f"{counted(len(own), 'job')} held: {reason}"]
+        details: list[Phrase] = [[f"{which}.{behind}"]]
         blame: Blame | None = ("block", (crane,)) if crane else None
-        yield Matter(f"held {reason}", "warning", cost_s, [title], [[f"{which}."]], node=crane, blame=blame, jobs=held)
+        yield Matter(f"held {reason}", "warning", cost_s, title, details, node=crane, blame=blame, jobs=held)
 
 
 def _overrun_outages(state: State) -> Iterator[Matter]:

@@ -1,7 +1,6 @@
 """Forecasting, making and undoing the changes that people ask for on the page."""
 
 import secrets
-import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
@@ -53,7 +52,6 @@ class Changes:
     def __init__(self, twin: LiveTwin) -> None:
         self._twin = twin
         self._made: dict[str, _Change] = {}
-        self._previewing = threading.Lock()
         self.count = 0
 
     def recent(self) -> list[Data]:
@@ -68,9 +66,7 @@ class Changes:
         return self._twin.in_one_step(read)
 
     def effect_of(self, commands: Sequence[Command]) -> Comparison:
-        """One at a time, so that many viewers cannot take the twin's processor."""
-        with self._previewing:
-            return self._twin.preview(commands)
+        return self._twin.preview(commands)
 
     def make(self, wish: Wish, user: str) -> Data:
         """All of it or nothing. Asked again with the same id, it changes nothing more."""

@@ -33,7 +33,7 @@ export class Attention {
 function itemOf({ key, level, title, details, cost_s, truck, node, remedy, offer }) {
   const press = (text, what, className) =>
     having(button(text, { item: key, press: what }, className), { ariaLabel: `${text} ${phrase(title)}` });
-  const cost = having(element("span", "cost note", cost_s >= 30 ? `≈ ${span(cost_s)}` : ""), {
+  const cost = having(element("span", "cost note", cost_s >= 30 ? `cost ${span(cost_s)}` : ""), {
     title: "An estimate of its cost, in weighted ship time",
   });
   const side = element(

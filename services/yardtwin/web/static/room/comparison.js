@@ -4,7 +4,10 @@ import { counted, minutes, moment, signed } from "./words.js";
 
 const MOST_SHIPS = 6;
 
-/** A difference is coloured only where one forecast lies outside the other's range. */
+/** "worse" or "better" only where the changed forecast lies outside the present one's range. */
+const verdict = (present, changed) =>
+  changed.mid_s > present.high_s ? "worse" : changed.mid_s < present.low_s ? "better" : "";
+
 function row(name, present, changed, write) {
   const cell = (range) =>
     range
@@ -14,13 +17,13 @@ function row(name, present, changed, write) {
         ]
       : "–";
   if (!present || !changed) return [name, cell(present), cell(changed), ""];
-  const className = changed.mid_s > present.high_s ? "worse" : changed.mid_s < present.low_s ? "better" : "state-quiet";
+  const clear = verdict(present, changed);
   const difference_s = changed.mid_s - present.mid_s;
   return [
     name,
     cell(present),
     cell(changed),
-    element("b", className, Math.round(difference_s) ? signed(difference_s) : "none"),
+    element(clear ? "b" : "span", clear || "state-quiet", Math.round(difference_s) ? signed(difference_s) : "none"),
   ];
 }
 
@@ -29,7 +32,7 @@ function shipRows(present, changed) {
   const after = new Map(changed.ships.map((ship) => [ship.id, ship.finish_s]));
   const moved_s = ({ id, finish_s }) => Math.abs((after.get(id) ?? finish_s).mid_s - finish_s.mid_s);
   const shown = present.ships.toSorted((a, b) => moved_s(b) - moved_s(a)).slice(0, MOST_SHIPS);
-  return shown.map(({ id, finish_s }) => row(element("b", "", id), finish_s, after.get(id), moment));
+  return shown.map(({ id, finish_s }) => row([element("b", "", id), " finishes"], finish_s, after.get(id), moment));
 }
 
 export function comparison({ present, changed }, heading) {
@@ -42,12 +45,15 @@ export function comparison({ present, changed }, heading) {
     ...(present.with_twin ? [both("With the twin", "finish_s", moment, "with_twin")] : []),
     both("Turn time, min", "mean_turn_s", minutes),
     both("Waiting, min", "mean_wait_s", minutes),
-    row("A quay crane waits, min", quay(present), quay(changed), minutes),
+    // With ships, the run that gives this may hold only the next jobs, and then not the same on both sides.
+    ...(present.ships.length ? [] : [row("A quay crane waits, min", quay(present), quay(changed), minutes)]),
   ].filter(([, before, after]) => before !== "–" || after !== "–");
   const how = `From the terminal at ${moment(present.time_s, true)}, each run ${counted(present.draws, "time")} with the same luck.`;
+  const isUnclear = rows.length && !rows.some((cells) => cells.at(-1).tagName === "B");
   return element(
     "div",
     "comparison",
+    isUnclear ? element("p", "", "No clear effect: every change lies within the forecast's range.") : "",
     rows.length
       ? table(["Forecast", "Present", heading, "Change"], rows)
       : element("p", "", "There is no work to forecast."),

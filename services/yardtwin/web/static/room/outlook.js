@@ -145,7 +145,7 @@ export class Outlook {
         [max, max],
       ],
     };
-    cover(byId("accuracy"), points.length ? null : "Nothing that was forecast has ended yet");
+    cover(byId("accuracy"), points.length ? null : "Nothing forecast since the twin started has ended yet");
     this.accuracy.setOption({
       xAxis: { max },
       yAxis: { max },

@@ -34,7 +34,7 @@ export class Ships {
     const none = element("li", "empty-note", "No ship has work left. Jobs that name a ship appear here.");
     fill(byId("ships"), ...(ships.length ? ships.map((ship) => card(ship, now_s, cranes)) : [none]));
     byId("ships-legend").hidden = !ships.some((ship) => ship.cranes.some((crane) => crane.shares));
-    fill(byId("ships-note"), byId("ships-legend").hidden ? "" : `cranes over the next ${span(ahead_s)}`);
+    fill(byId("ships-note"), byId("ships-legend").hidden ? "" : `bars: each crane's next ${span(ahead_s)}`);
   }
 }
 
@@ -74,7 +74,9 @@ function craneRow({ id, moves_per_hour, shares = {} }, state) {
     "li",
     "",
     having(element("b", "", id), { title: id }),
-    element("span", "rate", moves_per_hour ? `${moves_per_hour.toFixed(0)}/h` : "–"),
+    having(element("span", "rate", moves_per_hour ? `${moves_per_hour.toFixed(0)}/h` : "–"), {
+      title: "Forecast moves an hour, until its last lift on this ship",
+    }),
     having(element("span", "shares", ...bar), { role: "img", ariaLabel: text, title: text }),
     element("span", className || "state-quiet", now),
   );

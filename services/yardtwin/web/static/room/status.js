@@ -1,6 +1,6 @@
 // What is always in view: the mode, the feed's age, what is failing, and the shift's figures.
 import { byId, element, fill, table } from "./dom.js";
-import { counted, minutes, moment, outageName, sentence, signed, span } from "./words.js";
+import { counted, minutes, moment, outageName, percent, sentence, signed, span } from "./words.js";
 
 const FEED_LATE_S = 10;
 const FEED_SILENT_S = 60;
@@ -90,24 +90,21 @@ function finishTile({ state: { status, tally }, outlook: { forecast } }) {
     return tile("Last job ended", moment(tally.last_job_end_s), "", "No job is left");
   if (!finish) return tile("Forecast finish", "–", "", tally.jobs_left ? "No forecast yet" : "No jobs");
   const withTwin = forecast.with_twin?.finish_s;
-  const gain = withTwin ? `; ${signed(withTwin.mid_s - finish.mid_s)} with the twin` : "";
+  const more = withTwin
+    ? `${signed(withTwin.mid_s - finish.mid_s)} with the twin`
+    : `In ${span(Math.max(0, finish.mid_s - status.time_s))}`;
   const old = "simulation" in status.degraded;
   const note = old
     ? `Not renewed since ${moment(forecast.time_s)}`
-    : `${moment(finish.low_s)} to ${moment(finish.high_s)}${gain}`;
-  return tile(
-    "Forecast finish",
-    moment(finish.mid_s),
-    `in ${span(Math.max(0, finish.mid_s - status.time_s))}`,
-    note,
-    old ? "warning" : "",
-  );
+    : `${moment(finish.low_s)} to ${moment(finish.high_s)}\n${more}`;
+  return tile("Forecast finish", moment(finish.mid_s), "", note, old ? "warning" : "");
 }
 
 function trucksTile({ state: { trucks, tally } }) {
   const fleet = trucks.filter((truck) => truck.truck_class === "internal");
   const stale = trucks.filter((truck) => truck.stale).length;
-  const note = `${stale ? `${stale} stale, ` : ""}${tally.visits_inside} external inside, ${tally.visits_expected} due`;
+  const others = [stale && `${stale} stale`, tally.visits_expected && `${tally.visits_expected} announced`];
+  const note = `${tally.visits_inside} external inside\n${others.filter(Boolean).join(", ")}`;
   return tile(
     "Trucks at work",
     fleet.filter((truck) => truck.job).length,
@@ -121,10 +118,9 @@ export function showFigures(terminal) {
   const { tally, outages } = terminal.state;
   const turn = terminal.outlook.forecast?.prospect.mean_turn_s;
   const quay = terminal.quayCranes();
-  const waited_s = terminal.outlook.forecast?.quay_wait_s ?? null;
   const turnNotes = [
-    tally.visits_done && `${span(tally.mean_wait_s)} waiting`,
-    turn && `forecast ${minutes(turn.mid_s)} min`,
+    tally.visits_done && `Waiting ${span(tally.mean_wait_s)}`,
+    turn && `Forecast ${minutes(turn.mid_s)} min`,
   ];
   const unplanned = tally.jobs_unplanned ? `, ${tally.jobs_unplanned} not planned` : "";
   const held = tally.jobs_held ? `, ${tally.jobs_held} held` : "";
@@ -142,25 +138,27 @@ export function showFigures(terminal) {
       "Mean turn time",
       tally.visits_done ? minutes(tally.mean_turn_s) : "–",
       tally.visits_done ? "min" : "",
-      sentence(turnNotes.filter(Boolean).join(", ")) || "No external trucks",
+      turnNotes.filter(Boolean).join("\n") || "No external trucks",
     ),
     tile(
       "Cranes waiting",
       quay.filter((crane) => crane.state === "waiting").length,
       `of ${quay.length}`,
-      waited_s === null ? counted(tally.quay_moves, "move") : `Forecast: ${span(waited_s)} each`,
+      `${counted(tally.quay_moves, "move")} made`,
     ),
     trucksTile(terminal),
-    tile("Disruptions", outages.length, "", outages.map(until).join(", ") || "None", outages.length ? "down" : ""),
+    tile("Disruptions", outages.length, "", outages.map(outages.length > 1 ? outageName : until).join(", ") || "None", outages.length ? "down" : ""),
   );
   const colours = { down: "state-down", waiting: "state-warning", idle: "state-quiet", working: "" };
-  const rows = quay.map(({ id, state, queued, inbound, forecast }) => [
+  const rows = quay.map(({ id, state, queued, inbound, rate, idle, waited_s }) => [
     id,
     element("span", colours[state], sentence(state)),
     queued,
     inbound,
-    forecast?.moves ? forecast.moves_per_hour.toFixed(0) : "–",
-    forecast?.moves ? span(forecast.waited_s) : "–",
+    rate?.toFixed(0) ?? "–",
+    idle !== undefined ? percent(idle) : waited_s !== undefined ? span(waited_s) : "–",
   ]);
-  fill(byId("quay"), table(["Crane", "Now", "Queue", "Coming", "Moves/h", "Will wait"], rows));
+  const { ships, ships_ahead_s } = terminal.outlook;
+  const standing = ships?.length ? `Idle, next ${span(ships_ahead_s)}` : "Will wait";
+  fill(byId("quay"), table(["Crane", "Now", "Queue", "Coming", "Moves/h", standing], rows));
 }

@@ -42,7 +42,6 @@ export class Terminal {
     return this.stops
       .filter((node) => node.kind === "quay_crane")
       .map(({ id }) => {
-        const forecasts = this.outlook.forecast?.quay_cranes ?? {};
         const crane = this.crane(id);
         const hasWork = crane.inbound || crane.queued || this.outlook.cranes_with_work?.includes(id);
         const state = this.outage("crane_down", id)
@@ -52,7 +51,18 @@ export class Terminal {
             : hasWork
               ? "waiting"
               : "idle";
-        return { ...crane, id, state, forecast: Object.hasOwn(forecasts, id) ? forecasts[id] : null };
+        return { ...crane, id, state, ...this.#craneForecast(id) };
       });
+  }
+
+  /** Its rate, and the share of its time that it will stand. With ships, both are as the ship's own card has them. */
+  #craneForecast(id) {
+    const { ships = [], forecast } = this.outlook;
+    if (ships.length) {
+      const own = ships.flatMap((ship) => ship.cranes).find((crane) => crane.id === id && crane.shares);
+      return own ? { rate: own.moves_per_hour, idle: 1 - (own.shares.lifting ?? 0) } : {};
+    }
+    const own = new Map(Object.entries(forecast?.quay_cranes ?? {})).get(id);
+    return own?.moves ? { rate: own.moves_per_hour, waited_s: own.waited_s } : {};
   }
 }
