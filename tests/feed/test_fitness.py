@@ -5,7 +5,7 @@ from pydantic_core import to_json
 
 from tests.feed.site import NOON
 from tests.feed.yard import YARD, error, vda_state
-from yardtwin.feed.events import Fitness, Position
+from yardtwin.feed.events import Battery, Fitness, Position
 from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.terminal.checks.parsing import parse
@@ -107,7 +107,8 @@ def test_native_messages_and_mappings_say_the_same_and_need_no_place():
         ("bms/A1", {"faults": []}, None),
     ]
     for topic, fields, reason in steps:
-        assert feed.take(topic, json.dumps(fields).encode()) == [Fitness(0, "A1", reason)]
+        events = feed.take(topic, json.dumps(fields).encode())
+        assert [event for event in events if not isinstance(event, Battery)] == [Fitness(0, "A1", reason)]
     assert feed.counts == {"received": len(steps)}
 
 
@@ -135,7 +136,8 @@ def test_a_truck_added_under_the_listed_id_takes_the_senders_messages_until_it_i
     assert not vehicle.send(1, sender=sender)
     assert [row.id for row in vehicle.feed.faults().unknown_senders] == [listed]
     vehicle.feed.add_truck(listed)
-    assert [(type(event), event.truck) for event in vehicle.send(2, sender=sender)] == [(Position, listed)]
+    events = vehicle.send(2, sender=sender)
+    assert [(type(event), event.truck) for event in events] == [(Battery, listed), (Position, listed)]
     assert (vehicle.feed.faults().unknown_senders, vehicle.feed.sender_of(listed)) == ((), tuple(sender.split("/")))
     vehicle.feed.remove_truck(listed)
     assert not vehicle.send(3, sender=sender)

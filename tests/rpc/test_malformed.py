@@ -44,6 +44,8 @@ def valid_requests(seed):
     trip, truck = {"truck_class": 2, "source": gate, "target": crane}, {"truck_class": 2, "current": way}
     work = {crane: {"lifts_end_s": [5], "queued": 1, "external_due_s": [9], "internal_due_s": [3], "down_for_s": 1}}
     visit = {"id": "V", "arrival_s": 0, "deliver": {}, "collect": crane}
+    blocks = scenario.terminal.ids_of("yard_crane")
+    job = {"id": "J", "pickup": scenario.terminal.ids_of("quay_crane")[0], "dropoff": crane, "dropoff_choices": blocks}
     packed = pack_plans(Model(scenario, snapshot).encode(plan))
     return {
         "RoutingService/FindRoute": routing_pb2.FindRouteRequest(**roads, **trip),
@@ -51,6 +53,9 @@ def valid_requests(seed):
         "RoutingService/BatchRoute": routing_pb2.BatchRouteRequest(**roads, routes=[trip], replans=[truck]),
         "AllocationService/RankCranes": allocation_pb2.RankCranesRequest(
             terminal=sent.terminal, visit=visit, node=gate, work=work
+        ),
+        "AllocationService/RankDropoffs": allocation_pb2.RankDropoffsRequest(
+            terminal=sent.terminal, job=job, next_pickup=crane, work=work
         ),
         "SimulationService/Simulate": sim.SimulateRequest(model=model, plan=sent_plan),
         "SimulationService/StreamTrace": sim.StreamTraceRequest(model=model),
