@@ -51,11 +51,15 @@ def test_the_answer_to_a_disruption_counts_only_what_was_decided_since(shift):
     assert shift(930, decisions, outages=[DOWN]) == []
     assert shift(960, [*decisions, (906, "plan", "7")], forecast_at(910), held=12, outages=[DOWN]) == [
         "06:16:00  The twin's answer: it has put 12 jobs on hold, taken 1 job back, rerouted 1 truck and made a new plan.",  # noqa: E501
-        "06:16:00  It now expects to finish Aurora at 07:00:00.",
+        "06:16:00  The twin now expects to finish Aurora at 07:00:00.",
     ]
     assert shift(1810) == ["06:30:00  Crane CY6 works again."]
 
 
-def test_an_answer_waits_for_a_twin_that_is_away_and_leaves_out_an_older_forecast(shift):
+def test_an_answer_waits_for_a_twin_that_is_away_and_for_a_forecast_made_since(shift):
     assert shift(960, outages=[DOWN], away=True) == ["06:15:00  Disruption: crane CY6 is down until 06:30:00."]
     assert shift(975, forecast=forecast_at(899), outages=[DOWN]) == ["06:16:15  The twin's answer: it keeps its plan."]
+    assert shift(1020, forecast=forecast_at(930), outages=[DOWN]) == [
+        "06:17:00  The twin now expects to finish Aurora at 07:00:00."
+    ]
+    assert shift(1080, forecast=forecast_at(1000), outages=[DOWN]) == []

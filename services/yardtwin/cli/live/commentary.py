@@ -37,6 +37,7 @@ class Commentary:
         self._finished: set[str] = set()
         self._outages: dict[tuple[str, ...], OutageView] = {}
         self._unanswered: list[OutageView] = []
+        self._forecast_from_s: float | None = None
 
     def news(self, now_s: float, last: bool = False) -> list[str]:
         """The lines that have become due. A twin that does not answer is asked again later."""
@@ -45,7 +46,7 @@ class Commentary:
         self._next_s, lines = now_s + _EVERY_S, []
         try:
             state = self._twin.state()
-            for part in (self._ships, self._disruptions, self._answers):
+            for part in (self._ships, self._disruptions, self._answers, self._expectations):
                 for time_s, text in part(state):
                     lines.append((time_s, text))
         except ServiceError:
@@ -79,12 +80,18 @@ class Commentary:
         now_s = state.status.time_s
         for outage in [outage for outage in self._unanswered if now_s >= outage.since_s + _ANSWER_S]:
             since = [decision for decision in self._twin.decisions() if decision.time_s >= outage.since_s]
-            forecast = self._twin.forecast()
             self._unanswered.remove(outage)
+            self._forecast_from_s = outage.since_s
             yield now_s, f"The twin's answer: {_deeds(since, state.tally.jobs_held)}."
-            if forecast and forecast.time_s >= outage.since_s and forecast.ships:
-                ends = (f"{name} at {moment(s.finish_s.mid_s, self._start)}" for name, s in forecast.ships.items())
-                yield now_s, f"It now expects to finish {_listed(list(ends))}."
+
+    def _expectations(self, state: State) -> Iterator[tuple[float, str]]:
+        """The first forecast that knows of the disruption. In a fast shift it comes well after the answer."""
+        if self._forecast_from_s is None:
+            return
+        if (forecast := self._twin.forecast()) and forecast.time_s >= self._forecast_from_s:
+            self._forecast_from_s = None
+            if ends := [f"{name} at {moment(s.finish_s.mid_s, self._start)}" for name, s in forecast.ships.items()]:
+                yield state.status.time_s, f"The twin now expects to finish {_listed(ends)}."
 
 
 def _deeds(decisions: Sequence[Decision], jobs_held: int) -> str:
