@@ -9,9 +9,10 @@ from pathlib import Path
 import pytest
 
 PAGE = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text("utf-8")
-WITH_SMALLER_BUDGETS = """
+WITH_LESS_WORK = """
 yardtwin() {
   case $1 in
+    new) set -- "$@" --jobs 32 --visits 6 --trucks 6 ;;
     optimize) set -- "$@" --evaluations 100 ;;
     compare) set -- "$@" --seeds 1 --evaluations 5 ;;
     demo) set -- "$@" --speed 1000 --no-browser ;;
@@ -23,7 +24,7 @@ yardtwin() {
 
 @pytest.mark.slow
 def test_the_commands_run_and_make_what_the_text_tells_of(tmp_path):
-    script = WITH_SMALLER_BUDGETS + "".join(re.findall(r"^```sh\n(.*?)^```", PAGE, re.M | re.S))
+    script = WITH_LESS_WORK + "".join(re.findall(r"^```sh\n(.*?)^```", PAGE, re.M | re.S))
     environment = os.environ | {"PYTHON": sys.executable}
     done = subprocess.run(["bash", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
