@@ -27,7 +27,9 @@ class AllocationService(Service):
 
     def start(self) -> None:
         terminal = block_scenario(0).terminal
-        Allocator(terminal).rank(Visit(id="visit", arrival_s=0), terminal.ids_of("gate_in")[0], {})
+        allocator, quay, block = Allocator(terminal), terminal.ids_of("quay_crane")[0], terminal.ids_of("yard_crane")[0]
+        allocator.rank(Visit(id="visit", arrival_s=0), terminal.ids_of("gate_in")[0], {})
+        allocator.rank_dropoffs(Job(id="job", pickup=quay, dropoff=block, dropoff_choices=(block,)), None, {})
 
     def rank_cranes(self, request: pb.RankCranesRequest, call: Call) -> pb.RankCranesResponse:
         digest, terminal = self._layouts.of(request)
