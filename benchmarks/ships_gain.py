@@ -20,7 +20,7 @@ from yardtwin.twin.settings import TwinSettings
 
 SITES = TUNING | PROOF
 # Forecasts have no part in decisions, so they are made rarely here.
-SETTINGS = TwinSettings(search_evaluations=1000, forecast_every_s=86_400, draws=2)
+SETTINGS = TwinSettings(search_evaluations=300, forecast_every_s=86_400, draws=2)
 FEED = EmulatorSettings(report_s=10)
 
 Runs = Callable[[Dispatcher, int], list[Run]]

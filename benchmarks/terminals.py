@@ -34,6 +34,12 @@ TUNING = {
     "square": _site("trucks", 1, 4, 4, 12, 8, trucks=32, jobs=1200, quay_cycle_s=110),
     "shallow": _site("trucks", 2, 2, 5, 10, 6, trucks=22, jobs=900, cranes_per_ship=2),
     "few-blocks": _site("yard cranes", 3, 3, 3, 5, 6, trucks=36, jobs=900, visits=600, yard_service_s=150),
+    "one-crane": _site("yard cranes", 5, 3, 3, 7, 6, trucks=34, jobs=850, visits=450, yard_slots=1),
+    "gate-heavy": _site("yard cranes", 7, 2, 3, 5, 6, trucks=32, jobs=800, visits=1050, gates=2),
+    "three-berths": _site(
+        "yard cranes", 8, 3, 4, 8, 6, trucks=40, jobs=900, visits=550, yard_slots=1, cranes_per_ship=2
+    ),
+    "six-ships": _site("trucks", 6, 3, 4, 9, 6, trucks=20, jobs=800, cranes_per_ship=2, ships=6),
     "roomy": _site("quay cranes", 4, 3, 4, 12, 5, trucks=45, jobs=950, quay_cycle_s=130),
 }
 PROOF = {

@@ -50,6 +50,15 @@ def test_a_budget_of_evaluations_is_repeatable_and_a_plan_for_the_shift_beats_th
     assert planned_s < 0.97 * sum(simulate(shift, dispatch="pooled").ship_time_s for shift in shifts)
 
 
+def test_spare_trucks_do_not_clog_a_yard_that_is_short_of_cranes():
+    sizes = {"hours": 3.5, "rows": 2, "columns": 3, "yard_cranes": 5, "yard_slots": 1, "quay_cranes": 4, "trucks": 17}
+    shift = shift_scenario(64, ships=3, cranes_per_ship=2, jobs=250, visits=150, **sizes)
+    shift, seeds = shift.replace(rules=shift.rules.replace(allocation="least_delay")), range(1, 4)
+    plans = {seed: starting_plan(Model(shift), True, seed, evaluations=4000) for seed in seeds}
+    planned_s = sum(simulate(shift, plan, seed=seed).ship_time_s for seed, plan in plans.items())
+    assert planned_s < 0.95 * sum(simulate(shift, dispatch="pooled", seed=seed).ship_time_s for seed in seeds)
+
+
 def test_scarce_trucks_go_to_the_ship_that_gains_most():
     assert first_ships(two_ships(a=30, b=12)) == "BB"
     assert first_ships(two_ships(a=30, b=12, A={"weight": 6})) == "AA"

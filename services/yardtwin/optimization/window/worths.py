@@ -15,13 +15,14 @@ from yardtwin.simulation.shared.world import EXPECTED, World
 Floats = NDArray[np.float64]
 # Fitted on generated terminals other than those that benchmarks/terminals.py proves on.
 _USUAL_EMPTY_MS = 170_000
-_BUFFER = 0.25
+_BUFFER = 0.12
 """Trucks that wait at a crane to keep it going, on the scale of a queue's length."""
 _LEAST_RATIO, _MOST_RATIO = 0.5, 2.3
 """Bounds on a ship's worth, over the price of a truck."""
-_URGENT_MOVES = 8
+_URGENT_MOVES = 12
 _BALANCE, _MOST_MOVES_BEHIND = 0.2, 30
-_USABLE_YARD = 0.65
+_USABLE_YARD = 0.5
+_MOST_SHARPNESS = 10
 _SOON_S = 600.0
 _TURN_MS = 600_000
 AGEING_S = 86_400
@@ -54,11 +55,9 @@ class Worths:
 
     def assess(self) -> None:
         """Share the fleet among the ships afresh. The board must be up to date."""
-        ships, fleet = (
-            self._ships,
-            float(max(1, (self._world.board.trucks["out_ms"] <= self._world.now_ms + 1000 * _SOON_S).sum())),
-        )
-        fleet = min(fleet, self._trucks_the_yard_can_serve())
+        ships, trucks = self._ships, self._world.board.trucks
+        at_work = float(max(1, (trucks["out_ms"] <= self._world.now_ms + 1000 * _SOON_S).sum()))
+        fleet = min(at_work, self._trucks_the_yard_can_serve())
         self._describe_ships()
         least_work_first = np.sqrt(
             np.clip(
@@ -75,7 +74,9 @@ class Worths:
         price = shares.share_out(ships, self._worths, fleet, _BUFFER, _SOON_S)
         working = (ships[:, shares.LONGEST_S] > 0) & (ships[:, shares.BERTH_S] <= _SOON_S)
         price = max(price, self._worths[working].max(initial=0) / _MOST_RATIO)
-        self._ratios = np.clip(self._worths / price, _LEAST_RATIO, _MOST_RATIO)
+        # Trucks that the yard cannot serve would queue before the pressing ship's, so worths are set further apart.
+        sharpness = min((at_work / fleet) ** 2, _MOST_SHARPNESS)
+        self._ratios = np.clip((self._worths / price) ** sharpness, _LEAST_RATIO, _MOST_RATIO)
 
     def price(self, window: Window) -> None:
         """Within a ship the prize goes to the cranes with most left to do, as the ship leaves when the last is done."""
