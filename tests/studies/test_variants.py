@@ -3,6 +3,7 @@ from collections import Counter
 import pytest
 
 from tests.generated import generated
+from tests.yards import electric, with_fleet
 from yardtwin.formats import load
 from yardtwin.studies.variants import variant
 from yardtwin.terminal import InputError
@@ -49,3 +50,8 @@ def test_visits_keep_the_peak_and_change_with_the_seed():
 def test_faulty_settings_are_named(settings, cause):
     with pytest.raises(InputError, match=cause):
         variant(load("appendix"), settings, 0)
+
+
+def test_added_trucks_have_the_kinds_and_batteries_of_their_patterns():
+    fleet = variant(with_fleet(electric(0.5), {"kind": "heavy"}), {"trucks": 3}, 0).fleet
+    assert [(truck.kind, truck.battery_kwh, truck.charge_share) for truck in fleet] == [("heavy", 100, 0.5)] * 3

@@ -54,12 +54,13 @@ class Board(Bundle):
 
     A truck is at or heading for `node`, and is there at `due_ms`; if it is `lifting`, that is when the lift ends.
     `loaded` is 1 from the end of its pickup. `gang` is the crane of its latest job. `calls` counts the trucks of both
-    classes that are at or heading for a node.
+    classes that are at or heading for a node. A job is `held` while it, or one that it follows, has no room.
     """
 
     backlog: Backlog
     matching: Matching
     taken: Ints
+    held: Ints
     queues: Records
     stints: Records
     ships: Records
@@ -165,6 +166,7 @@ def new_board(backlog: Backlog, homes: Ints, more_moves: Mapping[int, int] | Non
             duals_ms=ints(MOST_TRUCKS_MATCHED),
         ),
         taken=ints(len(backlog.jobs)),
+        held=ints(len(backlog.jobs)),
         queues=records(len(backlog.queues), head=backlog.queues["first"], ready_ms=0, coming=0, gang=0),
         stints=records(len(left), left=left),
         ships=records(len(backlog.ships), left=0, longest_ms=0),

@@ -83,7 +83,7 @@ def _list_jobs(board: Board, t: int, in_turn: bool) -> int:
 def _can_do(board: Board, t: int, j: int) -> bool:
     backlog, pickup = board.backlog, board.backlog.jobs[j].pickup
     way_ms = drive_ms(backlog, board.trucks[t].node, pickup) + drive_ms(backlog, pickup, dropoff_for(board, t, j))
-    return way_ms < NEVER and suits(board, t, j)
+    return way_ms < NEVER and suits(board, t, j) and not board.held[j]
 
 
 @inlined

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from yardtwin.dispatching.rules import PLAIN
+from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.native import Ints
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
@@ -12,6 +12,7 @@ from yardtwin.simulation.capture import block_of
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.blocks import first_dropoff
+from yardtwin.simulation.shared.dispatch import keeps_trucks_waiting
 from yardtwin.simulation.shared.world import World
 from yardtwin.simulation.trace import stops_of
 from yardtwin.terminal import Fault, GridlockError, InputError, Plan, Result, Scenario, Stop
@@ -77,7 +78,7 @@ def _dropoffs(scenario: Scenario, trucks: dict[str, tuple[Stop, ...]]) -> dict[s
 
 def _with_waits(plan: Plan, scenario: Scenario, world: World) -> Plan:
     """A rule may keep a truck waiting, which a plan that is to give the same run must say."""
-    if world.plan.dispatch < PLAIN + (not world.board.backlog.has_kinds):
+    if not keeps_trucks_waiting(world):
         return plan.replace(dispatch=None)
     waits = zip(scenario.jobs, world.plan.not_before_ms.tolist(), strict=True)
     return plan.replace(dispatch=None, not_before_s={job.id: ms / 1000 for job, ms in waits if ms})
@@ -88,6 +89,8 @@ def _without_room(scenario: Scenario, world: World, t: int, j: int) -> str | Non
         return "its container outside the gate"
     if j == NONE and world.plan.next_job[t] < world.plan.end_job[t]:
         j = world.plan.order[world.plan.next_job[t]]
+    elif j == NONE and world.plan.dispatch != NO_RULE:
+        j = next((j for j in world.work.dispatch_order if world.board.held[j] and not world.board.taken[j]), NONE)
     return f"the job {scenario.jobs[j].id!r}" if j != NONE and first_dropoff(world, t, j) == NONE else None
 
 

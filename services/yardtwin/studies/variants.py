@@ -5,7 +5,7 @@ import random
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 
-from yardtwin.terminal import Fault, InputError, Scenario, Truck
+from yardtwin.terminal import Fault, InputError, Scenario
 from yardtwin.terminal.building.settings import with_settings
 from yardtwin.terminal.checks.references import suggestion
 from yardtwin.terminal.checks.scenario import scenario_faults
@@ -53,7 +53,7 @@ def _with_trucks(scenario: Scenario, count: int, _seed: int) -> Scenario:
     in_turn = sorted(scenario.fleet, key=lambda truck: turns[truck.id])
     kept = {truck.id for truck in in_turn[:count]}
     patterns = itertools.islice(itertools.cycle(in_turn), max(0, count - len(in_turn)))
-    added = (Truck(id=name, home=truck.home) for truck, name in zip(patterns, _new_ids("T", scenario), strict=False))
+    added = (truck.replace(id=name) for truck, name in zip(patterns, _new_ids("T", scenario), strict=False))
     return scenario.replace(
         fleet=(*(truck for truck in scenario.fleet if truck.id in kept), *added),
         disruptions=tuple(row for row in scenario.disruptions if row.truck is None or row.truck in kept),

@@ -109,6 +109,7 @@ def _from_jobs(
     rows, place = rows_of(sheet, _JOBS, options)
     dates = Dates(mapping, options.date_order, layout.start.tzinfo if layout.start else None)
     nodes, found, faults = KnownIds(node.id for node in layout.terminal.nodes), WorkList(), list[Fault]()
+    kinds = KnownIds(truck.kind for truck in layout.fleet)
     for index, (row, release_s) in enumerate(zip(rows, _releases_s(rows, dates, origin_s), strict=True)):
         try:
             job = parse(Job, {name: cell for name, cell in row.items() if name != "release_s"})
@@ -123,7 +124,9 @@ def _from_jobs(
             "dropoff": job.dropoff and nodes.meant_by(job.dropoff),
         }
         after = None if says_nothing(job.after or "") else job.after
-        found.jobs.append(job.replace(**ends, after=after, release_s=release_s))
+        choices = tuple(filter(None, map(nodes.meant_by, job.dropoff_choices or ()))) or None
+        yard = {"dropoff_choices": choices, "truck_kind": job.truck_kind and kinds.meant_by(job.truck_kind)}
+        found.jobs.append(job.replace(**ends, **yard, after=after, release_s=release_s))
         found.places[job.id], found.last = place(index, ""), job.id
     refuse(faults)
     return found

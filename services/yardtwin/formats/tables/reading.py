@@ -176,9 +176,11 @@ class _Tables:
     def _match_references(self) -> None:
         targets = set(REFERS_TO.values())
         known = {t.name: KnownIds(row.get("id") for row in t.rows_in(self.data)) for t in TABLES if t.name in targets}
+        by_field = {field: known[name] for field, name in REFERS_TO.items()}
+        by_field["truck_kind"] = KnownIds(truck.get("kind") for truck in self.data.get("fleet", ()))
         for table in TABLES:
-            for field in table.columns.keys() & REFERS_TO.keys():
-                ids = known[REFERS_TO[field]]
+            for field in table.columns.keys() & by_field.keys():
+                ids = by_field[field]
                 for row in (row for row in table.rows_in(self.data) if field in row):
                     names = row[field] if isinstance(row[field], list) else [row[field]]
                     meant = [ids.meant_by(name) for name in names]

@@ -111,7 +111,10 @@ def _set_off(window: Window, t: int) -> bool:
         return False
     state.job, draft.places[j] = j, t * MOST_JOBS_A_TRUCK + state.index
     state.index += 1
-    state.time_ms += window.drive_ms[state.row, window.jobs[j].pickup]
+    drive_ms = window.drive_ms[state.row, window.jobs[j].pickup]
+    if state.time_ms < truck.break_ms <= window.jobs[j].pickup_ms - drive_ms < truck.break_end_ms:
+        state.time_ms = truck.break_end_ms
+    state.time_ms += drive_ms
     return True
 
 

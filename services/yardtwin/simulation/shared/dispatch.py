@@ -7,6 +7,7 @@ from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.batteries import back_from_charging_ms, has_battery
+from yardtwin.simulation.shared.blocks import first_dropoff
 from yardtwin.simulation.shared.world import World, node_ahead, to_go_ms
 
 
@@ -14,16 +15,26 @@ from yardtwin.simulation.shared.world import World, node_ahead, to_go_ms
 def dispatch(world: World, t: int) -> int:
     """Give the parked truck a job, or return when it should ask again."""
     truck = world.trucks[t]
+    if len(world.yard.stocks):
+        _hold_jobs_without_room(world, t)
     if world.plan.dispatch == PLAIN:
         j, again_ms = _first_open(world, t), NEVER
     else:
         j, again_ms = choose(world.board, world.plan.dispatch, t, not observe(world))
     if j != NONE:
-        if world.now_ms > truck.since_ms and (world.plan.dispatch != PLAIN or world.board.backlog.has_kinds):
+        if world.now_ms > truck.since_ms and keeps_trucks_waiting(world):
             world.plan.not_before_ms[j] = max(world.plan.not_before_ms[j], world.now_ms)
         truck.job, world.jobs[j].progress = j, w.TAKEN
         hand_over(world, t, j)
     return again_ms
+
+
+@compiled
+def keeps_trucks_waiting(world: World) -> bool:
+    """Whether the run's rule may leave a truck parked while there are open jobs."""
+    if world.plan.dispatch == PLAIN:
+        return world.board.backlog.has_kinds != 0 or len(world.yard.stocks) > 0
+    return world.plan.dispatch > PLAIN
 
 
 @inlined
@@ -75,6 +86,20 @@ def can_do(world: World, t: int, j: int) -> bool:
     return empty_ms + loaded_ms < NEVER and suits(world.board, t, j)
 
 
+@compiled
+def _hold_jobs_without_room(world: World, t: int) -> None:
+    """Or every truck could be waiting with one of them, and none be left for a job that makes room."""
+    order, held, taken = world.work.dispatch_order, world.board.held, world.board.taken
+    stocks, fixed, any_is_full = world.yard.stocks, world.yard.equipment.nodes, False
+    for node in range(len(stocks)):
+        any_is_full |= stocks[node].stock + stocks[node].coming >= fixed[node].max_stock
+    for index in range(len(order)):
+        j, after = order[index], world.work.jobs[order[index]].after
+        held[j] = 0
+        if any_is_full and not taken[j] and ((after != NONE and held[after]) or first_dropoff(world, t, j) == NONE):
+            held[j] = 1
+
+
 @inlined
 def _first_open(world: World, t: int) -> int:
     """Plain dispatch: the first open job in the table that the truck can do. With kinds, none out of its turn."""
@@ -85,6 +110,6 @@ def _first_open(world: World, t: int) -> int:
         after = world.work.jobs[order[index]].after
         if world.board.backlog.has_kinds and after != NONE and not taken[after]:
             continue
-        if not taken[order[index]] and can_do(world, t, order[index]):
+        if not (taken[order[index]] or world.board.held[order[index]]) and can_do(world, t, order[index]):
             return order[index]
     return NONE

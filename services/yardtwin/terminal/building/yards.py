@@ -6,6 +6,8 @@ from typing import Annotated
 from pydantic import Field
 
 from yardtwin.terminal.building.workload import connected_cranes
+from yardtwin.terminal.checks.yard import yard_faults
+from yardtwin.terminal.errors import Fault, refuse
 from yardtwin.terminal.fields import MAX_BAYS, MAX_CHOICES, Count, Number, Record
 from yardtwin.terminal.layout import Arc, Node, Terminal
 from yardtwin.terminal.reach import reach_of
@@ -39,10 +41,18 @@ def with_yard(scenario: Scenario, options: YardOptions, seed: int = 0) -> Scenar
     if options.battery_kwh and scenario.fleet:
         shares = (round(luck.uniform(0.5, 0.9), 2) for _ in scenario.fleet)
         fleet = (truck.replace(battery_kwh=options.battery_kwh, charge_share=next(shares)) for truck in scenario.fleet)
-        slots = options.charger_slots or -(-len(scenario.fleet) // _TRUCKS_A_SLOT)
+        slots = -(-len(scenario.fleet) // _TRUCKS_A_SLOT)
         scenario = scenario.replace(fleet=tuple(fleet))
         terminal = terminal if terminal.ids_of("charger") else _with_charger(terminal, scenario.fleet[0].home, slots)
-    return scenario.replace(terminal=terminal)
+    if options.charger_slots:
+        if not any(truck.battery_kwh for truck in scenario.fleet):
+            refuse([Fault(("charger_slots",), "needs trucks with batteries")])
+        nodes = (n.replace(slots=options.charger_slots) if n.kind == "charger" else n for n in terminal.nodes)
+        terminal = terminal.replace(nodes=tuple(nodes))
+    scenario = scenario.replace(terminal=terminal)
+    if causes := [fault.cause for fault in yard_faults(scenario, reach_of(terminal)) if "battery_kwh" in fault.path]:
+        refuse([Fault(("battery_kwh",), causes[0])])
+    return scenario
 
 
 def _with_choices(job: Job, blocks: list[str], count: int, luck: random.Random) -> Job:
@@ -53,6 +63,8 @@ def _with_choices(job: Job, blocks: list[str], count: int, luck: random.Random) 
 
 
 def _with_bays(block: Node, bays: int) -> Node:
+    if block.bays:
+        return block.replace(bays=bays)
     cranes = min(block.slots or 2, 2)
     return block.replace(
         bays=bays,

@@ -122,6 +122,7 @@ def _further_faults(data: Any, faults: tuple[Fault, ...]) -> list[Fault]:
         _renumbered(fault, kept)
         for fault in found
         if not any(repr(name) in fault.cause for name in lost_ids)
+        and not (("fleet",) in kept and fault.path[-1:] == ("truck_kind",))
         and not (layout_broken and not fault.cause.startswith(("unknown", "the id", "the arc")))
     ]
 

@@ -34,12 +34,13 @@ def battery_faults(run: Run) -> Iterator[Fault]:
 
 
 def _charge_faults(run: Run, truck: Truck) -> Iterator[Fault]:
-    """A truck that starts below its reserve has to get to a charger, and is judged from then on."""
+    """A truck that starts low may need its reserve to get to a charger, so it is judged once it has a job."""
     rules, stated = run.scenario.rules.batteries, run.result.least_charge_share
-    has_been_above = False
+    stops, is_judged = run.trucks.get(truck.id, ()), False
     for index, share in _charge_shares(run, truck):
         path = "trucks", truck.id, index
-        if has_been_above and share < rules.reserve_share - _SLACK_SHARE:
+        is_judged |= bool(stops[index].handling)
+        if is_judged and share < rules.reserve_share - _SLACK_SHARE:
             yield Fault(path, f"its battery falls to {share:.1%}, below the reserve of {rules.reserve_share:.1%}")
             return
         if share > 1 + _SLACK_SHARE:
@@ -48,7 +49,7 @@ def _charge_faults(run: Run, truck: Truck) -> Iterator[Fault]:
         if stated is not None and share < stated - _SLACK_SHARE:
             yield Fault(("least_charge_share",), f"is given as {stated}, but {truck.id} falls to {share:.4f}")
             return
-        has_been_above |= share >= rules.threshold_share
+        is_judged |= share >= rules.threshold_share
 
 
 def _charge_shares(run: Run, truck: Truck) -> Iterator[tuple[int, float]]:
