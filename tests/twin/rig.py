@@ -36,7 +36,9 @@ class Failing(LocalServices):
 
     def __getattribute__(self, name):
         services = {"routes": "routing", "rank": "allocation", "optimize": "optimization"}
-        service = (services | {"evaluate": "simulation", "simulate": "simulation"}).get(name)
+        service = (services | {"evaluate": "simulation", "simulate": "simulation", "rank_dropoffs": "allocation"}).get(
+            name
+        )
         if service is None or service not in self.down:
             return super().__getattribute__(name)
 

@@ -159,8 +159,8 @@ class FleetControl:
             if state.can_drive:
                 issuing.repeat(vehicle, order, now_s)
         elif order is None and state.power.charging:
-            is_charged = memory.charger and not duty.charger and (state.power.percent or 0) >= self._charged_percent
-            if duty.task or is_charged:
+            is_charged = memory.was_sent or (state.power.percent or 0) >= self._charged_percent
+            if duty.task or (memory.charger and is_charged and not duty.charger):
                 issuing.instant(vehicle, "stop_charging", now_s)
         elif sum(row.action_status in ENDED for row in state.instant_action_states) > _MOST_INSTANT_ACTIONS:
             issuing.instant(vehicle, "clearInstantActions", now_s)

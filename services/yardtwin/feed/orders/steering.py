@@ -27,6 +27,7 @@ class Steering:
     def __init__(self, roads: Roads, settings: OrderSettings) -> None:
         self.closed: Barred = frozenset()
         self._roads, self._settings, self._traffic = roads, settings, Traffic(roads.capacity)
+        self._chargers = {*settings.chargers, *(name for name, node in roads.nodes.items() if node.kind == "charger")}
         self._blocked: Barred = frozenset()
         self._at_chargers: Counter[str | None] = Counter()
 
@@ -44,11 +45,12 @@ class Steering:
         memory, task = vehicle.memory, duty.task
         charging = vehicle.state is not None and vehicle.state.power.charging
         if duty.charger and not task:
-            memory.charger = duty.charger
+            memory.charger, memory.was_sent = duty.charger, True
         elif task or not (charging or "battery low" in (duty.unfit or "")):
             memory.charger = memory.charger if charging else None
         elif memory.charger is None and not charging and memory.way.nodes:
             memory.charger = self._free_charger(memory.way.nodes[vehicle.fixed])
+        memory.was_sent &= memory.charger is not None
         if task:
             kind, node = ("drop", task.dropoff) if duty.loaded else ("pick", task.pickup)
             return Action(kind, node, task.job, duty.container)  # type: ignore[arg-type]
@@ -60,7 +62,7 @@ class Steering:
         stops = [action.node] if action else []
         if duty.task and not duty.loaded:
             stops.append(duty.task.dropoff)
-        if not stops and not way.granted and way.nodes[0] not in self._settings.chargers:
+        if not stops and not way.granted and way.nodes[0] not in self._chargers:
             del way.nodes[1:]
             return None
         self._plan(vehicle, stops, duty.route)

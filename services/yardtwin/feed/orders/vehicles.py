@@ -84,6 +84,8 @@ class Memory:
     way: Way = field(default_factory=Way)
     order: Order | None = None
     charger: str | None = None
+    was_sent: bool = False
+    """The twin sent it to that charger, and so says when it has had enough."""
     failures: int = 0
     trouble: str = ""
     rests_until_s: float = 0

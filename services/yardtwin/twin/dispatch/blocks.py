@@ -43,6 +43,8 @@ class BlockDispatch:
             return None
         chosen, reason = self._choose(truck, candidates, degraded)
         if not settled:
+            if visit.delivers and chosen.crane in full_blocks(self._facts):
+                reason += ", though every block that it may go to is full"
             truck.block, truck.reason, truck.degraded = chosen.crane if visit.delivers else None, reason, degraded
             self._decisions.record("block", truck.id, f"to {chosen.crane}: {reason}", degraded)
             self._changes.touch(truck)

@@ -20,8 +20,9 @@ class CraneAdviser:
         self._sent: dict[str, CraneAdvice] = {}
 
     def advice(self) -> list[CraneAdvice]:
-        """For the cranes where the order has changed, or has not been sent for a while."""
+        """For the cranes where the order has changed, or has not been sent for a while. An empty one is sent once."""
         state, queues = self._state, defaultdict[str, list[AnyTruck]](list)
+        queues |= {crane: [] for crane, sent in self._sent.items() if sent.trucks}
         for truck in state.trucks:
             stop = state.stop_of(truck) if truck.reached_s is not None and truck.lift_s is None else None
             if stop and self._layout.nodes[stop].kind == "yard_crane" and state.may_be_lifted(truck):

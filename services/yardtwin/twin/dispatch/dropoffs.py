@@ -45,10 +45,10 @@ class DropoffDispatch:
                 if not (self._facts.settings.shadow or has_arrived):
                     self._settle(truck, live)
 
-    def finds_room(self, live: LiveJob) -> bool:
+    def finds_room(self, truck: InternalTruck, live: LiveJob) -> bool:
         """For a job that is about to be promised. If its block is full, it is bound for another of its choices."""
         job, full = live.job, full_blocks(self._facts)
-        if job.dropoff not in full:
+        if (job.dropoff or truck.home) not in full:
             return True
         block = next((block for block in job.dropoff_choices or () if block not in full), None)
         if block and not self._facts.settings.shadow:
@@ -71,7 +71,7 @@ class DropoffDispatch:
             block = candidates[0].crane
             reason = f"the best of {len(candidates)}, with an expected wait of {candidates[0].wait_s:.0f} s"
         self._decisions.record("block", truck.id, f"job {job.id} to {block}: {reason}", not candidates)
-        self._decisions.block_chosen(block, job=job.id, container=job.container, proposed=job.dropoff)
+        self._decisions.block_chosen(block, job=job.id, container=job.container, proposed=live.proposed or job.dropoff)
         if block != job.dropoff:
             self._redirect(live, block)
 
@@ -92,6 +92,6 @@ class DropoffDispatch:
 
     def _redirect(self, live: LiveJob, block: str) -> None:
         """Plans are made with the choice in mind, so the one in force still fits."""
-        fits = self._changes.plan_fits
+        fits, proposed = self._changes.plan_fits, live.proposed or live.job.dropoff
         self._jobs.rewrite(live, live.job.replace(dropoff=block))
-        self._changes.plan_fits = fits
+        self._changes.plan_fits, live.proposed = fits, proposed

@@ -117,7 +117,7 @@ class JobDispatch:
         if not (
             layout.can_serve(truck.home, job.pickup, job.dropoff)
             and can_reach(self._planner.roads, layout, node, job.pickup)
-            and self._dropoffs.finds_room(live)
+            and self._dropoffs.finds_room(truck, live)
         ):
             return
         drive_s = min(layout.drive_s("internal", node, job.pickup), self._settings.horizon_s)

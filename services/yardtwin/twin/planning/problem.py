@@ -28,7 +28,7 @@ from yardtwin.terminal.yard.machines import bay_in
 from yardtwin.twin.planning.placing import Placer
 from yardtwin.twin.planning.repair import must_follow
 from yardtwin.twin.state.facts import Facts
-from yardtwin.twin.state.stocks import stocks_of
+from yardtwin.twin.state.stocks import stocks_of, with_room
 from yardtwin.twin.state.terminal import LiveJob, LivePlan, LiveShip
 from yardtwin.twin.state.trucks import InternalTruck
 
@@ -156,6 +156,7 @@ class _Builder:
             arrivals=tuple(row for row in map(self._still_to_come, arrivals) if row.end_s > row.start_s),
             disruptions=tuple(self._disruptions(fleet)),
         )
+        scenario = scenario.replace(terminal=with_room(self.facts, scenario))
         about = {truck.id for truck in fleet}
         pins = {name: pin for name in open_jobs if (pin := state.jobs[name].pin) and pin in about}
         pins |= {job: truck for truck, job in promised.items()}

@@ -93,13 +93,13 @@ class Checkpoints:
 
     def _restore_fleet(self, trucks: list[InternalTruck], retired: list[str]) -> None:
         """The scenario's trucks, less the retired and with the added. It says what its own trucks are like."""
-        state = self._state
+        state, chargers = self._state, self._facts.layout.scenario.terminal.ids_of("charger")
         state.retired.update(name for name in retired if state.fleet.pop(name, None))
         for truck in trucks:
             if truck.id in state.fleet and not truck.added:
                 listed = state.fleet[truck.id]
                 truck.home, truck.kind, truck.battery_kwh = listed.home, listed.kind, listed.battery_kwh
-            if truck.charge_order and truck.charge_order.charger not in self._facts.layout.nodes:
+            if truck.charge_order and not (truck.battery_kwh and truck.charge_order.charger in chargers):
                 truck.charge_order = None
             if truck.id in state.fleet or truck.added:
                 state.fleet[truck.id] = truck

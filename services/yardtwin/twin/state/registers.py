@@ -51,6 +51,7 @@ class JobRegister:
         old, changes = live.job, self._changes
         if old.ship != job.ship:
             self._ships.count_out(live, done=discharged)
+        live.proposed = live.proposed if job.dropoff == old.dropoff else None
         is_a_choice = job.dropoff in (job.dropoff_choices or ())
         live.job = job.replace(release_s=0, dropoff_choices=job.dropoff_choices if is_a_choice else None)
         if old.ship != job.ship:

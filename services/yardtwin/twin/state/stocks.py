@@ -1,8 +1,13 @@
 """The containers in blocks that can fill up, counted from the layout's stock and the lifts since."""
 
 from collections import Counter
+from functools import lru_cache
 
+from yardtwin.terminal import Scenario, Terminal, Visit
 from yardtwin.twin.state.facts import Facts
+
+_MOST_OF_THE_MEAN = 5
+"""No draw of arrivals is likely to bring more."""
 
 
 def stocks_of(facts: Facts) -> dict[str, int]:
@@ -28,3 +33,34 @@ def full_blocks(facts: Facts, but: str | None = None) -> set[str]:
         v.block for v in state.visits.values() if v.block and v.stage in ("gate_in", "deliver") and v.id != but
     )
     return {block.id for block in facts.layout.limited_blocks if coming[block.id] >= (block.max_stock or 0)}
+
+
+def with_room(facts: Facts, scenario: Scenario) -> Terminal:
+    """For plans and forecasts, which do not know of all that will leave a block and must not wait for it for ever.
+
+    Where every block that some work may go to could fill up, the emptiest loses its limit. Dispatch still keeps to it.
+    """
+    if not facts.layout.limited_blocks:
+        return scenario.terminal
+    reach, homes = facts.layout.reach, {truck.home for truck in scenario.fleet}
+    wants = Counter(reach.blocks(visit) for visit in scenario.visits if visit.delivers)
+    for job in scenario.jobs:
+        wants.update([job.dropoff_choices or (job.dropoff,)] if job.dropoff else ((home,) for home in homes))
+    for row in scenario.arrivals:
+        most = _MOST_OF_THE_MEAN * (1 + int(row.per_hour * (row.end_s - row.start_s) / 3600))
+        wants[reach.blocks(Visit(id="any", arrival_s=0, gate_in=row.gate_in))] += most
+    stocks, coming = stocks_of(facts), Counter[str]()
+    for blocks, count in wants.items():
+        coming.update(dict.fromkeys(blocks, count))
+    room = {block.id: (block.max_stock or 0) - stocks[block.id] for block in facts.layout.limited_blocks}
+    tight, lifted = {block for block in room if coming[block] > room[block]}, set[str]()
+    for blocks in sorted(wants, key=len):
+        if blocks and (tight - lifted).issuperset(blocks):
+            lifted.add(max(blocks, key=room.__getitem__))
+    return _without_limits(scenario.terminal, frozenset(lifted)) if lifted else scenario.terminal
+
+
+@lru_cache(maxsize=8)
+def _without_limits(terminal: Terminal, blocks: frozenset[str]) -> Terminal:
+    nodes = (node.replace(max_stock=None) if node.id in blocks else node for node in terminal.nodes)
+    return terminal.replace(nodes=tuple(nodes))

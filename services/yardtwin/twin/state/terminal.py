@@ -40,6 +40,8 @@ class LiveJob:
     pickup_lift_s: float | None = None
     picked_up_s: float | None = None
     dropoff_chosen: bool = False
+    proposed: str | None = None
+    """The operating system's block, while the twin has the job bound for another."""
 
     def is_news(self, time_s: float) -> bool:
         return not self.name_reused or time_s > self.added_s
@@ -114,6 +116,8 @@ class Totals:
     wait_s: float = 0
     stocks: dict[str, int] = field(default_factory=dict)
     """The containers in each block that can fill up, once a lift has changed what the layout says."""
+    last_break_s: float = -1
+    """The start of the latest planned break to have begun."""
 
 
 @dataclass(slots=True)

@@ -28,7 +28,7 @@ class Reconciliation(JobRequests):
         self._twin, self._listed, state = twin, listed, twin.state
         self._by_id = {job.id: job for job in listed.jobs}
         refuse(self._faults())
-        self._wanted = {job.id: self._timed(job) for job in listed.jobs if not self._is_done(job)}
+        self._wanted = {job.id: self._as_chosen(self._timed(job)) for job in listed.jobs if not self._is_done(job)}
         self._too_late = [name for name, job in self._wanted.items() if not self._can_become(job)]
         for name in self._too_late:
             del self._wanted[name]
@@ -118,6 +118,13 @@ class Reconciliation(JobRequests):
         berth_s = self._listed.berths_s.get(job.ship or "")
         return job if begun or berth_s is None else job.replace(release_s=berth_s)
 
+    def _as_chosen(self, job: Job) -> Job:
+        """A list that still has the proposed block has not heard of the twin's choice, and does not overrule it."""
+        live = self._state.jobs.get(job.id)
+        if live and job.dropoff == live.proposed and live.job.dropoff in (job.dropoff_choices or ()):
+            return job.replace(dropoff=live.job.dropoff)
+        return job
+
     def _can_become(self, job: Job) -> bool:
         try:
             if live := self._state.jobs.get(job.id):
@@ -173,7 +180,7 @@ class Reconciliation(JobRequests):
 
     def _unpin_if_unfit(self, live: LiveJob, job: Job) -> None:
         truck = self._state.fleet.get(live.pin or "")
-        if truck and not self._layout.can_serve(truck.home, job.pickup, job.dropoff):
+        if truck and not (self._layout.can_serve(truck.home, job.pickup, job.dropoff) and job.suits(truck.kind)):
             live.pin = None
 
     def _reorder(self) -> set[str]:
