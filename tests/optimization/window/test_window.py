@@ -54,8 +54,8 @@ def test_spare_trucks_do_not_clog_a_yard_that_is_short_of_cranes():
     sizes = {"hours": 3.5, "rows": 2, "columns": 3, "yard_cranes": 5, "yard_slots": 1, "quay_cranes": 4, "trucks": 17}
     shift = shift_scenario(64, ships=3, cranes_per_ship=2, jobs=250, visits=150, **sizes)
     shift, seeds = shift.replace(rules=shift.rules.replace(allocation="least_delay")), range(1, 4)
-    plans = {seed: starting_plan(Model(shift), True, seed, evaluations=4000) for seed in seeds}
-    planned_s = sum(simulate(shift, plan, seed=seed).ship_time_s for seed, plan in plans.items())
+    runs = [plan_window(Model(shift), WindowSettings(evaluations=4000, seed=seed, to_the_end=True)) for seed in seeds]
+    planned_s = sum(run.finish_s[ship.id] - ship.berth_s for run in runs for ship in shift.ships)
     assert planned_s < 0.95 * sum(simulate(shift, dispatch="pooled", seed=seed).ship_time_s for seed in seeds)
 
 
