@@ -83,3 +83,21 @@ def _opened(journal):
 
 def _without(data, names):
     return {name: value for name, value in data.items() if name not in names}
+
+
+def held_jobs(holdings):
+    """The jobs that a release had planned for a crane that is down. Today they wait outside the plan."""
+    down = {row["subject"][0] for row in holdings["outages"] if row["kind"] == "crane_down"}
+    return {job["id"] for job in holdings["jobs"] if job["status"] == "planned" and job["pickup"] in down}
+
+
+def with_held_work(holdings):
+    held = held_jobs(holdings)
+    holdings["tally"]["jobs_unplanned"] += len(held)
+    for truck in holdings["trucks"].values():
+        truck["planned_jobs"] = [job for job in truck["planned_jobs"] if job not in held]
+    for job in holdings["jobs"]:
+        if job["id"] in held:
+            job.update(status="unplanned", held=f"the crane {job['pickup']} is down")
+            del job["truck"]
+    return holdings

@@ -26,20 +26,11 @@ def expected(release):
 
 @pytest.fixture
 def held(expected):
-    """The jobs that a release had planned for a crane that is down. Today they wait outside the plan."""
-    down = {row["subject"][0] for row in expected["holdings"]["outages"] if row["kind"] == "crane_down"}
-    return {job["id"] for job in expected["holdings"]["jobs"] if job["status"] == "planned" and job["pickup"] in down}
+    return journal.held_jobs(expected["holdings"])
 
 
-def test_the_twin_holds_what_it_held_before_it_stopped(twin, expected, held):
-    holdings = expected["holdings"]
-    holdings["tally"]["jobs_unplanned"] += len(held)
-    for truck in holdings["trucks"].values():
-        truck["planned_jobs"] = [job for job in truck["planned_jobs"] if job not in held]
-    for job in holdings["jobs"]:
-        if job["id"] in held:
-            job.update(status="unplanned", held=f"the crane {job['pickup']} is down")
-            del job["truck"]
+def test_the_twin_holds_what_it_held_before_it_stopped(twin, expected):
+    holdings = journal.with_held_work(expected["holdings"])
     assert_kept(holdings, twin.holdings_at_start)
     assert twin.holdings_at_start["trucks"].keys() == holdings["trucks"].keys()
 

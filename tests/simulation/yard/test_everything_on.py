@@ -33,6 +33,11 @@ def test_the_engines_agree_and_keep_the_rules():
     assert sum(lift.machine == 2 for stop in stops for lift in stop.handling or ()) > 20
 
 
+@pytest.mark.parametrize("seed", [246, 449])
+def test_a_container_may_leave_an_empty_block_in_the_instant_that_it_comes(seed):
+    assert agreed_result(seed).makespan_s > 0
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("first", range(24, 1024, 250))
 def test_they_do_on_a_thousand_terminals_and_none_locks_up(first):

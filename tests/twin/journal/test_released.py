@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 
 from tests.databases import PASSWORD, Postgres
-from tests.releases.journal import holdings
+from tests.releases.journal import holdings, with_held_work
 from tests.releases.pinned import assert_kept, every_release, read
 from tests.releases.running import call, refusing_address, services_at, serving
 from tests.support import run_cli
@@ -39,6 +39,6 @@ def test_a_twin_goes_on_from_it_there(release, tmp_path):
             serving("twin", release / "stored/scenario.json", *flags) as events,
             TwinClient(at := events["listening"]["address"]) as twin,
         ):
-            assert_kept(expected["holdings"], holdings(twin))
+            assert_kept(with_held_work(expected["holdings"]), holdings(twin))
             for asked in expected["requests"]:
                 assert_kept(asked["answer"], call(at, asked["method"], asked["request"]))

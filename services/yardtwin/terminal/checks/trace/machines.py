@@ -83,14 +83,12 @@ def _wrong_duration(run: Run, block: Node, lift: Lift, bays: int) -> str | None:
 
 
 def stock_faults(run: Run, block: Node, lifts: list[Lift]) -> Iterator[Fault]:
-    """A container counts as in or out from the end of its lift."""
+    """A container counts as in or out from the end of its lift. Lifts that end together may do so in any order."""
     stock = block.stock or 0
     ending = groupby(sorted(lifts, key=lambda lift: lift.end_s), key=lambda lift: lift.end_s)
     for _, together in ending if block.max_stock is not None and not run.resumed else ():
-        stored = []
-        for lift in together:
-            stock = max(0, stock - 1) if takes_out(run, lift) else stock
-            stored += [] if takes_out(run, lift) else [lift]
-        stock += len(stored)
+        both = list(together)
+        stored = [lift for lift in both if not takes_out(run, lift)]
+        stock = max(0, stock + len(stored) - (len(both) - len(stored)))
         if stored and stock > (block.max_stock or 0):
             yield Fault(stored[-1].path, f"is set down at {block.id!r}, which is full with its {block.max_stock}")
