@@ -1,7 +1,7 @@
 """The twin's views, cut down to what the page draws. Times are on the feed's clock."""
 
 import hashlib
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable
 from importlib.metadata import version
 from statistics import fmean
@@ -13,9 +13,11 @@ from yardtwin.report.positions import map_data
 from yardtwin.report.sections import truck_rows
 from yardtwin.report.spells import spells_of
 from yardtwin.terminal.front import pick
+from yardtwin.terminal.yard.machines import first_bays
 from yardtwin.twin import views
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.web.exchange import Data, encoded
+from yardtwin.web.routine import Breaks, without_routine
 from yardtwin.web.supervising.watch import Watch, as_driven
 
 _FORECASTS_KEPT = 480
@@ -34,6 +36,9 @@ _ON_THE_MAP = {
     "job",
     "stale",
     "no_work",
+    "battery_percent",
+    "charging",
+    "charger",
 }
 _JOBS_FOUND = 30
 
@@ -48,7 +53,8 @@ class Frame(NamedTuple):
 class Board:
     def __init__(self, twin: LiveTwin, watch: Watch) -> None:
         self._twin, self._watch = twin, watch
-        fixed = twin.scenario.terminal, twin.scenario.name, twin.scenario.start, twin.settings.shadow
+        scenario, self._breaks = twin.scenario, Breaks(twin.breaks)
+        fixed = scenario.terminal, scenario.name, scenario.start, self._breaks.together(), twin.settings.shadow
         self._edition = hashlib.sha256(to_json([*fixed, twin.settings.objective, version("yardtwin")])).hexdigest()[:16]
         self._history: deque[Data] = deque(maxlen=_FORECASTS_KEPT)
         self._noted: views.Forecast | None = None
@@ -59,6 +65,10 @@ class Board:
         layout = map_data(scenario.terminal)
         for drawn, arc in zip(layout["arcs"], scenario.terminal.arcs, strict=True):
             drawn["capacity"] = arc.capacity
+        for drawn, node in zip(layout["nodes"], scenario.terminal.nodes, strict=True):
+            drawn |= node.model_dump(include={"slots", "bays", "max_stock", "power_kw"}, exclude_none=True)
+            drawn |= {"first_bays": first_bays(node)} if node.bays else {}
+        makes = Counter((truck.kind, truck.battery_kwh) for truck in scenario.fleet)
         written = start and {"day_s": 3600 * start.hour + 60 * start.minute + start.second, "zoned": bool(start.tzinfo)}
         return {
             "edition": self._edition,
@@ -68,12 +78,16 @@ class Board:
             "objective": self._twin.settings.objective,
             "has_journal": self._twin.journal.path is not None,
             "map": layout,
+            "breaks": self._breaks.together(),
+            "makes": [{"truck_kind": kind, "battery_kwh": size_kwh} for (kind, size_kwh), _ in makes.most_common()],
         }
 
     def frame(self) -> Frame:
-        state = self._twin.state()
+        whole = self._twin.state()
+        state = without_routine(whole, self._breaks)
         brief = {"trucks": {"__all__": _ON_THE_MAP}} | dict.fromkeys(views.State.model_fields.keys() - {"trucks"}, True)
         data = state.model_dump(include=brief, by_alias=True, exclude_none=True)
+        data["outages"] += tuple(outage.to_data() | {"planned": True} for outage in self._breaks.under_way(whole))
         return Frame(encoded(data | {"edition": self._edition}), {truck.id: truck for truck in state.trucks})
 
     def jobs(self) -> dict[str, views.JobView]:
@@ -106,6 +120,7 @@ class Board:
         return self._watch.outlook(state, jobs, forecast) | {
             "forecast": forecast and summary_of(forecast),
             "cranes_with_work": sorted(_cranes_with_work(state, jobs)),
+            "crane_orders": self._twin.crane_orders() if self._twin.settings.advise_cranes else None,
             "history": list(self._history),
             "front": front and dict(front) | {"picks": self._picks(front)},
             "accuracy": self._twin.accuracy(),
@@ -125,6 +140,7 @@ class Board:
         end_s = min(start_s + _GANTT_S, max((stops[-1].leave_s for stops in trucks.values()), default=start_s))
         rows = truck_rows(run, spells_of(run, trace.replace(trucks=trucks)))
         for row in (row for own in rows.values() for row in own):
+            row["bars"] += [["charging", *p, f"at {s.node}"] for s in trucks[row["id"]] for p in s.charging or ()]
             row["bars"] = [bar for bar in row["bars"] if bar[1] < end_s]
         return {"origin_s": forecast.origin_s, "start_s": start_s, "end_s": end_s, "rows": rows}
 
@@ -148,9 +164,9 @@ def jobs_found(jobs: Iterable[views.JobView], text: str) -> Data:
     words, found = text.casefold().split(), []
     for job in jobs:
         with_truck = job.truck and f"{'on' if job.loaded else 'for'} {job.truck}"
-        about = ", ".join(
-            filter(None, [f"{job.pickup} → {job.dropoff or 'home'}", job.ship, job.container, with_truck])
-        )
+        others = [] if job.dropoff_chosen else [block for block in job.dropoff_choices or () if block != job.dropoff]
+        way = f"{job.pickup} → {' or '.join([job.dropoff or 'home', *others])}"
+        about = ", ".join(filter(None, [way, job.ship, job.container, with_truck]))
         if all(word in f"{job.id} {about}".casefold() for word in words):
             found.append({"id": job.id, "about": about})
         if len(found) == _JOBS_FOUND:

@@ -34,7 +34,8 @@ def phrase_of(request: str, fields: dict[str, Any]) -> Phrase:
         return [f"Pin job {job} to {truck}" if truck else f"Take the pin off job {job}"]
     if request == "ChangeJob":
         job = fields["job"]
-        return [f"Send job {job['id']} from {job['pickup']} to {job.get('dropoff') or 'the home of its truck'}"]
+        ends = job.get("dropoff_choices") or [job.get("dropoff") or "the home of its truck"]
+        return [f"Send job {job['id']} from {job['pickup']} to {' or '.join(ends)}"]
     return _ship_change(fields) if request == "ChangeShip" else [_PLAIN[request].format_map(fields)]
 
 

@@ -14,6 +14,7 @@ import pytest
 
 from tests.web.history.shifts import USER, played
 from tests.web.site import BLOCK, CRANE, SHIP, TRUCK, VISIT, marked_up
+from tests.web.yard import equipped
 from yardtwin import formats
 from yardtwin.cli.live.report import report
 from yardtwin.terminal import InputError
@@ -112,6 +113,17 @@ def test_two_periods_share_out_the_work_of_the_whole(shift):
     assert (first["ships"][SHIP]["stay_s"], second["ships"][SHIP]["stay_s"]) == (None, whole["ship_time_s"])
     assert [o["end_s"] for o in first["outages"]] == [None]
     assert second["mean_turn_s"] == whole["mean_turn_s"]
+
+
+@pytest.mark.slow
+def test_a_shift_with_choices_bays_a_charger_and_breaks_has_the_traces_figures(tmp_path):
+    scenario, journal = equipped(), tmp_path / "journal.sqlite"
+    scenario = scenario.replace(fleet=(scenario.fleet[0].replace(charge_share=0.12), *scenario.fleet[1:]))
+    result = played(scenario, journal)
+    assert any(stop.charging for stop in result.trucks["T1"])
+    found = figures(scenario, journal)
+    assert_equal(found, result)
+    assert {f"{CRANE} on a break", "T3 on a break"} <= set(Page(report_page(scenario, found)).texts)
 
 
 def test_ids_stay_text_in_the_report_and_in_its_tables(shift):

@@ -16,6 +16,7 @@ from yardtwin.terminal import Scenario, YardtwinError
 from yardtwin.twin import views
 from yardtwin.twin.commands import Command
 from yardtwin.twin.core import Twin
+from yardtwin.twin.dispatch.crane_advice import CraneAdviser
 from yardtwin.twin.errors import BusyError, JournalError
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.planning.background import Errand, outcome_of
@@ -55,6 +56,7 @@ class LiveTwin:
         self._services, self.journal = services, journal
         self._twin = twin = Twin(scenario, settings, services, self, journal)
         self.scenario, self.settings = twin.facts.layout.scenario, settings
+        self.breaks = tuple(twin.facts.layout.breaks)
         self._following = Following(twin, scenario, feed)
         self.feed = self._following.feed
         self._instructing, self._receipts = Instructing(twin, broker, self.feed), Receipts(journal)
@@ -149,6 +151,11 @@ class LiveTwin:
     def jobs(self) -> list[views.JobView]:
         with self._turns:
             return describing.jobs_of(self._twin.state)
+
+    def crane_orders(self) -> dict[str, tuple[str, ...]]:
+        """Each yard crane's queue, in the order that the twin would advise now."""
+        with self._turns:
+            return {advice.crane: advice.trucks for advice in CraneAdviser(self._twin.facts).advice()}
 
     def forecast(self) -> views.Forecast | None:
         return self._twin.planner.forecast

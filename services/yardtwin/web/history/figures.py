@@ -14,6 +14,7 @@ from yardtwin.twin.journal import JournalReader
 from yardtwin.web.exchange import Data
 from yardtwin.web.history.rows import Outages, PastOutage, changes_of, start_of
 from yardtwin.web.history.shift import Call, Fields, QuayLift, Shift, part_of
+from yardtwin.web.routine import Breaks
 
 _SHIP_HORIZONS_S = (1800, 3600, 7200)
 _FORECAST_HOLDS_S = 600
@@ -34,6 +35,7 @@ def figures_of(
         raise InputError([Fault((), cause)], str(reader.path))
     shift = Shift(scenario, reader, from_s, to_s, whole=from_s == first_s)
     outages = [o for o in Outages().read(reader) if o.start_s <= to_s and (o.end_s is None or o.end_s > from_s)]
+    breaks = Breaks(scenario.disruptions)
     ships, ends_s = dict(_ships(shift)), [end_s for end_s in shift.job_ends_s if shift.holds(end_s)]
     stays_s = [ship["stay_s"] for ship in ships.values() if ship["stay_s"] is not None]
     return {
@@ -50,7 +52,7 @@ def figures_of(
         "inferred_lifts": sum(lift.inferred for lift in shift.lifts if shift.holds(lift.end_s)),
         **_turns(shift),
         **_driving(shift),
-        "outages": [_outage(shift, outage) for outage in outages],
+        "outages": [_outage(shift, outage, breaks) for outage in outages],
         "forecasts": [*_scores(part_of(reader, "scores") or []), *_ship_scores(shift)],
         "changes": [change._asdict() for change in changes_of(reader, from_s, to_s)],
     }
@@ -145,7 +147,7 @@ def _driving(shift: Shift) -> Data:
     return {name: round(total_s, 3) if trucks else None for name, total_s in totals.items()} | {"driving": trucks}
 
 
-def _outage(shift: Shift, outage: PastOutage) -> Data:
+def _outage(shift: Shift, outage: PastOutage, breaks: Breaks) -> Data:
     """Its cost is what changed while it lasted, whatever else happened then."""
     start_s, end_s = max(outage.start_s, shift.from_s), min(outage.end_s or shift.to_s, shift.to_s)
     before_s = max(shift.from_s, 2 * start_s - end_s)
@@ -165,6 +167,7 @@ def _outage(shift: Shift, outage: PastOutage) -> Data:
     return {
         "kind": outage.kind,
         "subject": outage.subject,
+        "planned": breaks.cover(outage.kind, outage.subject, outage.start_s, end_s),
         "start_s": outage.start_s,
         "end_s": outage.end_s if outage.end_s is not None and outage.end_s <= shift.to_s else None,
         "duration_s": round(end_s - start_s, 3),

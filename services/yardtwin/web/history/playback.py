@@ -12,6 +12,7 @@ from yardtwin.twin.journal import JournalReader
 from yardtwin.twin.journal.reading import LogRow
 from yardtwin.web.exchange import Data
 from yardtwin.web.history.rows import Change, Outages, PastOutage, changes_of, fields_of
+from yardtwin.web.routine import Breaks
 
 REACH_S = 12 * 3600
 _KEEP_EVERY_S = 120
@@ -50,6 +51,7 @@ class Playback:
         self._homes = {truck.id: truck.home for truck in scenario.fleet}
         self._kinds = {node.id: node.kind for node in scenario.terminal.nodes}
         self._travel_s = {(arc.source, arc.target): arc.travel_s for arc in scenario.terminal.arcs}
+        self._breaks = Breaks(scenario.disruptions)
         self._frames: list[_Frame] = []
         self._outages, self._read_s = Outages(), -1.0
         self._changes: list[Change] = []
@@ -154,7 +156,11 @@ class Playback:
             "lanes": [
                 {"from": a, "to": b, "trucks": count, "queued": held_up[a, b]} for (a, b), count in on_lanes.items()
             ],
-            "outages": [{"kind": o.kind, "subject": o.subject, "since_s": o.start_s} for o in exists],
+            "outages": [
+                {"kind": o.kind, "subject": o.subject, "since_s": o.start_s}
+                | {"planned": self._breaks.cover(o.kind, o.subject, o.start_s, time_s)}
+                for o in exists
+            ],
         }
 
     def _truck(self, name: str, seen: _Seen, internal: bool, time_s: float) -> Data:

@@ -19,7 +19,8 @@ from yardtwin.web.history.rows import SOON_AFTER_ZERO_S, start_of
 
 class Past:
     def __init__(self, twin: LiveTwin) -> None:
-        self._twin, self._playback = twin, Playback(twin.scenario)
+        self._twin, self._scenario = twin, twin.scenario.replace(disruptions=twin.breaks)
+        self._playback = Playback(self._scenario)
         self._reporting, self._found_at_s = False, 0.0
         self._start_s: float | None = None
 
@@ -43,7 +44,7 @@ class Past:
         return json_response(await aside(read))
 
     async def report(self, request: Request) -> Response:
-        hours, status, scenario = _number(request, "hours", 0.01, 24), self._twin.status(), self._twin.scenario
+        hours, status, scenario = _number(request, "hours", 0.01, 24), self._twin.status(), self._scenario
 
         def write() -> bytes:
             from yardtwin.web.history.figures import figures_of

@@ -65,7 +65,7 @@ def duration(time_s: float) -> str:
 
 
 def outage_name(outage: Data) -> str:
-    return f"{' → '.join(outage['subject'])} {_STATES[outage['kind']]}"
+    return f"{' → '.join(outage['subject'])} {'on a break' if outage['planned'] else _STATES[outage['kind']]}"
 
 
 _COLUMNS = {

@@ -10,6 +10,7 @@ yardtwin.gantt = (() => {
     handling: { label: "Handling", height: 0.62 },
     waiting: { label: "Waiting", height: 0.62 },
     parked: { label: "Parked", height: 0.14 },
+    charging: { label: "Charging", height: 0.62 },
     internal: { label: "Internal truck", height: 0.78, apart: true },
     external: { label: "External truck", height: 0.78, apart: true },
     down: { label: "Crane down", height: 1, opacity: 0.35 },

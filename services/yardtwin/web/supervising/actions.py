@@ -1,15 +1,17 @@
 """What a supervisor can do on the page. Each action gives the twin's command, and the action that would undo it."""
 
 from collections import Counter
+from collections.abc import Mapping
 from itertools import count
 from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from yardtwin.terminal import Truck
+from yardtwin.terminal import Node, Truck
 from yardtwin.terminal.checks.references import unknown
 from yardtwin.terminal.errors import refuse
-from yardtwin.terminal.fields import Duration, Id, Number, Record
+from yardtwin.terminal.fields import Count, Duration, Id, Number, Record
+from yardtwin.terminal.yard.machines import bay_in
 from yardtwin.twin import commands as c
 from yardtwin.twin.errors import ConflictError
 from yardtwin.twin.state.terminal import LiveJob, OutageKind, TerminalState
@@ -70,6 +72,8 @@ class FleetAction(Record):
     kind: Literal["add_truck", "retire_truck"]
     truck: Id | None = None
     home: Id | None = None
+    truck_kind: Id | None = None
+    battery_kwh: Annotated[Number, Field(ge=1, le=1000)] | None = None
 
     def command(self, _: TerminalState) -> c.Command:
         if self.truck is None:
@@ -78,13 +82,15 @@ class FleetAction(Record):
             return c.RetireTruck(truck=self.truck)
         if self.home is None:
             raise ConflictError("the fleet is empty, so the truck needs a home")
-        return c.AddTruck(truck=Truck(id=self.truck, home=self.home))
+        return c.AddTruck(
+            truck=Truck(id=self.truck, home=self.home, kind=self.truck_kind, battery_kwh=self.battery_kwh)
+        )
 
     def inverse(self, state: TerminalState) -> "Action":
         known = state.fleet.get(self.truck or "")
         if known is None or known.retiring:
-            return self.replace(kind="retire_truck", home=None)
-        return self.replace(kind="add_truck", home=known.home)
+            return FleetAction(kind="retire_truck", truck=self.truck)
+        return self.replace(kind="add_truck", home=known.home, truck_kind=known.kind, battery_kwh=known.battery_kwh)
 
 
 class PinAction(Record):
@@ -106,16 +112,24 @@ class RedirectAction(Record):
     job: Id
     dropoff: Id | None
     dropoff_choices: tuple[Id, ...] | None = None
+    bay: Count | None = None
 
     def command(self, state: TerminalState) -> c.Command:
         live = _job(state, self.job)
-        changes = {"dropoff": self.dropoff, "dropoff_choices": self.dropoff_choices, "release_s": live.release_s}
+        changes = self.model_dump(exclude={"kind", "job"}) | {"release_s": live.release_s}
         fields = {name: value for name, value in (live.job.to_data() | changes).items() if value is not None}
         return c.ChangeJob.model_validate({"job": fields})
 
     def inverse(self, state: TerminalState) -> "Action":
-        job = dict(_job(state, self.job).job)
-        return self.replace(dropoff=job["dropoff"], dropoff_choices=job.get("dropoff_choices"))
+        job = _job(state, self.job).job
+        return self.replace(dropoff=job.dropoff, dropoff_choices=job.dropoff_choices, bay=job.bay)
+
+    def with_bay(self, state: TerminalState, nodes: Mapping[str, Node]) -> Self:
+        """The job keeps its bay. If no block of it is so long any more, the count starts again."""
+        job = _job(state, self.job).job
+        ends = (nodes.get(name or "") for name in (job.pickup, *(self.dropoff_choices or [self.dropoff])))
+        longest = max((node for node in ends if node and node.bays), key=lambda node: node.bays or 0, default=None)
+        return self.replace(bay=self.bay or (bay_in(longest, job.bay) if longest and job.bay else job.bay))
 
 
 class ShipAction(Record):
@@ -141,14 +155,16 @@ Action = Annotated[
 ]
 
 
-def completed(actions: list[Action], state: TerminalState, stand_ins: bool) -> list[Action]:
-    """With their ends on the clock, and homes for new trucks. With `stand_ins`, those without an id get one."""
+def completed(actions: list[Action], state: TerminalState, nodes: Mapping[str, Node], stand_ins: bool) -> list[Action]:
+    """With their ends on the clock, their bays, and homes for new trucks. With `stand_ins`, every truck gets an id."""
     homes = Counter(truck.home for truck in state.fleet.values())
     names = (name for n in count(1) if (name := f"new {n}") not in state.fleet and name not in state.visits)
     whole: list[Action] = []
     for action in actions:
         if isinstance(action, _Outage):
             whole.append(action.timed(state.now_s))
+        elif isinstance(action, RedirectAction):
+            whole.append(action.with_bay(state, nodes))
         elif isinstance(action, FleetAction) and action.kind == "add_truck":
             home = action.home or min(homes, key=homes.__getitem__, default=None)
             homes.update([home] if home else [])

@@ -181,6 +181,7 @@ def _held_work(state: State, jobs: Sequence[JobView], ships: Sequence[ShipOutloo
         behind = f" Waiting behind them: {counted(len(own) - len(held), 'job')}." if len(own) > len(held) else ""
         title: Phrase = [f"{counted(len(own), 'job')} held: {reason}"]
         details: list[Phrase] = [[f"{which}.{behind}"]]
+        crane = crane or (held[0].dropoff if reason.endswith(" is full") else None)
         blame: Blame | None = ("block", (crane,)) if crane else None
         yield Matter(f"held {reason}", "warning", cost_s, title, details, node=crane, blame=blame, jobs=held)
 

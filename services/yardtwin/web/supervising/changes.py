@@ -50,7 +50,7 @@ class Changes:
     """It remembers the changes since the process began. The journal has them all, with their users."""
 
     def __init__(self, twin: LiveTwin) -> None:
-        self._twin = twin
+        self._twin, self._nodes = twin, {node.id: node for node in twin.scenario.terminal.nodes}
         self._made: dict[str, _Change] = {}
         self.count = 0
 
@@ -108,7 +108,7 @@ class Changes:
         if bool(wish.actions) == bool(wish.undo):
             raise InputError([Fault((), "give either actions or undo")])
         if wish.undo is None:
-            actions = completed(list(wish.actions), state, stand_ins)
+            actions = completed(list(wish.actions), state, self._nodes, stand_ins)
             if all(action.inverse(state) == action for action in actions):
                 raise ConflictError("it would change nothing")
             return actions

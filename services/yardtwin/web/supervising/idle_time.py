@@ -1,11 +1,11 @@
 """Where the quay cranes' time goes in the forecast's run without chance.
 
-A crane that stands is waiting for one particular truck. The gap is put down first to the crane's own outage and to
-work that is not released, then to the time which that truck has lost at blocks and on lanes since it last left a quay
-crane. What remains would have been idle time on empty roads too, so the crane has too few trucks.
+A crane that stands is waiting for one particular truck. The gap is put down first to outages, to work that is not
+released and to planned breaks, then to the time which that truck has lost at blocks and on lanes since it last left a
+quay crane. What remains would have been idle time on empty roads too, so the crane has too few trucks.
 """
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -13,9 +13,10 @@ from typing import Literal, NamedTuple
 from yardtwin.report.spells import Spell
 from yardtwin.twin.state.layout import Layout
 from yardtwin.twin.views import JobView
+from yardtwin.web.routine import Breaks
 
 AHEAD_S = 1800
-Cause = Literal["lifting", "trucks", "block", "lane", "crane", "release"]
+Cause = Literal["lifting", "trucks", "block", "lane", "crane", "release", "break"]
 Blame = tuple[Cause, tuple[str, ...]]
 """A cause, with the crane or the two ends of the lane that it lies at."""
 Seconds = dict[Blame, float]
@@ -42,12 +43,14 @@ class Situation(NamedTuple):
     jobs: Mapping[str, JobView]
     berths_s: Mapping[str, float]
     outages: Mapping[tuple[str, ...], float]
+    breaks: Breaks
 
 
 class _Lift(NamedTuple):
     start_s: float
     end_s: float
     job: str
+    truck: str
     lost_s: Seconds
 
 
@@ -56,8 +59,8 @@ def crane_times(
 ) -> dict[str, dict[str, CraneTime]]:
     """By ship and crane, for the next AHEAD_S. `spells` are the internal trucks', on the feed's clock."""
     lifts: dict[str, list[_Lift]] = defaultdict(list)
-    for own in spells.values():
-        for crane, lift in _quay_lifts(layout, own, situation):
+    for truck, own in spells.items():
+        for crane, lift in _quay_lifts(layout, truck, own, situation):
             lifts[crane].append(lift)
     times: dict[str, dict[str, CraneTime]] = defaultdict(lambda: defaultdict(CraneTime))
     end_s = situation.now_s + AHEAD_S
@@ -93,7 +96,9 @@ def chief_blame(spent_s: Seconds) -> Blame:
     return max(idle, key=lambda blame: (totals[blame[0]], idle[blame]), default=("lifting", ()))
 
 
-def _quay_lifts(layout: Layout, spells: Sequence[Spell], situation: Situation) -> Iterator[tuple[str, _Lift]]:
+def _quay_lifts(
+    layout: Layout, truck: str, spells: Sequence[Spell], situation: Situation
+) -> Iterator[tuple[str, _Lift]]:
     lost_s: Seconds = defaultdict(float)
     driven: list[tuple[str, str]] = []
     for doing, start_s, end_s, place, job in spells:
@@ -113,7 +118,7 @@ def _quay_lifts(layout: Layout, spells: Sequence[Spell], situation: Situation) -
                 lost_s["lane", avoided] += extra_s
             driven = []
             if kind == "quay_crane":
-                yield node, _Lift(start_s, end_s, job, lost_s)
+                yield node, _Lift(start_s, end_s, job, truck, lost_s)
                 lost_s = defaultdict(float)
         elif doing != "waiting" and not isinstance(place, str):
             driven.append(place)
@@ -144,13 +149,19 @@ def _causes(crane: str, from_s: float, lift: _Lift, job: JobView, situation: Sit
         # No truck sets out for a block that is down, so none is seen to wait there.
         (("block", (other_end,)), situation.outages.get((other_end,), 0) if job.held or other_end == job.pickup else 0),
     ]
-    causes: Counter[Blame] = Counter()
+    causes: Seconds = defaultdict(float)
     for blame, until_s in barred_until_s:
         if (end_s := min(until_s, lift.start_s)) > from_s:
-            causes.update({blame: end_s - from_s})
+            causes[blame] += end_s - from_s
             from_s = end_s
-    left_s, lost_s = lift.start_s - from_s, sum(lift.lost_s.values())
+    stopping = [("crane_down", crane), ("crane_down", other_end), ("truck_out", lift.truck)]
+    reached_s = from_s
+    for start_s, end_s in sorted(period for key in stopping for period in situation.breaks.periods_s(*key)):
+        causes["break", ()] += max(0, min(end_s, lift.start_s) - max(start_s, reached_s))
+        reached_s = max(reached_s, end_s)
+    left_s, lost_s = lift.start_s - from_s - causes["break", ()], sum(lift.lost_s.values())
     explained_s = min(left_s, lost_s)
-    causes.update({blame: explained_s * time_s / lost_s for blame, time_s in lift.lost_s.items() if time_s})
-    causes.update({("trucks", ()): left_s - explained_s})
-    return dict(+causes)
+    for blame, time_s in lift.lost_s.items():
+        causes[blame] += time_s and explained_s * time_s / lost_s
+    causes["trucks", ()] = left_s - explained_s
+    return {blame: time_s for blame, time_s in causes.items() if time_s > 0}

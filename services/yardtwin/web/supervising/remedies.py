@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -130,7 +131,7 @@ def candidates_for(matter: Matter, scene: Scene, layout: Layout) -> Iterator[Can
 
 
 def _redirecting(block: str, matter: Matter, scene: Scene, layout: Layout) -> Iterator[Candidate]:
-    """The next containers for a block go to the one that is nearest, its queue counted."""
+    """The next containers for a block go to the nearest that has room, its queue counted."""
     state, nodes = scene.state, layout.nodes
     lifted = {truck.job for truck in state.trucks if truck.activity == "handling"}
     bound = [job for job in matter.jobs or scene.jobs if job.dropoff == block and matter.ship in (None, job.ship)]
@@ -138,13 +139,18 @@ def _redirecting(block: str, matter: Matter, scene: Scene, layout: Layout) -> It
     down = {outage.subject[0] for outage in state.outages if outage.kind == "crane_down"}
     busy = {crane.id: crane.queued + crane.handling for crane in state.cranes}
     pickups = {job.pickup for job in bound}
-    others = [n for n in nodes.values() if n.kind == "yard_crane" and n.id not in {block, *down, *pickups}]
+    coming = Counter(job.dropoff for job in scene.jobs if job.status in ("promised", "under_way"))
+    room = {c.id: (nodes[c.id].max_stock or 0) - c.stock - coming[c.id] for c in state.cranes if c.stock is not None}
+    barred = {block, *down, *pickups, *(name for name, count in room.items() if count <= 0)}
+    others = [n for n in nodes.values() if n.kind == "yard_crane" and n.id not in barred]
     if not (bound and others) or nodes[block].kind != "yard_crane":
         return
     other = min(
         others, key=lambda n: layout.drive_s("internal", bound[0].pickup, n.id) + n.service_s * busy.get(n.id, 0)
     )
-    jobs = sorted(bound, key=lambda job: job.status != "under_way")[:_MOST_REDIRECTED]
+    jobs = sorted(bound, key=lambda job: job.status != "under_way")[
+        : min(_MOST_REDIRECTED, room.get(other.id, len(bound)))
+    ]
     title = f"Redirect {counted(len(jobs), 'job')} from {block} to {other.id}"
     yield Candidate(title, tuple(a.RedirectAction(job=job.id, dropoff=other.id) for job in jobs))
 

@@ -71,6 +71,7 @@ def cause_in_words(blame: Blame) -> str:
         "lane": f"delays on the road, most at {place}",
         "crane": f"{place} being down",
         "release": "work that is not released yet",
+        "break": "a planned break",
     }[cause]
 
 

@@ -8,6 +8,7 @@ from yardtwin.twin.running.live import LiveTwin
 from yardtwin.twin.state.layout import Layout
 from yardtwin.twin.views import Forecast, JobView, State
 from yardtwin.web.exchange import Data
+from yardtwin.web.routine import Breaks, without_routine
 from yardtwin.web.supervising.attention import matters_of
 from yardtwin.web.supervising.changes import Changes
 from yardtwin.web.supervising.idle_time import AHEAD_S, CraneTime, Situation, crane_times
@@ -19,13 +20,16 @@ _MATTERS_SHOWN = 30
 
 class Watch:
     def __init__(self, twin: LiveTwin) -> None:
-        self._twin, self._layout = twin, Layout(twin.scenario)
+        self._twin, self._layout, self._breaks = twin, Layout(twin.scenario), Breaks(twin.breaks)
         self.changes = Changes(twin)
         self.remedies = Remedies(self._layout, self.changes)
         self._timed: Forecast | None = None
         self._times: dict[str, dict[str, CraneTime]] = {}
 
     def outlook(self, state: State, jobs: Sequence[JobView], forecast: Forecast | None) -> Data:
+        paused = {f"the crane {o.subject[0]} is down" for o in self._breaks.under_way(state) if o.kind == "crane_down"}
+        jobs = [job.replace(held=None) if job.held and job.held.endswith(tuple(paused)) else job for job in jobs]
+        state = without_routine(state, self._breaks)
         if forecast is not self._timed:
             self._times, self._timed = self._crane_times(state, jobs, forecast), forecast
         ships = outlooks_of(self._layout, state, jobs, forecast, self._times)
@@ -57,7 +61,8 @@ class Watch:
         assumed_s = self._twin.settings.assumed_outage_s
         ends_s = {o.subject: max(o.until_s or now_s + assumed_s, now_s) for o in state.outages if o.kind != "truck_out"}
         berths_s = {ship.id: ship.berth_s for ship in state.ships}
-        return crane_times(self._layout, spells, Situation(now_s, {job.id: job for job in jobs}, berths_s, ends_s))
+        situation = Situation(now_s, {job.id: job for job in jobs}, berths_s, ends_s, self._breaks)
+        return crane_times(self._layout, spells, situation)
 
 
 def as_driven(twin: LiveTwin, state: State, trace: Result) -> Scenario:

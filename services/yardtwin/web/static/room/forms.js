@@ -45,17 +45,9 @@ function lane(terminal, given, closed) {
 }
 
 function crane(terminal, given, down) {
-  const cranes = terminal.stops.filter(
-    ({ id, kind }) => kind.endsWith("crane") && Boolean(terminal.outage("crane_down", id)) === down,
-  );
-  return choice(
-    "Crane",
-    named(
-      "crane",
-      cranes.map(({ id }) => id),
-    ),
-    given,
-  );
+  const ids = cranes(terminal).map(({ id }) => id);
+  const fitting = ids.filter((id) => Boolean(terminal.outage("crane_down", id)) === down);
+  return choice("Crane", named("crane", fitting), given);
 }
 
 const fleet = (terminal, out) =>
@@ -65,10 +57,21 @@ const fleet = (terminal, out) =>
       .map(({ id }) => id)
       .filter((id) => out === undefined || Boolean(terminal.outage("truck_out", id)) === out),
   );
-const places = (terminal, key, wanted) =>
-  terminal.stops
-    .filter(({ kind }) => kind.endsWith(wanted))
-    .map(({ id, kind }) => [`${NODE_KINDS[kind]} ${id}`, { [key]: id }]);
+const cranes = (terminal) => terminal.stops.filter(({ kind }) => kind.endsWith("crane"));
+const homes = (terminal) => cranes(terminal).map(({ id, kind }) => [`${NODE_KINDS[kind]} ${id}`, { home: id }]);
+const dropoffs = (terminal) =>
+  cranes(terminal).map((node) => {
+    const { stock } = terminal.block(node);
+    return [`${NODE_KINDS[node.kind]} ${node.id}${stock ? `, holding ${stock}` : ""}`, { dropoff: node.id }];
+  });
+
+/** Only where the scenario's trucks have kinds or batteries. The commonest comes first. */
+function make({ makes }) {
+  const name = ({ truck_kind, battery_kwh }) =>
+    [truck_kind, battery_kwh && `${battery_kwh} kWh battery`].filter(Boolean).join(", ");
+  const options = makes.map((one) => [name(one) || "Plain", one]);
+  return makes.some(name) ? [choice("Kind", options, makes[0])] : [];
+}
 
 /** There may be thousands, so the twin is asked for those that match what has been typed. */
 function job(given) {
@@ -137,7 +140,8 @@ export const FORMS = {
     "Add a truck",
     (terminal, given) => [
       truckName("Its id in the feed", given.truck),
-      choice("Home", [["Where there are fewest trucks", {}], ...places(terminal, "home", "crane")], given),
+      choice("Home", [["Where there are fewest trucks", {}], ...homes(terminal)], given),
+      ...make(terminal),
     ],
   ],
   retire_truck: ["Retire a truck for good", (terminal, given) => [choice("Truck", fleet(terminal), given)]],
@@ -147,7 +151,10 @@ export const FORMS = {
   ],
   redirect_job: [
     "Redirect a job",
-    (terminal, given) => [job(given), choice("New drop-off", places(terminal, "dropoff", "crane"), given)],
+    (terminal, given) => [
+      job(given),
+      choice("New drop-off, in place of any choice of blocks", dropoffs(terminal), given),
+    ],
   ],
   change_ship: ["Change a ship's weight or due time", ship],
 };

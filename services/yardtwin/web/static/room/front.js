@@ -70,7 +70,10 @@ export class Front {
     byId("weight").value = weight;
     byId("apply").disabled = this.#wish === null;
     fill(byId("weight-note"), this.#fault || state + (picked ? ", which" : "") + effect);
-    cover(byId("front"), picked ? null : "No plans to choose from: the twin compares them only when little work is left");
+    cover(
+      byId("front"),
+      picked ? null : "No plans to choose from: the twin compares them only when little work is left",
+    );
     fill(
       byId("front-note"),
       picked ? `${counted(front.points.length, "plan")}, searched at ${moment(front.time_s)}` : "",

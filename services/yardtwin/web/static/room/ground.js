@@ -1,7 +1,7 @@
-// The map's lower layer: lanes by congestion, closures, cranes and gates. It is drawn about once a second.
+// The map's lower layer: lanes by congestion, closures, cranes, gates and chargers. It is drawn about once a second.
 import { along, lengthOf, trace } from "./lines.js";
-import { COLOURS, plate, setFont, shortened, stroke } from "./paint.js";
-import { keyOf } from "./terminal.js";
+import { BOLT, COLOURS, plate, setFont, shape, shortened, stroke } from "./paint.js";
+import { NEARLY_FULL, keyOf } from "./terminal.js";
 
 const LEVELS = ["road", "busy", "waiting", "full"];
 const SHAPES = {
@@ -28,6 +28,7 @@ const SHAPES = {
     [0, 1.35],
     [-1.35, 0],
   ],
+  charger: BOLT.map((corner) => corner.map((side) => 1.45 * side)),
 };
 const LONG_QUEUE = 4;
 
@@ -82,22 +83,29 @@ function drawTried(context, view, terminal, { kind, subject }, size) {
   }
 }
 
+/** A gauge that fills from below. The past has no stocks. */
+function drawStock(context, share, x, y, radius) {
+  if (share === undefined) return;
+  const height = 2 * radius * Math.min(1, share);
+  context.fillStyle = COLOURS.road;
+  context.fillRect(x, y - radius, 5, 2 * radius);
+  context.fillStyle = COLOURS[share >= 1 ? "full" : share >= NEARLY_FULL ? "waiting" : "ink"];
+  context.fillRect(x, y + radius - height, 5, height);
+}
+
 function drawStop(context, terminal, node, { x, y, radius, labelled, merged }) {
   const { handling, queued } = terminal.crane(node.id);
   const down = terminal.outage("crane_down", node.id);
-  const colour = down ? COLOURS.down : handling ? COLOURS.ink : COLOURS.muted;
-  context.beginPath();
-  for (const [dx, dy] of SHAPES[node.kind]) context.lineTo(x + dx * radius, y + dy * radius);
-  context.closePath();
-  Object.assign(context, { fillStyle: down || handling ? colour : COLOURS.card, strokeStyle: colour, lineWidth: 1.5 });
-  context.fill();
-  context.stroke();
+  const colour = down ? COLOURS[down.planned ? "muted" : "down"] : handling ? COLOURS.ink : COLOURS.muted;
+  const fill = node.kind === "charger" ? COLOURS.charging : down || handling ? colour : COLOURS.card;
+  shape(context, SHAPES[node.kind], { x, y, radius, fill, edge: colour });
+  if ("max_stock" in node && !merged) drawStock(context, terminal.block(node).share, x - radius - 8, y, radius);
   if (queued >= (merged ? LONG_QUEUE : 1))
     plate(context, String(queued), x + radius * 1.35 + 11, y - 1, COLOURS.waiting);
   setFont(context, 11, 600);
   const [text, top] = [shortened(node.id), y - radius * 1.4 - 9];
   const half = context.measureText(text).width / 2 + 3;
-  if (down) return plate(context, `${text} down`, x, top - 1, COLOURS.down);
+  if (down) return plate(context, `${text} ${down.planned ? "break" : "down"}`, x, top - 1, colour);
   if (merged && node.kind === "yard_crane") return;
   if (labelled.some((other) => Math.abs(other.top - top) < 13 && Math.abs(other.x - x) < other.half + half)) return;
   labelled.push({ x, top, half });

@@ -13,6 +13,27 @@ import { NODE_KINDS, doing, laneName, moment } from "./words.js";
 const REACH_PX = 11;
 const GROUND_EVERY_MS = 700;
 
+function factsOf(terminal, node) {
+  if (node.kind === "charger") {
+    const { charging, coming } = terminal.isPast ? {} : terminal.charger(node.id);
+    return [
+      ["Charging", charging?.length],
+      ["Waiting or coming", coming?.length],
+      ["Slots", node.slots],
+      ["Power", `${node.power_kw} kW`],
+    ];
+  }
+  const [{ handling, queued, inbound }, { stock, bays, order }] = [terminal.crane(node.id), terminal.block(node)];
+  return [
+    ["Handling", handling],
+    ["Queued", queued],
+    ["On the way", inbound],
+    ["Stock", stock],
+    ["Cranes at bay", bays],
+    ["Advised next", order[0]],
+  ];
+}
+
 export class LiveMap {
   #chosen = null;
   #tried = [];
@@ -39,6 +60,8 @@ export class LiveMap {
       hover: (x, y) => this.#describe((this.#pointer = [x, y])),
     });
     byId("schematic").hidden = !schematic;
+    byId("bolt").hidden = !nodes.some((node) => node.kind === "charger");
+    byId("gauge").hidden = !nodes.some((node) => "max_stock" in node);
     byId("zoom-in").addEventListener("click", () => this.view.zoomBy(1.5));
     byId("zoom-out").addEventListener("click", () => this.view.zoomBy(1 / 1.5));
     byId("zoom-all").addEventListener("click", () => this.view.showAll());
@@ -133,18 +156,17 @@ export class LiveMap {
       ]);
     }
     const since = (label, outage) => (outage ? [[label, moment(outage.since_s)]] : []);
-    if (truck)
-      return yardtwin.tip(truck.id, [[doing(truck, terminal.outage("truck_out", truck.id))[0], truck.job ?? ""]]);
+    if (truck) {
+      return yardtwin.tip(truck.id, [
+        [doing(truck, terminal.outage("truck_out", truck.id))[0], truck.job ?? ""],
+        ...(truck.battery_percent === undefined ? [] : [["Battery", `${Math.round(truck.battery_percent)}%`]]),
+      ]);
+    }
     if (node) {
-      const { handling, queued, inbound } = terminal.crane(node.id);
-      const rows = [
-        ["Handling", handling],
-        ["Queued", queued],
-        ["On the way", inbound],
-      ];
+      const outage = terminal.outage("crane_down", node.id);
       return yardtwin.tip(`${NODE_KINDS[node.kind]} ${node.id}`, [
-        ...rows,
-        ...since("Down since", terminal.outage("crane_down", node.id)),
+        ...factsOf(terminal, node).filter(([, value]) => value !== undefined),
+        ...since(outage?.planned ? "On a break since" : "Down since", outage),
       ]);
     }
     if (!arc) return null;

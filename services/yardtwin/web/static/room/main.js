@@ -15,6 +15,7 @@ import { Terminal } from "./terminal.js";
 import { Trucks } from "./trucks.js";
 import { WhatIf } from "./whatif.js";
 import { setClock } from "./words.js";
+import { showYard } from "./yard.js";
 
 const header = document.querySelector("header");
 new ResizeObserver(() => document.body.style.setProperty("--header-height", `${header.offsetHeight}px`)).observe(
@@ -87,6 +88,7 @@ const replay = new Replay(terminal, (jump) => {
 function showMap(jump) {
   mapped.take(replay.past?.state ?? terminal.state);
   mapped.isPast = Boolean(replay.past);
+  mapped.outlook = replay.past ? {} : terminal.outlook;
   map.update(jump);
 }
 
@@ -101,6 +103,7 @@ async function refreshOutlook() {
   if (!answer) return;
   terminal.outlook = answer;
   showFigures(terminal);
+  showYard(terminal);
   for (const part of [ships, attention, replay, outlook, front]) part.update();
   showRecords();
 }

@@ -14,6 +14,7 @@ const NAMES = [
   "full",
   "down",
   "on-waiting",
+  "charging",
 ];
 export const COLOURS = Object.fromEntries(NAMES.map((name) => [name, yardtwin.colour(name)]));
 const FAMILY = getComputedStyle(document.body).fontFamily;
@@ -34,6 +35,26 @@ export function plate(context, text, x, y, colour, radius_px = 4) {
   context.fill();
   context.fillStyle = COLOURS[colour === COLOURS.waiting ? "on-waiting" : "paper"];
   context.fillText(text, x, y);
+}
+
+/** A flash of lightning, in a square that reaches from -1 to 1. */
+export const BOLT = [
+  [0.45, -1.1],
+  [-0.75, 0.2],
+  [-0.1, 0.2],
+  [-0.45, 1.1],
+  [0.75, -0.2],
+  [0.1, -0.2],
+];
+
+/** Fills and outlines a polygon about a point. */
+export function shape(context, corners, { x, y, radius, fill, edge, width = 1.5 }) {
+  context.beginPath();
+  for (const [dx, dy] of corners) context.lineTo(x + dx * radius, y + dy * radius);
+  context.closePath();
+  Object.assign(context, { fillStyle: fill, strokeStyle: edge, lineWidth: width, lineJoin: "round" });
+  context.fill();
+  context.stroke();
 }
 
 /** Strokes whatever `path` traces. */

@@ -9,11 +9,13 @@ const CAUSES = {
   lane: "Lane",
   crane: "Down",
   release: "No work",
+  break: "Break",
 };
 const NOW = {
   down: ["down", "state-down"],
   waiting: ["waiting", "state-warning"],
   working: ["lifting", ""],
+  break: ["break", "state-quiet"],
   idle: ["idle", "state-quiet"],
 };
 
@@ -21,9 +23,10 @@ export class Ships {
   constructor(terminal, actions) {
     this.terminal = terminal;
     onPress(byId("ships"), ({ ship }) => actions.compose("change_ship", { ship }));
+    const causes = Object.entries(CAUSES).filter(([cause]) => cause !== "break" || terminal.breaks.length);
     fill(
       byId("ships-legend"),
-      ...Object.entries(CAUSES).map(([cause, name]) => element("li", "", element("i", `cause-${cause}`), name)),
+      ...causes.map(([cause, name]) => element("li", "", element("i", `cause-${cause}`), name)),
     );
   }
 

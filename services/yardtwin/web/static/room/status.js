@@ -103,7 +103,8 @@ function finishTile({ state: { status, tally }, outlook: { forecast } }) {
 function trucksTile({ state: { trucks, tally } }) {
   const fleet = trucks.filter((truck) => truck.truck_class === "internal");
   const stale = trucks.filter((truck) => truck.stale).length;
-  const others = [stale && `${stale} stale`, tally.visits_expected && `${tally.visits_expected} announced`];
+  const counts = { stale, charging: fleet.filter((truck) => truck.charging).length, announced: tally.visits_expected };
+  const others = Object.entries(counts).map(([word, count]) => count && `${count} ${word}`);
   const note = `${tally.visits_inside} external inside\n${others.filter(Boolean).join(", ")}`;
   return tile(
     "Trucks at work",
@@ -114,8 +115,17 @@ function trucksTile({ state: { trucks, tally } }) {
   );
 }
 
+function disruptionsTile({ state: { outages, status }, breaks }) {
+  const faults = outages.filter((outage) => !outage.planned);
+  const until = (outage) => outageName(outage) + (outage.until_s ? ` until ${moment(outage.until_s)}` : "");
+  const [present, next] = [outages.find((outage) => outage.planned), breaks.find((one) => one.start_s > status.time_s)];
+  const pause = present ? `\nBreak to ${moment(present.until_s)}` : next ? `\nBreak at ${moment(next.start_s)}` : "";
+  const note = faults.map(faults.length > 1 ? outageName : until).join(", ") || `None${pause}`;
+  return tile("Disruptions", faults.length, "", note, faults.length ? "down" : "");
+}
+
 export function showFigures(terminal) {
-  const { tally, outages } = terminal.state;
+  const { tally } = terminal.state;
   const turn = terminal.outlook.forecast?.prospect.mean_turn_s;
   const quay = terminal.quayCranes();
   const turnNotes = [
@@ -124,7 +134,6 @@ export function showFigures(terminal) {
   ];
   const unplanned = tally.jobs_unplanned ? `, ${tally.jobs_unplanned} not planned` : "";
   const held = tally.jobs_held ? `, ${tally.jobs_held} held` : "";
-  const until = (outage) => outageName(outage) + (outage.until_s ? ` until ${moment(outage.until_s)}` : "");
   fill(
     byId("tiles"),
     finishTile(terminal),
@@ -147,9 +156,15 @@ export function showFigures(terminal) {
       `${counted(tally.quay_moves, "move")} made`,
     ),
     trucksTile(terminal),
-    tile("Disruptions", outages.length, "", outages.map(outages.length > 1 ? outageName : until).join(", ") || "None", outages.length ? "down" : ""),
+    disruptionsTile(terminal),
   );
-  const colours = { down: "state-down", waiting: "state-warning", idle: "state-quiet", working: "" };
+  const colours = {
+    down: "state-down",
+    waiting: "state-warning",
+    idle: "state-quiet",
+    break: "state-quiet",
+    working: "",
+  };
   const rows = quay.map(({ id, state, queued, inbound, rate, idle, waited_s }) => [
     id,
     element("span", colours[state], sentence(state)),

@@ -1,5 +1,6 @@
 // The layout and the latest state, with what several parts of the page look up in them.
 export const keyOf = (...ids) => ids.join("\n");
+export const NEARLY_FULL = 0.9;
 
 export class Terminal {
   constructor(data) {
@@ -29,6 +30,26 @@ export class Terminal {
     return this.cranes.get(id) ?? { handling: 0, queued: 0, inbound: 0 };
   }
 
+  /** Its stock and its cranes' bays in words, each where it has any, and whom it is advised to serve. */
+  block({ id, max_stock, bays: length, first_bays }) {
+    const { stock, bays } = this.crane(id);
+    return {
+      share: stock === undefined ? undefined : max_stock ? stock / max_stock : 1,
+      stock: stock === undefined ? undefined : `${stock} of ${max_stock}`,
+      bays: length && !this.isPast ? `${(bays?.length ? bays : first_bays).join(", ")} of ${length}` : undefined,
+      order: new Map(Object.entries(this.outlook.crane_orders ?? {})).get(id) ?? [],
+    };
+  }
+
+  /** The trucks that are plugged in there, and the others that have been sent there. */
+  charger(id) {
+    const { trucks } = this.state;
+    return {
+      charging: trucks.filter((truck) => truck.charging && truck.node === id),
+      coming: trucks.filter((truck) => !truck.charging && truck.charger === id),
+    };
+  }
+
   /** 0 for a free lane, to 3 for one that is full and standing. Trucks that are held up count for most. */
   congestion(arc) {
     const { trucks = 0, queued = 0 } = this.lanes.get(keyOf(arc.from, arc.to)) ?? {};
@@ -37,20 +58,16 @@ export class Terminal {
     return share >= 0.5 && trucks > 1 ? 1 : 0;
   }
 
-  /** Each quay crane: "down", "working", "waiting" for a truck while it has moves left, or "idle". */
+  /** Each quay crane: "down", on a "break", "working", "waiting" for a truck while it has moves left, or "idle". */
   quayCranes() {
     return this.stops
       .filter((node) => node.kind === "quay_crane")
       .map(({ id }) => {
         const crane = this.crane(id);
         const hasWork = crane.inbound || crane.queued || this.outlook.cranes_with_work?.includes(id);
-        const state = this.outage("crane_down", id)
-          ? "down"
-          : crane.handling
-            ? "working"
-            : hasWork
-              ? "waiting"
-              : "idle";
+        const outage = this.outage("crane_down", id);
+        const usual = crane.handling ? "working" : hasWork ? "waiting" : "idle";
+        const state = outage ? (outage.planned ? "break" : "down") : usual;
         return { ...crane, id, state, ...this.#craneForecast(id) };
       });
   }

@@ -1,7 +1,7 @@
 // The map's upper layer: the trucks, and the route of the chosen one. It is drawn for every frame while any moves.
 import { drawClusters } from "./clusters.js";
 import { part, trace } from "./lines.js";
-import { COLOURS, plate, shortened, stroke } from "./paint.js";
+import { BOLT, COLOURS, plate, shape, shortened, stroke } from "./paint.js";
 import { keyOf } from "./terminal.js";
 
 const ARROW = [
@@ -36,9 +36,12 @@ export function drawTraffic(context, view, terminal, marks, { size, chosen, clus
   for (const mark of clusters ? shown.filter((mark) => mark === own) : shown) drawTruck(context, mark, size);
   context.globalAlpha = 1;
   for (const { truck, x, y } of shown) {
-    if (terminal.outages.size && terminal.outage("truck_out", truck.id)) plate(context, "×", x, y, COLOURS.down, 8);
+    const out = terminal.outages.size && terminal.outage("truck_out", truck.id);
+    if (out && !out.planned) plate(context, "×", x, y, COLOURS.down, 8);
     else if (truck.stale) plate(context, "?", x, y, COLOURS.full, 8);
     else if (truck.no_work) plate(context, "!", x, y, COLOURS.waiting, 8);
+    else if ((truck.charging || truck.charger) && !clusters)
+      shape(context, BOLT, { x, y, radius: 6 * size, fill: COLOURS.charging, edge: COLOURS["on-waiting"], width: 0.8 });
   }
   if (!own) return;
   stroke(context, { colour: COLOURS.ink, width: 2 }, () => context.arc(own.x, own.y, 8 * size + 4, 0, 2 * Math.PI));

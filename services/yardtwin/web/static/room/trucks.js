@@ -7,6 +7,7 @@ import { doing, laneName, moment, sentence, span } from "./words.js";
 const MOST_LISTED = 150;
 const inOrder = new Intl.Collator("en", { numeric: true }).compare;
 const icon = (truck) => element("i", truck.truck_class === "internal" ? "truck" : "round");
+const charge = ({ battery_percent: held }) => (held === undefined ? "" : `${Math.round(held)}%`);
 
 export class Trucks {
   #chosen = null;
@@ -73,14 +74,16 @@ export class Trucks {
 
   #rowOf(truck) {
     const row = this.#rows.get(truck.id) ?? {
-      item: element("li", "", icon(truck), element("b", "", truck.id), element("span", "")),
+      item: element("li", "", icon(truck), element("b", "", truck.id), element("small", ""), element("span", "")),
     };
     const [state, className] = doing(truck, this.terminal.outage("truck_out", truck.id));
-    const text = [truck.id, truck.truck_class, truck.job, state].join(" ").toLowerCase();
+    const text = [truck.id, truck.truck_class, truck.job, state, charge(truck)].join(" ").toLowerCase();
     const chosen = String(truck.id === this.#chosen);
     if (!row.text) Object.assign(row.item, { id: `truck-${this.#made++}`, role: "option" }).dataset.truck = truck.id;
-    if (row.text !== text)
+    if (row.text !== text) {
+      row.item.children[2].textContent = charge(truck);
       Object.assign(row.item.lastChild, { textContent: state, className: className || "state-quiet" });
+    }
     if (row.item.ariaSelected !== chosen) row.item.ariaSelected = chosen;
     return Object.assign(row, { text });
   }
@@ -110,11 +113,19 @@ export class Trucks {
     const [state, className] = doing(truck, this.terminal.outage("truck_out", truck.id));
     const heard =
       truck.heard_s === undefined ? "not heard yet" : `heard ${span(Math.max(0, time_s - truck.heard_s))} ago`;
+    const about = [
+      `${sentence(truck.truck_class)} truck`,
+      truck.kind,
+      charge(truck) && `battery ${charge(truck)}`,
+      heard,
+    ];
     const section = (title, content) => (content ? [element("h3", "", title), content] : []);
     const line = (text) => text && element("p", "", text);
     const jobItem = ({ id, job, end }) => {
       const marks = [
         job?.container,
+        job?.bay && `bay ${job.bay}`,
+        job?.dropoff_choices && !job.dropoff_chosen && "its block is yet to be chosen",
         job?.pinned && "pinned",
         job?.cancelled && "cancelled",
         job?.held && `held: ${job.held}`,
@@ -144,7 +155,7 @@ export class Trucks {
     );
     return [
       element("h2", "", icon(truck), truck.id),
-      element("p", "note", `${sentence(truck.truck_class)} truck, ${heard}`),
+      element("p", "note", about.filter(Boolean).join(", ")),
       element("p", className, state),
       ...(truck.degraded
         ? [element("p", "state-warning", "Degraded: a simple rule decided, as a service was failing.")]

@@ -67,15 +67,19 @@ export const NODE_KINDS = {
   quay_crane: "Quay crane",
   gate_in: "Gate in",
   gate_out: "Gate out",
+  charger: "Charger",
 };
 export const outageName = ({ kind, subject }) =>
   `${laneName(subject)} ${{ lane_closed: "closed", crane_down: "down", truck_out: "out" }[kind]}`;
 
-/** What a truck is doing, and the class that colours it. `out` says that it is out of service. */
-export function doing({ activity, stage, stop, node, job, stale, no_work }, out) {
+/** What a truck is doing, and the class that colours it. `out` is its outage, if it has one. */
+export function doing({ activity, stage, stop, node, job, stale, no_work, charging, charger }, out) {
   if (stale) return [`Stale, last at ${node}`, "state-warning"];
-  if (out && activity === "parked") return ["Out of service", "state-down"];
+  if (charging) return [`Charging at ${node}`, ""];
+  if (out && activity === "parked")
+    return out.planned ? ["On a break", "state-quiet"] : ["Out of service", "state-down"];
   if (no_work && !job) return [`No work: ${no_work}`, "state-warning"];
+  if (charger && !job) return [`${node === charger ? "Waits to" : "Goes to"} charge at ${charger}`, ""];
   if (activity === "parked") return [`Parked at ${node}`, "state-quiet"];
   if (activity === "handling")
     return [`${stage === "gate_in" || stage === "gate_out" ? "At gate" : "Under crane"} ${node}`, ""];
