@@ -1,9 +1,10 @@
 """The four services over gRPC. One that has failed is not called again until it is healthy, so nobody waits twice."""
 
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 from yardtwin import clients
 from yardtwin.allocation import Candidate, CraneWork
@@ -12,6 +13,7 @@ from yardtwin.optimization import warm_up, window
 from yardtwin.optimization.window import WindowPlan, WindowSettings
 from yardtwin.routing import Conditions, Replan, Route
 from yardtwin.rpc.client import Client
+from yardtwin.rpc.errors import Code
 from yardtwin.simulation import Model
 from yardtwin.simulation.batch import PlanBatch, Scores
 from yardtwin.terminal import InputError, Job, Plan, Result, Scenario, Snapshot, Terminal, Visit
@@ -21,7 +23,9 @@ from yardtwin.twin.errors import ServiceDownError
 from yardtwin.twin.services import LocalServices, Trip, Way
 from yardtwin.twin.settings import ServiceAddresses
 
+T = TypeVar("T")
 _PROBE_EVERY_S = 1
+_ASK_AGAIN_S = 0.1
 
 
 class RemoteServices(LocalServices):
@@ -35,6 +39,7 @@ class RemoteServices(LocalServices):
         self._clients: dict[str, Any] = {}
         self._stack = ExitStack()
         quick_s, slow_s = addresses.quick_timeout_s, addresses.slow_timeout_s
+        self._patience_s = search_s + slow_s
         for name, kind, timeout_s in (
             ("routing", clients.RoutingClient, quick_s),
             ("allocation", clients.AllocationClient, quick_s),
@@ -104,16 +109,26 @@ class RemoteServices(LocalServices):
     def optimize(self, scenario: Scenario, snapshot: Snapshot, starts: Sequence[Plan], **settings: Any) -> Front:
         if self.is_local("optimization"):
             return super().optimize(scenario, snapshot, starts, **settings)
-        with self._calling("optimization") as client:
-            front: Front = client.optimize(scenario, snapshot=snapshot, start_from=starts, **settings)
-            return front
+        return self._search(lambda client: client.optimize(scenario, snapshot=snapshot, start_from=starts, **settings))
 
     def plan_window(self, model: Model, settings: WindowSettings, start: Plan) -> WindowPlan:
         if self.is_local("optimization"):
             return super().plan_window(model, settings, start)
+        return self._search(
+            lambda client: client.plan_window(model.scenario, settings, snapshot=model.snapshot, start=start)
+        )
+
+    def _search(self, call: Callable[[clients.OptimizationClient], T]) -> T:
+        """It waits its turn at a busy service, as the plan, the forecast and a what-if may all search at once."""
+        end_s = time.monotonic() + self._patience_s
         with self._calling("optimization") as client:
-            found: WindowPlan = client.plan_window(model.scenario, settings, snapshot=model.snapshot, start=start)
-            return found
+            while True:
+                try:
+                    return call(client)
+                except clients.ServiceError as error:
+                    is_busy = error.code is Code.RESOURCE_EXHAUSTED and error.retryable
+                    if not is_busy or time.monotonic() > end_s or self.stop.wait(_ASK_AGAIN_S):
+                        raise
 
     def evaluate(self, model: Model, plans: PlanBatch, seeds: Sequence[int]) -> list[Scores]:
         if self.is_local("simulation"):
