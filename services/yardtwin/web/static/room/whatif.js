@@ -129,7 +129,7 @@ export class WhatIf {
     try {
       const answer = await post("what-if", question);
       this.#show(question, element("h2", "", titleOf(question, tried)), comparison(answer, "What if"));
-      byId("answer").scrollIntoView({ block: "nearest" });
+      for (const id of ["answer", "apply-what-if"]) byId(id).scrollIntoView({ block: "nearest" });
     } catch (error) {
       this.#show(null, element("p", "fault", `No answer: ${error.message}.`));
     }

@@ -41,7 +41,8 @@ function showBlocks(terminal) {
 
 function showChargers(terminal) {
   const named = (trucks) =>
-    few(trucks.map(({ id, battery_percent: held }) => (held === undefined ? id : `${id} ${Math.round(held)}%`))) || "–";
+    few(trucks.map(({ id, battery_percent: held }) => (held === undefined ? id : `${id}\u00a0${Math.round(held)}%`))) ||
+    "–";
   const columns = [
     ["Charger", (node) => node.id],
     ["In use", ({ id, slots }) => terminal.charger(id).charging.length + (slots ? ` of ${slots}` : "")],
