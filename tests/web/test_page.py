@@ -92,7 +92,7 @@ def test_a_shadow_twin_says_so_and_shows_forecast_against_actual(tab, feed):
         tab.goto(url)
         expect(tab.locator("#mode")).to_have_text("Shadow: sends nothing")
         expect(tab.locator("#outlook #scores tbody td").nth(1)).to_have_text("1")
-        expect(tab.locator("#tiles")).to_contain_text("with the twin")
+        expect(tab.locator("#tiles")).to_contain_text("Twin: ")
         assert not tab.console_errors
 
 

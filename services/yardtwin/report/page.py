@@ -50,7 +50,7 @@ def write_report(
         "map": map_data(scenario.terminal),
         "closed": [(d.source, d.target) for d in scenario.disruptions if d.kind == "lane_closed"],
         "waiting": sections.waiting(drawn, spells),
-        "trucks": sections.truck_rows(drawn, spells),
+        "trucks": sections.truck_rows(drawn, result, spells),
         "cranes": sections.crane_rows(drawn, result, spells, end_s),
         "turns": sections.turns(drawn, result),
         "figures": result.model_dump(include={"makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s"}),

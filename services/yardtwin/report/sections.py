@@ -29,14 +29,19 @@ def waiting(scenario: Scenario, spells: Spells) -> Rows:
     ]
 
 
-def truck_rows(scenario: Scenario, spells: Spells) -> dict[str, Rows]:
+def truck_rows(scenario: Scenario, result: Result, spells: Spells) -> dict[str, Rows]:
     """Gantt rows by class. Each drive between two stops is one bar, with its waits laid over it."""
     out: dict[str | None, list[list[Any]]] = defaultdict(list)
     for period in scenario.disruptions:
         out[period.truck].append(["out", period.start_s, period.end_s, ""])
+    charging: dict[str, list[list[Any]]] = {}
+    for truck, stops in result.trucks.items():
+        charging[truck] = [["charging", *span, f"at {stop.node}"] for stop in stops for span in stop.charging or ()]
     visits = sorted(scenario.visits, key=lambda visit: visit.arrival_s)
     return {
-        truck_class: [{"id": t.id, "bars": out[t.id] + _bars(spells[t.id])} for t in trucks if t.id in spells]
+        truck_class: [
+            {"id": t.id, "bars": out[t.id] + _bars(spells[t.id]) + charging[t.id]} for t in trucks if t.id in spells
+        ]
         for truck_class, trucks in (("internal", scenario.fleet), ("external", visits))
     }
 

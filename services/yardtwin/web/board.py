@@ -138,9 +138,8 @@ class Board:
         }
         run = as_driven(self._twin, self._twin.state(), trace.replace(trucks=trucks))
         end_s = min(start_s + _GANTT_S, max((stops[-1].leave_s for stops in trucks.values()), default=start_s))
-        rows = truck_rows(run, spells_of(run, trace.replace(trucks=trucks)))
+        rows = truck_rows(run, trace, spells_of(run, trace.replace(trucks=trucks)))
         for row in (row for own in rows.values() for row in own):
-            row["bars"] += [["charging", *p, f"at {s.node}"] for s in trucks[row["id"]] for p in s.charging or ()]
             row["bars"] = [bar for bar in row["bars"] if bar[1] < end_s]
         return {"origin_s": forecast.origin_s, "start_s": start_s, "end_s": end_s, "rows": rows}
 

@@ -81,6 +81,14 @@ def test_its_figures_are_those_of_the_trace(shift):
     assert found["forecasts"][0]["count"] > 0
 
 
+def test_an_outage_that_still_lasts_has_its_cost_so_far(shift, tmp_path):
+    (outage,) = figures(shift.scenario, changed(shift.journal, tmp_path, "DELETE FROM log WHERE time_s > 320"))[
+        "outages"
+    ]
+    assert outage["end_s"] is None
+    assert outage["finish_delay_s"] > 100
+
+
 def test_the_rows_that_the_first_release_wrote_are_enough(shift, tmp_path):
     journal = changed(shift.journal, tmp_path, f"DELETE FROM log WHERE kind NOT IN ({RELEASED_KINDS})")
     found = figures(shift.scenario, journal)

@@ -183,9 +183,14 @@ def _outage(shift: Shift, outage: PastOutage, breaks: Breaks) -> Data:
 def _slip_s(
     forecasts: list[tuple[float, Fields]], actual_s: float | None, start_s: float, end_s: float
 ) -> float | None:
-    """From the last forecast before the period to the first after it, or to what came to pass meanwhile."""
+    """From the last forecast before the period to the first after it, or to what came to pass meanwhile.
+
+    Where there is neither yet, as the period has only just ended, the last forecast within it stands in.
+    """
     before = _forecast_at(forecasts, start_s - 0.001)
     after_s = next((finish["mid_s"] for time_s, finish in forecasts if time_s >= end_s), actual_s)
+    if after_s is None and forecasts and forecasts[-1][0] > start_s:
+        after_s = forecasts[-1][1]["mid_s"]
     if before is None or after_s is None or after_s < start_s:
         return None
     return round(float(after_s - before["mid_s"]), 1)

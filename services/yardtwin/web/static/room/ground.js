@@ -30,7 +30,7 @@ const SHAPES = {
   ],
   charger: BOLT.map((corner) => corner.map((side) => 1.45 * side)),
 };
-const LONG_QUEUE = 4;
+const CLEAR_OF_RINGS_PX = 36;
 
 /** `size` scales every mark. `tried` are the outages of the what-if being put together. `merged` leaves out detail. */
 export function drawGround(context, view, terminal, { size, tried, merged }) {
@@ -100,10 +100,10 @@ function drawStop(context, terminal, node, { x, y, radius, labelled, merged }) {
   const fill = node.kind === "charger" ? COLOURS.charging : down || handling ? colour : COLOURS.card;
   shape(context, SHAPES[node.kind], { x, y, radius, fill, edge: colour });
   if ("max_stock" in node && !merged) drawStock(context, terminal.block(node).share, x - radius - 8, y, radius);
-  if (queued >= (merged ? LONG_QUEUE : 1))
-    plate(context, String(queued), x + radius * 1.35 + 11, y - 1, COLOURS.waiting);
+  if (queued && !merged) plate(context, String(queued), x + radius * 1.35 + 11, y - 1, COLOURS.waiting);
   setFont(context, 11, 600);
-  const [text, top] = [shortened(node.id), y - radius * 1.4 - 9];
+  const clear_px = node.kind.startsWith("gate") ? CLEAR_OF_RINGS_PX / 2 : -CLEAR_OF_RINGS_PX;
+  const [text, top] = [shortened(node.id), y + (merged && node.kind !== "yard_crane" ? clear_px : -radius * 1.4 - 9)];
   const half = context.measureText(text).width / 2 + 3;
   if (down) return plate(context, `${text} ${down.planned ? "break" : "down"}`, x, top - 1, colour);
   if (merged && node.kind === "yard_crane") return;

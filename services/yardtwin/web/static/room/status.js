@@ -91,7 +91,7 @@ function finishTile({ state: { status, tally }, outlook: { forecast } }) {
   if (!finish) return tile("Forecast finish", "–", "", tally.jobs_left ? "No forecast yet" : "No jobs");
   const withTwin = forecast.with_twin?.finish_s;
   const more = withTwin
-    ? `${signed(withTwin.mid_s - finish.mid_s)} with the twin`
+    ? `Twin: ${signed(withTwin.mid_s - finish.mid_s)}`
     : `In ${span(Math.max(0, finish.mid_s - status.time_s))}`;
   const old = "simulation" in status.degraded;
   const note = old
@@ -132,8 +132,8 @@ export function showFigures(terminal) {
     tally.visits_done && `Waiting ${span(tally.mean_wait_s)}`,
     turn && `Forecast ${minutes(turn.mid_s)} min`,
   ];
-  const unplanned = tally.jobs_unplanned ? `, ${tally.jobs_unplanned} not planned` : "";
-  const held = tally.jobs_held ? `, ${tally.jobs_held} held` : "";
+  const unplanned = tally.jobs_unplanned ? `\n${tally.jobs_unplanned.toLocaleString("en")} not planned` : "";
+  const held = tally.jobs_held ? `\n${tally.jobs_held.toLocaleString("en")} held` : "";
   fill(
     byId("tiles"),
     finishTile(terminal),
@@ -147,7 +147,7 @@ export function showFigures(terminal) {
       "Mean turn time",
       tally.visits_done ? minutes(tally.mean_turn_s) : "–",
       tally.visits_done ? "min" : "",
-      turnNotes.filter(Boolean).join("\n") || "No external trucks",
+      turnNotes.filter(Boolean).join("\n") || (tally.visits_inside ? "None has left yet" : "No external trucks"),
     ),
     tile(
       "Cranes waiting",
