@@ -6,6 +6,7 @@ from yardtwin.twin.dispatch.by_rule import RuleDispatch
 from yardtwin.twin.dispatch.dropoffs import DropoffDispatch
 from yardtwin.twin.dispatch.recalling import Recalls, can_reach, departure_s
 from yardtwin.twin.dispatch.rule_fit import RuleFit
+from yardtwin.twin.dispatch.stand_ins import StandIns
 from yardtwin.twin.planning.planner import Planner
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import DecisionLog
@@ -35,6 +36,7 @@ class JobDispatch:
         self._rules = RuleDispatch(facts, planner.queues, planner.roads)
         self._recalls = Recalls(facts, planner.roads, jobs, changes, decisions)
         self._fit = RuleFit(facts, self._rules, planner.queues, planner.terminal_rule)
+        self._stand_ins = StandIns(facts, planner.queues, self._rules)
         self._asked: tuple[float, object] = -math.inf, None
 
     def promise_jobs(self) -> None:
@@ -51,6 +53,8 @@ class JobDispatch:
             for truck in ready:
                 if listed := state.plan.jobs.get(truck.id):
                     self._promise(truck, state.jobs[listed[0]], f"next in plan {state.plan.number}")
+            if not shadow and not self._planner.queues.is_small:
+                self._stand_in([truck for truck in ready if not truck.job and not truck.next_job])
         elif ready and state.jobs:
             self._ask_rule(ready)
         for truck in state.fleet.values():
@@ -68,6 +72,15 @@ class JobDispatch:
         if planner.queues.is_small:
             return state.plan.number > 0 and not self._is_degraded
         return state.now_s - planner.reviewed_s <= max(_WINDOW_STALE_S, 2 * self._settings.replan_gap_s)
+
+    def _stand_in(self, idle: list[InternalTruck]) -> None:
+        if (found := self._stand_ins.find(idle)) is None:
+            return
+        truck, live, owner = found
+        if live.truck and self._can_do(truck, truck.node, live):
+            self._decisions.record("withdrawal", live.job.id, f"taken back from {owner.id}: {truck.id} is there sooner")
+            self._jobs.release(live.job.id)
+        self._promise(truck, live, f"its crane would wait for {owner.id}", planned=False)
 
     def _watch_terminal(self, ready: list[InternalTruck]) -> None:
         if self._settings.terminal_rule is None:
@@ -107,6 +120,11 @@ class JobDispatch:
             return truck.lift_s + service_s / 2 - self._state.now_s
         return service_s if service_s > self._settings.lead_s else self._rules.due_s(truck) + service_s
 
+    def _can_do(self, truck: InternalTruck, node: str, live: LiveJob) -> bool:
+        job, layout = live.job, self._layout
+        can_serve = layout.can_serve(truck.home, job.pickup, job.dropoff)
+        return can_serve and can_reach(self._planner.roads, layout, node, job.pickup)
+
     def _promise(self, truck: InternalTruck, live: LiveJob, source: str, planned: bool = True) -> None:
         state, job, layout = self._state, live.job, self._layout
         node = state.stop_of(truck) or truck.node
@@ -114,11 +132,7 @@ class JobDispatch:
         depart_s = max(not_before_s, departure_s(state, layout, node, live, truck.home))
         if depart_s > state.now_s + self._settings.lead_s or live.truck or job.id in state.held:
             return
-        if not (
-            layout.can_serve(truck.home, job.pickup, job.dropoff)
-            and can_reach(self._planner.roads, layout, node, job.pickup)
-            and self._dropoffs.finds_room(truck, live)
-        ):
+        if not (self._can_do(truck, node, live) and self._dropoffs.finds_room(truck, live)):
             return
         drive_s = min(layout.drive_s("internal", node, job.pickup), self._settings.horizon_s)
         reason = f"{'pinned to it' if live.pin else source}; {drive_s:.0f} s of empty driving"
