@@ -14,7 +14,7 @@ from yardtwin.feed.topics import NATIVE, PREFIX, native_topic
 from yardtwin.terminal import YardtwinError
 
 FEED = {native_topic(PREFIX, kind, "a", "b") for kind in NATIVE}
-INSTRUCTIONS = {instruction_topic(truck) for truck in ("ACT1", "shadow")}
+INSTRUCTIONS = {instruction_topic(truck) for truck in ("ACT1", "shadow")} | {f"{PREFIX}/cranes/CY1/advice"}
 TOPICS = FEED | INSTRUCTIONS | {"uagv/v2/maker/ACT1/order"}
 
 
