@@ -39,7 +39,7 @@ REQUESTS = [
     ("SetTruck", {"truck": "T3", "out": True, "until_s": 1200}),
     ("SetTradeOff", {"trade_off": 0.4}),
 ]
-_LEAST_S, _MOST_S = 150, 400
+_LEAST_S, _MOST_S = 90, 400
 
 
 def play(scenario_file, scratch):
