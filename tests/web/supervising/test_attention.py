@@ -94,8 +94,9 @@ def test_a_remedy_must_help_its_ship_and_the_terminal_as_a_whole():
 def test_for_a_dead_block_the_twin_offers_another_and_the_ship_then_finishes_earlier():
     with live_twin(scenario=marked_up(), draws=2) as twin, page_of(twin) as url:
         park_the_fleet(twin)
+        eventually(twin.forecast, 250)
         twin.command(SetCrane(crane=BLOCK, down=True, until_s=1500))
-        # The next forecast is due on the feed's clock.
+        # The next forecast is due on the feed's clock, and is skipped if the first is still under way.
         twin.in_one_step(lambda core: core.take([Tick(60)]))
 
         def finish_s():
