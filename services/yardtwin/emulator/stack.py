@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -13,9 +13,11 @@ from yardtwin.emulator.remote import RemoteTwin
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.truth import briefing
 from yardtwin.feed.connection import Connection
+from yardtwin.feed.link.charge import claims_topic
 from yardtwin.feed.settings import BrokerSettings
-from yardtwin.terminal import Scenario
+from yardtwin.terminal import Scenario, YardtwinError
 
+_CLEARING_S = 2
 SERVICES = ("routing", "allocation", "simulation", "optimization")
 
 
@@ -73,6 +75,14 @@ class Stack(Processes):
                 if not self._broker_port:
                     self.stop("twin")
                     terminal.clear_instructions()
+                    self._clear_claim()
+
+    def _clear_claim(self) -> None:
+        """A twin with a journal leaves word on the broker for its next run, and this one will have none."""
+        with suppress(YardtwinError), Connection(self.broker, {claims_topic(self.prefix): 1}) as connection:
+            connection.wait_connected(_CLEARING_S)
+            for message in connection.receive(_CLEARING_S):
+                connection.publish(message.topic, b"", retain=True)
 
     def _start_all(self) -> None:
         known, settings, at = self.folder / "briefing.json", self.folder / "settings.json", self.addresses
