@@ -117,8 +117,8 @@ def whole_shift(hub: Scenario) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["live", "shift"])
-    parser.add_argument("--warm", type=int, default=900, help="seconds of the terminal before real time begins")
-    parser.add_argument("--seconds", type=int, default=180)
+    parser.add_argument("--warm", type=int, default=600, help="seconds of the terminal before real time begins")
+    parser.add_argument("--seconds", type=int, default=120)
     arguments, hub = parser.parse_args(), formats.load("hub")
     if "live" in arguments.parts:
         live(hub, arguments.warm, arguments.seconds)

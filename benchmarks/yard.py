@@ -41,8 +41,8 @@ def terminal(site: Site, options: YardOptions, **changes: float) -> Scenario:
     return with_yard(shift_scenario(site[0], **sizes), options, site[0])
 
 
-def with_twin(scenario: Scenario, seeds: range, settings: TwinSettings = TWIN) -> list[Result]:
-    worlds = (EmulatorSettings(seed=seed, report_s=10) for seed in seeds)
+def with_twin(scenario: Scenario, seeds: range, settings: TwinSettings = TWIN, report_s: int = 10) -> list[Result]:
+    worlds = (EmulatorSettings(seed=seed, report_s=report_s) for seed in seeds)
     return [ClosedLoop(scenario, replace(settings, seed=world.seed), world).run() for world in worlds]
 
 
@@ -84,7 +84,7 @@ def a_day_on_batteries(site: Site) -> Scenario:
 
 def batteries(site: Site, seeds: range) -> Pairs:
     scenario, light = a_day_on_batteries(site), replace(TWIN, search_evaluations=50, replan_gap_s=60)
-    lulls, threshold = (with_twin(scenario, seeds, replace(light, charging=way)) for way in ("lulls", "threshold"))
+    lulls, threshold = (with_twin(scenario, seeds, replace(light, charging=way), 30) for way in ("lulls", "threshold"))
     least = min(result.least_charge_share for result in lulls)
     show("  the lowest charge of any truck", 100 * least, "%", at_least=100 * scenario.rules.batteries.reserve_share)
     yield "twin that charges in lulls against the twin at a threshold", lulls, threshold
@@ -115,10 +115,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("decisions", nargs="*", default=list(DECISIONS))
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--tuning", action="store_true")
+    parser.add_argument("--terminals", nargs="+", default=list(PROOF), choices=list(PROOF | TUNING))
     arguments = parser.parse_args()
+    sites = {name: (PROOF | TUNING)[name] for name in arguments.terminals}
     for decision in arguments.decisions:
-        measure(decision, TUNING if arguments.tuning else PROOF, range(1, arguments.seeds + 1))
+        measure(decision, sites, range(1, arguments.seeds + 1))
 
 
 if __name__ == "__main__":
