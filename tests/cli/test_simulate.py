@@ -130,6 +130,7 @@ def test_bad_options_exit_2(yardtwin, arguments, message):
     assert message in ran.err
 
 
+@pytest.mark.slow
 def test_simulate_loads_no_library_that_it_does_not_need():
     code = "import sys; from yardtwin.cli.main import app; app(standalone_mode=False); print(*sys.modules)"
     ran = subprocess.run(

@@ -48,6 +48,7 @@ def test_one_seed_has_no_interval_and_no_rule_may_finish():
     assert "may be chance" in summary(made_up(twin=[90, 105], pooled=[100, 100]))
 
 
+@pytest.mark.slow
 def test_each_run_is_the_shift_that_the_emulator_drives():
     twin = TwinSettings(search_evaluations=10, replan_gap_s=600, draws=2, seed=4)
     runs = {run.dispatch: run for run in compare(SMALL, [4], twin=twin, terminal=QUIET, fleet=False).runs}

@@ -4,6 +4,8 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import pytest
+
 from tests.brokers import Mosquitto
 from tests.deploy.manifests import ROOT
 from yardtwin.rpc.process import ServiceProcess
@@ -29,6 +31,7 @@ def operating_system(*arguments):
     return run.stdout.splitlines()
 
 
+@pytest.mark.slow
 def test_the_example_clients_get_their_work_done(tmp_path):
     scenario = ROOT / "k8s/components/terminal/scenario.yaml"
     with (

@@ -62,6 +62,7 @@ def test_a_twin_that_has_seen_another_shift_is_refused(broker):
         pass
 
 
+@pytest.mark.slow
 def test_the_command_drives_on_its_own(broker, tmp_path):
     flags = ["--own-dispatch", "--calm", "--speed", 1e6, "--json", "--out", tmp_path]
     done = run_cli("emulate", "appendix", "--broker", broker.url, *flags)

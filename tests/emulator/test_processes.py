@@ -16,6 +16,7 @@ def has_ended(process):
         return True
 
 
+@pytest.mark.slow
 def test_a_child_ends_when_its_parent_is_killed_outright(tmp_path):
     script = """if True:
         import pathlib, sys

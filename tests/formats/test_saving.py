@@ -39,6 +39,7 @@ def test_awkward_ids_and_numbers_come_back_the_same(tmp_path, ending):
     assert load(tmp_path / f"s{ending}").to_data() == scenario.to_data()
 
 
+@pytest.mark.slow
 @settings(max_examples=30, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(st.lists(st.text("'\"=-+@#|\\;, .0a7E", min_size=1, max_size=5).filter(str.strip), min_size=1, unique=True))
 def test_any_ids_come_back_the_same(tmp_path, ids):

@@ -32,6 +32,7 @@ def compiles(package, cache):
     return "Compiling the kernel" in done.stderr
 
 
+@pytest.mark.slow
 def test_the_cache_is_kept_until_any_kernel_source_changes(package):
     assert compiles(package, package / "cache")
     assert not compiles(package, package / "cache")
@@ -40,6 +41,7 @@ def test_the_cache_is_kept_until_any_kernel_source_changes(package):
     assert compiles(package, package / "cache")
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_does_no_harm(package):
     (package / "a file").touch()
     assert compiles(package, package / "a file" / "cache")

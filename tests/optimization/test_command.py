@@ -56,6 +56,7 @@ def test_a_fault_names_its_option(arguments, message):
         invoke(*arguments)
 
 
+@pytest.mark.slow
 def test_ctrl_c_prints_the_best_front_so_far():
     command = [sys.executable, "-m", "yardtwin", "optimize", "appendix", "--seconds", "250", "--workers", "1", "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:

@@ -12,6 +12,7 @@ from yardtwin.simulation import advance
 from yardtwin.terminal.checks.parsing import parse_scenario
 from yardtwin.terminal.front import Figures, Front, FrontPoint
 
+pytestmark = pytest.mark.slow
 MARKUP = "</script><!--<img src=x onerror=alert(1)>{a|b}"
 
 

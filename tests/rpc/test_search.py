@@ -72,6 +72,7 @@ def test_a_window_is_planned_as_the_library_plans_it(client, to_the_end):
         client.plan_window(shift, settings.replace(pins={"Z": truck}))
 
 
+@pytest.mark.slow
 def test_fronts_get_better_until_the_search_is_stopped(served, client):
     stop, told = threading.Event(), []
 
@@ -112,6 +113,7 @@ def test_a_snapshot_is_checked_when_arrivals_are_drawn(client):
         client.optimize(scenario, snapshot=snapshot.replace(trucks=trucks))
 
 
+@pytest.mark.slow
 def test_the_best_comes_before_the_deadline_even_if_the_search_hangs(monkeypatch):
     told, over, evaluate = threading.Event(), threading.Event(), SearchEvaluator.evaluate
 

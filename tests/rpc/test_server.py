@@ -121,6 +121,7 @@ def test_a_malformed_address_is_bad_input(text):
         server_of(Scripted(), listen=text)
 
 
+@pytest.mark.slow
 def test_a_process_takes_its_environment_logs_json_and_ends_on_sigterm():
     environment = os.environ | {"YARDTWIN_LOG_LEVEL": "debug", "YARDTWIN_HEALTH_LISTEN": "127.0.0.1:0"}
     with ServiceProcess("allocation", env=environment) as process, connect(process.address) as connection:

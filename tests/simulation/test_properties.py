@@ -69,6 +69,7 @@ def test_a_results_plan_gives_the_result_again(seed):
     assert simulate(scenario, result.plan, seed=seed) == result
 
 
+@pytest.mark.slow
 def test_runs_from_rough_snapshots_agree_and_mostly_finish():
     finished = 0
     for seed in range(300, 340):

@@ -134,6 +134,7 @@ def test_a_killed_study_leaves_no_worker_and_goes_on_to_the_same_files(appendix,
     assert (out / "earlier-1" / "summary.csv").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_figures_of_local_cores_and_can_be_lost(appendix, tmp_path, caplog):
     from distributed import LocalCluster
 

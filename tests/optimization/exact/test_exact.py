@@ -104,6 +104,7 @@ def test_it_refuses_with_the_reason(name, options, reason):
         solve(load(name), **options)
 
 
+@pytest.mark.slow
 def test_the_command_prints_an_answer_that_serves_as_a_plan(tmp_path):
     scenario = shuttle(trucks=2, jobs=3, visits=RIVAL)
     write_json(tmp_path / "small.json", scenario.to_data())

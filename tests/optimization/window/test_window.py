@@ -40,6 +40,7 @@ def test_a_window_is_a_sound_plan_on_awkward_terminals(seed):
     assert list(trace_faults(simulate(scenario, whole, seed=seed), scenario)) == []
 
 
+@pytest.mark.slow
 def test_a_budget_of_evaluations_is_repeatable_and_a_plan_for_the_shift_beats_the_pooled_rule():
     sizes = {"hours": 2, "rows": 2, "columns": 4, "yard_cranes": 8, "quay_cranes": 5, "trucks": 14, "jobs": 140}
     # One shift's gain varies by several per cent with the least change to the search.

@@ -32,6 +32,7 @@ def started(scenario=SHIFT, **settings):
     return rig
 
 
+@pytest.mark.slow
 def test_it_beats_the_pooled_rule_and_foresees_each_ship():
     loop = ClosedLoop(SHIFT, SETTINGS, FEED)
     while not (first := loop.twin.planner.forecast):

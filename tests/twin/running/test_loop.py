@@ -59,6 +59,7 @@ def test_a_shift_ends_with_all_services_down():
     assert finish(loop).makespan_s < 1.1 * loop.emulator.baseline().makespan_s
 
 
+@pytest.mark.slow
 def test_a_shift_ends_when_half_of_the_messages_are_lost():
     rng = random.Random(1)
     loop = ClosedLoop(eventful(APPENDIX), QUICK, EXACT)
@@ -66,6 +67,7 @@ def test_a_shift_ends_when_half_of_the_messages_are_lost():
     finish(loop, lambda messages: [m for m in messages if rng.random() < 0.5], settle_s=30)
 
 
+@pytest.mark.slow
 def test_bare_gps_positions_are_enough():
     def bare(topic, fields):
         kept = {
@@ -128,6 +130,7 @@ def test_once_lifts_have_been_seen_learning_halves_the_error_of_ten_minute_forec
     assert error_s(loop.twin) < error_s(fixed.twin) / 2
 
 
+@pytest.mark.slow
 def test_replay_reports_forecast_error_and_gain(shadowed, tmp_path):
     scenario, _, messages, _ = shadowed
     formats.write_json(tmp_path / "scenario.json", scenario.to_data())
@@ -141,6 +144,7 @@ def test_replay_reports_forecast_error_and_gain(shadowed, tmp_path):
     assert found["gain"]["rule"] == "plain"
 
 
+@pytest.mark.slow
 def test_replay_names_the_rule_that_the_gain_is_against(shadowed, tmp_path):
     scenario, _, messages, _ = shadowed
     formats.write_json(tmp_path / "scenario.json", scenario.to_data())
