@@ -82,6 +82,15 @@ def test_a_window_has_no_more_in_it_when_the_backlog_is_ten_times_as_long():
     assert sizes[1] <= 1.2 * sizes[0]
 
 
+def test_a_window_leaves_out_ships_that_come_after_a_shift_from_now():
+    scenario = shift_scenario(3, hours=30, jobs=300, **SIZES | {"ships": 12})
+    rig = started(scenario, search_evaluations=1, draws=2)
+    chosen = rig.twin.planner.queues.select(1440, (), berths_within_s=8 * 3600)
+    near = {ship.id for ship in scenario.ships if ship.berth_s <= 8 * 3600}
+    assert {rig.state.jobs[job].job.ship for job in chosen.jobs} == near
+    assert near < rig.twin.planner.forecast.ships.keys() == rig.state.ships.keys()
+
+
 def test_a_preview_and_a_what_if_show_the_effect_and_change_nothing():
     rig = started(search_evaluations=30)
     before, ship = rig.view(), SHIFT.ships[0].id

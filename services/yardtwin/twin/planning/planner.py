@@ -26,6 +26,8 @@ from yardtwin.twin.state.terminal import LivePlan
 from yardtwin.twin.views import Forecast, FrontView
 
 _URGENT_GAP_S = 5
+_BERTHS_WITHIN_S = 8 * 3600
+"""A ship that comes later than a shift from now has little bearing on the next minutes."""
 _HOLDS_EVERY_S = 10
 _LEAST_WINDOW_GAP_S = 5
 _TIMES_EVERY_S = 300
@@ -148,7 +150,7 @@ class Planner:
 
     def _search_window(self, cause: str, is_news: bool) -> None:
         state, settings = self._state, self._settings
-        chosen = self.queues.select(WINDOW_S, state.held)
+        chosen = self.queues.select(WINDOW_S, state.held, berths_within_s=_BERTHS_WITHIN_S)
         problem = problem_of(self._facts, chosen.jobs, terminal=self.roads.terminal(), arrivals=())
         window = WindowSettings.model_construct(
             seconds=None if settings.search_evaluations else settings.search_s,

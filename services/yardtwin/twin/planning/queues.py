@@ -60,10 +60,18 @@ class WorkQueues:
         is_load = job.dropoff and nodes[job.dropoff].kind == "quay_crane" and nodes[job.pickup].kind != "quay_crane"
         return str(job.dropoff) if is_load else job.pickup
 
-    def select(self, ahead_s: float, without: Container[str], least: int = 0, samples: int = _SAMPLES) -> Selection:
+    def select(
+        self,
+        ahead_s: float,
+        without: Container[str],
+        least: int = 0,
+        samples: int = _SAMPLES,
+        berths_within_s: float = math.inf,
+    ) -> Selection:
         """The open jobs that each crane could do in so long, or `least` of them, and a sample of its later work."""
         ships = sorted((ship for ship in self._state.ships.values() if ship.moves_left), key=lambda ship: ship.berth_s)
-        near = {None, *(ship.id for ship in ships[:_MOST_SHIPS])}
+        last_s = self._state.now_s + berths_within_s
+        near = {None, *(ship.id for ship in ships[:_MOST_SHIPS] if ship.berth_s <= last_s)}
         jobs: list[str] = []
         more = []
         for crane, all_stints in self._stints.items():
