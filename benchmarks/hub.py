@@ -103,7 +103,14 @@ def live(hub: Scenario, warm_s: int, seconds: int) -> None:
     show(f"parts that were ever degraded {sorted(watch.degraded)}", len(watch.degraded), at_most=0)
 
 
-def whole_shift(hub: Scenario) -> None:
+def opening(hub: Scenario, hours: int) -> Scenario:
+    """The work of the first hours of the eight. The jobs are listed in the order of their planned times."""
+    jobs = hub.jobs[: len(hub.jobs) * hours // 8]
+    ships = tuple(ship for ship in hub.ships if any(job.ship == ship.id for job in jobs))
+    return hub.replace(jobs=jobs, ships=ships, arrivals=tuple(r for r in hub.arrivals if r.end_s <= 3600 * hours))
+
+
+def against_the_rules(hub: Scenario) -> None:
     """In one process, with fewer drafts than a live search makes, and rarer reports."""
     settings = TwinSettings(search_evaluations=1000, replan_gap_s=60, forecast_every_s=86_400, draws=2)
     loop = ClosedLoop(hub, settings, EmulatorSettings(seed=1, report_s=30, gps_sd_m=0))
@@ -119,11 +126,12 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=["live", "shift"])
     parser.add_argument("--warm", type=int, default=600, help="seconds of the terminal before real time begins")
     parser.add_argument("--seconds", type=int, default=120)
+    parser.add_argument("--hours", type=int, default=1, help="of work to set against the rules; the hub has 8")
     arguments, hub = parser.parse_args(), formats.load("hub")
     if "live" in arguments.parts:
         live(hub, arguments.warm, arguments.seconds)
     if "shift" in arguments.parts:
-        whole_shift(hub)
+        against_the_rules(opening(hub, arguments.hours))
 
 
 if __name__ == "__main__":
