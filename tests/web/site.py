@@ -42,8 +42,9 @@ def marked_up(**tables):
 
 
 def park_the_fleet(twin):
+    """The twin decides on it as on news from the feed, so the trucks get work even if the first plan came before."""
     parked = [Position(0, truck.id, truck.home, activity="parked") for truck in twin.scenario.fleet]
-    twin.in_one_step(lambda core: core.take(parked))
+    twin.in_one_step(lambda core: (core.take(parked), core.decide()))
 
 
 @contextmanager

@@ -46,6 +46,7 @@ def site(tmp_path_factory):
         feed.wait_connected(60)
         park_the_fleet(twin)
         eventually(twin.forecast, 250)
+        eventually(lambda: any((made.kind, made.subject) == ("job", TRUCK) for made in twin.decisions()))
         yield SimpleNamespace(twin=twin, url=url, feed=feed)
 
 

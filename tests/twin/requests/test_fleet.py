@@ -25,6 +25,14 @@ def test_a_truck_that_is_added_works_and_one_that_is_retired_stays_away_also_aft
     rig.twin.journal.close()
 
 
+def test_a_truck_gets_work_with_its_first_report_though_the_clock_stands_still():
+    rig = Rig(trucks=1)
+    rig.add(load("a"))
+    rig.feed()
+    rig.feed(Position(0, "ACT1", rig.state.fleet["ACT1"].home, activity="parked"))
+    assert rig.tasks("ACT1") == ["a"]
+
+
 def test_a_loaded_truck_that_is_retired_delivers_first_and_its_pins_come_off():
     rig = Rig()
     rig.add(load("a"), load("b"))

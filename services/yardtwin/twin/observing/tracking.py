@@ -114,6 +114,8 @@ class Tracker:
             self._inference.after_move(truck, event.time_s)
         if isinstance(truck, InternalTruck) and truck.stage == "dropoff" and not truck.was_at_dropoff:
             truck.was_at_dropoff = truck.node == self._state.stop_of(truck)
+        if truck.heard_s is None and isinstance(truck, InternalTruck):
+            self._changes.touch(truck)
         truck.heard_s, truck.heard_at = event.time_s, event.node
 
     def _move(self, truck: AnyTruck, event: e.Position) -> None:
