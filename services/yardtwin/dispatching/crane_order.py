@@ -3,16 +3,13 @@
 from yardtwin.native import compiled
 
 FIRST_COME, ADVISED = range(2)
-# In seconds of crane time, fitted on the tuning terminals of benchmarks/yard.py.
-_INTERNAL_MS, _STARVING_MS = 20_000, 60_000
-_AGEING = 0.05
+# In seconds of the crane's travel, fitted on small terminals other than those that benchmarks/yard.py proves on.
+_STARVING_MS, _AGEING = 60_000, 0.03
+_DIGGING = 0.2
+"""Travel that is saved is saved for every later truck. Digging that is put off has still to be done."""
 
 
 @compiled
-def precedence_ms(extra_ms: int, waited_ms: int, is_internal: bool, quay_slack_ms: int) -> int:
-    """The lowest goes first. `extra_ms` is the crane's travel and digging for the truck.
-
-    `quay_slack_ms` is how long a load can wait before its quay crane has nothing to lift.
-    """
-    favour_ms = _INTERNAL_MS * is_internal + _STARVING_MS * (quay_slack_ms <= 0)
-    return extra_ms - favour_ms - int(_AGEING * waited_ms)
+def precedence_ms(travel_ms: int, digging_ms: int, waited_ms: int, quay_slack_ms: int) -> int:
+    """The lowest goes first. `quay_slack_ms` is how long a load can wait before its quay crane has nothing to lift."""
+    return travel_ms + int(_DIGGING * digging_ms) - int(_AGEING * waited_ms) - _STARVING_MS * (quay_slack_ms <= 0)

@@ -40,11 +40,11 @@ def test_each_of_two_cranes_does_half_of_the_housekeeping(run):
     assert handlings(result, "Y") == "V1 310-340, V2 650-680 #2"
 
 
-def test_advice_takes_the_truck_with_the_least_travel_and_digging(run):
-    scenario = block(ONE_CRANE, (0, 11), (5, 11, 3, True), (10, 16), (15, 12))
-    assert handlings(run(scenario), "Y") == "V1 10-40, V2 40-220, V3 220-300, V4 300-370"
+def test_advice_takes_the_truck_with_the_least_travel_and_counts_digging_for_less(run):
+    scenario = block(ONE_CRANE, (0, 11), (5, 11, 3, True), (10, 17), (15, 12))
+    assert handlings(run(scenario), "Y") == "V1 10-40, V2 40-220, V3 220-310, V4 310-390"
     advised = run(scenario, Plan(jobs={}, crane_order="advised"))
-    assert handlings(advised, "Y") == "V1 10-40, V4 40-80, V3 80-150, V2 150-380"
+    assert handlings(advised, "Y") == "V1 10-40, V4 40-80, V2 80-270, V3 270-360"
 
 
 @pytest.mark.parametrize(("limit_s", "order"), [(25, "1234"), (25.001, "1324"), (55.001, "1342")])

@@ -23,7 +23,7 @@ def waiting(journal=None, **settings):
     scenario = block(ONE_CRANE, yard={"passed_over_s": 100}, fleet=["Q"])
     rig = started(scenario, journal, **{"advise_cranes": True} | settings)
     queue(rig, 10, "far", bay=21)
-    queue(rig, 11, "buried", bay=11, rehandles=3, collect="Y")
+    queue(rig, 11, "buried", bay=19, rehandles=3, collect="Y")
     queue(rig, 12, "near", bay=12)
     return rig
 
@@ -36,7 +36,7 @@ def test_advice_goes_by_travel_and_digging_until_a_haulier_has_waited_the_limit(
 
 def test_a_load_for_a_starving_quay_crane_goes_before_a_nearer_haulier():
     rig = waiting()
-    rig.add({"id": "J1", "bay": 18, "rehandles": 0, **LOAD})
+    rig.add({"id": "J1", "bay": 17, "rehandles": 0, **LOAD})
     for time_s in (20, 21):
         rig.feed(Position(time_s, "T1", "Y", activity="queued", job="J1", stage="pickup"))
     assert advice(rig, 60) == "T1 near far buried"
@@ -45,7 +45,7 @@ def test_a_load_for_a_starving_quay_crane_goes_before_a_nearer_haulier():
 def test_advice_follows_the_crane_and_is_emptied_once():
     rig = waiting()
     serve(rig, 13, 14, "far")
-    assert advice(rig, 50) == "near buried"
+    assert advice(rig, 50) == "buried near"
     for name in ("near", "buried"):
         rig.twin.command("", c.CancelVisit(visit=name))
     assert [advice(rig, time_s) for time_s in (52, 200)] == ["", None]

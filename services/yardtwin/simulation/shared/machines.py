@@ -38,7 +38,7 @@ def next_served(world: World, node: int) -> tuple[int, int]:
 def set_off_machine(world: World, t: int, service_ms: int) -> tuple[int, int]:
     """The crane that takes the truck, and how long the whole of its lift is."""
     machine = _free_machine(world, t)
-    lift_ms = _extra_ms(world, t, machine) + service_ms
+    lift_ms = _travel_ms(world, t, machine) + _digging_ms(world, t) + service_ms
     state = world.yard.machines[2 * world.trucks[t].place + machine]
     state.bay, state.free_ms = bay_of(world, t), world.now_ms + lift_ms
     return machine, lift_ms
@@ -88,17 +88,21 @@ def _free_machine(world: World, t: int) -> int:
 
 
 @inlined
-def _extra_ms(world: World, t: int, machine: int) -> int:
+def _travel_ms(world: World, t: int, machine: int) -> int:
+    node = world.trucks[t].place
+    block = world.yard.equipment.nodes[node]
+    return abs(bay_of(world, t) - world.yard.machines[2 * node + machine].bay) * block.bay_ms if block.bays else 0
+
+
+@inlined
+def _digging_ms(world: World, t: int) -> int:
     truck = world.trucks[t]
     block = world.yard.equipment.nodes[truck.place]
-    if not block.bays:
+    if not block.bays or not takes_out(world, t):
         return 0
-    extra_ms = abs(bay_of(world, t) - world.yard.machines[2 * truck.place + machine].bay) * block.bay_ms
-    if not takes_out(world, t):
-        return extra_ms
     if truck.job == NONE:
-        return extra_ms + world.work.visits[t - len(world.work.homes)].rehandles * block.rehandle_ms
-    return extra_ms + world.work.jobs[truck.job].rehandles * block.rehandle_ms
+        return world.work.visits[t - len(world.work.homes)].rehandles * block.rehandle_ms
+    return world.work.jobs[truck.job].rehandles * block.rehandle_ms
 
 
 @inlined
@@ -124,8 +128,8 @@ def _key(world: World, t: int) -> tuple[int, int, int]:
         return 0, 0, truck.ticket
     if plan.is_advised_from_outside:
         return 1, plan.ranks[t], truck.ticket
-    extra_ms = _extra_ms(world, t, _free_machine(world, t))
-    return 1, precedence_ms(extra_ms, waited_ms, truck.kind == INTERNAL, _quay_slack_ms(world, t)), truck.ticket
+    travel_ms = _travel_ms(world, t, _free_machine(world, t))
+    return 1, precedence_ms(travel_ms, _digging_ms(world, t), waited_ms, _quay_slack_ms(world, t)), truck.ticket
 
 
 @inlined

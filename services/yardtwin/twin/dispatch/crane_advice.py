@@ -40,19 +40,19 @@ class CraneAdviser:
         waited_s = self._state.now_s - (truck.reached_s or 0)
         if waited_s >= self._patience_s:
             return False, -waited_s, truck.id
-        extra_ms, is_internal = to_ms(self._extra_s(block, truck)), isinstance(truck, InternalTruck)
-        return True, precedence_ms(extra_ms, to_ms(waited_s), is_internal, self._quay_slack_ms(truck)), truck.id
+        travel_ms, digging_ms = map(to_ms, self._travel_and_digging_s(block, truck))
+        return True, precedence_ms(travel_ms, digging_ms, to_ms(waited_s), self._quay_slack_ms(truck)), truck.id
 
-    def _extra_s(self, block: Node, truck: AnyTruck) -> float:
-        """The crane's travel and digging for the truck. What the work does not name is taken to be as usual."""
+    def _travel_and_digging_s(self, block: Node, truck: AnyTruck) -> tuple[float, float]:
+        """What the work does not name is taken to be as usual."""
         work = self._state.work_of(truck)
         if not block.bays or work is None:
-            return 0
+            return 0, 0
         cranes = self._state.machine_bays.get(block.id) or machines.first_bays(block)
         apart = min(abs(bay - machines.bay_in(block, work.bay)) for bay in cranes)
         rehandles = (block.mean_rehandles or 0) if work.rehandles is None else work.rehandles
         travel_s = machines.bay_s(block) * (apart if work.bay else block.bays / len(cranes) / 3)
-        return travel_s + rehandles * machines.rehandle_s(block) * (truck.stage in ("pickup", "collect"))
+        return travel_s, rehandles * machines.rehandle_s(block) * (truck.stage in ("pickup", "collect"))
 
     def _quay_slack_ms(self, truck: AnyTruck) -> int:
         """For a load: the lifts that its quay crane has before it, less the drive there."""
