@@ -17,3 +17,16 @@ def test_ranges_that_are_too_narrow_widen_until_they_hold(spread_s):
     assert (score.horizon_s, score.count) == (600, 600)
     assert score.within_range / score.count == pytest.approx(0.8, abs=0.05)
     assert score.mean_absolute_error_s == pytest.approx(0.8 * spread_s, rel=0.1)
+
+
+def test_ranges_hold_beyond_the_last_horizon_where_errors_add_up():
+    scores, rng = ForecastScores(), random.Random(0)
+
+    def end_s(ahead_s):
+        return ahead_s + sum(rng.gauss(0, 20) for _ in range(ahead_s // 60))
+
+    for _ in range(200):
+        scores.expect("job", {"j": Range(low_s=1800, mid_s=1800, high_s=1800)}, 0)
+        scores.settle("job", "j", end_s(1800))
+    far = scores.widened(Range(low_s=7200, mid_s=7200, high_s=7200), 0)
+    assert sum(far.low_s <= end_s(7200) <= far.high_s for _ in range(500)) / 500 == pytest.approx(0.8, abs=0.07)

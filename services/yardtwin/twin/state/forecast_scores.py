@@ -1,5 +1,6 @@
 """Forecasts of when jobs and visits end, held against what happened."""
 
+import math
 from collections import deque
 from collections.abc import Mapping
 
@@ -22,10 +23,13 @@ class ForecastScores:
         self._margins: dict[float, float] = dict.fromkeys(HORIZONS_S, 0.0)
 
     def widened(self, end: Range, made_s: float) -> Range:
-        """Simulation knows nothing of later plans and disruptions, so a range gets the margin that past ones needed."""
+        """Simulation knows nothing of later plans and disruptions, so a range gets the margin that past ones needed.
+
+        Beyond the last horizon it grows with the root of the time ahead, as a sum of unrelated errors does.
+        """
         ahead_s = max(0, end.mid_s - made_s)
         horizon_s = next((horizon_s for horizon_s in HORIZONS_S if ahead_s <= horizon_s), HORIZONS_S[-1])
-        margin_s = self._margins[horizon_s] * min(ahead_s, horizon_s)
+        margin_s = self._margins[horizon_s] * min(ahead_s, math.sqrt(ahead_s * horizon_s))
         low_s = max(end.low_s - margin_s, min(end.low_s, made_s))
         return Range(low_s=round(low_s, 1), mid_s=end.mid_s, high_s=round(end.high_s + margin_s, 1))
 
