@@ -26,7 +26,13 @@ PEAKED = (2, 3, 6, 5, 3, 2)
 """The hauliers of each hour, in proportion."""
 SIZES = ("rows", "columns", "yard_cranes", "quay_cranes", "trucks", "yard_slots", "gates")
 TUNING = {1: (2, 2, 4, 2, 10, 1, 1), 2: (2, 3, 3, 3, 14, 2, 1), 3: (3, 3, 6, 3, 15, 1, 2)}
-PROOF = {21: (2, 3, 5, 2, 10, 1, 1), 22: (2, 2, 3, 2, 9, 2, 1), 23: (3, 2, 6, 3, 14, 1, 2), 24: (1, 4, 4, 2, 10, 1, 1)}
+PROOF = {
+    21: (2, 3, 5, 2, 10, 1, 1),
+    22: (2, 2, 3, 2, 9, 2, 1),
+    23: (3, 2, 6, 3, 14, 1, 2),
+    24: (1, 4, 4, 2, 10, 1, 1),
+    25: (2, 4, 4, 3, 13, 1, 2),
+}
 """By the seed that generates each."""
 FIGURES = ("p95_turn_s", "mean_turn_s", "p95_turn_s of the others", "ship_time_s")
 
