@@ -230,7 +230,7 @@ class Pair:
         return answered_s, first - began_s
 
     def outcome(self):
-        """Lets the trucks finish, and counts what went wrong."""
+        """Lets the trucks finish, and counts what went wrong. Then work comes again."""
         self.office.__exit__()
         twin, jobs = self.twins[0].http, set(self.office.acknowledged)
         eventually(lambda: not twin.ok("GET", "/v1/jobs")["jobs"], 60 + len(jobs))
@@ -244,13 +244,15 @@ class Pair:
             for heard_s, payload, obeyed in self.fleet.heard
             if from_s <= heard_s <= to_s and new.to_broker.sent.find(payload, spoken) < 0
         ]
-        return {
+        counts = {
             "requests refused": len(self.office.refused),
             "acknowledged jobs lost": len(jobs - (self.fleet.done.keys() & ended.keys())),
             "jobs done twice": sum(count > 1 for count in (self.fleet.done | ended).values()),
             "old leader's instructions heard after the new one's": len(old),
             "of those, obeyed": sum(old),
         }
+        self.office.__enter__()
+        return counts
 
     def _answers_as_leader(self, twin, old_fence):
         status = twin.http("GET", "/v1/status").data.get("status", {})
