@@ -3,8 +3,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from tests.yards import pause
 from yardtwin.cli.live.commentary import Commentary
 from yardtwin.rpc.errors import Code, ServiceError
+from yardtwin.terminal import Disruption
 from yardtwin.twin import views as v
 
 DOWN = v.OutageView(kind="crane_down", subject=("CY6",), since_s=900, until_s=1800)
@@ -14,7 +16,7 @@ DOWN = v.OutageView(kind="crane_down", subject=("CY6",), since_s=900, until_s=18
 def shift():
     """Gives the news at a time, from a twin that shows what it is told to."""
     twin = SimpleNamespace()
-    commentary = Commentary(twin, datetime(2026, 3, 2, 6))
+    commentary = Commentary(twin, datetime(2026, 3, 2, 6), [Disruption(**pause(900, 1500, crane="CY6"))])
 
     def news(time_s, decisions=(), forecast=None, held=0, away=False, **parts):
         def decided():
@@ -63,3 +65,10 @@ def test_an_answer_waits_for_a_twin_that_is_away_and_for_a_forecast_made_since(s
         "06:17:00  The twin now expects to finish Aurora at 07:00:00."
     ]
     assert shift(1080, forecast=forecast_at(1000), outages=[DOWN]) == []
+
+
+def test_a_planned_break_is_no_disruption_and_needs_no_answer(shift):
+    resting = [DOWN.replace(until_s=1500)]
+    assert shift(905, outages=resting) == ["06:15:00  Crane CY6 has a planned break until 06:25:00."]
+    assert shift(1000, outages=resting) == []
+    assert shift(1510) == ["06:25:00  Crane CY6 works again."]

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from yardtwin.report.wording import counted, moment
 from yardtwin.rpc.errors import ServiceError
+from yardtwin.terminal import Disruption
 from yardtwin.twin.views import Decision, Forecast, OutageView, State
 
 _EVERY_S = 15
@@ -29,10 +30,11 @@ class Watched(Protocol):
 
 
 class Commentary:
-    """All that it says comes from the twin's API, so it shows what the twin knows and not what the emulator does."""
+    """It shows what the twin knows, not what the emulator does. Of `disruptions` it reads only the planned breaks."""
 
-    def __init__(self, twin: Watched, start: datetime | None) -> None:
+    def __init__(self, twin: Watched, start: datetime | None, disruptions: Sequence[Disruption]) -> None:
         self._twin, self._start, self._next_s = twin, start, 0.0
+        self._breaks = {(pause.kind, pause.subject, pause.end_s) for pause in disruptions if pause.planned}
         self._berthed: set[str] = set()
         self._finished: set[str] = set()
         self._outages: dict[tuple[str, ...], OutageView] = {}
@@ -69,9 +71,11 @@ class Commentary:
         for key, outage in (before | self._outages).items():
             name, begins, ends = _WORDS[outage.kind]
             subject = name.format(*outage.subject)
-            if key not in before:
+            until = "" if outage.until_s is None else f" until {moment(outage.until_s, self._start)}"
+            if key not in before and (outage.kind, outage.subject, outage.until_s) in self._breaks:
+                yield outage.since_s, f"{subject} has a planned break{until}."
+            elif key not in before:
                 self._unanswered.append(outage)
-                until = "" if outage.until_s is None else f" until {moment(outage.until_s, self._start)}"
                 yield outage.since_s, f"Disruption: {subject[0].lower()}{subject[1:]} {begins}{until}."
             elif key not in self._outages:
                 yield min(state.status.time_s, outage.until_s or state.status.time_s), f"{subject} {ends}."

@@ -107,7 +107,7 @@ def _play(
         TwinClient(stack.addresses["twin"], timeout_s=_COMMENTARY_TIMEOUT_S, retry_s=0) as twin,
         shift.Progress(scenario.start) as progress,
     ):
-        commentary = Commentary(twin, scenario.start)
+        commentary = Commentary(twin, scenario.start, scenario.disruptions)
 
         def each_second(emulator: "StandIn") -> None:
             interruption.check()
