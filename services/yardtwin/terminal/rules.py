@@ -36,12 +36,16 @@ class RoutingRules(Record):
 class YardRules(Record):
     """Whether a job's block is chosen among its `dropoff_choices`, and whom a yard crane serves next.
 
-    Under advice, a truck that has waited `passed_over_s` at its crane is passed by no later one.
+    Under advice, a haulier that has waited `passed_over_s` at its crane is passed by no later truck.
     """
 
     choose_dropoffs: bool = True
     crane_order: CraneOrder = "first_come"
     passed_over_s: Duration = 600
+
+    def patience_s(self, truck_class: TruckClass) -> float:
+        """Internal trucks queue longest, and a queue in which all are overdue is served with no thought of travel."""
+        return self.passed_over_s * (3 if truck_class == "internal" else 1)
 
 
 class BatteryRules(Record):

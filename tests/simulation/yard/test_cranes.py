@@ -53,6 +53,14 @@ def test_no_later_truck_passes_a_haulier_that_has_waited_the_limit(run, limit_s,
     assert "".join(lift[1] for lift in handlings(result, "Y").split(", ")) == order
 
 
+@pytest.mark.parametrize(("limit_s", "second"), [(6.666, "J1"), (6.667, "V2")])
+def test_an_internal_truck_may_be_passed_for_three_times_as_long(run, limit_s, second):
+    """It has waited 20 s when the crane is free."""
+    work, yard = jobs(LOAD | {"bay": 21, "rehandles": 0}), ADVISED | {"passed_over_s": limit_s}
+    result = run(block(ONE_CRANE, (0, 11), (25, 11), yard=yard, fleet=["Q"], jobs=work))
+    assert handlings(result, "Y").split(", ")[1].split()[0] == second
+
+
 @pytest.mark.parametrize(("dropoff", "second"), [("Q", "J1"), ("Y", "V2")])
 def test_a_load_whose_quay_crane_is_starving_is_worth_a_longer_way(run, dropoff, second):
     work = jobs({"pickup": "Y", "dropoff": dropoff, "bay": 16, "rehandles": 0})

@@ -124,12 +124,13 @@ def _must_follow(world: World, t: int) -> bool:
 def _key(world: World, t: int) -> tuple[int, int, int]:
     truck, plan = world.trucks[t], world.plan
     waited_ms = world.now_ms - truck.since_ms
-    if plan.crane_order == FIRST_COME or waited_ms >= world.yard.equipment.passed_over_ms:
+    if plan.crane_order == FIRST_COME or waited_ms >= world.yard.equipment.patience_ms[truck.kind]:
         return 0, 0, truck.ticket
     if plan.is_advised_from_outside:
         return 1, plan.ranks[t], truck.ticket
-    travel_ms = _travel_ms(world, t, _free_machine(world, t))
-    return 1, precedence_ms(travel_ms, _digging_ms(world, t), waited_ms, _quay_slack_ms(world, t)), truck.ticket
+    travel_ms, is_haulier = _travel_ms(world, t, _free_machine(world, t)), truck.kind != INTERNAL
+    rank_ms = precedence_ms(travel_ms, _digging_ms(world, t), waited_ms, is_haulier, _quay_slack_ms(world, t))
+    return 1, rank_ms, truck.ticket
 
 
 @inlined

@@ -134,7 +134,8 @@ class Equipment(Bundle):
     empty_mj_m: int
     loaded_mj_m: int
     on_road_w: int
-    passed_over_ms: int
+    patience_ms: Ints
+    """By class of truck, how long advice may pass it over."""
 
 
 class Yard(Bundle):

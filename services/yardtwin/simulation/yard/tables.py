@@ -9,6 +9,7 @@ from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
 from yardtwin.simulation.shared.world import Equipment, Yard
 from yardtwin.terminal import Node, Rules, Scenario, Terminal
+from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.yard import energy, machines
 
 MJ_A_KWH = 3_600_000_000
@@ -57,7 +58,7 @@ def _equipment(terminal: Terminal, rules: Rules, chargeable: int) -> Equipment:
         empty_mj_m=to_mj(use.empty_kwh_km / 1000),
         loaded_mj_m=to_mj(use.loaded_kwh_km / 1000),
         on_road_w=round(1000 * use.on_road_kw),
-        passed_over_ms=to_ms(rules.yard.passed_over_s),
+        patience_ms=np.array([to_ms(rules.yard.patience_s(name)) for name in TRUCK_CLASSES], np.int64),
     )
 
 

@@ -16,7 +16,7 @@ _REPEAT_S = 30
 class CraneAdviser:
     def __init__(self, facts: Facts) -> None:
         self._state, self._layout, self._learned = facts.state, facts.layout, facts.learned
-        self._patience_s = facts.layout.scenario.rules.yard.passed_over_s
+        self._rules = facts.layout.scenario.rules.yard
         self._sent: dict[str, CraneAdvice] = {}
 
     def advice(self) -> list[CraneAdvice]:
@@ -38,10 +38,11 @@ class CraneAdviser:
 
     def _rank(self, block: Node, truck: AnyTruck) -> tuple[bool, float, str]:
         waited_s = self._state.now_s - (truck.reached_s or 0)
-        if waited_s >= self._patience_s:
+        if waited_s >= self._rules.patience_s(truck.truck_class):
             return False, -waited_s, truck.id
         travel_ms, digging_ms = map(to_ms, self._travel_and_digging_s(block, truck))
-        return True, precedence_ms(travel_ms, digging_ms, to_ms(waited_s), self._quay_slack_ms(truck)), truck.id
+        is_haulier, slack_ms = not isinstance(truck, InternalTruck), self._quay_slack_ms(truck)
+        return True, precedence_ms(travel_ms, digging_ms, to_ms(waited_s), is_haulier, slack_ms), truck.id
 
     def _travel_and_digging_s(self, block: Node, truck: AnyTruck) -> tuple[float, float]:
         """What the work does not name is taken to be as usual."""

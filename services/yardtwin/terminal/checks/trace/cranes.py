@@ -27,9 +27,9 @@ def crane_faults(run: Run) -> Iterator[Fault]:
         if node.bays:
             yield from machine_faults(run, node, served, reached)
         order = run.result.plan.crane_order or run.scenario.rules.yard.crane_order
-        patience_s = run.scenario.rules.yard.passed_over_s if order == "advised" and node.kind == "yard_crane" else 0
+        advised = order == "advised" and node.kind == "yard_crane" and run.scenario.rules.yard.passed_over_s > 0
         yield from (
-            _passings(run, dict(queue), reached, patience_s) if node.bays or patience_s else _queue_jumps(dict(queue))
+            _passings(run, dict(queue), reached, advised) if node.bays or advised else _queue_jumps(dict(queue))
         )
 
 
@@ -77,12 +77,14 @@ def _queue_jumps(joined: dict[Lift, Interval]) -> Iterator[Fault]:
         came_s, last_comer = max((came_s, last_comer), *((joined[lift][0], lift.truck) for lift in lifts))
 
 
-def _passings(run: Run, joined: dict[Lift, Interval], reached: Reached, patience_s: float) -> Iterator[Fault]:
-    """A truck may be passed until it has waited `patience_s`, by a crane that cannot reach it, or by its work order."""
+def _passings(run: Run, joined: dict[Lift, Interval], reached: Reached, advised: bool) -> Iterator[Fault]:
+    """A truck may be passed within the limit of advice, by a crane that cannot reach it, or by its work order."""
     waiting: list[Lift] = []
-    coming = sorted(joined, key=lambda lift: joined[lift][1], reverse=True)
+    patience_s = run.scenario.rules.yard.patience_s
+    overdue_s = {lift: joined[lift][1] + advised * patience_s(run.class_of(lift.truck)) for lift in joined}
+    coming = sorted(joined, key=overdue_s.__getitem__, reverse=True)
     for lift in sorted(joined, key=attrgetter("start_s")):
-        while coming and joined[coming[-1]][1] <= lift.start_s - patience_s - SLACK_S:
+        while coming and overdue_s[coming[-1]] <= lift.start_s - SLACK_S:
             waiting.append(coming.pop())
         waiting = [other for other in waiting if other.start_s > lift.start_s + SLACK_S]
         for other in waiting:
