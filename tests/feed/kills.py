@@ -7,6 +7,7 @@ import os
 import random
 import signal
 import sys
+import threading
 import time
 import traceback
 
@@ -16,10 +17,15 @@ from tests.feed.yard import live_twin
 def main(url, journal, count, protocol):
     with live_twin(url, journal, broker={"protocol": protocol}):
         pass
+    # A search may outlive its twin, and a lock that it held at a fork would never be freed in the child.
+    for thread in set(threading.enumerate()) - {threading.current_thread()}:
+        thread.join(120)
+    assert threading.active_count() == 1, threading.enumerate()
     luck = random.Random(1)
     for _ in range(int(count)):
         ready, tell = os.pipe()
         if not (child := os.fork()):
+            signal.alarm(120)
             try:
                 with live_twin(url, journal, broker={"protocol": protocol}):
                     os.write(tell, b"!")
