@@ -16,6 +16,7 @@ from yardtwin.cli.common.out_folder import check_folder
 from yardtwin.cli.common.outputs import naming_options
 from yardtwin.cli.common.remote import Remote, SimulationReplicas, optimizer
 from yardtwin.cli.common.settings import Settings, apply_settings
+from yardtwin.cli.planning import search_flags as flags
 from yardtwin.cli.planning.front_output import hand_over, progress
 from yardtwin.formats.faults import refusal
 from yardtwin.rpc.settings import Credentials
@@ -29,35 +30,20 @@ def optimize(
     source: ScenarioName,
     reader: Reader,
     credentials: Credentials,
-    seconds: Annotated[float | None, typer.Option(help="Stop after this long. 10 if no budget is given.")] = None,
-    evaluations: Annotated[int | None, typer.Option(help="Stop after this many simulations.")] = None,
-    seed: Annotated[int, typer.Option(help="The same seed and --evaluations give the same front.")] = 0,
-    workers: Annotated[int | None, typer.Option(help="Threads. One for each core if left out.")] = None,
-    method: Annotated[str, typer.Option(metavar="best|paper", help="paper is the published NSGA-II.")] = "best",
-    goal: Annotated[
-        str, typer.Option(metavar="makespan|ships", help="ships is weighted ship time, with a penalty on lateness.")
-    ] = "makespan",
-    objective: Annotated[
-        str | None,
-        typer.Option(
-            metavar="wait|turn",
-            help="What counts for external trucks. Default: waiting, but with turns at most 2% longer than plain "
-            "dispatch's. wait has no such limit.",
-        ),
-    ] = None,
-    draws: Annotated[int, typer.Option(help="Judge plans over this many draws; report from as many fresh ones.")] = 1,
-    trade_off: Annotated[
-        float, typer.Option(help="What to recommend, from 0 (earliest finish) to 1 (best for external trucks).")
-    ] = 0.5,
-    start_from: Annotated[
-        list[str] | None, typer.Option(metavar="FILE", help="An earlier plan to improve on. May be repeated.")
-    ] = None,
-    pin: Annotated[
-        list[str] | None, typer.Option(metavar="JOB=TRUCK", help="Keep a job on a truck. May be repeated.")
-    ] = None,
-    vary_rules: Annotated[bool, typer.Option(help="Plans may change the priority and the allocation rule.")] = True,
-    start_delays: Annotated[bool, typer.Option(help="Plans may keep a truck parked before a job.")] = True,
-    assign_blocks: Annotated[bool, typer.Option(help="Plans may choose a visit's block ahead of the gate.")] = True,
+    seconds: flags.Seconds = None,
+    evaluations: flags.Evaluations = None,
+    seed: flags.Seed = 0,
+    workers: flags.Workers = None,
+    method: flags.Method = "best",
+    goal: flags.Goal = "makespan",
+    objective: flags.Objective = None,
+    draws: flags.Draws = 1,
+    trade_off: flags.TradeOff = 0.5,
+    start_from: flags.StartFrom = None,
+    pin: flags.Pin = None,
+    vary_rules: flags.VaryRules = True,
+    start_delays: flags.StartDelays = True,
+    assign_blocks: flags.AssignBlocks = True,
     settings: Settings = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the front, the recommended plan and a report here.")
