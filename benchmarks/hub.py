@@ -17,9 +17,9 @@ from benchmarks.figures import show
 from tests.brokers import Mosquitto
 from yardtwin import Plan, formats
 from yardtwin.emulator import Emulator, EmulatorSettings
+from yardtwin.emulator.hosting.stack import Stack
 from yardtwin.emulator.live import LiveTerminal
 from yardtwin.emulator.loop import ClosedLoop
-from yardtwin.emulator.stack import Stack
 from yardtwin.feed.settings import BrokerSettings
 from yardtwin.terminal import Scenario
 from yardtwin.twin.client import TwinClient

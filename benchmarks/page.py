@@ -22,7 +22,7 @@ from benchmarks.figures import show
 from tests.brokers import Mosquitto
 from tests.browser import launch
 from yardtwin.emulator import Emulator, EmulatorSettings
-from yardtwin.emulator.processes import Processes
+from yardtwin.emulator.hosting.processes import Processes
 from yardtwin.feed.connection import Connection
 from yardtwin.feed.settings import BrokerSettings
 from yardtwin.formats import load, write_json

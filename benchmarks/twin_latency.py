@@ -10,8 +10,8 @@ from benchmarks.figures import show
 from tests.brokers import eventually
 from yardtwin import formats
 from yardtwin.emulator import Emulator, EmulatorSettings
+from yardtwin.emulator.hosting.stack import Stack
 from yardtwin.emulator.live import LiveTerminal
-from yardtwin.emulator.stack import Stack
 from yardtwin.simulation import simulate
 from yardtwin.terminal import Scenario, Visit
 from yardtwin.twin.client import TwinClient

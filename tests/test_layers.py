@@ -71,4 +71,4 @@ def test_no_folder_has_more_than_it_can_show():
     modules = defaultdict(list)
     for path in ROOT.rglob("[a-z]*.py"):
         modules[path.parent].append(path)
-    assert [folder for folder, paths in modules.items() if len(paths) > 16] == []
+    assert [folder for folder, paths in modules.items() if len(paths) > 15] == []

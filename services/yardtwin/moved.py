@@ -14,6 +14,7 @@ REGROUPED = {
     "cli.live": "demo emulate record replay shift",
     "cli.planning": "exact front_output optimize simulate study summary",
     "cli.serving": "serve twin",
+    "emulator.hosting": "broker processes stack",
     "terminal.building": "blocks settings workload",
     "terminal.checks": "parsing references",
     "twin.api": "service",
@@ -53,10 +54,10 @@ MOVED = {
     "twin.gate": "twin.dispatch.blocks",
     "twin.ground": "twin.state.layout",
     "twin.guide": "twin.dispatch.routes",
-    "twin.learning": "twin.state.learned_times",
+    "twin.learning": "twin.state.learning.learned_times",
     "twin.ledger": "twin.state.registers",
     "twin.picture": "twin.state.terminal",
-    "twin.scoring": "twin.state.forecast_scores",
+    "twin.scoring": "twin.state.learning.forecast_scores",
     "twin.showing": "twin.running.describing",
 }
 """A package takes its modules with it."""

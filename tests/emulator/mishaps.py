@@ -11,7 +11,7 @@ from tests.brokers import Mosquitto, eventually
 from tests.emulator.test_demo import start_demo
 from tests.emulator.test_processes import has_ended
 from yardtwin.emulator import EmulatorSettings, eventful
-from yardtwin.emulator.stack import SERVICES, Stack
+from yardtwin.emulator.hosting.stack import SERVICES, Stack
 from yardtwin.feed.connection import Connection
 from yardtwin.feed.settings import BrokerSettings
 from yardtwin.formats import load

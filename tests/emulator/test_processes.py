@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from tests.brokers import eventually
-from yardtwin.emulator.processes import Processes
+from yardtwin.emulator.hosting.processes import Processes
 from yardtwin.terminal import YardtwinError
 
 
@@ -20,7 +20,7 @@ def has_ended(process):
 def test_a_child_ends_when_its_parent_is_killed_outright(tmp_path):
     script = """if True:
         import pathlib, sys
-        from yardtwin.emulator.processes import Processes
+        from yardtwin.emulator.hosting.processes import Processes
         processes = Processes(pathlib.Path(sys.argv[1]))
         processes.start("broker", "broker", processes.free_port())
         processes.wait_ready()

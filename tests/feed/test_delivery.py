@@ -160,7 +160,7 @@ def test_a_twin_works_over_websockets(tmp_path, protocol):
 
 def test_with_the_embedded_broker_it_falls_back_to_3_1_1(tmp_path):
     url = f"mqtt://127.0.0.1:{(port := free_port())}"
-    code = f"from yardtwin.emulator.broker import serve_broker; serve_broker({port})"
+    code = f"from yardtwin.emulator.hosting.broker import serve_broker; serve_broker({port})"
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as broker:
         try:
             broker.stdout.readline()

@@ -17,7 +17,7 @@ def _end_with_parent() -> None:
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
     if sys.argv[1] == "broker":
-        from yardtwin.emulator.broker import serve_broker
+        from yardtwin.emulator.hosting.broker import serve_broker
 
         serve_broker(int(sys.argv[2]))
     else:

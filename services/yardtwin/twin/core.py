@@ -35,9 +35,9 @@ from yardtwin.twin.state.checkpoint import Checkpoints, Head
 from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.fleet import FleetRegister
-from yardtwin.twin.state.forecast_scores import ForecastScores
 from yardtwin.twin.state.layout import Layout
-from yardtwin.twin.state.learned_times import LearnedTimes
+from yardtwin.twin.state.learning.forecast_scores import ForecastScores
+from yardtwin.twin.state.learning.learned_times import LearnedTimes
 from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegister
 from yardtwin.twin.state.ships import ShipRegister
 from yardtwin.twin.state.terminal import TerminalState

@@ -11,7 +11,7 @@ from yardtwin.formats import load
 from yardtwin.simulation import simulate
 from yardtwin.twin.observing.driving import DrivingTimes
 from yardtwin.twin.state.layout import Layout
-from yardtwin.twin.state.learned_times import LearnedTimes
+from yardtwin.twin.state.learning.learned_times import LearnedTimes
 from yardtwin.twin.state.trucks import InternalTruck
 
 APPENDIX = load("appendix")

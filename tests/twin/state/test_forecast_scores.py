@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from yardtwin.twin.state.forecast_scores import ForecastScores
+from yardtwin.twin.state.learning.forecast_scores import ForecastScores
 from yardtwin.twin.views import Range
 
 

@@ -19,7 +19,7 @@ from yardtwin.terminal import Result, Scenario
 
 if TYPE_CHECKING:
     from yardtwin.emulator import EmulatorSettings
-    from yardtwin.emulator.stack import Stack
+    from yardtwin.emulator.hosting.stack import Stack
     from yardtwin.emulator.worlds import StandIn
 
 _PLAYING_S = 100
@@ -53,7 +53,7 @@ def demo(
         check_folder(out)
     shift.say("Loading the kernel. The first time it is compiled, which takes a minute or two.")
     from yardtwin.emulator import EmulatorSettings
-    from yardtwin.emulator.stack import Stack, check_broker
+    from yardtwin.emulator.hosting.stack import Stack, check_broker
     from yardtwin.emulator.worlds import check_world
 
     if broker:

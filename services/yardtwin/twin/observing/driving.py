@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from yardtwin.feed.events import Position
 from yardtwin.twin.state.layout import Layout
-from yardtwin.twin.state.learned_times import LearnedTimes
+from yardtwin.twin.state.learning.learned_times import LearnedTimes
 from yardtwin.twin.state.trucks import AnyTruck
 
 _PACE_FROM, _PACE_TO, _PACE_SPAN = 0.1, 0.85, 0.3

@@ -13,7 +13,7 @@ from yardtwin.twin.services import Services
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
-from yardtwin.twin.state.forecast_scores import ForecastScores
+from yardtwin.twin.state.learning.forecast_scores import ForecastScores
 from yardtwin.twin.views import Forecast, ShipForecast
 
 _JOBS_AN_INTERVAL, _MOST_INTERVALS = 100, 10

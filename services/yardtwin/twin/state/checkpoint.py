@@ -13,8 +13,8 @@ from yardtwin.twin.journal import Journal
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import RECENT_DECISIONS, DecisionLog
 from yardtwin.twin.state.facts import Facts
-from yardtwin.twin.state.forecast_scores import ForecastScores
-from yardtwin.twin.state.learned_times import Lessons
+from yardtwin.twin.state.learning.forecast_scores import ForecastScores
+from yardtwin.twin.state.learning.learned_times import Lessons
 from yardtwin.twin.state.terminal import LiveJob, LivePlan, LiveShip, Outage, Totals
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 from yardtwin.twin.views import Decision, Score

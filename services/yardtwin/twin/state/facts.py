@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from yardtwin.twin.settings import TwinSettings
 from yardtwin.twin.state.layout import Layout
-from yardtwin.twin.state.learned_times import LearnedTimes
+from yardtwin.twin.state.learning.learned_times import LearnedTimes
 from yardtwin.twin.state.terminal import TerminalState
 
 

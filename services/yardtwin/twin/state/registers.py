@@ -7,7 +7,7 @@ from yardtwin.twin.journal import Journal
 from yardtwin.twin.state import history
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.facts import Facts
-from yardtwin.twin.state.forecast_scores import ForecastScores
+from yardtwin.twin.state.learning.forecast_scores import ForecastScores
 from yardtwin.twin.state.past_moves import PastMoves
 from yardtwin.twin.state.ships import ShipRegister
 from yardtwin.twin.state.stocks import count_lift

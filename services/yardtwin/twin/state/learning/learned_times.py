@@ -7,7 +7,7 @@ from yardtwin.terminal import Chance, Node, Terminal
 from yardtwin.terminal.fields import MAX_DURATION_S
 from yardtwin.terminal.yard.machines import usual_lift_s
 from yardtwin.twin.state.layout import Layout
-from yardtwin.twin.state.machine_times import MachineTimes
+from yardtwin.twin.state.learning.machine_times import MachineTimes
 
 MEMORY = 200
 """Older observations fade over about this many, so that a change of crew or weather shows."""

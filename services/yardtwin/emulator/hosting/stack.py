@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Self
 
 from yardtwin import formats
+from yardtwin.emulator.hosting.processes import Processes
 from yardtwin.emulator.live import LiveTerminal
-from yardtwin.emulator.processes import Processes
 from yardtwin.emulator.remote import RemoteTwin
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.truth import briefing
