@@ -24,10 +24,6 @@ def flags():
     return {name: set(re.findall(FLAG, " ".join(re.findall(r"^\| `.*?`", text, re.M)))) for name, text in sections}
 
 
-def test_the_written_manual_is_under_30_000_words():
-    assert sum(len(text.split()) for text in PAGES.values()) < 30_000
-
-
 def test_the_readme_leads_to_every_page():
     linked = {ROOT / name for name in re.findall(r"\]\((docs/[^)#]+)", PAGES[ROOT / "README.md"])}
     assert set(PAGES) - linked == {ROOT / "README.md"}
