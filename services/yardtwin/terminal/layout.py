@@ -27,6 +27,8 @@ class Node(Record):
 
     At a gate the slots are its lanes, and at a quay crane `service_s` is the cycle time. A yard crane's node stands for
     its block: with `bays`, its slots are one or two machines that travel. `stock` counts containers.
+
+    A crane has `stops_per_hour` unplanned stops for each hour in which it is not stopped, of `mean_stop_s` on average.
     """
 
     id: Id
@@ -44,6 +46,8 @@ class Node(Record):
     stock: Tally | None = None
     max_stock: Tally | None = None
     power_kw: Annotated[Number, Field(ge=1, le=10_000)] | None = None
+    stops_per_hour: Annotated[Number, Field(ge=0, le=60)] | None = None
+    mean_stop_s: Duration | None = None
 
 
 class Arc(Record):

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from yardtwin.terminal.fields import MAX_BAYS, MAX_CHOICES, Count, Id, Number, Record, Share, Tally, Time
+from yardtwin.terminal.layout import NodeKind
 
 Bay = Annotated[Count, Field(le=MAX_BAYS)]
 Rehandles = Annotated[Tally, Field(le=20)]
@@ -33,12 +34,14 @@ class Ship(Record):
 
 
 class Job(Record):
-    """One container for an internal truck: a load, a discharge or a yard move, according to its ends.
+    """One trip of an internal truck: a load, a discharge or a yard move, according to its ends.
 
     Without `dropoff` it goes to the home of the truck that takes it. `after` names a job that it must follow at the
     crane that they share. `ship` need not be in the table of ships. `container` is a label.
 
     `dropoff_choices` are the yard cranes that may take the container, and `dropoff` is then the one proposed.
+
+    With 2 `boxes` it is a pair of 20-foot containers, whose other number is `second_container`.
     """
 
     id: Id
@@ -52,6 +55,17 @@ class Job(Record):
     bay: Bay | None = None
     rehandles: Rehandles | None = None
     truck_kind: Id | None = None
+    boxes: Annotated[Count, Field(le=2)] = Field(1, exclude_if=lambda boxes: boxes == 1)
+    second_container: Id | None = None
+
+    @property
+    def containers(self) -> tuple[str, ...]:
+        """The numbers that are known."""
+        return tuple(number for number in (self.container, self.second_container) if number)
+
+    def lifts_at(self, kind: NodeKind) -> int:
+        """A yard crane lifts a pair's boxes one by one. Anywhere else they are handled together."""
+        return self.boxes if kind == "yard_crane" else 1
 
     def suits(self, truck_kind: str | None) -> bool:
         return self.truck_kind in (None, truck_kind)

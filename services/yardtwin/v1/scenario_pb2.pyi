@@ -81,7 +81,7 @@ class Truck(_message.Message):
     def __init__(self, id: _Optional[str] = ..., home: _Optional[str] = ..., kind: _Optional[str] = ..., battery_kwh: _Optional[float] = ..., charge_share: _Optional[float] = ...) -> None: ...
 
 class Job(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "container", "release", "dropoff_choices", "bay", "rehandles", "truck_kind")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "container", "release", "dropoff_choices", "bay", "rehandles", "truck_kind", "boxes", "second_container")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +94,8 @@ class Job(_message.Message):
     BAY_FIELD_NUMBER: _ClassVar[int]
     REHANDLES_FIELD_NUMBER: _ClassVar[int]
     TRUCK_KIND_FIELD_NUMBER: _ClassVar[int]
+    BOXES_FIELD_NUMBER: _ClassVar[int]
+    SECOND_CONTAINER_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
@@ -106,7 +108,9 @@ class Job(_message.Message):
     bay: int
     rehandles: int
     truck_kind: str
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., container: _Optional[str] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ...) -> None: ...
+    boxes: int
+    second_container: str
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., container: _Optional[str] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ..., boxes: _Optional[int] = ..., second_container: _Optional[str] = ...) -> None: ...
 
 class Visit(_message.Message):
     __slots__ = ("id", "arrival_s", "deliver", "collect", "gate_in", "gate_out", "container", "arrival", "bay", "rehandles")

@@ -84,7 +84,7 @@ class Terminal(_message.Message):
     def __init__(self, nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., arcs: _Optional[_Iterable[_Union[Arc, _Mapping]]] = ..., geo: _Optional[_Union[GeoReference, _Mapping]] = ...) -> None: ...
 
 class Node(_message.Message):
-    __slots__ = ("id", "kind", "capacity", "slots", "service_s", "x", "y", "bays", "gantry_m_min", "rehandle_s", "mean_rehandles", "housekeeping_per_hour", "stock", "max_stock", "power_kw")
+    __slots__ = ("id", "kind", "capacity", "slots", "service_s", "x", "y", "bays", "gantry_m_min", "rehandle_s", "mean_rehandles", "housekeeping_per_hour", "stock", "max_stock", "power_kw", "stops_per_hour", "mean_stop_s")
     ID_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
@@ -100,6 +100,8 @@ class Node(_message.Message):
     STOCK_FIELD_NUMBER: _ClassVar[int]
     MAX_STOCK_FIELD_NUMBER: _ClassVar[int]
     POWER_KW_FIELD_NUMBER: _ClassVar[int]
+    STOPS_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
+    MEAN_STOP_S_FIELD_NUMBER: _ClassVar[int]
     id: str
     kind: NodeKind
     capacity: int
@@ -115,7 +117,9 @@ class Node(_message.Message):
     stock: int
     max_stock: int
     power_kw: float
-    def __init__(self, id: _Optional[str] = ..., kind: _Optional[_Union[NodeKind, str]] = ..., capacity: _Optional[int] = ..., slots: _Optional[int] = ..., service_s: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., bays: _Optional[int] = ..., gantry_m_min: _Optional[float] = ..., rehandle_s: _Optional[float] = ..., mean_rehandles: _Optional[float] = ..., housekeeping_per_hour: _Optional[float] = ..., stock: _Optional[int] = ..., max_stock: _Optional[int] = ..., power_kw: _Optional[float] = ...) -> None: ...
+    stops_per_hour: float
+    mean_stop_s: float
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[_Union[NodeKind, str]] = ..., capacity: _Optional[int] = ..., slots: _Optional[int] = ..., service_s: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., bays: _Optional[int] = ..., gantry_m_min: _Optional[float] = ..., rehandle_s: _Optional[float] = ..., mean_rehandles: _Optional[float] = ..., housekeeping_per_hour: _Optional[float] = ..., stock: _Optional[int] = ..., max_stock: _Optional[int] = ..., power_kw: _Optional[float] = ..., stops_per_hour: _Optional[float] = ..., mean_stop_s: _Optional[float] = ...) -> None: ...
 
 class Arc(_message.Message):
     __slots__ = ("to", "travel_s", "capacity", "allow", "bends")

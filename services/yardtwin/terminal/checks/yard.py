@@ -32,6 +32,19 @@ def equipment_faults(path: Path, node: Node) -> Iterator[Fault]:
         yield Fault((*path, "housekeeping_per_hour"), f"would take over {_MOST_HOUSEKEEPING:.0%} of the cranes' time")
     if node.max_stock is not None and (node.stock or 0) > node.max_stock:
         yield Fault((*path, "stock"), f"is more than max_stock, {node.max_stock}")
+    if node.stops_per_hour and node.kind not in ("yard_crane", "quay_crane"):
+        yield Fault((*path, "stops_per_hour"), "is for a crane, and no other kind of node")
+    elif node.stops_per_hour and node.mean_stop_s is None:
+        yield Fault((*path, "stops_per_hour"), "needs the crane's `mean_stop_s`")
+    elif node.mean_stop_s and node.stops_per_hour is None:
+        yield Fault((*path, "mean_stop_s"), "needs the crane's `stops_per_hour`")
+
+
+def pair_faults(path: Path, job: Job) -> Iterator[Fault]:
+    if job.second_container is not None and job.boxes == 1:
+        yield Fault((*path, "second_container"), "is for a pair: give `boxes` as 2")
+    elif job.second_container is not None and job.second_container == job.container:
+        yield Fault((*path, "second_container"), f"{job.container!r} is also the job's first container")
 
 
 def choice_faults(path: Path, job: Job, reach: Reach) -> Iterator[Fault]:
@@ -119,6 +132,8 @@ def yard_faults(scenario: Scenario, reach: Reach) -> Iterator[Fault]:
         if job.dropoff_choices or job.truck_kind or job.bay:
             path = "jobs", index
             yield from (*choice_faults(path, job, reach), *kind_faults(path, job, kinds), *bay_faults(path, job, bays))
+        if job.second_container:
+            yield from pair_faults(("jobs", index), job)
     for index, visit in enumerate(scenario.visits if bays else ()):
         yield from bay_faults(("visits", index), visit, bays)
 
