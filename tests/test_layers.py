@@ -14,7 +14,7 @@ LAYERS = {
     (): "moved terminal native formats v1 rpc feed routing allocation dispatching simulation optimization clients"
     " report studies calibration twin emulator comparing web cli __main__",
     ("twin",): "errors settings commands views booking client journal state services observing requests planning"
-    " slots dispatch core running api",
+    " slots dispatch core running screens api",
 }
 WIRE = {"service", "client", "requests", "packed", "background_search", "search_evaluator"}
 

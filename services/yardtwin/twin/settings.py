@@ -35,6 +35,7 @@ class TwinSettings:
     horizon_s: float = _seconds(14_400, "Work further ahead than this is not planned yet.", least=60)
     assumed_outage_s: float = _seconds(600, "What is taken to be left of a disruption with no known end.")
     reclaim_after_s: float = _seconds(300, "When a job goes to another truck if its own is silent or idle.")
+    stall_after_s: float = _seconds(120, "How long work and a fit truck may both wait before an alarm.")
     give_up_after_s: float = _seconds(7200, "When a visit that never came, or is not heard of, is dropped.")
     no_learning: bool = setting(False, "Keep the layout's driving and handling times, whatever the feed shows.")
     checkpoint_every_s: float = _seconds(30, "The time between checkpoints of positions and learning.")

@@ -57,6 +57,16 @@ class JobDispatch:
                 self._stand_in([truck for truck in ready if not truck.job and not truck.next_job])
         elif ready and state.jobs:
             self._ask_rule(ready)
+        self._assume_obedience()
+
+    def promise_by_fallback(self) -> None:
+        """For when planning has failed. It does not rely on the plan, or on the held work being up to date."""
+        self._planner.queues.refresh()
+        self._ask_rule([truck for truck in self._state.fleet.values() if not truck.next_job and self._is_ready(truck)])
+        self._assume_obedience()
+
+    def _assume_obedience(self) -> None:
+        state = self._state
         for truck in state.fleet.values():
             # A truck that does not say what it is doing is taken to do as it is told.
             obeys = truck.next_job and truck.activity is None and not truck.job and not truck.stale
