@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 
 
 def make_app(twin: LiveTwin, site: Site) -> Starlette:
-    room, door = _Room(twin, site.has_login), Door(site)
+    room, door = _Room(twin, site.has_login), Door(site, twin)
     reads: dict[str, Endpoint] = {
         "terminal": room.terminal,
         "state": room.state,
@@ -41,11 +41,12 @@ def make_app(twin: LiveTwin, site: Site) -> Starlette:
     }
     reads |= {"truck": room.truck, "jobs": room.jobs, "me": door.me}
     reads |= {"past": room.past.moment, "report": room.past.report}
-    questions = {"what-if": room.what_if, "preview": room.preview, "logout": door.log_out}
+    questions = {"what-if": room.what_if, "preview": room.preview}
     actions = {"trade-off": room.trade_off, "act": room.act}
     routes = [
         Route("/", door.page),
         Route("/api/login", door.log_in, methods=["POST"]),
+        Route("/api/logout", door.log_out, methods=["POST"]),
         *(Route(f"/api/{name}", door.guarding(read, "view")) for name, read in reads.items()),
         *(Route(f"/api/{name}", door.guarding(ask, "view"), methods=["POST"]) for name, ask in questions.items()),
         *(Route(f"/api/{name}", door.guarding(act, "act"), methods=["POST"]) for name, act in actions.items()),

@@ -3,15 +3,19 @@
 import asyncio
 import logging
 import math
+from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
+from yardtwin.terminal import YardtwinError
 from yardtwin.terminal.fields import Record
+from yardtwin.twin.journal import Journal
+from yardtwin.twin.running.live import LiveTwin
 from yardtwin.web.exchange import Endpoint, body_of, json_response
 from yardtwin.web.login import SESSION_S, Login, Session
 from yardtwin.web.settings import Site
@@ -27,10 +31,25 @@ class _Credentials(Record):
     user: Annotated[str, Field(max_length=_LONGEST_NAME)] = ""
 
 
-class Door:
-    """Without a login, everybody is let in. A guarded endpoint finds `person` and `client` in `request.state`."""
+class _SignOuts(Record):
+    """The journal's item: `Login.ended`."""
 
-    def __init__(self, site: Site) -> None:
+    version: Literal[1] = 1
+    sessions: dict[str, float]
+
+
+class Door:
+    """Without a login, everybody is let in. A guarded endpoint finds `person` and `client` in `request.state`.
+
+    A script cannot clear the session's cookie. So to sign out while the twin is down, the page sets a second cookie,
+    and the session is ended when that is first seen.
+    """
+
+    def __init__(self, site: Site, twin: LiveTwin) -> None:
+        self._twin = twin
+        self._journal_read: Journal | None = None
+        self._journalled: dict[str, float] = {}
+        self._syncing = asyncio.Lock()
         self._site = site
         self._login = Login(site.password, role=site.password_role, users=site.users, session_key=site.session_key)
         self._checking = asyncio.Lock()
@@ -41,14 +60,16 @@ class Door:
         self._form = (folder / "login.html").read_text(encoding="utf-8").replace("{ways}", offered)
 
     async def page(self, request: Request) -> Response:
-        return HTMLResponse(self._room if self._who(request)[0] else self._form)
+        return HTMLResponse(self._room if (await self._who(request))[0] else self._form)
 
     def guarding(self, endpoint: Endpoint, needs: Role) -> Endpoint:
         async def guarded(request: Request) -> Response:
-            person, session = self._who(request)
+            person, session = await self._who(request)
             if person is None:
                 raise HTTPException(401, "sign in first")
-            request.state.person, request.state.client = person, self._client(request)
+            request.state.person = person
+            request.state.session = session
+            request.state.client = self._client(request)
             if needs == "act" and person.role != "act":
                 log.warning("a viewer was refused an action", extra={"user": person.name})
                 raise HTTPException(403, f"{person.name} may view, but not act")
@@ -60,7 +81,8 @@ class Door:
         return guarded
 
     async def me(self, request: Request) -> Response:
-        return json_response(request.state.person._asdict() | {"can_sign_out": self._who(request)[1] is not None})
+        signing_out = {"can_sign_out": request.state.session is not None, "sign_out_cookie": _marker_name(request)}
+        return json_response(request.state.person._asdict() | signing_out)
 
     async def log_in(self, request: Request) -> Response:
         given, client, response = await body_of(request, _Credentials), self._client(request), json_response({})
@@ -78,24 +100,46 @@ class Door:
             raise HTTPException(403, "the name or the password is wrong" if given.user else "that is not the password")
         log.info("signed in to the page", extra={"client": client, "user": given.user})
         self._set_cookie(request, response, cookie)
+        if _marker_name(request) in request.cookies:
+            await self._who(request)
+            response.delete_cookie(_marker_name(request))
         return response
 
     async def log_out(self, request: Request) -> Response:
         await body_of(request, Record)
-        if session := self._who(request)[1]:
+        if session := (await self._who(request))[1]:
             self._login.end(session)
+            await self._sync_sign_outs()
         response = json_response({})
         response.delete_cookie(_cookie_name(request))
         return response
 
-    def _who(self, request: Request) -> tuple[Person | None, Session | None]:
+    async def _who(self, request: Request) -> tuple[Person | None, Session | None]:
         if not self._site.has_login:
             return ANYBODY, None
         if name := self._vouched_for(request):
             user = self._site.users.get(name) if self._site.users else None
             return Person(user.name, user.role) if user else Person(name, "view"), None
-        session = self._login.session_of(request.cookies.get(_cookie_name(request), ""))
+        cookie = request.cookies.get(_cookie_name(request), "")
+        if _marker_name(request) in request.cookies and (session := self._login.session_of(cookie)):
+            self._login.end(session)
+        await self._sync_sign_outs()
+        session = self._login.session_of(cookie)
         return session.person if session else None, session
+
+    async def _sync_sign_outs(self) -> None:
+        """What the journal cannot give or take now is tried again with the next request."""
+        async with self._syncing:
+            with suppress(YardtwinError):
+                # With a standby, each change of leader brings another journal.
+                if (journal := self._twin.journal) is not self._journal_read:
+                    self._journalled = await asyncio.to_thread(_read_sign_outs, journal)
+                    self._login.add_ended(self._journalled)
+                    self._journal_read = journal
+                if (ended := self._login.ended).keys() - self._journalled.keys():
+                    item = "page", "sign_outs", _SignOuts(sessions=ended)
+                    await asyncio.to_thread(self._twin.in_one_step, lambda core: core.journal.put(*item))
+                    self._journalled = ended
 
     def _vouched_for(self, request: Request) -> str | None:
         proxies = self._site.proxies
@@ -124,3 +168,15 @@ class Door:
 def _cookie_name(request: Request) -> str:
     """Browsers keep cookies by host alone, and a live and a shadow twin may share one."""
     return f"yardtwin-{request.scope['server'][1]}"
+
+
+def _marker_name(request: Request) -> str:
+    return f"{_cookie_name(request)}-signed-out"
+
+
+def _read_sign_outs(journal: Journal) -> dict[str, float]:
+    if (reader := journal.reader()) is None:
+        return {}
+    with reader:
+        item = reader.open_items("page").get("sign_outs")
+    return _SignOuts.model_validate_json(item).sessions if item else {}

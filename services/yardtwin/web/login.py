@@ -8,8 +8,6 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cachetools import TTLCache
-
 from yardtwin.web.users import Person, Role, Users, hashed, is_password, key_of, password_bytes
 
 SESSION_S = 12 * 3600
@@ -60,7 +58,8 @@ class Login:
         self._users, self._users_key = users, session_key or secrets.token_bytes(32)
         self._nobody = hashed(secrets.token_hex()) if users else ""
         self._failures: deque[_Failure] = deque(maxlen=_GUESSES_FROM_ALL)
-        self._ended: TTLCache[str, bool] = TTLCache(10_000, SESSION_S, clock)
+        self.ended: dict[str, float] = {}
+        """The sessions that have been signed out, each with the time at which its last cookie runs out."""
 
     def wait_s(self, client: str, user: str = "") -> float:
         """How long this address must wait before its next try at this name is looked at."""
@@ -89,17 +88,21 @@ class Login:
         key, person = self._key_of(user)
         if not (person and cookie.isascii() and hmac.compare_digest(signature, _signature(key, signed))):
             return None
-        alive = name not in self._ended and self._clock() - int(issued_s) < SESSION_S
+        alive = name not in self.ended and self._clock() - int(issued_s) < SESSION_S
         return Session(name, int(issued_s), user, person) if alive else None
 
     def renewed(self, session: Session) -> str | None:
         """A fresh cookie if one is due: a page that stays open stays signed in."""
-        if self._clock() - session.issued_s <= _RENEW_AFTER_S or session.name in self._ended:
+        if self._clock() - session.issued_s <= _RENEW_AFTER_S or session.name in self.ended:
             return None
         return self._cookie(session.name, session.user)
 
     def end(self, session: Session) -> None:
-        self._ended[session.name] = True
+        self.add_ended({session.name: self._clock() + SESSION_S})
+
+    def add_ended(self, sessions: dict[str, float]) -> None:
+        now_s = self._clock()
+        self.ended = {name: until_s for name, until_s in (self.ended | sessions).items() if until_s > now_s}
 
     def _is_right(self, password: str, name: str) -> bool:
         if not name or self._users is None:
