@@ -8,7 +8,9 @@ from yardtwin.terminal import Arc, Arrivals, Disruption, Job, Node, Scenario, Sh
 from yardtwin.terminal.errors import Path
 from yardtwin.terminal.fields import Record
 
-Kind = Literal["id", "text", "word", "truth", "number", "share", "duration", "instant", "classes", "blocks", "points"]
+Kind = Literal[
+    "id", "text", "word", "truth", "number", "share", "duration", "instant", "classes", "blocks", "points", "json"
+]
 NUMERIC: tuple[Kind, ...] = ("number", "share", "duration", "instant")
 
 _KINDS: dict[str, Kind] = {
@@ -17,6 +19,7 @@ _KINDS: dict[str, Kind] = {
     "deliver": "blocks",
     "dropoff_choices": "blocks",
     "bends": "points",
+    "vehicle_map": "json",
     "name": "text",
     "start": "text",
     "version": "number",

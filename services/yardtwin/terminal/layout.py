@@ -1,8 +1,9 @@
 """The terminal as a directed graph."""
 
-from typing import Annotated, Literal
+import json
+from typing import Annotated, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from yardtwin.terminal.fields import (
     MAX_ARCS,
@@ -20,6 +21,60 @@ from yardtwin.terminal.fields import (
 )
 
 NodeKind = Literal["road", "gate_in", "gate_out", "yard_crane", "quay_crane", "charger"]
+
+_Text = Annotated[str, Field(max_length=2000)]
+_Angle = Annotated[Number, Field(ge=-3.14159265359, le=3.14159265359)]
+_Size = Annotated[Number, Field(ge=0, le=1e6)]
+
+
+class MapParameter(Record):
+    """With `is_json` the value is JSON, which is how a number, a truth value or a list is given."""
+
+    key: _Text
+    value: _Text = ""
+    is_json: bool = False
+
+    @model_validator(mode="after")
+    def _is_readable(self) -> Self:
+        if self.is_json:
+            json.dumps(json.loads(self.value), allow_nan=False)
+        return self
+
+
+class MapAction(Record):
+    """A `required` one is in every order that passes. Any other only lends its parameters to the twin's own action."""
+
+    type: Id
+    required: bool = False
+    blocking: Literal["none", "soft", "single", "hard"] | None = None
+    parameters: Annotated[tuple[MapParameter, ...], Field(max_length=100)] = ()
+
+
+class MapNode(Record):
+    """A node as the vehicles' own map has it, for one type of vehicle or for all. Only VDA 5050 orders use it."""
+
+    vehicle_type: _Text | None = None
+    map_id: _Text | None = None
+    theta_rad: _Angle | None = None
+    deviation_m: _Size | None = None
+    deviation_rad: Annotated[_Angle, Field(ge=0)] | None = None
+    actions: Annotated[tuple[MapAction, ...], Field(max_length=100)] = ()
+
+
+class MapEdge(Record):
+    """An arc as the vehicles' own map has it. `loaded` keeps it for loaded vehicles or for empty ones."""
+
+    id: _Text
+    vehicle_type: _Text | None = None
+    loaded: bool | None = None
+    max_speed_m_s: _Size | None = None
+    orientation_rad: _Angle | None = None
+    orientation_type: Literal["global", "tangential"] | None = None
+    rotation_allowed: bool | None = None
+    max_rotation_rad_s: _Size | None = None
+    min_height_m: Metres | None = None
+    max_height_m: Metres | None = None
+    actions: Annotated[tuple[MapAction, ...], Field(max_length=100)] = ()
 
 
 class Node(Record):
@@ -48,6 +103,7 @@ class Node(Record):
     power_kw: Annotated[Number, Field(ge=1, le=10_000)] | None = None
     stops_per_hour: Annotated[Number, Field(ge=0, le=60)] | None = None
     mean_stop_s: Duration | None = None
+    vehicle_map: Annotated[tuple[MapNode, ...], Field(max_length=100)] | None = None
 
 
 class Arc(Record):
@@ -59,6 +115,7 @@ class Arc(Record):
     capacity: Count
     allow: Annotated[tuple[TruckClass, ...], Field(min_length=1, max_length=2)] = TRUCK_CLASSES
     bends: Annotated[tuple[tuple[Metres, Metres], ...], Field(max_length=10_000)] | None = None
+    vehicle_map: Annotated[tuple[MapEdge, ...], Field(max_length=100)] | None = None
 
 
 class GeoReference(Record):

@@ -23,6 +23,20 @@ class TruckClass(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     TRUCK_CLASS_INTERNAL: _ClassVar[TruckClass]
     TRUCK_CLASS_EXTERNAL: _ClassVar[TruckClass]
 
+class OrientationType(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    ORIENTATION_TYPE_UNSPECIFIED: _ClassVar[OrientationType]
+    ORIENTATION_TYPE_GLOBAL: _ClassVar[OrientationType]
+    ORIENTATION_TYPE_TANGENTIAL: _ClassVar[OrientationType]
+
+class BlockingType(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    BLOCKING_TYPE_UNSPECIFIED: _ClassVar[BlockingType]
+    BLOCKING_TYPE_NONE: _ClassVar[BlockingType]
+    BLOCKING_TYPE_SOFT: _ClassVar[BlockingType]
+    BLOCKING_TYPE_SINGLE: _ClassVar[BlockingType]
+    BLOCKING_TYPE_HARD: _ClassVar[BlockingType]
+
 class AllocationRule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     ALLOCATION_RULE_UNSPECIFIED: _ClassVar[AllocationRule]
@@ -58,6 +72,14 @@ NODE_KIND_CHARGER: NodeKind
 TRUCK_CLASS_UNSPECIFIED: TruckClass
 TRUCK_CLASS_INTERNAL: TruckClass
 TRUCK_CLASS_EXTERNAL: TruckClass
+ORIENTATION_TYPE_UNSPECIFIED: OrientationType
+ORIENTATION_TYPE_GLOBAL: OrientationType
+ORIENTATION_TYPE_TANGENTIAL: OrientationType
+BLOCKING_TYPE_UNSPECIFIED: BlockingType
+BLOCKING_TYPE_NONE: BlockingType
+BLOCKING_TYPE_SOFT: BlockingType
+BLOCKING_TYPE_SINGLE: BlockingType
+BLOCKING_TYPE_HARD: BlockingType
 ALLOCATION_RULE_UNSPECIFIED: AllocationRule
 ALLOCATION_RULE_LEAST_WAIT: AllocationRule
 ALLOCATION_RULE_LEAST_DELAY: AllocationRule
@@ -84,7 +106,7 @@ class Terminal(_message.Message):
     def __init__(self, nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., arcs: _Optional[_Iterable[_Union[Arc, _Mapping]]] = ..., geo: _Optional[_Union[GeoReference, _Mapping]] = ...) -> None: ...
 
 class Node(_message.Message):
-    __slots__ = ("id", "kind", "capacity", "slots", "service_s", "x", "y", "bays", "gantry_m_min", "rehandle_s", "mean_rehandles", "housekeeping_per_hour", "stock", "max_stock", "power_kw", "stops_per_hour", "mean_stop_s")
+    __slots__ = ("id", "kind", "capacity", "slots", "service_s", "x", "y", "bays", "gantry_m_min", "rehandle_s", "mean_rehandles", "housekeeping_per_hour", "stock", "max_stock", "power_kw", "stops_per_hour", "mean_stop_s", "vehicle_map")
     ID_FIELD_NUMBER: _ClassVar[int]
     KIND_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
@@ -102,6 +124,7 @@ class Node(_message.Message):
     POWER_KW_FIELD_NUMBER: _ClassVar[int]
     STOPS_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
     MEAN_STOP_S_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_MAP_FIELD_NUMBER: _ClassVar[int]
     id: str
     kind: NodeKind
     capacity: int
@@ -119,22 +142,89 @@ class Node(_message.Message):
     power_kw: float
     stops_per_hour: float
     mean_stop_s: float
-    def __init__(self, id: _Optional[str] = ..., kind: _Optional[_Union[NodeKind, str]] = ..., capacity: _Optional[int] = ..., slots: _Optional[int] = ..., service_s: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., bays: _Optional[int] = ..., gantry_m_min: _Optional[float] = ..., rehandle_s: _Optional[float] = ..., mean_rehandles: _Optional[float] = ..., housekeeping_per_hour: _Optional[float] = ..., stock: _Optional[int] = ..., max_stock: _Optional[int] = ..., power_kw: _Optional[float] = ..., stops_per_hour: _Optional[float] = ..., mean_stop_s: _Optional[float] = ...) -> None: ...
+    vehicle_map: _containers.RepeatedCompositeFieldContainer[MapNode]
+    def __init__(self, id: _Optional[str] = ..., kind: _Optional[_Union[NodeKind, str]] = ..., capacity: _Optional[int] = ..., slots: _Optional[int] = ..., service_s: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., bays: _Optional[int] = ..., gantry_m_min: _Optional[float] = ..., rehandle_s: _Optional[float] = ..., mean_rehandles: _Optional[float] = ..., housekeeping_per_hour: _Optional[float] = ..., stock: _Optional[int] = ..., max_stock: _Optional[int] = ..., power_kw: _Optional[float] = ..., stops_per_hour: _Optional[float] = ..., mean_stop_s: _Optional[float] = ..., vehicle_map: _Optional[_Iterable[_Union[MapNode, _Mapping]]] = ...) -> None: ...
 
 class Arc(_message.Message):
-    __slots__ = ("to", "travel_s", "capacity", "allow", "bends")
+    __slots__ = ("to", "travel_s", "capacity", "allow", "bends", "vehicle_map")
     FROM_FIELD_NUMBER: _ClassVar[int]
     TO_FIELD_NUMBER: _ClassVar[int]
     TRAVEL_S_FIELD_NUMBER: _ClassVar[int]
     CAPACITY_FIELD_NUMBER: _ClassVar[int]
     ALLOW_FIELD_NUMBER: _ClassVar[int]
     BENDS_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_MAP_FIELD_NUMBER: _ClassVar[int]
     to: str
     travel_s: float
     capacity: int
     allow: _containers.RepeatedScalarFieldContainer[TruckClass]
     bends: _containers.RepeatedCompositeFieldContainer[Point]
-    def __init__(self, to: _Optional[str] = ..., travel_s: _Optional[float] = ..., capacity: _Optional[int] = ..., allow: _Optional[_Iterable[_Union[TruckClass, str]]] = ..., bends: _Optional[_Iterable[_Union[Point, _Mapping]]] = ..., **kwargs) -> None: ...
+    vehicle_map: _containers.RepeatedCompositeFieldContainer[MapEdge]
+    def __init__(self, to: _Optional[str] = ..., travel_s: _Optional[float] = ..., capacity: _Optional[int] = ..., allow: _Optional[_Iterable[_Union[TruckClass, str]]] = ..., bends: _Optional[_Iterable[_Union[Point, _Mapping]]] = ..., vehicle_map: _Optional[_Iterable[_Union[MapEdge, _Mapping]]] = ..., **kwargs) -> None: ...
+
+class MapNode(_message.Message):
+    __slots__ = ("vehicle_type", "map_id", "theta_rad", "deviation_m", "deviation_rad", "actions")
+    VEHICLE_TYPE_FIELD_NUMBER: _ClassVar[int]
+    MAP_ID_FIELD_NUMBER: _ClassVar[int]
+    THETA_RAD_FIELD_NUMBER: _ClassVar[int]
+    DEVIATION_M_FIELD_NUMBER: _ClassVar[int]
+    DEVIATION_RAD_FIELD_NUMBER: _ClassVar[int]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    vehicle_type: str
+    map_id: str
+    theta_rad: float
+    deviation_m: float
+    deviation_rad: float
+    actions: _containers.RepeatedCompositeFieldContainer[MapAction]
+    def __init__(self, vehicle_type: _Optional[str] = ..., map_id: _Optional[str] = ..., theta_rad: _Optional[float] = ..., deviation_m: _Optional[float] = ..., deviation_rad: _Optional[float] = ..., actions: _Optional[_Iterable[_Union[MapAction, _Mapping]]] = ...) -> None: ...
+
+class MapEdge(_message.Message):
+    __slots__ = ("id", "vehicle_type", "loaded", "max_speed_m_s", "orientation_rad", "orientation_type", "rotation_allowed", "max_rotation_rad_s", "min_height_m", "max_height_m", "actions")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    VEHICLE_TYPE_FIELD_NUMBER: _ClassVar[int]
+    LOADED_FIELD_NUMBER: _ClassVar[int]
+    MAX_SPEED_M_S_FIELD_NUMBER: _ClassVar[int]
+    ORIENTATION_RAD_FIELD_NUMBER: _ClassVar[int]
+    ORIENTATION_TYPE_FIELD_NUMBER: _ClassVar[int]
+    ROTATION_ALLOWED_FIELD_NUMBER: _ClassVar[int]
+    MAX_ROTATION_RAD_S_FIELD_NUMBER: _ClassVar[int]
+    MIN_HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+    MAX_HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    vehicle_type: str
+    loaded: bool
+    max_speed_m_s: float
+    orientation_rad: float
+    orientation_type: OrientationType
+    rotation_allowed: bool
+    max_rotation_rad_s: float
+    min_height_m: float
+    max_height_m: float
+    actions: _containers.RepeatedCompositeFieldContainer[MapAction]
+    def __init__(self, id: _Optional[str] = ..., vehicle_type: _Optional[str] = ..., loaded: _Optional[bool] = ..., max_speed_m_s: _Optional[float] = ..., orientation_rad: _Optional[float] = ..., orientation_type: _Optional[_Union[OrientationType, str]] = ..., rotation_allowed: _Optional[bool] = ..., max_rotation_rad_s: _Optional[float] = ..., min_height_m: _Optional[float] = ..., max_height_m: _Optional[float] = ..., actions: _Optional[_Iterable[_Union[MapAction, _Mapping]]] = ...) -> None: ...
+
+class MapAction(_message.Message):
+    __slots__ = ("type", "required", "blocking", "parameters")
+    TYPE_FIELD_NUMBER: _ClassVar[int]
+    REQUIRED_FIELD_NUMBER: _ClassVar[int]
+    BLOCKING_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    type: str
+    required: bool
+    blocking: BlockingType
+    parameters: _containers.RepeatedCompositeFieldContainer[MapParameter]
+    def __init__(self, type: _Optional[str] = ..., required: _Optional[bool] = ..., blocking: _Optional[_Union[BlockingType, str]] = ..., parameters: _Optional[_Iterable[_Union[MapParameter, _Mapping]]] = ...) -> None: ...
+
+class MapParameter(_message.Message):
+    __slots__ = ("key", "value", "is_json")
+    KEY_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    IS_JSON_FIELD_NUMBER: _ClassVar[int]
+    key: str
+    value: str
+    is_json: bool
+    def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ..., is_json: _Optional[bool] = ...) -> None: ...
 
 class Point(_message.Message):
     __slots__ = ("x", "y")

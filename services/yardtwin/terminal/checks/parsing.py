@@ -20,7 +20,7 @@ R = TypeVar("R", bound=Record)
 
 _STAND_INS = {"travel_s": 1, "capacity": 1, "arrival_s": 0, "start_s": 0, "per_hour": 0}
 _NEVER_A_FAULT_ELSEWHERE = {
-    *("x", "y", "slots", "service_s", "release_s", "bends", "name", "start", "allow"),
+    *("x", "y", "slots", "service_s", "release_s", "bends", "vehicle_map", "name", "start", "allow"),
     *("ship", "container", "weight", "berth_s", "due_s"),
 }
 _SETTINGS = {"rules", "chance"}
