@@ -138,24 +138,30 @@ class GateOut(Record):
 
 
 class SetLane(Record):
-    """Here and below, `until_s` is the expected end. The disruption lasts until it is called off."""
+    """Here and below, `until_s` is the expected end. The disruption lasts until it is called off.
+
+    `cause` names it among others of the same subject, so that each begins and ends by itself.
+    """
 
     source: Id = Field(alias="from")
     target: Id = Field(alias="to")
     closed: bool = False
     until_s: ClockTime | None = None
+    cause: Id | None = None
 
 
 class SetCrane(Record):
     crane: Id
     down: bool = False
     until_s: ClockTime | None = None
+    cause: Id | None = None
 
 
 class SetTruck(Record):
     truck: Id
     out: bool = False
     until_s: ClockTime | None = None
+    cause: Id | None = None
 
 
 class SetTradeOff(Record):

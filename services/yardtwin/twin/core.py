@@ -34,6 +34,7 @@ from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.checkpoint import Checkpoints, Head
 from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.faults import Faults
 from yardtwin.twin.state.fleet import FleetRegister
 from yardtwin.twin.state.layout import Layout
 from yardtwin.twin.state.learning.forecast_scores import ForecastScores
@@ -42,6 +43,7 @@ from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegi
 from yardtwin.twin.state.ships import ShipRegister
 from yardtwin.twin.state.terminal import TerminalState
 from yardtwin.twin.state.trucks import InternalTruck
+from yardtwin.twin.state.waits import Waits
 from yardtwin.twin.views import Advice
 
 MAX_REQUEST_ID = 200
@@ -80,6 +82,9 @@ class Twin:
         self.facts = facts = Facts(self.state, layout, LearnedTimes(layout, applied=not settings.no_learning), settings)
         self.changes = changes = Changes()
         self.decisions = decisions = DecisionLog(facts, journal)
+        self.faults = Faults(self.state)
+        self.waits = Waits(facts, decisions, self.faults.attempt)
+        self.waits.watch(self.faults.waits)
         self.scores = scores = ForecastScores()
         self._ships = ships = ShipRegister(facts, changes, journal)
         jobs = JobRegister(facts, ships, changes, scores, journal)
@@ -113,6 +118,11 @@ class Twin:
         self.changes.upset("the twin has started", urgent=True)
         for truck in (*self.state.trucks, *self.state.expected.values()):
             self.changes.touch(truck)
+
+    @property
+    def degraded(self) -> dict[str, str]:
+        """The cause, for each part that is failing."""
+        return dict(self.decisions.degraded)
 
     def take(self, events: Iterable[Event]) -> None:
         self._tracker.take(events)
@@ -154,6 +164,7 @@ class Twin:
             self._tracker.infer()
             self._breaks.keep()
             self._overdue.give_up()
+            self.waits.review()
             self._fleet.see_off()
             self._ships.end_idle()
         elif not self.changes.unsaved and self.changes.plan_fits and self._saved == self._marks():

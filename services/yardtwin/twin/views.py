@@ -11,8 +11,20 @@ from yardtwin.terminal.front import Figures
 from yardtwin.terminal.snapshot import Activity, Stage
 
 DecisionKind = Literal[
-    "job", "block", "route", "plan", "plan_kept", "withdrawal", "inference", "degraded", "work_list", "order", "charge"
+    "job",
+    "block",
+    "route",
+    "plan",
+    "plan_kept",
+    "withdrawal",
+    "inference",
+    "degraded",
+    "work_list",
+    "order",
+    "charge",
+    "notice",
 ]
+NoticeKind = Literal["stall", "fault", "clock", "vehicle", "order", "charger", "crane", "outage", "file", "receiver"]
 
 
 class Advice(Record):
@@ -29,6 +41,7 @@ class Advice(Record):
     degraded: bool
     time_s: float
     sequence: int = 0
+    ticket_url: str | None = None
 
     @property
     def instruction(self) -> Instruction:
@@ -46,6 +59,17 @@ class Decision(Record):
     reason: str
     degraded: bool = False
     shadow: bool = False
+
+
+class Notice(Record):
+    """Something that the twin has waited for too long. `next_step` is what it does about it, or a person should."""
+
+    kind: NoticeKind
+    subject: str
+    text: str
+    next_step: str
+    since_s: float
+    alarm: bool = False
 
 
 class Range(Record):
@@ -208,13 +232,21 @@ class LaneView(Record):
     queued: int = 0
 
 
+class OutageCause(Record):
+    """`cause` is "feed", "break", "request", or the name that a request gave."""
+
+    cause: str
+    until_s: float | None = None
+
+
 class OutageView(Record):
-    """`subject` is a crane, a truck, or the two ends of an arc."""
+    """`subject` is a crane, a truck, or the two ends of an arc. It lasts while it has any of its `causes`."""
 
     kind: Literal["lane_closed", "crane_down", "truck_out"]
     subject: tuple[str, ...]
     since_s: float
     until_s: float | None = None
+    causes: tuple[OutageCause, ...] = ()
 
 
 class JobView(Record):
@@ -276,6 +308,7 @@ class Status(Record):
     name: str = ""
     leader: str = ""
     fence: int = 0
+    notices: tuple[Notice, ...] = ()
 
 
 class State(Record):

@@ -30,6 +30,7 @@ class DecisionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     DECISION_KIND_WORK_LIST: _ClassVar[DecisionKind]
     DECISION_KIND_ORDER: _ClassVar[DecisionKind]
     DECISION_KIND_CHARGE: _ClassVar[DecisionKind]
+    DECISION_KIND_NOTICE: _ClassVar[DecisionKind]
 
 class JobStatus(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -50,6 +51,7 @@ DECISION_KIND_DEGRADED: DecisionKind
 DECISION_KIND_WORK_LIST: DecisionKind
 DECISION_KIND_ORDER: DecisionKind
 DECISION_KIND_CHARGE: DecisionKind
+DECISION_KIND_NOTICE: DecisionKind
 JOB_STATUS_UNSPECIFIED: JobStatus
 JOB_STATUS_UNPLANNED: JobStatus
 JOB_STATUS_PLANNED: JobStatus
@@ -279,55 +281,61 @@ class GateOutResponse(_message.Message):
     def __init__(self) -> None: ...
 
 class SetLaneRequest(_message.Message):
-    __slots__ = ("request_id", "to", "closed", "until_s", "until")
+    __slots__ = ("request_id", "to", "closed", "until_s", "until", "cause")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     FROM_FIELD_NUMBER: _ClassVar[int]
     TO_FIELD_NUMBER: _ClassVar[int]
     CLOSED_FIELD_NUMBER: _ClassVar[int]
     UNTIL_S_FIELD_NUMBER: _ClassVar[int]
     UNTIL_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     to: str
     closed: bool
     until_s: float
     until: _timestamp_pb2.Timestamp
-    def __init__(self, request_id: _Optional[str] = ..., to: _Optional[str] = ..., closed: _Optional[bool] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., **kwargs) -> None: ...
+    cause: str
+    def __init__(self, request_id: _Optional[str] = ..., to: _Optional[str] = ..., closed: _Optional[bool] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., cause: _Optional[str] = ..., **kwargs) -> None: ...
 
 class SetLaneResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
 class SetCraneRequest(_message.Message):
-    __slots__ = ("request_id", "crane", "down", "until_s", "until")
+    __slots__ = ("request_id", "crane", "down", "until_s", "until", "cause")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     CRANE_FIELD_NUMBER: _ClassVar[int]
     DOWN_FIELD_NUMBER: _ClassVar[int]
     UNTIL_S_FIELD_NUMBER: _ClassVar[int]
     UNTIL_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     crane: str
     down: bool
     until_s: float
     until: _timestamp_pb2.Timestamp
-    def __init__(self, request_id: _Optional[str] = ..., crane: _Optional[str] = ..., down: _Optional[bool] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    cause: str
+    def __init__(self, request_id: _Optional[str] = ..., crane: _Optional[str] = ..., down: _Optional[bool] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., cause: _Optional[str] = ...) -> None: ...
 
 class SetCraneResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
 class SetTruckRequest(_message.Message):
-    __slots__ = ("request_id", "truck", "out", "until_s", "until")
+    __slots__ = ("request_id", "truck", "out", "until_s", "until", "cause")
     REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
     TRUCK_FIELD_NUMBER: _ClassVar[int]
     OUT_FIELD_NUMBER: _ClassVar[int]
     UNTIL_S_FIELD_NUMBER: _ClassVar[int]
     UNTIL_FIELD_NUMBER: _ClassVar[int]
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
     request_id: str
     truck: str
     out: bool
     until_s: float
     until: _timestamp_pb2.Timestamp
-    def __init__(self, request_id: _Optional[str] = ..., truck: _Optional[str] = ..., out: _Optional[bool] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    cause: str
+    def __init__(self, request_id: _Optional[str] = ..., truck: _Optional[str] = ..., out: _Optional[bool] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., cause: _Optional[str] = ...) -> None: ...
 
 class SetTruckResponse(_message.Message):
     __slots__ = ()
@@ -604,7 +612,7 @@ class WatchForecastsResponse(_message.Message):
     def __init__(self, forecast: _Optional[_Union[Forecast, _Mapping]] = ...) -> None: ...
 
 class Advice(_message.Message):
-    __slots__ = ("visit", "crane", "block", "route", "at_crane_s", "lift_s", "gate_out_s", "reason", "degraded", "time_s", "sequence", "at_crane", "lift", "gate_out", "time")
+    __slots__ = ("visit", "crane", "block", "route", "at_crane_s", "lift_s", "gate_out_s", "reason", "degraded", "time_s", "sequence", "at_crane", "lift", "gate_out", "time", "ticket_url")
     VISIT_FIELD_NUMBER: _ClassVar[int]
     CRANE_FIELD_NUMBER: _ClassVar[int]
     BLOCK_FIELD_NUMBER: _ClassVar[int]
@@ -620,6 +628,7 @@ class Advice(_message.Message):
     LIFT_FIELD_NUMBER: _ClassVar[int]
     GATE_OUT_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    TICKET_URL_FIELD_NUMBER: _ClassVar[int]
     visit: str
     crane: str
     block: str
@@ -635,7 +644,8 @@ class Advice(_message.Message):
     lift: _timestamp_pb2.Timestamp
     gate_out: _timestamp_pb2.Timestamp
     time: _timestamp_pb2.Timestamp
-    def __init__(self, visit: _Optional[str] = ..., crane: _Optional[str] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., at_crane_s: _Optional[float] = ..., lift_s: _Optional[float] = ..., gate_out_s: _Optional[float] = ..., reason: _Optional[str] = ..., degraded: _Optional[bool] = ..., time_s: _Optional[float] = ..., sequence: _Optional[int] = ..., at_crane: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., lift: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., gate_out: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    ticket_url: str
+    def __init__(self, visit: _Optional[str] = ..., crane: _Optional[str] = ..., block: _Optional[str] = ..., route: _Optional[_Iterable[str]] = ..., at_crane_s: _Optional[float] = ..., lift_s: _Optional[float] = ..., gate_out_s: _Optional[float] = ..., reason: _Optional[str] = ..., degraded: _Optional[bool] = ..., time_s: _Optional[float] = ..., sequence: _Optional[int] = ..., at_crane: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., lift: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., gate_out: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., ticket_url: _Optional[str] = ...) -> None: ...
 
 class Instruction(_message.Message):
     __slots__ = ("truck", "sequence", "time_s", "tasks", "block", "route", "priority", "degraded", "time", "withdrawn")
@@ -849,7 +859,7 @@ class Scored(_message.Message):
     def __init__(self, is_job: _Optional[bool] = ..., id: _Optional[str] = ..., horizon_s: _Optional[float] = ..., made_s: _Optional[float] = ..., forecast: _Optional[_Union[Range, _Mapping]] = ..., actual_s: _Optional[float] = ...) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ("time_s", "origin_unix_s", "shadow", "trade_off", "plan_number", "searching_since_s", "broker_connected", "feed_age_s", "feed_lag_s", "degraded", "role", "name", "leader", "fence", "time")
+    __slots__ = ("time_s", "origin_unix_s", "shadow", "trade_off", "plan_number", "searching_since_s", "broker_connected", "feed_age_s", "feed_lag_s", "degraded", "role", "name", "leader", "fence", "time", "notices")
     class DegradedEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -872,6 +882,7 @@ class Status(_message.Message):
     LEADER_FIELD_NUMBER: _ClassVar[int]
     FENCE_FIELD_NUMBER: _ClassVar[int]
     TIME_FIELD_NUMBER: _ClassVar[int]
+    NOTICES_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     origin_unix_s: float
     shadow: bool
@@ -887,7 +898,26 @@ class Status(_message.Message):
     leader: str
     fence: int
     time: _timestamp_pb2.Timestamp
-    def __init__(self, time_s: _Optional[float] = ..., origin_unix_s: _Optional[float] = ..., shadow: _Optional[bool] = ..., trade_off: _Optional[float] = ..., plan_number: _Optional[int] = ..., searching_since_s: _Optional[float] = ..., broker_connected: _Optional[bool] = ..., feed_age_s: _Optional[float] = ..., feed_lag_s: _Optional[float] = ..., degraded: _Optional[_Mapping[str, str]] = ..., role: _Optional[str] = ..., name: _Optional[str] = ..., leader: _Optional[str] = ..., fence: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    notices: _containers.RepeatedCompositeFieldContainer[Notice]
+    def __init__(self, time_s: _Optional[float] = ..., origin_unix_s: _Optional[float] = ..., shadow: _Optional[bool] = ..., trade_off: _Optional[float] = ..., plan_number: _Optional[int] = ..., searching_since_s: _Optional[float] = ..., broker_connected: _Optional[bool] = ..., feed_age_s: _Optional[float] = ..., feed_lag_s: _Optional[float] = ..., degraded: _Optional[_Mapping[str, str]] = ..., role: _Optional[str] = ..., name: _Optional[str] = ..., leader: _Optional[str] = ..., fence: _Optional[int] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., notices: _Optional[_Iterable[_Union[Notice, _Mapping]]] = ...) -> None: ...
+
+class Notice(_message.Message):
+    __slots__ = ("kind", "subject", "text", "next_step", "since_s", "alarm", "since")
+    KIND_FIELD_NUMBER: _ClassVar[int]
+    SUBJECT_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    NEXT_STEP_FIELD_NUMBER: _ClassVar[int]
+    SINCE_S_FIELD_NUMBER: _ClassVar[int]
+    ALARM_FIELD_NUMBER: _ClassVar[int]
+    SINCE_FIELD_NUMBER: _ClassVar[int]
+    kind: str
+    subject: str
+    text: str
+    next_step: str
+    since_s: float
+    alarm: bool
+    since: _timestamp_pb2.Timestamp
+    def __init__(self, kind: _Optional[str] = ..., subject: _Optional[str] = ..., text: _Optional[str] = ..., next_step: _Optional[str] = ..., since_s: _Optional[float] = ..., alarm: _Optional[bool] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class State(_message.Message):
     __slots__ = ("status", "tally", "trucks", "cranes", "lanes", "outages", "ships")
@@ -1049,20 +1079,32 @@ class LaneView(_message.Message):
     def __init__(self, to: _Optional[str] = ..., trucks: _Optional[int] = ..., queued: _Optional[int] = ..., **kwargs) -> None: ...
 
 class OutageView(_message.Message):
-    __slots__ = ("kind", "subject", "since_s", "until_s", "since", "until")
+    __slots__ = ("kind", "subject", "since_s", "until_s", "since", "until", "causes")
     KIND_FIELD_NUMBER: _ClassVar[int]
     SUBJECT_FIELD_NUMBER: _ClassVar[int]
     SINCE_S_FIELD_NUMBER: _ClassVar[int]
     UNTIL_S_FIELD_NUMBER: _ClassVar[int]
     SINCE_FIELD_NUMBER: _ClassVar[int]
     UNTIL_FIELD_NUMBER: _ClassVar[int]
+    CAUSES_FIELD_NUMBER: _ClassVar[int]
     kind: _scenario_pb2.DisruptionKind
     subject: _containers.RepeatedScalarFieldContainer[str]
     since_s: float
     until_s: float
     since: _timestamp_pb2.Timestamp
     until: _timestamp_pb2.Timestamp
-    def __init__(self, kind: _Optional[_Union[_scenario_pb2.DisruptionKind, str]] = ..., subject: _Optional[_Iterable[str]] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    causes: _containers.RepeatedCompositeFieldContainer[OutageCause]
+    def __init__(self, kind: _Optional[_Union[_scenario_pb2.DisruptionKind, str]] = ..., subject: _Optional[_Iterable[str]] = ..., since_s: _Optional[float] = ..., until_s: _Optional[float] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., causes: _Optional[_Iterable[_Union[OutageCause, _Mapping]]] = ...) -> None: ...
+
+class OutageCause(_message.Message):
+    __slots__ = ("cause", "until_s", "until")
+    CAUSE_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_S_FIELD_NUMBER: _ClassVar[int]
+    UNTIL_FIELD_NUMBER: _ClassVar[int]
+    cause: str
+    until_s: float
+    until: _timestamp_pb2.Timestamp
+    def __init__(self, cause: _Optional[str] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class JobView(_message.Message):
     __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled", "release", "dropoff_choices", "dropoff_chosen", "bay", "rehandles", "truck_kind")

@@ -14,6 +14,7 @@ from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.fleet import FleetRegister
 from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegister
+from yardtwin.twin.state.terminal import FEED
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 
 
@@ -79,11 +80,11 @@ class Tracker:
                     truck.busy_s += self._learned.service_s(event.gate)
                     self._visits.end(truck, event.time_s, "done")
             case e.CraneStatus():
-                self._outages.set("crane_down", (event.crane,), event.down, event.until_s)
+                self._outages.set("crane_down", (event.crane,), FEED, event.down, event.until_s)
             case e.LaneStatus():
-                self._outages.set("lane_closed", (event.source, event.target), event.closed, event.until_s)
+                self._outages.set("lane_closed", (event.source, event.target), FEED, event.closed, event.until_s)
             case e.TruckStatus() if event.truck in state.fleet:
-                self._outages.set("truck_out", (event.truck,), event.out, event.until_s)
+                self._outages.set("truck_out", (event.truck,), FEED, event.out, event.until_s)
             case e.Fitness() if event.truck in state.fleet:
                 self._fleet.set_fitness(state.fleet[event.truck], event.reason)
             case e.Presence():

@@ -1,14 +1,13 @@
 """From the state to its views."""
 
 from collections import Counter
-from dataclasses import asdict
 from typing import Any
 
 from yardtwin.terminal.snapshot import Activity
 from yardtwin.twin import views as v
 from yardtwin.twin.core import Twin
 from yardtwin.twin.state.stocks import stocks_of
-from yardtwin.twin.state.terminal import TerminalState
+from yardtwin.twin.state.terminal import Outage, TerminalState
 from yardtwin.twin.state.trucks import AnyTruck, InternalTruck
 
 _PLANNED_SHOWN = 5
@@ -22,7 +21,8 @@ def status_of(twin: Twin) -> v.Status:
         trade_off=twin.state.trade_off,
         plan_number=twin.state.plan.number,
         searching_since_s=twin.planner.searching_since_s,
-        degraded=dict(twin.decisions.degraded),
+        degraded=twin.degraded,
+        notices=twin.waits.notices,
     )
 
 
@@ -49,7 +49,7 @@ def state_of(twin: Twin, status: v.Status) -> v.State:
             v.LaneView(source=source, target=target, trucks=count, queued=queued.get((source, target), 0))
             for (source, target), count in on_lanes.items()
         ),
-        outages=tuple(v.OutageView(**asdict(outage)) for outage in state.outages.values()),
+        outages=tuple(_outage(outage) for outage in state.outages.values()),
         ships=tuple(
             v.ShipView(**{name: getattr(ship, name) for name in v.ShipView.model_fields})
             for ship in sorted(state.ships.values(), key=lambda ship: (ship.berth_s, ship.id))
@@ -98,6 +98,13 @@ def accuracy_of(twin: Twin) -> v.Accuracy:
         machines = learned.lessons.machines
         factors |= {"gantry": round(machines.travel, 3), "rehandle": round(machines.digging, 3)}
     return v.Accuracy(scores=tuple(scores.scores), recent=tuple(scores.recent), factors=factors)
+
+
+def _outage(outage: Outage) -> v.OutageView:
+    causes = tuple(v.OutageCause(cause=cause, until_s=until_s) for cause, until_s in outage.causes.items())
+    return v.OutageView(
+        kind=outage.kind, subject=outage.subject, since_s=outage.since_s, until_s=outage.until_s, causes=causes
+    )
 
 
 def _truck(state: TerminalState, truck: AnyTruck) -> v.TruckView:

@@ -30,9 +30,11 @@ from yardtwin.twin.running.receipts import Receipts
 from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import TwinSettings
 from yardtwin.twin.slots import SlotAdviser
+from yardtwin.twin.state.waits import Source
 
 T = TypeVar("T")
 _QUIET_S = 0.5
+_REVIEW_EVERY_S = 1
 # A turn costs as much as several messages, and shares the interpreter with the thread that receives them.
 _GATHER_S, _ENOUGH_WAITING = 0.005, 100
 log = logging.getLogger(__name__)
@@ -67,7 +69,11 @@ class LiveTwin:
         self._asking, self._previewing = threading.Lock(), threading.Lock()
         self._stopping = threading.Event()
         self._events: list[Event] = []
-        self._faults = 0
+        self._reviewed_s = 0.0
+        twin.faults.on_fault = metrics.INTERNAL_ERRORS.inc
+        self.reporters: list[Callable[[Twin], bool]] = []
+        """Sources of news beside the broker, asked in the feed's turn. Each says whether it has heard anything."""
+        self.ticket_url: Callable[[Twin, views.Advice], str | None] = lambda *_: None
         self._heard_s: float | None = None
         self._began_s = time.monotonic()
         self._status = describing.status_of(twin)
@@ -98,10 +104,21 @@ class LiveTwin:
     def uptime_s(self) -> float:
         return time.monotonic() - self._began_s
 
+    @property
+    def may_instruct(self) -> bool:
+        """Unless another twin has the prefix."""
+        return not self._instructing.other
+
+    def watch(self, source: Source) -> None:
+        """What the source is waiting for gets its deadline and its notice."""
+        with self._turns:
+            self._twin.waits.watch(source)
+
     def command(self, command: Command, request_id: str = "", user: str | None = None) -> views.Advice | None:
         """Returns once the journal has it. Raises InputError or ConflictError, or JournalError: try again."""
         with metrics.DECISION_SECONDS.labels(metrics.name_of(command)).time(), self._turn(decide=False):
-            return self._twin.command(request_id, command, user)
+            advice = self._twin.command(request_id, command, user)
+            return advice and advice.replace(ticket_url=self.ticket_url(self._twin, advice))
 
     def in_one_step(self, step: Callable[[Twin], T]) -> T:
         """All that `step` does to the twin is journalled together, with nothing decided in between."""
@@ -201,7 +218,7 @@ class LiveTwin:
                     log.exception("background work failed", extra={"errand": errand})
                 outcome = YardtwinError(f"{type(error).__name__}: {error}")
             if not self._stopping.is_set():
-                with self._surviving(), self._turn():
+                with self._surviving("taking the outcome of background work"), self._turn():
                     then(outcome)
 
         threading.Thread(target=run, name=errand, daemon=True).start()
@@ -212,9 +229,9 @@ class LiveTwin:
         with self._turns:
             yield
             if decide:
-                with self._surviving():
+                with self._surviving("deciding"):
                     self._twin.decide()
-                with self._surviving():
+                with self._surviving("writing orders"):
                     self._ordering.step(time.time())
             try:
                 self._commit()
@@ -246,7 +263,7 @@ class LiveTwin:
         while not self._stopping.is_set():
             # Events are left over only while the journal cannot be read.
             messages = [] if self._events and not self._stopping.wait(0.1) else self.connection.receive(0.1)
-            with self._surviving():
+            with self._surviving("the feed's turn"):
                 self._take(messages)
             # The broker sends only so many QoS 1 messages ahead, so waiting for more of those would only slow them.
             if messages and self.connection.waiting < _ENOUGH_WAITING and type(messages[-1]) is not Delivery:
@@ -257,11 +274,19 @@ class LiveTwin:
         self._read(messages)
         began_s = time.perf_counter()
         with self._turn():
+            for reporter in self.reporters:
+                with self._surviving("taking drivers' reports"):
+                    if reporter(self._twin):
+                        self._heard_s = time.monotonic()
             self._instructing.tend()
             self._digest()
             self._following.remember()
             self._receipts.save()
             self._twin.services_failing(dict(self._services.failures))
+            # The twin reviews its waits by the feed's clock, which stands still until the feed is heard.
+            if time.monotonic() >= self._reviewed_s + _REVIEW_EVERY_S:
+                self._reviewed_s = time.monotonic()
+                self._twin.waits.review()
         self.connection.acknowledge(self._receipts.unacknowledged)
         self._receipts.unacknowledged.clear()
         if messages:
@@ -270,7 +295,7 @@ class LiveTwin:
     def _read(self, messages: list[Message]) -> None:
         left, take, events = filter(self._receipts.is_new, messages), self.feed.take, self._events
         while True:
-            with self._surviving():
+            with self._surviving("reading the feed"):
                 for message in left:
                     events += take(*message)
                     self._ordering.note(message)
@@ -284,7 +309,7 @@ class LiveTwin:
         """Raises JournalError if an event needs the journal and cannot read it. That event and the rest are kept."""
         events, left = self._events, iter(self._events)
         while True:
-            with self._surviving():
+            with self._surviving("observing"):
                 try:
                     self._twin.take(left)
                 except JournalError as error:
@@ -295,14 +320,13 @@ class LiveTwin:
         raise failure
 
     @contextmanager
-    def _surviving(self) -> Iterator[None]:
+    def _surviving(self, part: str) -> Iterator[None]:
         """One event that the twin cannot digest must not leave the trucks without it."""
         try:
             yield
         except JournalError:
             pass
-        except Exception:
-            metrics.INTERNAL_ERRORS.inc()
-            self._faults += 1
-            if self._faults & (self._faults - 1) == 0:
-                log.exception("internal error", extra={"so_far": self._faults})
+        except Exception as error:
+            self._twin.faults.note(part, error)
+        else:
+            self._twin.faults.worked(part)

@@ -15,7 +15,7 @@ from yardtwin.twin.state.decisions import RECENT_DECISIONS, DecisionLog
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.learning.forecast_scores import ForecastScores
 from yardtwin.twin.state.learning.learned_times import Lessons
-from yardtwin.twin.state.terminal import LiveJob, LivePlan, LiveShip, Outage, Totals
+from yardtwin.twin.state.terminal import BREAK, UNRECORDED, LiveJob, LivePlan, LiveShip, Outage, Totals
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 from yardtwin.twin.views import Decision, Score
 
@@ -85,6 +85,8 @@ class Checkpoints:
         state.now_s, state.totals = head.now_s, head.totals
         state.jobs.update({live.job.id: live for live in sorted(jobs, key=lambda live: live.number)})
         state.outages.update({(o.kind, *o.subject): o for o in head.outages if _still_exists(self._facts, o)})
+        for outage in state.outages.values():
+            outage.causes = outage.causes or {_likely_cause(self._facts, outage): outage.until_s}
         state.ships.update({ship.id: ship for ship in sorted(ships, key=lambda ship: ship.berth_s)})
         for visit in sorted(visits, key=lambda visit: visit.arrival_s):
             (state.visits if visit.stage else state.expected)[visit.id] = visit
@@ -141,6 +143,12 @@ def _still_exists(facts: Facts, outage: Outage) -> bool:
     if outage.kind == "lane_closed":
         return outage.subject in facts.layout.arcs
     return outage.subject[0] in (facts.layout.nodes if outage.kind == "crane_down" else facts.state.fleet)
+
+
+def _likely_cause(facts: Facts, outage: Outage) -> str:
+    """Earlier releases stored none."""
+    breaks = ((pause.kind, pause.subject, pause.end_s) for pause in facts.layout.breaks)
+    return BREAK if (outage.kind, outage.subject, outage.until_s) in breaks else UNRECORDED
 
 
 def _put_on_the_map(facts: Facts, truck: AnyTruck, fallback: str) -> None:

@@ -41,7 +41,7 @@ class FleetRegister:
             if not (truck.job or truck.next_job or (truck.withdrawn and not truck.stale)):
                 del state.fleet[truck.id]
                 state.plan.jobs.pop(truck.id, None)
-                self._outages.set("truck_out", (truck.id,), False, None)
+                self._outages.end("truck_out", (truck.id,))
                 if truck.id in self._listed:
                     state.retired.add(truck.id)
                 self._journal.close_item("truck", truck.id, state.now_s, "retired")

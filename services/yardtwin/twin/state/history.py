@@ -63,7 +63,7 @@ class VisitEnded:
 
 @dataclass(frozen=True, kw_only=True)
 class OutageChanged:
-    """`id` is the subject in words. It has `moved` when its expected end has."""
+    """`id` is the subject in words. It has `moved` when its expected end or its causes have changed."""
 
     log_kind: ClassVar[str] = "outage"
     id: str
@@ -72,6 +72,7 @@ class OutageChanged:
     subject: tuple[str, ...]
     since_s: float
     until_s: float | None
+    causes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

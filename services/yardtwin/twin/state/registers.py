@@ -11,7 +11,7 @@ from yardtwin.twin.state.learning.forecast_scores import ForecastScores
 from yardtwin.twin.state.past_moves import PastMoves
 from yardtwin.twin.state.ships import ShipRegister
 from yardtwin.twin.state.stocks import count_lift
-from yardtwin.twin.state.terminal import LiveJob, Outage, OutageKind, Outcome
+from yardtwin.twin.state.terminal import FEED, REQUEST, UNRECORDED, LiveJob, Outage, OutageKind, Outcome
 from yardtwin.twin.state.trucks import ExternalTruck, InternalTruck
 
 
@@ -266,21 +266,38 @@ class OutageRegister:
             self._changes.touch(truck)
             self._changes.upset(f"truck {name} back in use", urgent=True)
 
-    def set(self, kind: OutageKind, subject: tuple[str, ...], out: bool, until_s: float | None) -> None:
+    def set(
+        self, kind: OutageKind, subject: tuple[str, ...], cause: str, out: bool, until_s: float | None = None
+    ) -> None:
+        """Begin, move or end one cause. The others stay as they are."""
+        known = self._state.outage(kind, *subject)
+        replaced = (cause, UNRECORDED) if cause in (FEED, REQUEST) else (cause,)
+        causes = {name: end_s for name, end_s in known.causes.items() if name not in replaced} if known else {}
+        self._set_causes(kind, subject, causes | {cause: until_s} if out else causes)
+
+    def end(self, kind: OutageKind, subject: tuple[str, ...]) -> None:
+        """Whatever its causes."""
+        self._set_causes(kind, subject, {})
+
+    def _set_causes(self, kind: OutageKind, subject: tuple[str, ...], causes: dict[str, float | None]) -> None:
         outages, key, now_s = self._state.outages, (kind, *subject), self._state.now_s
         known = outages.get(key)
-        if kind == "truck_out" and known and not out:
-            self.end_rest(subject[0])
-        since_s, name = known.since_s if known else now_s, " to ".join(subject)
-        if out and (known is None or known.until_s != until_s):
-            outages[key] = Outage(kind, subject, since_s, until_s)
-        elif out or outages.pop(key, None) is None:
+        if causes == (known.causes if known else {}):
             return
-        thing, state = kind.split("_")
-        self._changes.upset(f"{thing} {name} {state if out else 'back in use'}", urgent=True)
+        since_s, name = known.since_s if known else now_s, " to ".join(subject)
+        until_s = None if None in causes.values() else max((end_s or 0 for end_s in causes.values()), default=None)
+        if causes:
+            outages[key] = Outage(kind, subject, since_s, until_s, causes)
+        else:
+            del outages[key]
+            if kind == "truck_out":
+                self.end_rest(subject[0])
+        if not (known and causes and known.until_s == until_s):
+            thing, state = kind.split("_")
+            self._changes.upset(f"{thing} {name} {state if causes else 'back in use'}", urgent=True)
         self._changes.outages += 1
-        change: Literal["began", "moved", "ended"] = "ended" if not out else "moved" if known else "began"
+        change: Literal["began", "moved", "ended"] = "ended" if not causes else "moved" if known else "began"
         row = history.OutageChanged(
-            id=name, change=change, kind=kind, subject=subject, since_s=since_s, until_s=until_s if out else None
+            id=name, change=change, kind=kind, subject=subject, since_s=since_s, until_s=until_s, causes=tuple(causes)
         )
         history.log(self._journal, now_s, row)

@@ -15,6 +15,10 @@ from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 Outcome = Literal["done", "cancelled"]
 OutageKind = Literal["lane_closed", "crane_down", "truck_out"]
 Subject = Literal["job", "truck", "visit", "ship"]
+FEED, BREAK, REQUEST = "feed", "break", "request"
+"""The causes of an outage, beside those that a request names."""
+UNRECORDED = "unrecorded"
+"""The cause of one in a journal of an earlier release. Word from the feed or a request takes its place."""
 
 
 @dataclass(slots=True)
@@ -72,17 +76,21 @@ class LiveShip:
 
 @dataclass(slots=True)
 class Outage:
-    """`subject` is a crane, a truck, or the two ends of an arc. It lasts until it is ended: `until_s` is a guess."""
+    """`subject` is a crane, a truck, or the two ends of an arc. It lasts until each of its causes is ended.
+
+    `causes` has the expected end of each, and `until_s` is the latest of those if all have one. They are guesses.
+    """
 
     kind: OutageKind
     subject: tuple[str, ...]
     since_s: float
     until_s: float | None = None
+    causes: dict[str, float | None] = field(default_factory=dict)
 
     def assumed_end_s(self, now_s: float, assumed_s: float) -> float:
         """One with no expected end always has the same time left. One that overruns has a quarter of that."""
         if self.until_s is None:
-            return now_s + assumed_s
+            return max([now_s + assumed_s, *filter(None, self.causes.values())])
         return self.until_s if self.until_s > now_s else now_s + assumed_s / 4
 
 
