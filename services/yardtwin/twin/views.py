@@ -273,6 +273,8 @@ class JobView(Record):
     bay: int | None = None
     rehandles: int | None = None
     truck_kind: str | None = None
+    boxes: int = 1
+    second_container: str | None = None
 
 
 class Tally(Record):

@@ -1107,7 +1107,7 @@ class OutageCause(_message.Message):
     def __init__(self, cause: _Optional[str] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class JobView(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled", "release", "dropoff_choices", "dropoff_chosen", "bay", "rehandles", "truck_kind")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled", "release", "dropoff_choices", "dropoff_chosen", "bay", "rehandles", "truck_kind", "boxes", "second_container")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
@@ -1127,6 +1127,8 @@ class JobView(_message.Message):
     BAY_FIELD_NUMBER: _ClassVar[int]
     REHANDLES_FIELD_NUMBER: _ClassVar[int]
     TRUCK_KIND_FIELD_NUMBER: _ClassVar[int]
+    BOXES_FIELD_NUMBER: _ClassVar[int]
+    SECOND_CONTAINER_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
@@ -1146,7 +1148,9 @@ class JobView(_message.Message):
     bay: int
     rehandles: int
     truck_kind: str
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., dropoff_chosen: _Optional[bool] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ...) -> None: ...
+    boxes: int
+    second_container: str
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., dropoff_chosen: _Optional[bool] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ..., boxes: _Optional[int] = ..., second_container: _Optional[str] = ...) -> None: ...
 
 class WhatIf(_message.Message):
     __slots__ = ("closed_lanes", "cranes_down", "trucks_out", "for_s", "extra_trucks", "arrivals_factor", "extra_per_hour", "keep_plan")

@@ -87,7 +87,8 @@ def jobs_of(state: TerminalState) -> list[v.JobView]:
         loaded = truck is not None and truck.job == name and truck.is_loaded
         marks = {"pinned": live.pin is not None, "loaded": loaded, "cancelled": live.cancelled}
         marks["dropoff_chosen"] = live.dropoff_chosen
-        views.append(v.JobView.model_validate(dict(live.job) | own | marks | {"held": state.held.get(name)}))
+        given = {field: value for field, value in live.job if field in v.JobView.model_fields}
+        views.append(v.JobView.model_validate(given | own | marks | {"held": state.held.get(name)}))
     return views
 
 
