@@ -1,5 +1,6 @@
 """A field's value as a cell, and back."""
 
+import json
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -26,6 +27,8 @@ _ITEM = re.compile(r"(?:\\[\\|]|[^|])+")
 def to_cell(value: Any, kind: Kind) -> Any:
     if value is None or kind in NUMERIC or kind == "truth":
         return value
+    if kind == "json":
+        return json.dumps(value)
     if kind == "points":
         # The brackets keep a first minus sign from starting a formula.
         return "|".join(f"({x} {y})" for x, y in value)
@@ -94,6 +97,11 @@ def _from_typed_cell(cell: Any, kind: Kind) -> Any:
 
 
 def _from_words(text: str, kind: Kind, style: NumberStyle) -> Any:
+    if kind == "json":
+        try:
+            return json.loads(text)
+        except (ValueError, RecursionError):
+            raise ValueError("should be a list in JSON, as `yardtwin import` writes it") from None
     if kind == "points":
         points = [point.strip("() ").split() for point in text.split("|") if point.strip()]
         if any(len(point) != 2 or not all(map(readings, point)) for point in points):
