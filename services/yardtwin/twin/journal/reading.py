@@ -63,6 +63,15 @@ class JournalReader:
     def open_items(self, kind: str) -> dict[str, str]:
         return dict(self._store.select(OPEN_ITEMS, kind))
 
+    def kept(
+        self, kind: str, from_s: float, to_s: float, most: int = 100_000, latest_first: bool = False
+    ) -> list[tuple[float, str]]:
+        """The time and the text of what `Journal.keep` was given in the period, in order of time."""
+        # Joining the kind to nothing makes SQLite use the index on time, and not that on the kind.
+        where = "kind || '' = ? AND ended_s >= ? AND ended_s <= ?"
+        query = f"SELECT ended_s, data FROM items WHERE {where} ORDER BY ended_s {'DESC' * latest_first} LIMIT ?"
+        return self._store.select(query, kind, from_s, to_s, most)
+
     def close(self) -> None:
         self._store.close()
 
