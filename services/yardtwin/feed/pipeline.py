@@ -1,4 +1,4 @@
-"""Messages in, events out. There is no socket and no wall clock here, so a recording reads as the live feed did."""
+"""Messages in, events out. Times come with the messages, so a recording reads as the live feed did."""
 
 import logging
 from collections import Counter
@@ -12,8 +12,9 @@ from pydantic_core import to_json
 from yardtwin.feed.events import Event, Tick
 from yardtwin.feed.mapping import Fields, Translator
 from yardtwin.feed.message import Message
-from yardtwin.feed.reading.clock import Clock
+from yardtwin.feed.reading.clock import Clock, ClockFault
 from yardtwin.feed.reading.happenings import Happenings
+from yardtwin.feed.reading.machine_clock import MachineClock
 from yardtwin.feed.reading.payloads import NATIVE_FIELDS, content_of, tidied
 from yardtwin.feed.reading.reports import Reports, TruckMemory
 from yardtwin.feed.reading.trucks import Trucks, UnknownSenderError
@@ -65,7 +66,8 @@ def subscriptions_of(settings: FeedSettings) -> dict[str, int]:
 class Feed:
     """For one thread at a time. After a restart, give it the `origin_s` and `now_s` that it had, and `recall`.
 
-    `has_job` says whether an internal truck has a job in hand, and so may well be loaded.
+    `has_job` says whether an internal truck has a job in hand, and so may well be loaded. A `live` feed is given
+    readings of this machine's wall clock, and takes any step out of them.
     """
 
     def __init__(
@@ -76,12 +78,14 @@ class Feed:
         origin_s: float | None = None,
         now_s: float = 0,
         has_job: Callable[[str], bool] = lambda _: True,
+        live: bool = False,
     ) -> None:
         self.settings = settings = settings or FeedSettings()
         self.counts: Counter[str] = Counter()
         self.subscriptions = subscriptions_of(settings)
         start_s = scenario.start.timestamp() if scenario.start else None
-        self._clock = Clock(settings, self.counts, now_s, origin_s, start_s)
+        self._machine = MachineClock() if live else None
+        self._clock = Clock(settings, self.counts, now_s, origin_s, start_s, self._machine)
         self._trucks = Trucks(scenario, settings, now_s)
         self._reports = Reports(settings, self._clock, self._trucks, has_job)
         self._happenings = Happenings(scenario.terminal, settings, self._clock, self._trucks)
@@ -114,7 +118,15 @@ class Feed:
         return self._clock.origin_is_fixed
 
     def fix_origin(self, wall_s: float) -> float:
-        return self._clock.fix_origin(wall_s)
+        return self._clock.fix_origin(wall_s - self._machine.step_s if self._machine else wall_s)
+
+    def unstepped_s(self, wall_s: float) -> float:
+        """The present, for measuring how long something takes. Any thread may ask."""
+        return self._machine.unstepped_s() if self._machine else wall_s
+
+    def clock_faults(self) -> list[ClockFault]:
+        """Any thread may ask."""
+        return self._clock.faults()
 
     def expect(self, visit: str) -> None:
         """Accept an external truck's messages. A gate-in on the feed does this too."""
@@ -173,7 +185,7 @@ class Feed:
     def take(self, topic: str, payload: bytes, retained: bool = False, received_s: float = 0) -> list[Event]:
         """What a message tells. One that cannot be used is counted by its reason. `received_s` is Unix time."""
         self.counts["received"] += 1
-        message = Message(topic, payload, retained, received_s)
+        message = Message(topic, payload, retained, self._clock.received(received_s))
         try:
             routes = self._routes.get(topic) or self._find_routes(topic)
             if not payload:
@@ -187,7 +199,14 @@ class Feed:
     def idle(self, received_s: float) -> list[Event]:
         """Nothing has come for a while. In real time the clock goes on, and trucks go stale."""
         before_s = self.now_s
-        return [Tick(self.now_s), *self._sweep()] if self._clock.follow_wall(received_s) > before_s else []
+        self._clock.follow_wall(self._clock.received(received_s))
+        return [Tick(self.now_s), *self._sweep()] if self.now_s > before_s else []
+
+    def keep_time(self, received_s: float) -> list[Event]:
+        """There is no broker, so the clock runs in real time from the start, as if a dated message had come."""
+        present_s = self._clock.received(received_s)
+        self._clock.stamp({"time": present_s}, "machine", present_s)
+        return [Tick(self.now_s), *self._sweep()]
 
     def _sweep(self) -> list[Event]:
         gap_s, self._swept_s = self.now_s - self._swept_s, self.now_s

@@ -8,17 +8,21 @@ from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.terminal import Scenario
 from yardtwin.twin.core import Outbox, Twin
+from yardtwin.twin.state.waits import Wait
 
 
 class Following:
     """Any thread may commit in its turn. Only the one that reads the feed calls `tell_feed` and `remember`."""
 
-    def __init__(self, twin: Twin, scenario: Scenario, settings: FeedSettings | None) -> None:
+    def __init__(self, twin: Twin, scenario: Scenario, settings: FeedSettings | None, live: bool = False) -> None:
         self._twin, self._fleet = twin, set(twin.state.fleet)
         self._news: deque[Callable[[], None]] = deque()
-        self.feed = Feed(scenario, settings, origin_s=twin.head.origin_s, now_s=twin.state.now_s, has_job=self._has_job)
+        self.feed = Feed(
+            scenario, settings, origin_s=twin.head.origin_s, now_s=twin.state.now_s, has_job=self._has_job, live=live
+        )
         self.feed.set_fleet(twin.state.fleet)
         self.feed.recall(twin.journal.open_items("feed"))
+        twin.waits.watch(self._clock_faults)
 
     def commit(self) -> Outbox:
         """The twin's outbox, in which `left` has retired trucks too. Raises JournalError."""
@@ -41,6 +45,10 @@ class Following:
         """In the same turn as the events of the messages that the feed has read."""
         for truck, memory in self.feed.memories().items():
             self._twin.journal.put("feed", truck, memory)
+
+    def _clock_faults(self) -> list[Wait]:
+        faults = self.feed.clock_faults()
+        return [Wait("clock", subject, text, next_step, alarm=True) for subject, text, next_step in faults]
 
     def _has_job(self, name: str) -> bool:
         truck = self._twin.state.fleet.get(name)
