@@ -4,7 +4,7 @@ import logging
 import ssl
 import threading
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, Self
 
@@ -13,6 +13,7 @@ from paho.mqtt.client import Client, MQTTMessage
 from yardtwin.feed.link.backlog import Backlog
 from yardtwin.feed.link.client import Access, Attempt, Version
 from yardtwin.feed.link.outgoing import MOST_IN_FLIGHT, Outgoing, Publication
+from yardtwin.feed.link.subscribing import Subscribing
 from yardtwin.feed.message import Delivery, Message
 from yardtwin.feed.settings import BrokerSettings
 from yardtwin.terminal import YardtwinError
@@ -47,6 +48,8 @@ class Terms:
     will: tuple[str, bytes] | None = None
     """Published, retained, when the connection ends in any way."""
     listener: Listener | None = None
+    retained: Sequence[str] = ()
+    """Topics under its filters whose retained messages it needs, also from a broker that sends none to a wildcard."""
     may_act: Callable[[], bool] = lambda: True
     """While it says no, nothing is published or acknowledged, and there is no connection."""
 
@@ -72,6 +75,7 @@ class Connection:
         self._listener = self._terms.listener
         self._backlog, self._outgoing = Backlog(settings.queue_limit), Outgoing(settings.queue_limit)
         self._client: Attempt | None = None
+        self._subscribing: Subscribing | None = None
         self._answer: Any = None
         self._window, self._refused = MOST_IN_FLIGHT, False
         self._subscribed, self._ready = threading.Event(), threading.Event()
@@ -79,7 +83,8 @@ class Connection:
         self._thread = threading.Thread(target=self._keep_connected, name="broker", daemon=True)
 
     def __enter__(self) -> Self:
-        self._thread.start()
+        if not self.absent:
+            self._thread.start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -89,7 +94,13 @@ class Connection:
         self.flush(_FLUSH_S if self._terms.may_act() else 0)
         self._stopping.set()
         self._wake.set()
-        self._thread.join()
+        if not self.absent:
+            self._thread.join()
+
+    @property
+    def absent(self) -> bool:
+        """The settings name no broker, so it never connects."""
+        return self._settings.absent
 
     @property
     def connected(self) -> bool:
@@ -111,6 +122,8 @@ class Connection:
 
     def wait_connected(self, timeout_s: float) -> None:
         """Raises YardtwinError with the cause when the time is up, or at once if trying again cannot help."""
+        if self.absent:
+            raise YardtwinError("This needs a broker, so its url cannot be none")
         deadline_s = time.monotonic() + timeout_s
         while not self._ready.wait(0.05):
             if self._refused or time.monotonic() > deadline_s:
@@ -119,6 +132,11 @@ class Connection:
     def receive(self, timeout_s: float) -> list[Message]:
         """The next messages, in order; none if the time runs out."""
         return self._backlog.take(timeout_s, _BATCH)
+
+    def subscribe(self, topic: str) -> None:
+        """For the listener, while it hears. The broker has it before anything that is published later."""
+        if self._subscribing:
+            self._subscribing.add(topic)
 
     def acknowledge(self, deliveries: Iterable[Delivery]) -> None:
         """In the order in which they came. One from before a break is left, as the broker sends it again."""
@@ -165,6 +183,7 @@ class Connection:
         if self._terms.will:
             client.will_set(*self._terms.will, qos=1, retain=True)
         self._client, self._answer = client, None
+        self._subscribing = Subscribing(client, self._subscriptions, self._terms.retained)
         self._subscribed.clear()
         try:
             client.begin()
@@ -193,6 +212,8 @@ class Connection:
                 self.connections += 1
                 self.trouble, self._refused, self.version = "", False, client.version
                 self._ready.set()
+            if self.connected and self._subscribing:
+                self._subscribing.look_up()
             self._outgoing.send()
             self._wake.wait(0.1 if client.socket() else 0.005)
             self._wake.clear()
@@ -204,6 +225,8 @@ class Connection:
 
     def _on_unguaranteed(self, name: bytes, payload: bytes, retained: bool) -> None:
         topic = name.decode(errors="replace")
+        if retained and self._subscribing:
+            self._subscribing.heard_retained(topic)
         if self._listener and topic.startswith(self._listener.root):
             self._listener.hear(topic, payload)
         else:
@@ -214,6 +237,8 @@ class Connection:
             topic = message.topic
         except UnicodeDecodeError:
             topic = ""
+        if message.retain and self._subscribing:
+            self._subscribing.heard_retained(topic)
         if self._listener and topic.startswith(self._listener.root):
             self._listener.hear(topic, bytes(message.payload))
         kind = Delivery if message.qos and self._terms.acknowledges else Message
@@ -226,19 +251,26 @@ class Connection:
         if self._outgoing.answered(number, reason):
             self._wake.set()
 
-    def _on_connect(self, client: Client, _: Any, __: Any, reason: Any, properties: Any) -> None:
+    def _on_connect(self, _: Client, __: Any, ___: Any, reason: Any, properties: Any) -> None:
         self._answer, self._window = reason, getattr(properties, "ReceiveMaximum", MOST_IN_FLIGHT)
         if reason.is_failure:
             return
         if self._listener:
             self._listener.connected()
-        if self._subscriptions:
-            client.subscribe(list(self._subscriptions.items()))
-        else:
-            self._on_subscribe(client, None, 0, [], None)
+        if self._subscribing:
+            self._subscribing.begin()
+        self._check_subscriptions()
 
-    def _on_subscribe(self, _: Client, __: Any, ___: int, reasons: list[Any], ____: Any) -> None:
-        self.barred = [topic for topic, reason in zip(self._subscriptions, reasons, strict=False) if reason.is_failure]
+    def _on_subscribe(self, _: Client, __: Any, number: int, reasons: list[Any], ___: Any) -> None:
+        if self._subscribing:
+            self._subscribing.answered(number, reasons)
+        if not self._subscribed.is_set():
+            self._check_subscriptions()
+
+    def _check_subscriptions(self) -> None:
+        if not (self._subscribing and self._subscribing.is_done):
+            return
+        self.barred = self._subscribing.barred
         if self.barred and len(self.barred) == len(self._subscriptions):
             self._note("it refused every subscription", refused=True)
             return

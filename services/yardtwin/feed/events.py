@@ -37,6 +37,8 @@ class Position:
     """Its latest finished jobs, each with the time at which it ended. Not in every report."""
     speed_m_s: float | None = None
     """Where the truck reports it with its coordinates."""
+    estimated: bool = False
+    """The place is reckoned from the route and the time, so it teaches nothing of driving times."""
 
 
 @dataclass(slots=True)
@@ -70,6 +72,8 @@ class Lift:
     stage: Stage | None = None
     machine: int | None = None
     """Which of a block's two cranes it is: 1 is the one nearer to the first bay."""
+    by_driver: bool = False
+    """The truck's driver says so, which does not show that the crane reports its lifts."""
 
 
 @dataclass(slots=True)

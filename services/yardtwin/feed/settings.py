@@ -128,6 +128,11 @@ class BrokerSettings(Record):
     keepalive_s: Annotated[int, Field(ge=1, le=3600)] = 15
     queue_limit: Annotated[Count, Field(ge=10)] = 20_000
 
+    @property
+    def absent(self) -> bool:
+        """The url `none` is for a twin that hears only from drivers' screens and its API."""
+        return self.url == "none"
+
     @model_validator(mode="before")
     @classmethod
     def _has_no_password_in_the_url(cls, data: Any) -> Any:

@@ -3,19 +3,26 @@
 Each live twin keeps a retained claim on a topic of its own, and the broker puts the claims in order. A twin asks, and
 is in charge if it has heard of no other by the time its own claim comes back. It stays so while its claims keep coming
 back. There is no socket or clock here.
+
+Some brokers send no retained message to a wildcard. So the twin in charge also leaves its name on one fixed topic, and
+a twin that starts asks for that twin's claim by name.
 """
 
 import json
 import math
 import secrets
 import threading
+from collections.abc import Callable
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
 from yardtwin.feed.rejections import shown
 
+LEADER = "leader"
+"""The last level of the fixed topic. No twin has this name."""
 _ECHO_S = 5
+_PAUSE_S = 2
 _MOST_SEQUENCE = 10**11
 _TRUSTED_SHARE = 0.75
 _CLAIMS_IN_A_TAKEOVER = 10
@@ -36,6 +43,8 @@ class Claim(BaseModel):
     sequence: Annotated[int, Field(ge=0)] = 0
     """Of its latest instruction."""
     takeover_s: Annotated[float, Field(gt=0, le=86_400)]
+    leader: Annotated[str, Field(pattern=r"^[\w-]{1,100}$")] | None = Field(None, exclude_if=lambda name: name is None)
+    """Only on the fixed topic, whose state is always `gone`, so that a reader of claims takes it for no twin."""
 
 
 def claims_topic(prefix: str, name: str = "+") -> str:
@@ -54,6 +63,10 @@ class Charge:
 
     def __init__(self, prefix: str, name: str, lasting: bool, fence: int, takeover_s: float, started_s: float) -> None:
         self.topic, self.superseded, self.unclaimed = claims_topic(prefix, name), False, False
+        self.leader_topic = claims_topic(prefix, LEADER)
+        self._prefix, self._name = prefix, name
+        self._is_named = False
+        """Whether the fixed topic has been given this twin's name."""
         self.rival_sequence = 0
         """Above any that another twin has given a truck."""
         self._own = Claim(
@@ -69,7 +82,7 @@ class Charge:
         self._sent_s: dict[int, float] = {}
         self._beat, self._claiming, self._has_led = 0, False, False
         self._until_s = self._due_s = -math.inf
-        self._asked_s = math.inf
+        self._asked_s = self._tended_s = math.inf
         self._lock = threading.Lock()
 
     def holds(self, now_s: float) -> bool:
@@ -92,12 +105,15 @@ class Charge:
                 topic: (now_s + self._own.takeover_s, led) for topic, (_, led) in self._rivals.items() if led
             }
             self._sent_s.clear()
+            self._is_named = False
             self._until_s, self._due_s, self._asked_s = -math.inf, -math.inf, math.inf
 
-    def hear(self, topic: str, payload: bytes, now_s: float) -> None:
+    def hear(self, topic: str, payload: bytes, now_s: float, subscribe: Callable[[str], None] = lambda _: None) -> None:
         claim = read_claim(payload)
         with self._lock:
-            if topic != self.topic:
+            if topic == self.leader_topic:
+                self._hear_leader(claim, now_s, subscribe)
+            elif topic != self.topic:
                 self._hear_rival(topic, claim, now_s)
             elif claim and claim.process != self._own.process:
                 self._hear_namesake(claim)
@@ -108,13 +124,38 @@ class Charge:
     def due(self, now_s: float, refused: bool = False, sequence: int = 0) -> list[tuple[str, bytes]]:
         """What to publish now, retained. `refused` says that the broker has refused the claim."""
         with self._lock:
+            # After a pause of the process, the echo may be waiting to be read.
+            if now_s - self._tended_s > _PAUSE_S:
+                self._asked_s += now_s - self._tended_s
+            self._tended_s = now_s
             over = [topic for topic, (until_s, _) in self._rivals.items() if until_s <= now_s]
             for topic in over:
                 del self._rivals[topic]
-            # A claim whose twin died together with the broker would otherwise hold up every later start.
-            cleared = [(topic, b"") for topic in over if topic in self._standing]
-            self._standing.difference_update(over)
-            return cleared + self._claim(now_s, refused, sequence)
+            claims = self._claim(now_s, refused, sequence)
+            # A claim whose twin died together with the broker would otherwise hold up every later start. It is cleared
+            # only by the twin in charge, since its twin may be asking again just now.
+            dead = sorted(self._standing.difference(self._rivals)) if self.holds(now_s) else []
+            self._standing.difference_update(dead)
+            return claims + [(topic, b"") for topic in dead] + self._name_itself(now_s)
+
+    def _name_itself(self, now_s: float) -> list[tuple[str, bytes]]:
+        if self._is_named or self.unclaimed or not self.holds(now_s):
+            return []
+        self._is_named = True
+        return [(self.leader_topic, self._own.model_copy(update={"leader": self._name}).model_dump_json().encode())]
+
+    def _hear_leader(self, claim: Claim | None, now_s: float, subscribe: Callable[[str], None]) -> None:
+        name = claim.leader if claim else None
+        if name == self._name:
+            return
+        self._is_named = False
+        if name in (None, LEADER) or self.holds(now_s) or (topic := claims_topic(self._prefix, name)) in self._rivals:
+            return
+        subscribe(topic)
+        # Only a claim that is sent after this subscription comes back behind the other's.
+        self._sent_s.clear()
+        self._due_s = -math.inf
+        self._asked_s = math.inf
 
     def _claim(self, now_s: float, refused: bool, sequence: int) -> list[tuple[str, bytes]]:
         if self._rivals and not self.holds(now_s):

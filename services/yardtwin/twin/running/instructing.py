@@ -8,11 +8,14 @@ from yardtwin.feed.instructions import Instruction, advice_message, instruction_
 from yardtwin.feed.link.charge import Charge, claims_topic
 from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.settings import BrokerSettings
+from yardtwin.feed.topics import native_topic
+from yardtwin.terminal import Fault, InputError, Scenario
 from yardtwin.twin.core import Outbox, Twin
 from yardtwin.twin.running import metrics
 
 _RENEWALS_IN_AN_EXPIRY = 3
 _RETRY_S = 5
+_MOST_LOOKED_UP = 5000
 log = logging.getLogger(__name__)
 
 
@@ -23,10 +26,12 @@ class Instructing:
         self.standing: dict[str, Instruction] = {}
         self._twin = twin
         self._settings, self._journal, self._shadow = feed.settings, twin.journal, twin.settings.shadow
+        if broker.absent and feed.settings.orders:
+            raise InputError([Fault(("feed", "orders"), "orders need a broker, so its url cannot be none")])
         prefix, name, lasting = feed.settings.prefix, twin.head.name, bool(twin.journal.path)
         self.root = claims_topic(prefix, "")
         self._charge = charge = None
-        if feed.settings.claim_prefix and not self._shadow:
+        if feed.settings.claim_prefix and not self._shadow and not broker.absent:
             charge = Charge(prefix, name, lasting, twin.journal.fence, feed.settings.takeover_s, time.time())
             self._charge = charge
         terms = Terms(
@@ -34,9 +39,10 @@ class Instructing:
             resends=False,
             will=(charge.topic, charge.farewell) if charge else None,
             listener=self if charge else None,
+            retained=_status_topics(twin.facts.layout.scenario, prefix),
             may_act=self._may_act,
         )
-        subscriptions = feed.subscriptions | ({claims_topic(prefix): 0} if charge else {})
+        subscriptions = feed.subscriptions | ({claims_topic(prefix): 0, charge.leader_topic: 0} if charge else {})
         # With a journal the session lasts, so that the broker keeps lifts and gate events during a restart.
         self.connection = Connection(broker, subscriptions, f"yardtwin-{name}" if lasting else "", terms)
         self._published: set[str] = set()
@@ -75,7 +81,7 @@ class Instructing:
 
     def hear(self, topic: str, payload: bytes) -> None:
         if self._charge:
-            self._charge.hear(topic, payload, time.monotonic())
+            self._charge.hear(topic, payload, time.monotonic(), self.connection.subscribe)
 
     def send(self, outbox: Outbox) -> None:
         for truck in outbox.left:
@@ -133,3 +139,13 @@ class Instructing:
             elif truck in self._published:
                 self.connection.publish(instruction_topic(truck, prefix), b"", retain=True)
                 self._published.discard(truck)
+
+
+def _status_topics(scenario: Scenario, prefix: str) -> list[str]:
+    """A status holds until the next, so a twin that has missed the retained one may never learn of it."""
+    terminal = scenario.terminal
+    cranes = [*terminal.ids_of("quay_crane"), *terminal.ids_of("yard_crane")]
+    topics = [native_topic(prefix, "crane_status", crane) for crane in cranes]
+    topics += [native_topic(prefix, "truck_status", truck.id) for truck in scenario.fleet]
+    topics += [native_topic(prefix, "lane_status", arc.source, arc.target) for arc in terminal.arcs[:_MOST_LOOKED_UP]]
+    return topics
