@@ -192,6 +192,22 @@ def scrambled(snapshot, scenario, seed):
 
 def with_everything(seed, **sizes):
     """With blocks to choose from, stocks, bays, advice, kinds of truck, batteries and breaks."""
+    return parse_scenario(_yard_data(seed, **sizes))
+
+
+def with_equipment(seed, *, yard=True, **sizes):
+    """With pairs and cranes' stops, and with `yard` also all that `with_everything` has."""
+    data, rng = (_yard_data if yard else generated_data)(seed, **sizes), random.Random(f"{seed} equipment")
+    for job in data["jobs"]:
+        job["boxes"] = rng.choice([1, 1, 2])
+    for node in data["terminal"]["nodes"]:
+        if node["kind"].endswith("crane") and rng.random() < 0.6:
+            node.update(stops_per_hour=rng.choice([2, 20, 60]), mean_stop_s=rng.choice([5, 60, 200]))
+    data["chance"] = data.get("chance", {}) | {"keyed_by_id": rng.random() < 0.5}
+    return parse_scenario(data)
+
+
+def _yard_data(seed, **sizes):
     data, rng = generated_data(seed, **sizes), random.Random(f"{seed} yard")
     nodes = data["terminal"]["nodes"]
     blocks = [node for node in nodes if node["kind"] == "yard_crane"]
@@ -217,7 +233,7 @@ def with_everything(seed, **sizes):
     data["rules"]["batteries"] = {"threshold_share": 0.5, "charged_share": rng.choice([0.65, 0.9])}
     order = {"crane_order": rng.choice(["first_come", "advised"]), "passed_over_s": rng.choice([0, 60, 600])}
     data["rules"]["yard"] = order | {"choose_dropoffs": rng.random() < 0.8}
-    return parse_scenario(data)
+    return data
 
 
 def _give_choices(rng, data, blocks):

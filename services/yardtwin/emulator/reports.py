@@ -12,11 +12,12 @@ from yardtwin.emulator.tracker import Trackers
 from yardtwin.feed.mapping import Fields
 from yardtwin.feed.topics import Kind, native_topic
 from yardtwin.native.lists import NONE
-from yardtwin.native.units import INTERNAL
+from yardtwin.native.units import INTERNAL, NEVER
 from yardtwin.simulation.restore import ACTIVITIES
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.yard.snapshots import charge_mj
 from yardtwin.terminal import Scenario
+from yardtwin.terminal.equipment.crane_stops import StopFollower
 
 Publish = Callable[[str, bytes, bool, int], object]
 """Takes the topic, the payload, whether to retain it, and the QoS."""
@@ -57,6 +58,8 @@ class Reporter:
         self._statuses = dict.fromkeys(
             zip(disruptions["kind"].tolist(), disruptions["subject"].tolist(), strict=True), -1
         )
+        self._stops = StopFollower(truth.terminal, settings.seed)
+        self._statuses |= {(w.CRANE_DOWN, yard.graph.node_index[crane]): -1 for crane in self._stops.cranes}
         for driver in yard.drivers[: len(truth.fleet)]:
             self._switch_on(driver)
 
@@ -157,17 +160,21 @@ class Reporter:
         return self._trackers.on_arc(driver.index, now_s, arc.index, min(max(progress, 0), 1), share_s * length_m)
 
     def _report_statuses(self, now_s: int) -> None:
+        """A crane in an unplanned stop is said to be down, with no end."""
+        stopped = self._stops.stopped_at(now_s)
         for (kind, subject), said_ms in self._statuses.items():
             ids: tuple[str, ...]
             if kind == w.LANE_CLOSED:
                 ids, until_ms = self._yard.graph.lanes[subject], self._yard.lanes[subject].closed
             elif kind == w.CRANE_DOWN:
                 ids, until_ms = (self._nodes[subject],), int(self._world.down_until_ms[subject])
+                until_ms = NEVER if self._nodes[subject] in stopped else until_ms
             else:
                 ids, until_ms = (self._names[subject],), self._yard.drivers[subject].state.out_until_ms
             # To say that all is well with something before it first fails would give the future away.
             if (until_ms or said_ms >= 0) and (until_ms != said_ms or now_s % _STATUS_REPEAT_S == 0):
                 self._statuses[kind, subject] = until_ms
                 name, flag = _STATUSES[kind]
-                fields = {"time_s": now_s, flag: bool(until_ms)} | ({"until_s": until_ms / 1000} if until_ms else {})
+                end = {"until_s": until_ms / 1000} if 0 < until_ms < NEVER else {}
+                fields = {"time_s": now_s, flag: bool(until_ms)} | end
                 self._publish(native_topic(self._settings.prefix, name, *ids), to_json(fields), False, 1)

@@ -24,7 +24,7 @@ def briefing(scenario: Scenario) -> Scenario:
 
 
 def calmed(scenario: Scenario) -> Scenario:
-    return scenario.replace(chance=Chance(), disruptions=tuple(row for row in scenario.disruptions if row.planned))
+    return scenario.without_chance().replace(disruptions=tuple(row for row in scenario.disruptions if row.planned))
 
 
 def eventful(scenario: Scenario) -> Scenario:
@@ -32,7 +32,7 @@ def eventful(scenario: Scenario) -> Scenario:
 
     They strike the busiest yard crane and the busiest lane that has a way round, each for 15% of the shift.
     """
-    if scenario.chance != Chance() or scenario.disruptions:
+    if scenario.chance.varies or scenario.disruptions or scenario.draws_stops:
         return scenario
     traces = simulate(scenario).trucks.values()
     length_s = max((stops[-1].leave_s for stops in traces if stops), default=0)

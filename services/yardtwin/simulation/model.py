@@ -21,7 +21,7 @@ from yardtwin.simulation.shared.control import MAX_CHAIN
 from yardtwin.simulation.shared.machines import UNRANKED
 from yardtwin.simulation.shared.world import Control, Decisions, Log, Scratch, Work, World
 from yardtwin.simulation.tables import ways_to, work_of
-from yardtwin.simulation.yard.tables import new_yard
+from yardtwin.simulation.yard.tables import new_crane_stops, new_yard
 from yardtwin.terminal import Fault, InputError, Plan, Scenario, Snapshot
 from yardtwin.terminal.checks.plan import plan_faults, settled_jobs
 from yardtwin.terminal.checks.scenario import scenario_faults, sites_of
@@ -164,6 +164,7 @@ class Model:
             jobs=records(len(work.jobs), progress=w.OPEN, end_ms=0, wait_ms=0, quay_ms=0),
             visits=records(len(work.visits), turn_ms=0, wait_ms=0),
             down_until_ms=ints(len(network.nodes)),
+            crane_stops=new_crane_stops(scenario),
             now_ms=0,
             next_change_ms=NEVER,
             first_open=0,
@@ -189,7 +190,7 @@ class Model:
             paths=np.zeros((trucks, length), np.int32),
             spare_path=np.zeros(length, np.int32),
             search=new_search(network),
-            forecast=new_forecast(trucks),
+            forecast=new_forecast(2 * trucks),
             marks=ints(places),
             round=0,
             frontier=ints(places),

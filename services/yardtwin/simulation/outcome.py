@@ -49,7 +49,7 @@ def result_of(model: Model, scenario: Scenario, world: World, plan: Plan | None 
         loaded_driving_s=drives["detail"][loaded].sum() / 1000,
         ship_time_s=ship_time_s(ships),
         ships=ships,
-        quay_cranes=quay_figures(scenario, trucks, model.snapshot.time_s),
+        quay_cranes=quay_figures(scenario, trucks, model.snapshot.time_s, world.work.seed),
         replans=world.replans,
         least_charge_share=_least_charge_share(world),
         seed=world.work.seed,

@@ -18,7 +18,7 @@ from yardtwin.simulation.shared.gates import choose_gate_out
 from yardtwin.simulation.shared.paths import complete_path
 from yardtwin.simulation.shared.stocks import book_room
 from yardtwin.simulation.shared.world import World
-from yardtwin.simulation.yard.snapshots import restore_battery, restore_blocks
+from yardtwin.simulation.yard.snapshots import restore_battery, restore_blocks, restore_stops
 from yardtwin.terminal import EngineMemory, Scenario, Snapshot, TruckState
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.snapshot import Activity, Stage
@@ -38,6 +38,7 @@ def restore(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot) 
     world.now_ms = to_ms(snapshot.time_s)
     np.maximum(world.trucks["wake_ms"], world.now_ms, out=world.trucks["wake_ms"])
     apply_disruptions(world)
+    restore_stops(world, graph, snapshot)
     trucks = {name: t for t, name in enumerate(scenario.truck_ids)}
     jobs = {job.id: j for j, job in enumerate(scenario.jobs)}
     states = as_objects(world.trucks)
@@ -102,6 +103,8 @@ def _give_job(world: World, graph: Graph, t: int, state: Any, j: int, truck: Tru
         book_room(world, t, world.stops[t, w.SECOND_LIFT])
     lifts_begun = (truck.stage == "dropoff") + (truck.activity in ("queued", "handling"))
     state.busy_ms = 0
+    if truck.activity == "handling" and truck.until_s is None and world.yard.equipment.nodes["is_block"][state.place]:
+        state.until_ms += (job["boxes"] - 1) * (state.until_ms - state.since_ms)
     world.jobs[j] = (w.TAKEN, w.PICKUP_QUEUED, w.DROPOFF_QUEUED)[lifts_begun], 0, -world.now_ms, 0
     take(world.board, j)
     if truck.activity == "handling" and world.board.backlog.nodes[state.place]["is_quay"]:

@@ -1,6 +1,5 @@
 """A scenario as the arrays that the engines read."""
 
-import hashlib
 import math
 from functools import lru_cache
 
@@ -15,6 +14,7 @@ from yardtwin.routing.search import RATIO_SCALE
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.world import Ways, Work
 from yardtwin.terminal import Disruption, Job, Scenario
+from yardtwin.terminal.draws import key_of
 from yardtwin.terminal.reach import reach_of
 from yardtwin.terminal.work_order import in_work_order, shared_crane
 
@@ -60,6 +60,8 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
         gates_out=np.array([index[gate] for gate in scenario.terminal.ids_of("gate_out")], np.int64),
         disruptions=_disruptions(scenario, graph),
         spreads=np.array([math.sqrt(math.log1p(cv * cv)) for cv in spreads]),
+        place_keys=_place_keys(graph, chance.keyed_by_id),
+        most_boxes=jobs["boxes"].max(initial=1),
         seed=seed,
         dispatch=number_of(rules.dispatch),
         yield_window_ms=to_ms(rules.yield_window_s),
@@ -69,9 +71,12 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
     )
 
 
-def _luck(table: str, name: str) -> int:
-    """From the id, so that adding or removing other work changes nobody's draws."""
-    return int.from_bytes(hashlib.blake2b(f"{table} {name}".encode(), digest_size=7).digest())
+@lru_cache(maxsize=8)
+def _place_keys(graph: Graph, by_id: bool) -> Ints:
+    if not by_id:
+        return np.arange(len(graph.node_ids) + len(graph.lanes), dtype=np.int64)
+    nodes = [key_of("node", node) for node in graph.node_ids]
+    return np.array([*nodes, *(key_of("arc", f"{source}\n{target}") for source, target in graph.lanes)], np.int64)
 
 
 def _node(graph: Graph, name: str | None) -> int:
@@ -103,11 +108,12 @@ def _jobs(scenario: Scenario, graph: Graph) -> tuple[Records, Ints]:
         follows_at=follows_at,
         after_progress=after_progress,
         is_followed=[job.id in followed for job in jobs],
-        luck=[_luck("job", job.id) for job in jobs],
+        luck=[key_of("job", job.id) for job in jobs],
         first_choice=[starts[cranes] if cranes else 0 for cranes in lists],
         end_choice=[starts[cranes] + len(cranes) if cranes else 0 for cranes in lists],
         bay=[job.bay or 1 for job in jobs],
         rehandles=[job.rehandles or 0 for job in jobs],
+        boxes=[job.boxes for job in jobs],
     )
     return table, choices
 
@@ -134,7 +140,7 @@ def _visits(scenario: Scenario, graph: Graph) -> tuple[Records, Ints]:
         collect=[_node(graph, visit.collect) for visit in visits],
         gate_in=[_node(graph, gates[0] if len(gates := reach.gates_in(visit)) == 1 else None) for visit in visits],
         gate_out=[_node(graph, visit.gate_out) for visit in visits],
-        luck=[_luck("visit", visit.id) for visit in visits],
+        luck=[key_of("visit", visit.id) for visit in visits],
         bay=[visit.bay or 1 for visit in visits],
         rehandles=[visit.rehandles or 0 for visit in visits],
     )

@@ -92,13 +92,16 @@ def _first_stays(scenario: Scenario, snapshot: Snapshot) -> dict[str, list[_Stay
     for truck in scenario.fleet:
         stays[truck.id] = [_Stay(truck.home, now_s, now_s, off_since=(now_s, NONE))]
     fleet = set(stays)
-    service_s = {node.id: node.service_s for node in scenario.terminal.nodes}
+    nodes = {node.id: node for node in scenario.terminal.nodes}
+    pairs = {job.id: job for job in scenario.jobs if job.boxes > 1}
     for state in snapshot.trucks:
         stay = _Stay(state.node, now_s, now_s)
         if state.activity in ("parked", "buffered", "joining") and state.id in fleet:
             stay.off_since = now_s, NONE
         if state.activity == "handling":
-            end_s = max(now_s, state.since_s + service_s[state.node] if state.until_s is None else state.until_s)
+            node = nodes[state.node]
+            lifts = pairs[state.job].lifts_at(node.kind) if state.job in pairs else 1
+            end_s = max(now_s, state.since_s + lifts * node.service_s if state.until_s is None else state.until_s)
             stay.handling.append(Handling(ref=state.job or state.id, start_s=min(state.since_s, now_s), end_s=end_s))
         stays[state.id] = [] if state.activity == "driving" else [stay]
     return stays

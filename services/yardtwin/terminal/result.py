@@ -41,7 +41,10 @@ class Stop(Record):
 
 
 class QuayCraneFigures(Record):
-    """From the start of the run to the crane's last lift. `waited_s` is the time it was up with no truck to handle."""
+    """From the start of the run to the crane's last lift. `waited_s` is the time it was up with no truck to handle.
+
+    A pair of boxes counts as two moves.
+    """
 
     moves: int
     moves_per_hour: Seconds

@@ -76,9 +76,17 @@ class Rules(Record):
 
 
 class Chance(Record):
-    """Variation around the layout's times. `_cv` is a lognormal's standard deviation over its mean."""
+    """Variation around the layout's times. `_cv` is a lognormal's standard deviation over its mean.
+
+    A random time depends on the place of its node or arc in the layout's tables, or with `keyed_by_id` on their ids.
+    """
 
     handling_cv: Spread = 0
     internal_driving_cv: Spread = 0
     external_driving_cv: Spread = 0
     arrival_sd_s: Duration = 0
+    keyed_by_id: bool = Field(False, exclude_if=lambda by_id: not by_id)
+
+    @property
+    def varies(self) -> bool:
+        return any((self.handling_cv, self.internal_driving_cv, self.external_driving_cv, self.arrival_sd_s))

@@ -1,7 +1,7 @@
 """A terminal with its work: the input of everything else."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
@@ -35,7 +35,19 @@ class Scenario(Record):
     @property
     def is_random(self) -> bool:
         """Whether the seed changes a run."""
-        return bool(self.arrivals) or self.chance != Chance() or self.draws_bays
+        return bool(self.arrivals) or self.chance.varies or self.draws_bays or self.draws_stops
+
+    @property
+    def draws_stops(self) -> bool:
+        return any(node.stops_per_hour and node.mean_stop_s for node in self.terminal.nodes)
+
+    def without_chance(self) -> Self:
+        """With every drive and lift at its mean time, every listed visit on time, and no crane's unplanned stops."""
+        terminal = self.terminal
+        if self.draws_stops:
+            nodes = tuple(node.replace(stops_per_hour=None, mean_stop_s=None) for node in terminal.nodes)
+            terminal = terminal.replace(nodes=nodes)
+        return self.replace(terminal=terminal, chance=Chance(keyed_by_id=self.chance.keyed_by_id))
 
     @property
     def draws_bays(self) -> bool:

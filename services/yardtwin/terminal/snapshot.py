@@ -109,6 +109,7 @@ class Snapshot(Record):
 
     `ship_lifts_s` is when each ship's latest quay lift ended, or will if it is under way. `machines` lists a block's
     cranes from its first bay to its last, and `stocks` are the containers in the blocks. Both default to the layout's.
+    `stopped_cranes` are those in an unplanned stop. Any other crane is working, whatever the seed would have drawn.
     """
 
     time_s: Time = 0
@@ -119,6 +120,7 @@ class Snapshot(Record):
     ship_lifts_s: dict[Id, Time] = Field(default_factory=dict, exclude_if=is_empty)
     machines: Annotated[tuple[MachineState, ...], Field(max_length=2 * MAX_NODES, exclude_if=is_empty)] = ()
     stocks: dict[Id, Tally] = Field(default_factory=dict, exclude_if=is_empty)
+    stopped_cranes: Annotated[tuple[Id, ...], Field(max_length=MAX_NODES, exclude_if=is_empty)] = ()
 
     def as_observed(self) -> Self:
         """Without the engine's memory, as a twin would see it."""

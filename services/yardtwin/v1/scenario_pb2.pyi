@@ -178,13 +178,15 @@ class Disruption(_message.Message):
     def __init__(self, kind: _Optional[_Union[DisruptionKind, str]] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., to: _Optional[str] = ..., crane: _Optional[str] = ..., truck: _Optional[str] = ..., planned: _Optional[bool] = ..., **kwargs) -> None: ...
 
 class Chance(_message.Message):
-    __slots__ = ("handling_cv", "internal_driving_cv", "external_driving_cv", "arrival_sd_s")
+    __slots__ = ("handling_cv", "internal_driving_cv", "external_driving_cv", "arrival_sd_s", "keyed_by_id")
     HANDLING_CV_FIELD_NUMBER: _ClassVar[int]
     INTERNAL_DRIVING_CV_FIELD_NUMBER: _ClassVar[int]
     EXTERNAL_DRIVING_CV_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_SD_S_FIELD_NUMBER: _ClassVar[int]
+    KEYED_BY_ID_FIELD_NUMBER: _ClassVar[int]
     handling_cv: float
     internal_driving_cv: float
     external_driving_cv: float
     arrival_sd_s: float
-    def __init__(self, handling_cv: _Optional[float] = ..., internal_driving_cv: _Optional[float] = ..., external_driving_cv: _Optional[float] = ..., arrival_sd_s: _Optional[float] = ...) -> None: ...
+    keyed_by_id: bool
+    def __init__(self, handling_cv: _Optional[float] = ..., internal_driving_cv: _Optional[float] = ..., external_driving_cv: _Optional[float] = ..., arrival_sd_s: _Optional[float] = ..., keyed_by_id: _Optional[bool] = ...) -> None: ...

@@ -47,7 +47,7 @@ STAGE_COLLECT: Stage
 STAGE_GATE_OUT: Stage
 
 class Snapshot(_message.Message):
-    __slots__ = ("time_s", "trucks", "done_jobs", "done_visits", "arc_entries", "ship_lifts_s", "machines", "stocks")
+    __slots__ = ("time_s", "trucks", "done_jobs", "done_visits", "arc_entries", "ship_lifts_s", "machines", "stocks", "stopped_cranes")
     class DoneJobsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -84,6 +84,7 @@ class Snapshot(_message.Message):
     SHIP_LIFTS_S_FIELD_NUMBER: _ClassVar[int]
     MACHINES_FIELD_NUMBER: _ClassVar[int]
     STOCKS_FIELD_NUMBER: _ClassVar[int]
+    STOPPED_CRANES_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     trucks: _containers.RepeatedCompositeFieldContainer[TruckState]
     done_jobs: _containers.ScalarMap[str, float]
@@ -92,7 +93,8 @@ class Snapshot(_message.Message):
     ship_lifts_s: _containers.ScalarMap[str, float]
     machines: _containers.RepeatedCompositeFieldContainer[MachineState]
     stocks: _containers.ScalarMap[str, int]
-    def __init__(self, time_s: _Optional[float] = ..., trucks: _Optional[_Iterable[_Union[TruckState, _Mapping]]] = ..., done_jobs: _Optional[_Mapping[str, float]] = ..., done_visits: _Optional[_Mapping[str, DoneVisit]] = ..., arc_entries: _Optional[_Iterable[_Union[ArcEntry, _Mapping]]] = ..., ship_lifts_s: _Optional[_Mapping[str, float]] = ..., machines: _Optional[_Iterable[_Union[MachineState, _Mapping]]] = ..., stocks: _Optional[_Mapping[str, int]] = ...) -> None: ...
+    stopped_cranes: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, time_s: _Optional[float] = ..., trucks: _Optional[_Iterable[_Union[TruckState, _Mapping]]] = ..., done_jobs: _Optional[_Mapping[str, float]] = ..., done_visits: _Optional[_Mapping[str, DoneVisit]] = ..., arc_entries: _Optional[_Iterable[_Union[ArcEntry, _Mapping]]] = ..., ship_lifts_s: _Optional[_Mapping[str, float]] = ..., machines: _Optional[_Iterable[_Union[MachineState, _Mapping]]] = ..., stocks: _Optional[_Mapping[str, int]] = ..., stopped_cranes: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class MachineState(_message.Message):
     __slots__ = ("node", "bay", "free_s", "housekeeping_s")

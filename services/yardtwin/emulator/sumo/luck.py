@@ -4,15 +4,16 @@ import math
 import random
 
 from yardtwin.emulator.sumo.trucks import Truck
-from yardtwin.terminal import Chance
+from yardtwin.terminal import Chance, Node
 
 
 class Luck:
     def __init__(self, chance: Chance, seed: int) -> None:
         self._chance, self._seed = chance, seed
 
-    def handling_s(self, truck: Truck, service_s: float) -> float:
-        return round(service_s * self._factor("handling", truck, self._chance.handling_cv), 3)
+    def handling_s(self, truck: Truck, node: Node) -> float:
+        lifts = ("handling", "second box")[: truck.job.lifts_at(node.kind) if truck.job else 1]
+        return round(sum(node.service_s * self._factor(lift, truck, self._chance.handling_cv) for lift in lifts), 3)
 
     def speed_factor(self, truck: Truck) -> float:
         """How far the driver keeps above or below the speed limits on this leg."""

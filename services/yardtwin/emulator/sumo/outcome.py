@@ -11,7 +11,7 @@ from yardtwin.terminal.reach import reach_of
 from yardtwin.terminal.ships import ship_figures, ship_time_s
 
 
-def result_of(truth: Scenario, trucks: dict[str, tuple[Stop, ...]], plan: Plan) -> Result:
+def result_of(truth: Scenario, trucks: dict[str, tuple[Stop, ...]], plan: Plan, seed: int) -> Result:
     """Driving is counted at the layout's times, so what is lost in starting, turning and giving way is waiting."""
     arcs = {ends: arc.travel_s for ends, arc in reach_of(truth.terminal).arcs.items()}
     turns_s = [trucks[visit.id][-1].leave_s - visit.arrival_s for visit in truth.visits]
@@ -26,10 +26,11 @@ def result_of(truth: Scenario, trucks: dict[str, tuple[Stop, ...]], plan: Plan) 
         p95_turn_s=round(float(np.percentile(turns_s, 95)), 3) if turns_s else 0,
         empty_driving_s=round(sum(empty_s for empty_s, _ in drives_s), 3),
         loaded_driving_s=round(sum(loaded_s for _, loaded_s in drives_s), 3),
-        quay_cranes=quay_figures(truth, trucks, 0),
+        quay_cranes=quay_figures(truth, trucks, 0, seed),
         ships=ships,
         ship_time_s=ship_time_s(ships),
         plan=plan.replace(jobs={name: tuple(dict.fromkeys(lift.ref for lift in done)) for name, done in lifts.items()}),
+        seed=seed,
         trucks=trucks,
     )
 

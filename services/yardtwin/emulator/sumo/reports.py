@@ -1,5 +1,6 @@
 """What the SUMO world publishes: the native feed, at the same intervals as the emulator's."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -92,11 +93,14 @@ class Reporter:
 
     def _report_statuses(self, now_s: int) -> None:
         for subject in self._statuses | self._outages.until_s:
-            until_s = self._outages.until_s.get(subject, 0)
+            is_stop = subject[0] == "crane_down" and subject[1] in self._outages.stopped
+            until_s = math.inf if is_stop else self._outages.until_s.get(subject, 0)
             if until_s != self._statuses.get(subject) or now_s % _STATUS_REPEAT_S == 0:
                 self._statuses[subject] = until_s
                 kind, flag = _STATUSES[subject[0]]
-                fields = {"time_s": now_s, flag: bool(until_s)} | ({"until_s": until_s} if until_s else {})
+                fields = {"time_s": now_s, flag: bool(until_s)} | (
+                    {"until_s": until_s} if 0 < until_s < math.inf else {}
+                )
                 self._publish(native_topic(self._settings.prefix, kind, *subject[1:]), to_json(fields), False, 1)
 
 

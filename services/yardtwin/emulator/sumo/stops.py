@@ -53,7 +53,9 @@ class Stops:
 
     @property
     def is_waiting(self) -> bool:
-        """No lift is under way, and no truck waits for a time to come."""
+        """No lift is under way, and no truck waits for a time to come or for a stop to end."""
+        if any(self.stations[crane].queue for crane in self._outages.stopped):
+            return False
         return not self._ends and all(self._turn_s(truck) == math.inf for truck in self._early)
 
     def reach(self, truck: Truck, time_s: float) -> None:
@@ -98,7 +100,7 @@ class Stops:
         while station.queue and len(station.lifts) < slots:
             station.lifts.append(truck := station.queue.popleft())
             truck.begin("handling", time_s)
-            truck.until_s = round(time_s + self._luck.handling_s(truck, node.service_s), 3)
+            truck.until_s = round(time_s + self._luck.handling_s(truck, node), 3)
             if node.service_s or truck.stage not in ("gate_in", "gate_out"):
                 truck.stays[-1].handling += (Handling(ref=truck.ref, start_s=time_s, end_s=truck.until_s),)
             heapq.heappush(self._ends, (truck.until_s, truck.index, truck))

@@ -116,7 +116,7 @@ class SumoWorld:
             blocks={truck.id: truck.dropoff for truck in self._yard.visits if truck.dropoff}
         )
         counts = {"replans": self._yard.trips.replans, "teleports": self._roads.teleports}
-        return result_of(self.truth, trucks, plan).replace(seed=self.settings.seed, **counts)
+        return result_of(self.truth, trucks, plan, self.settings.seed).replace(**counts)
 
     def _run_a_second(self) -> None:
         self._roads.check_open()

@@ -31,7 +31,7 @@ class Hooks:
 class Yard:
     def __init__(self, truth: Scenario, roads: Roads, seed: int, hooks: Hooks) -> None:
         luck, self._roads, self._hooks = Luck(truth.chance, seed), roads, hooks
-        self.ways, self.outages = Wayfinder(truth.terminal), Outages(truth.disruptions)
+        self.ways, self.outages = Wayfinder(truth.terminal), Outages(truth, seed)
         self.trips = Trips(roads, self.ways, luck)
         self.stops = Stops(truth, luck, self.outages, roads.leave, self._lift_began)
         self.hauliers = Hauliers(truth, self.ways, self.stops, self.outages)
@@ -49,7 +49,7 @@ class Yard:
     @property
     def is_still(self) -> bool:
         """No truck is on the road, being handled, expected or held by a disruption."""
-        return not (self._roads.trucks or self._expected or self.outages.until_s) and self.stops.is_waiting
+        return not (self._roads.trucks or self._expected) and self.outages.is_quiet and self.stops.is_waiting
 
     def run(self, now_s: int) -> None:
         """The second that ends at `now_s`. Lifts and arrivals keep their exact times; SUMO knows only whole seconds."""

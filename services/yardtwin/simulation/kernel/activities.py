@@ -19,6 +19,7 @@ from yardtwin.simulation.shared import steps
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.blocks import arrival_ms
 from yardtwin.simulation.shared.control import clear
+from yardtwin.simulation.shared.disruptions import up_ms
 from yardtwin.simulation.shared.jobs import departure_ms, turn_ms
 from yardtwin.simulation.shared.machines import next_served, picks_trucks
 from yardtwin.simulation.shared.paths import CHANGED, REFUSED, reconsider
@@ -181,8 +182,8 @@ def _queue(world: World, traffic: Traffic, t: int) -> int:
     picks = picks_trucks(world, node)
     if not (picks or first_in(traffic, inside(node)) == t) or traffic.lifting[node] >= world.network.nodes[node].slots:
         return NEVER
-    if world.down_until_ms[node] > world.now_ms:
-        return world.down_until_ms[node]
+    if up_ms(world, node) > world.now_ms:
+        return up_ms(world, node)
     if picks:
         chosen, again_ms = next_served(world, node)
         if chosen != t:

@@ -15,6 +15,7 @@ from yardtwin.simulation.shared import steps
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.blocks import arrival_ms
 from yardtwin.simulation.shared.control import clear
+from yardtwin.simulation.shared.disruptions import up_ms
 from yardtwin.simulation.shared.jobs import departure_ms, turn_ms
 from yardtwin.simulation.shared.machines import next_served, picks_trucks
 from yardtwin.simulation.shared.paths import CHANGED, REFUSED, reconsider
@@ -217,11 +218,12 @@ class TruckProcess:
         wake_first(node.crane_queue)
 
     def _lift_ms(self, node: NodePlace) -> int:
-        picks, up_ms = picks_trucks(self.world, node.index), int(self.world.down_until_ms[node.index])
+        picks = picks_trucks(self.world, node.index)
         if not (picks or node.crane_queue[0] is self) or node.lifts >= node.slots:
             return NEVER
-        if not picks or up_ms > self.world.now_ms:
-            return up_ms
+        start_ms = up_ms(self.world, node.index)
+        if not picks or start_ms > self.world.now_ms:
+            return start_ms
         chosen, again_ms = next_served(self.world, node.index)
         if chosen not in (NONE, self.index):
             self.engine.trucks[chosen].wake()

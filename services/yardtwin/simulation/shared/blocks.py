@@ -5,9 +5,19 @@ from yardtwin.dispatching.board import dropoff_for
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER
+from yardtwin.simulation.shared.disruptions import expected_up_ms
 from yardtwin.simulation.shared.gates import choose_gate_in, choose_gate_out, open_drive_ms
-from yardtwin.simulation.shared.stocks import has_room
-from yardtwin.simulation.shared.world import DRIVING, HANDLING, QUEUED, SECOND_LIFT, World, node_ahead, to_go_ms
+from yardtwin.simulation.shared.stocks import has_room, has_room_for
+from yardtwin.simulation.shared.world import (
+    DRIVING,
+    HANDLING,
+    QUEUED,
+    SECOND_LIFT,
+    World,
+    lifts_at,
+    node_ahead,
+    to_go_ms,
+)
 
 
 @inlined
@@ -48,10 +58,10 @@ def arrival_ms(world: World, t: int) -> int:
 def first_dropoff(world: World, t: int, j: int) -> int:
     """Where a job is bound as it starts: as proposed, or else for its first choice that has room, or else NONE."""
     job, proposed = world.work.jobs[j], dropoff_for(world.board, t, j)
-    if has_room(world, t, proposed):
+    if has_room_for(world, t, proposed, job.boxes):
         return proposed
     for index in range(job.first_choice, job.end_choice):
-        if has_room(world, t, world.work.choices[index]):
+        if has_room_for(world, t, world.work.choices[index], job.boxes):
             return world.work.choices[index]
     return NONE
 
@@ -70,7 +80,8 @@ def choose_dropoff(world: World, t: int) -> int:
         if has_room(world, t, crane):
             drive_ms = open_drive_ms(world, INTERNAL, truck.place, crane)
             wait_ms, delay_ms = _expect_at(world, crane, drive_ms)
-            onward_ms = world.board.backlog.nodes[crane].service_ms + to_go_ms(world, INTERNAL, crane, onward) % NEVER
+            lift_ms = job.boxes * world.board.backlog.nodes[crane].service_ms
+            onward_ms = lift_ms + to_go_ms(world, INTERNAL, crane, onward) % NEVER
             cost_ms = dropoff_cost_ms(drive_ms, wait_ms, delay_ms, onward_ms)
             if cost_ms < best_ms:
                 best, best_ms = crane, cost_ms
@@ -81,7 +92,7 @@ def choose_dropoff(world: World, t: int) -> int:
 def _expect_at(world: World, crane: int, drive_ms: int) -> tuple[int, int]:
     _gather_work(world, crane)
     slots, usual_ms = world.network.nodes[crane].slots, world.board.backlog.nodes[crane].service_ms
-    up_ms = max(world.now_ms, world.down_until_ms[crane])
+    up_ms = max(world.now_ms, expected_up_ms(world, crane))
     return expect(world.scratch.forecast, slots, usual_ms, up_ms, world.now_ms + drive_ms)
 
 
@@ -108,7 +119,8 @@ def _gather_work(world: World, crane: int) -> None:
             due_ms = max(world.now_ms, truck.until_ms) if truck.activity == DRIVING else world.now_ms
             if truck.activity != QUEUED:
                 due_ms += to_go_ms(world, truck.kind, node_ahead(world, truck.place), crane)
-            forecast.arrivals_ms[trucks] = due_ms
-            trucks += 1
+            for _ in range(lifts_at(world, t, crane)):
+                forecast.arrivals_ms[trucks] = due_ms
+                trucks += 1
         t = world.inbound.links[t].after
     forecast.lifts, forecast.trucks = lifts, trucks

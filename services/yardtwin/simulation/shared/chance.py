@@ -28,12 +28,26 @@ def _uniform(bits: int) -> float:
 
 
 @inlined
-def drawn_ms(world: World, t: int, mean_ms: int, spread: int, place: int) -> int:
-    """A lognormal time with the given mean, for what truck `t` does at `place` in its present stage."""
+def exponential_ms(world: World, key: int, number: int, mean_ms: int) -> int:
+    """The draw of that number in the stream `key`."""
+    stream = _mixed(_mixed(world.work.seed) ^ key)
+    return 1 + int(-mean_ms * math.log(_uniform(_mixed(stream ^ number))))
+
+
+@inlined
+def drawn_ms(world: World, t: int, mean_ms: int, spread: int, box: int) -> int:
+    """A lognormal time with the given mean, for what truck `t` does at its place in its present stage.
+
+    `box` is 1 for the second lift of a pair, and otherwise 0.
+    """
     sigma = world.work.spreads[spread]
     if sigma == 0 or mean_ms == 0:
         return mean_ms
     truck = world.trucks[t]
-    first = _mixed(_mixed(_mixed(world.work.seed) ^ truck.luck) ^ (4 * place + truck.stage))
+    first = _mixed(
+        _mixed(_mixed(world.work.seed) ^ truck.luck) ^ (4 * world.work.place_keys[truck.place] + truck.stage)
+    )
+    if box:
+        first = _mixed(first ^ box)
     normal = math.sqrt(-2 * math.log(_uniform(first))) * math.cos(2 * math.pi * _uniform(_mixed(first)))
     return max(1, int(mean_ms * math.exp(sigma * (normal - sigma / 2)) + 0.5))

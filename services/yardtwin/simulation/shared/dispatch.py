@@ -8,6 +8,8 @@ from yardtwin.native.units import INTERNAL, NEVER
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.batteries import back_from_charging_ms, has_battery
 from yardtwin.simulation.shared.blocks import first_dropoff
+from yardtwin.simulation.shared.disruptions import expected_up_ms, next_restart_ms
+from yardtwin.simulation.shared.stocks import is_full
 from yardtwin.simulation.shared.world import World, node_ahead, to_go_ms
 
 
@@ -26,7 +28,7 @@ def dispatch(world: World, t: int) -> int:
             world.plan.not_before_ms[j] = max(world.plan.not_before_ms[j], world.now_ms)
         truck.job, world.jobs[j].progress = j, w.TAKEN
         hand_over(world, t, j)
-    return again_ms
+    return min(again_ms, next_restart_ms(world)) if again_ms < NEVER else NEVER
 
 
 @compiled
@@ -74,7 +76,7 @@ def observe(world: World) -> bool:
             seen.node = stop
     for index in range(len(world.ways.sites)):
         node = world.ways.sites[index]
-        board.calls[node], board.down_ms[node] = world.inbound.ends[node].length, world.down_until_ms[node]
+        board.calls[node], board.down_ms[node] = world.inbound.ends[node].length, expected_up_ms(world, node)
     return moving
 
 
@@ -90,9 +92,9 @@ def can_do(world: World, t: int, j: int) -> bool:
 def _hold_jobs_without_room(world: World, t: int) -> None:
     """Or every truck could be waiting with one of them, and none be left for a job that makes room."""
     order, held, taken = world.work.dispatch_order, world.board.held, world.board.taken
-    stocks, fixed, any_is_full = world.yard.stocks, world.yard.equipment.nodes, False
-    for node in range(len(stocks)):
-        any_is_full |= stocks[node].stock + stocks[node].coming >= fixed[node].max_stock
+    any_is_full = False
+    for node in range(len(world.yard.stocks)):
+        any_is_full |= is_full(world, node)
     for index in range(len(order)):
         j, after = order[index], world.work.jobs[order[index]].after
         held[j] = 0

@@ -15,7 +15,7 @@ from yardtwin.simulation.shared.gates import choose_gate_in, choose_gate_out
 from yardtwin.simulation.shared.machines import set_off_machine
 from yardtwin.simulation.shared.paths import complete_path, redirect, replan
 from yardtwin.simulation.shared.stocks import book_room, count_lift
-from yardtwin.simulation.shared.world import World, note
+from yardtwin.simulation.shared.world import World, lifts_at, note
 
 
 @compiled
@@ -93,7 +93,7 @@ def enter_arc(world: World, t: int) -> None:
     node = _move_on(world, t)
     arc = truck.place - len(world.network.nodes)
     world.roads.entered_ms[arc, truck.kind] = world.now_ms
-    travel_ms = drawn_ms(world, t, world.network.arcs[arc].travel_ms, truck.kind, truck.place)
+    travel_ms = drawn_ms(world, t, world.network.arcs[arc].travel_ms, truck.kind, 0)
     truck.until_ms = world.now_ms + travel_ms
     truck.busy_ms += travel_ms
     if has_battery(world, t):
@@ -136,7 +136,9 @@ def queue_for_lift(world: World, t: int) -> bool:
 @compiled
 def start_lift(world: World, t: int) -> None:
     truck = world.trucks[t]
-    service_ms = drawn_ms(world, t, world.network.nodes[truck.place].service_ms, HANDLING_SPREAD, truck.place)
+    service_ms = 0
+    for box in range(lifts_at(world, t, truck.place)):
+        service_ms += drawn_ms(world, t, world.network.nodes[truck.place].service_ms, HANDLING_SPREAD, box)
     machine = NONE
     if len(world.yard.machines) and world.yard.equipment.nodes[truck.place].bays:
         machine, service_ms = set_off_machine(world, t, service_ms)

@@ -3,16 +3,21 @@
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.simulation.shared.machines import takes_out
-from yardtwin.simulation.shared.world import World
+from yardtwin.simulation.shared.world import World, boxes_of
 
 
 @compiled
 def has_room(world: World, t: int, node: int) -> bool:
-    """For the truck's container, which may have its room there already."""
+    """For what the truck has in hand, which may have its room there already."""
+    return has_room_for(world, t, node, boxes_of(world, t))
+
+
+@inlined
+def has_room_for(world: World, t: int, node: int, boxes: int) -> bool:
     yard = world.yard
     if not len(yard.stocks) or yard.booked[t] == node:
         return True
-    return yard.stocks[node].stock + yard.stocks[node].coming < yard.equipment.nodes[node].max_stock
+    return yard.stocks[node].stock + yard.stocks[node].coming + boxes <= yard.equipment.nodes[node].max_stock
 
 
 @compiled
@@ -23,10 +28,11 @@ def book_room(world: World, t: int, node: int) -> None:
         return
     if yard.booked[t] != NONE:
         _make_room(world, yard.booked[t])
-        yard.stocks[yard.booked[t]].coming -= 1
+        yard.stocks[yard.booked[t]].coming -= yard.booked_boxes[t]
     yard.booked[t] = node
+    yard.booked_boxes[t] = boxes_of(world, t)
     if node != NONE:
-        yard.stocks[node].coming += 1
+        yard.stocks[node].coming += yard.booked_boxes[t]
 
 
 @inlined
@@ -38,15 +44,21 @@ def count_lift(world: World, t: int) -> None:
     block = yard.stocks[node]
     if takes_out(world, t):
         _make_room(world, node)
-        block.stock = max(0, block.stock - 1)
+        block.stock = max(0, block.stock - boxes_of(world, t))
     else:
-        block.stock += 1
-        block.coming -= yard.booked[t] == node
+        block.stock += boxes_of(world, t)
+        block.coming -= yard.booked_boxes[t] if yard.booked[t] == node else 0
         yard.booked[t] = NONE
 
 
 @inlined
-def _make_room(world: World, node: int) -> None:
+def is_full(world: World, node: int) -> bool:
+    """Whether some work might find no room in the block."""
     block = world.yard.stocks[node]
-    if block.stock + block.coming >= world.yard.equipment.nodes[node].max_stock:
+    return block.stock + block.coming + world.work.most_boxes > world.yard.equipment.nodes[node].max_stock
+
+
+@inlined
+def _make_room(world: World, node: int) -> None:
+    if is_full(world, node):
         world.stirred = 1

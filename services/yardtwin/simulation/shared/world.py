@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from yardtwin.allocation.forecast import Forecast
 from yardtwin.dispatching.board import Board
 from yardtwin.native import Bundle, Ints, Records, inlined
-from yardtwin.native.lists import Lists
+from yardtwin.native.lists import NONE, Lists
 from yardtwin.routing.costs import Roads
 from yardtwin.routing.network import Network
 from yardtwin.routing.search import Search
@@ -61,6 +61,9 @@ class Work(Bundle):
     disruptions: Records
     spreads: NDArray[np.float64]
     """The lognormal's sigma for internal driving, external driving and handling."""
+    place_keys: Ints
+    """What each place contributes to the key of a random time."""
+    most_boxes: int
     seed: int
     dispatch: int
     yield_window_ms: int
@@ -142,13 +145,14 @@ class Yard(Bundle):
     """Each table is empty in a scenario that does not use it.
 
     `machines` has two rows for each node, and `stocks` one. `booked` is the block that holds room for each truck's
-    container, and `plugs` is when each slot of each charger is next free.
+    containers, `booked_boxes` is for how many, and `plugs` is when each slot of each charger is next free.
     """
 
     equipment: Equipment
     machines: Records
     stocks: Records
     booked: Ints
+    booked_boxes: Ints
     batteries: Records
     plugs: Ints
 
@@ -171,6 +175,9 @@ class World(Bundle):
     jobs: Records
     visits: Records
     down_until_ms: Ints
+    """By node, the end of the disruption that has it down. Rules and planners read `expected_up_ms` instead."""
+    crane_stops: Records
+    """By node, its present or next unplanned stop, which no rule may see. Empty if no crane has any."""
     now_ms: int
     next_change_ms: int
     """When a disruption next begins or ends."""
@@ -202,3 +209,15 @@ def node_ahead(world: World, place: int) -> int:
     """The place itself if it is a node, else the node that it leads to."""
     nodes = len(world.network.nodes)
     return place if place < nodes else world.network.arcs[place - nodes].target
+
+
+@inlined
+def boxes_of(world: World, t: int) -> int:
+    j = world.trucks[t].job
+    return 1 if j == NONE else world.work.jobs[j].boxes
+
+
+@inlined
+def lifts_at(world: World, t: int, node: int) -> int:
+    """A yard crane lifts a pair's boxes one by one."""
+    return boxes_of(world, t) if world.yard.equipment.nodes[node].is_block else 1

@@ -8,6 +8,7 @@ from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
 from yardtwin.routing.network import Graph
 from yardtwin.simulation.shared import world as w
+from yardtwin.simulation.shared.disruptions import set_stopped, stopped_until_ms
 from yardtwin.simulation.shared.machines import bay_of
 from yardtwin.simulation.shared.world import World
 from yardtwin.simulation.yard.tables import MJ_A_KWH, to_mj
@@ -33,6 +34,20 @@ def stocks_of(world: World, graph: Graph) -> dict[str, int]:
     limits = world.yard.equipment.nodes["max_stock"].tolist()
     stocks = zip(graph.node_ids, world.yard.stocks["stock"].tolist(), limits, strict=False)
     return {node: stock for node, stock, limit in stocks if limit < NEVER}
+
+
+def stopped_cranes(world: World, graph: Graph, time_ms: int) -> tuple[str, ...]:
+    """At `time_ms`, which may be later than the run's last event, but no later than its next."""
+    last_ms, world.now_ms = world.now_ms, time_ms
+    stopping = world.crane_stops["mean_length_ms"].nonzero()[0].tolist()
+    stopped = tuple(graph.node_ids[node] for node in stopping if stopped_until_ms(world, node))
+    world.now_ms = last_ms
+    return stopped
+
+
+def restore_stops(world: World, graph: Graph, snapshot: Snapshot) -> None:
+    for node in world.crane_stops["mean_length_ms"].nonzero()[0].tolist():
+        set_stopped(world, node, graph.node_ids[node] in snapshot.stopped_cranes)
 
 
 def battery_state(world: World, graph: Graph, t: int, time_ms: int) -> BatteryState | None:

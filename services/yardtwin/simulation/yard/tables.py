@@ -9,6 +9,8 @@ from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
 from yardtwin.simulation.shared.world import Equipment, Yard
 from yardtwin.terminal import Node, Rules, Scenario, Terminal
+from yardtwin.terminal.draws import key_of
+from yardtwin.terminal.equipment import crane_stops
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.yard import energy, machines
 
@@ -30,8 +32,24 @@ def new_yard(scenario: Scenario, now_ms: int) -> Yard:
         machines=_machines(nodes if equipment.nodes["bays"].any() else (), equipment.nodes, now_ms),
         stocks=records(len(counted), stock=[node.stock or 0 for node in counted], coming=0),
         booked=ints(trucks if counted else 0, NONE),
+        booked_boxes=ints(trucks if counted else 0),
         batteries=_batteries(scenario if has_batteries else scenario.replace(fleet=())),
         plugs=ints(int(equipment.nodes["end_plug"].max())),
+    )
+
+
+def new_crane_stops(scenario: Scenario) -> Records:
+    """Before the first is drawn."""
+    nodes = scenario.terminal.nodes if scenario.draws_stops else ()
+    means_ms = [crane_stops.means_ms(node) for node in nodes]
+    return records(
+        len(nodes),
+        key=[key_of("stops", node.id) for node in nodes],
+        mean_gap_ms=[gap_ms for gap_ms, _ in means_ms],
+        mean_length_ms=[length_ms for _, length_ms in means_ms],
+        drawn=0,
+        start_ms=0,
+        end_ms=0,
     )
 
 

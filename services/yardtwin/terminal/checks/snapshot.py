@@ -6,6 +6,7 @@ from itertools import pairwise
 from yardtwin.terminal.checks.references import repeated, unknown
 from yardtwin.terminal.checks.yard import chargers_for
 from yardtwin.terminal.draws import DRAWN_PREFIX
+from yardtwin.terminal.equipment.crane_stops import has_stops
 from yardtwin.terminal.errors import Fault, Path
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.reach import Reach, reach_of
@@ -62,6 +63,9 @@ def snapshot_faults(snapshot: Snapshot, scenario: Scenario, *, before_the_draw: 
 def _yard_faults(snapshot: Snapshot, scenario: Scenario, reach: Reach) -> Iterator[Fault]:
     for name in snapshot.stocks:
         yield from unknown(("stocks", name), name, reach.yard_cranes, "yard crane")
+    stopping = {node.id for node in scenario.terminal.nodes if has_stops(node)} if snapshot.stopped_cranes else ()
+    for index, name in enumerate(snapshot.stopped_cranes):
+        yield from unknown(("stopped_cranes", index), name, stopping, "crane with stops_per_hour")
     blocks = {node.id: node for node in scenario.terminal.nodes if node.bays} if snapshot.machines else {}
     for name in dict.fromkeys(machine.node for machine in snapshot.machines):
         yield from unknown(("machines",), name, blocks, "block with bays")

@@ -1,6 +1,7 @@
 """Following the cranes of blocks with bays from lift to lift, and learning their times."""
 
 from yardtwin.feed.events import Lift
+from yardtwin.terminal import Job
 from yardtwin.terminal.yard import machines
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.trucks import AnyTruck
@@ -13,7 +14,10 @@ class MachineWatch:
         self._placed: set[tuple[str, int]] = set()
 
     def began(self, truck: AnyTruck, lift: Lift) -> None:
-        """A lift teaches only if its bay and its rehandles are known, and so was the bay of the crane's last."""
+        """A lift teaches only if its bay and its rehandles are known, and so was the bay of the crane's last.
+
+        A pair's two lifts teach nothing.
+        """
         block, work = self._nodes[lift.crane], self._state.work_of(truck)
         bays = self._state.machine_bays.setdefault(block.id, machines.first_bays(block))
         if work is None or work.bay is None:
@@ -23,7 +27,8 @@ class MachineWatch:
         nearest = min(range(len(bays)), key=lambda machine: abs(bays[machine] - bay))
         machine = lift.machine - 1 if lift.machine and lift.machine <= len(bays) else nearest
         rehandles = work.rehandles if truck.stage in ("pickup", "collect") else 0
-        if rehandles is not None and (block.id, machine) in self._placed:
+        is_pair = isinstance(work, Job) and work.boxes > 1
+        if rehandles is not None and not is_pair and (block.id, machine) in self._placed:
             travel_s = abs(bays[machine] - bay) * machines.bay_s(block)
             self._under_way[truck.id] = block.id, lift.time_s, travel_s, rehandles * machines.rehandle_s(block)
         self._placed.add((block.id, machine))

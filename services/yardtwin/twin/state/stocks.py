@@ -22,17 +22,18 @@ def count_lift(facts: Facts, node: str | None, change: int) -> None:
         stocks[block.id] = max(0, stocks.get(block.id, block.stock or 0) + change)
 
 
-def full_blocks(facts: Facts, but: str | None = None) -> set[str]:
-    """With the containers that are on their way, other than that of the truck `but`."""
+def full_blocks(facts: Facts, but: str | None = None, boxes: int = 1) -> set[str]:
+    """Those with no room for so many boxes, counting the ones on their way other than with the truck `but`."""
     if not facts.layout.limited_blocks:
         return set()
     state, coming = facts.state, Counter(stocks_of(facts))
     for truck in state.fleet.values():
-        coming.update(state.ends_of(truck, job)[1] for job in (truck.job, truck.next_job) if job and truck.id != but)
+        for job in filter(None, (truck.job, truck.next_job) if truck.id != but else ()):
+            coming[state.ends_of(truck, job)[1]] += state.jobs[job].job.boxes
     coming.update(
         v.block for v in state.visits.values() if v.block and v.stage in ("gate_in", "deliver") and v.id != but
     )
-    return {block.id for block in facts.layout.limited_blocks if coming[block.id] >= (block.max_stock or 0)}
+    return {block.id for block in facts.layout.limited_blocks if coming[block.id] + boxes > (block.max_stock or 0)}
 
 
 def with_room(facts: Facts, scenario: Scenario) -> Terminal:
@@ -45,7 +46,8 @@ def with_room(facts: Facts, scenario: Scenario) -> Terminal:
     reach, homes = facts.layout.reach, {truck.home for truck in scenario.fleet}
     wants = Counter(reach.blocks(visit) for visit in scenario.visits if visit.delivers)
     for job in scenario.jobs:
-        wants.update([job.dropoff_choices or (job.dropoff,)] if job.dropoff else ((home,) for home in homes))
+        targets = [job.dropoff_choices or (job.dropoff,)] if job.dropoff else [(home,) for home in homes]
+        wants.update(job.boxes * targets)
     for row in scenario.arrivals:
         most = _MOST_OF_THE_MEAN * (1 + int(row.per_hour * (row.end_s - row.start_s) / 3600))
         wants[reach.blocks(Visit(id="any", arrival_s=0, gate_in=row.gate_in))] += most

@@ -11,6 +11,7 @@ from yardtwin.terminal import Scenario, YardtwinError
 
 _PATIENCE_S = 300
 _FOR_EVER_S = 1e9
+_LONGEST_STOP_IN_MEANS = 10
 _REACTION_S, _MARGIN_M = 2, 3
 OPTIONS = {
     "step-method.ballistic": "true",
@@ -153,4 +154,6 @@ class Roads:
 def _jammed_after_s(truth: Scenario) -> float:
     """A truck may rightly stand behind others for as long as a crane is down or a lane closed, and a lift more."""
     outage_s = max((d.end_s - d.start_s for d in truth.disruptions if d.kind != "truck_out"), default=0)
-    return _PATIENCE_S + outage_s + 2 * max(node.service_s for node in truth.terminal.nodes)
+    stop_s = _LONGEST_STOP_IN_MEANS * max(node.mean_stop_s or 0 for node in truth.terminal.nodes)
+    lifts = 2 * max((job.boxes for job in truth.jobs), default=1)
+    return _PATIENCE_S + outage_s + stop_s + lifts * max(node.service_s for node in truth.terminal.nodes)

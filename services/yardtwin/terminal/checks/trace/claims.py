@@ -47,7 +47,7 @@ def figure_faults(run: Run) -> Iterator[Fault]:
         return
     # Absurd times can give figures that no record holds; those times have faults of their own.
     with suppress(ValidationError):
-        shown = quay_figures(run.scenario, run.trucks, run.result.start_s)
+        shown = quay_figures(run.scenario, run.trucks, run.result.start_s, run.result.seed)
         for crane, stated in run.result.quay_cranes.items():
             yield from unknown(("quay_cranes", crane), crane, shown, "quay crane")
             for name, value in shown.get(crane, ()):

@@ -37,12 +37,11 @@ def _lift_faults(run: Run, node: Node, lifts: list[Lift]) -> Iterator[Fault]:
     for lift in lifts:
         if run.resumed and lift.stop == 0 and lift.start_s <= run.result.start_s:
             continue
-        took_s = lift.end_s - lift.start_s
-        if (
-            not (run.scenario.chance.handling_cv or node.bays)
-            and not -SLACK_S <= took_s - node.service_s <= TICK_S + SLACK_S
-        ):
-            yield Fault(lift.path, f"is handled in {seconds(took_s)}, but {node.id!r} takes {seconds(node.service_s)}")
+        took_s, count = lift.end_s - lift.start_s, run.lifts_in(lift)
+        is_fixed = not (run.scenario.chance.handling_cv or node.bays)
+        if is_fixed and not -SLACK_S <= took_s - count * node.service_s <= count * TICK_S + SLACK_S:
+            needed = seconds(count * node.service_s) + " for a pair" * (count > 1)
+            yield Fault(lift.path, f"is handled in {seconds(took_s)}, but {node.id!r} takes {needed}")
         if down := run.disruption("crane_down", node.id, lift.start_s, lift.start_s):
             yield Fault(lift.path, f"{node.id!r} starts a lift at {seconds(lift.start_s)}, but is down {during(down)}")
     stays = [Stay(lift.start_s, lift.end_s, lift.truck, lift.stop) for lift in lifts]
@@ -54,7 +53,7 @@ def _lift_faults(run: Run, node: Node, lifts: list[Lift]) -> Iterator[Fault]:
 def _joined_queue(run: Run, lift: Lift, free_s: float) -> Interval:
     """The earliest and the latest time at which the truck can have joined the crane's queue."""
     stop = run.trucks[lift.truck][lift.stop]
-    job = run.jobs.get(lift.ref) if lift.truck in run.homes else None
+    job = run.job_of(lift)
     back_s = [to_s for _, to_s in stop.off_road if to_s <= lift.start_s + SLACK_S]
     joined_s = max(stop.enter_s, free_s, job.release_s if job else 0, *back_s)
     if lift.stop == 0 and run.resumed and joined_s <= run.result.start_s:
@@ -88,7 +87,7 @@ def _passings(run: Run, joined: dict[Lift, Interval], reached: Reached, advised:
             waiting.append(coming.pop())
         waiting = [other for other in waiting if other.start_s > lift.start_s + SLACK_S]
         for other in waiting:
-            job = run.jobs.get(other.ref) if other.truck in run.homes else None
+            job = run.job_of(other)
             follows = job and any(job.after == ahead.ref and ahead.start_s >= lift.start_s for ahead in joined)
             in_reach = not run.nodes[lift.node].bays or bay_of(run, other) in reached.get(lift, ())
             if in_reach and not follows and joined[other][1] < joined[lift][0] - SLACK_S:

@@ -73,13 +73,12 @@ def _wrong_duration(run: Run, block: Node, lift: Lift, bays: int) -> str | None:
     rehandles = (work.rehandles or 0) if work and takes_out(run, lift) else 0
     extra_s = bays * _ticks_s(machines.bay_s(block)) + rehandles * _ticks_s(machines.rehandle_s(block))
     left_s = lift.end_s - lift.start_s - extra_s
-    varies = run.scenario.chance.handling_cv
-    if left_s >= -SLACK_S if varies else -SLACK_S <= left_s - block.service_s <= TICK_S + SLACK_S:
+    varies, count = run.scenario.chance.handling_cv, run.lifts_in(lift)
+    service_s = count * block.service_s
+    if left_s >= -SLACK_S if varies else -SLACK_S <= left_s - service_s <= count * TICK_S + SLACK_S:
         return None
     needed = f"{bays} bays of travel and {rehandles} rehandles take {seconds(extra_s)}"
-    return (
-        f"is handled in {seconds(lift.end_s - lift.start_s)}, but {needed} before the lift's {seconds(block.service_s)}"
-    )
+    return f"is handled in {seconds(lift.end_s - lift.start_s)}, but {needed} before the lift's {seconds(service_s)}"
 
 
 def stock_faults(run: Run, block: Node, lifts: list[Lift]) -> Iterator[Fault]:
@@ -89,6 +88,6 @@ def stock_faults(run: Run, block: Node, lifts: list[Lift]) -> Iterator[Fault]:
     for _, together in ending if block.max_stock is not None and not run.resumed else ():
         both = list(together)
         stored = [lift for lift in both if not takes_out(run, lift)]
-        stock = max(0, stock + len(stored) - (len(both) - len(stored)))
+        stock = max(0, stock + sum(run.lifts_in(lift) * (1 if lift in stored else -1) for lift in both))
         if stored and stock > (block.max_stock or 0):
             yield Fault(stored[-1].path, f"is set down at {block.id!r}, which is full with its {block.max_stock}")

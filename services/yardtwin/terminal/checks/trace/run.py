@@ -6,11 +6,13 @@ from heapq import heappop, heappush
 from typing import NamedTuple
 
 from yardtwin.terminal.draws import realise
+from yardtwin.terminal.equipment.crane_stops import drawn_stops
 from yardtwin.terminal.errors import Path
-from yardtwin.terminal.fields import TruckClass
+from yardtwin.terminal.fields import MAX_TIME_S, TruckClass
 from yardtwin.terminal.result import Interval, Result, Stop
 from yardtwin.terminal.scenario import Scenario
 from yardtwin.terminal.ships import berths_s
+from yardtwin.terminal.work import Job
 
 SLACK_S = 1e-6
 """Times that differ by less are the same instant."""
@@ -64,7 +66,10 @@ class Run:
         }
         self.lifts = {truck: _lifts(truck, stops) for truck, stops in self.trucks.items()}
         self._disruptions: dict[object, list[Interval]] = defaultdict(list)
-        for period in scenario.disruptions:
+        last_s = max((lift.start_s for lifts in self.lifts.values() for lift in lifts), default=0)
+        stops = drawn_stops(scenario, result.seed, min(last_s, MAX_TIME_S))
+        # A snapshot says which cranes are stopped as the run begins, and the result does not.
+        for period in (*scenario.disruptions, *(stop for stop in stops if stop.start_s > result.start_s)):
             subject = period.crane or period.truck or (period.source, period.target)
             self._disruptions[period.kind, subject].append((period.start_s, period.end_s))
 
@@ -74,6 +79,14 @@ class Run:
     def driving_varies(self, truck: str) -> bool:
         chance = self.scenario.chance
         return bool(chance.internal_driving_cv if truck in self.homes else chance.external_driving_cv)
+
+    def job_of(self, lift: Lift) -> Job | None:
+        return self.jobs.get(lift.ref) if lift.truck in self.homes else None
+
+    def lifts_in(self, lift: Lift) -> int:
+        """The handling of a pair at a yard crane is two lifts."""
+        job = self.job_of(lift)
+        return job.lifts_at(self.nodes[lift.node].kind) if job else 1
 
     def yard_lifts(self, visit: str) -> list[Lift]:
         return [lift for lift in self.lifts[visit] if self.nodes[lift.node].kind not in ("gate_in", "gate_out")]

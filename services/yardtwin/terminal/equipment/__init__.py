@@ -1,0 +1,1 @@
+"""What cranes' stops, kinds of truck and moving yard cranes mean. docs/equipment.md describes them."""
