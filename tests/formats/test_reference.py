@@ -7,7 +7,7 @@ from yardtwin.terminal import Handling, Plan, QuayCraneFigures, Result, Stop
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = (DOCS / "formats.md").read_text("utf-8")
-WITH_THE_YARD = PAGE + (DOCS / "yard.md").read_text("utf-8")
+WITH_THE_YARD = PAGE + "".join((DOCS / page).read_text("utf-8") for page in ("yard.md", "equipment.md"))
 
 
 def test_the_reference_names_every_field_and_example():
