@@ -80,7 +80,7 @@ class Twin:
         self.state = TerminalState(fleet=fleet, quay_cranes=frozenset(scenario.terminal.ids_of("quay_crane")))
         self.settings, self.journal = settings, (journal := journal or Journal())
         self.facts = facts = Facts(self.state, layout, LearnedTimes(layout, applied=not settings.no_learning), settings)
-        self.changes = changes = Changes()
+        self.changes = changes = Changes(facts.index)
         self.decisions = decisions = DecisionLog(facts, journal)
         self.faults = Faults(self.state)
         self.waits = Waits(facts, decisions, self.faults.attempt)

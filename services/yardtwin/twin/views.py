@@ -5,7 +5,7 @@ from typing import Literal
 from pydantic import Field
 
 from yardtwin.feed.instructions import Instruction
-from yardtwin.terminal import Result
+from yardtwin.terminal import Job, Result
 from yardtwin.terminal.fields import Record, TruckClass
 from yardtwin.terminal.front import Figures
 from yardtwin.terminal.snapshot import Activity, Stage
@@ -197,10 +197,12 @@ class TruckView(Record):
     battery_percent: float | None = None
     charging: bool = False
     charger: str | None = None
+    idle_reason: str | None = None
+    idle_since_s: float | None = None
 
 
 class ShipView(Record):
-    """A move is a job. `finish_s` is the end of its last quay lift, once it has no move left."""
+    """A move is a box, and is done at its quay lift. `finish_s` is the end of the last, once none is left."""
 
     id: str
     berth_s: float
@@ -249,32 +251,20 @@ class OutageView(Record):
     causes: tuple[OutageCause, ...] = ()
 
 
-class JobView(Record):
+class JobView(Job):
     """An unfinished job. `truck` has it, or is planned to. `unplanned` is a job that no truck can be given yet.
 
     `held` is why it cannot be done now. A `cancelled` one is listed until its container is set down at `dropoff`.
     """
 
-    id: str
-    pickup: str
-    dropoff: str | None = None
     release_s: float = 0
-    after: str | None = None
-    ship: str | None = None
     status: Literal["unplanned", "planned", "promised", "under_way"]
     truck: str | None = None
     pinned: bool = False
-    container: str | None = None
     held: str | None = None
     loaded: bool = False
     cancelled: bool = False
-    dropoff_choices: tuple[str, ...] | None = None
     dropoff_chosen: bool = False
-    bay: int | None = None
-    rehandles: int | None = None
-    truck_kind: str | None = None
-    boxes: int = 1
-    second_container: str | None = None
 
 
 class Tally(Record):

@@ -964,7 +964,7 @@ class Tally(_message.Message):
     def __init__(self, jobs_left: _Optional[int] = ..., jobs_unplanned: _Optional[int] = ..., jobs_done: _Optional[int] = ..., last_job_end_s: _Optional[float] = ..., quay_moves: _Optional[int] = ..., visits_expected: _Optional[int] = ..., visits_inside: _Optional[int] = ..., visits_done: _Optional[int] = ..., mean_turn_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., jobs_held: _Optional[int] = ...) -> None: ...
 
 class TruckView(_message.Message):
-    __slots__ = ("id", "truck_class", "node", "coming_from", "progress", "x", "y", "activity", "stage", "stop", "job", "next_job", "planned_jobs", "route", "reason", "heard_s", "stale", "degraded", "no_work", "loaded", "container", "home", "retiring", "arrival_s", "arrival", "kind", "battery_percent", "charging", "charger")
+    __slots__ = ("id", "truck_class", "node", "coming_from", "progress", "x", "y", "activity", "stage", "stop", "job", "next_job", "planned_jobs", "route", "reason", "heard_s", "stale", "degraded", "no_work", "loaded", "container", "home", "retiring", "arrival_s", "arrival", "kind", "battery_percent", "charging", "charger", "idle_reason", "idle_since_s", "idle_since")
     ID_FIELD_NUMBER: _ClassVar[int]
     TRUCK_CLASS_FIELD_NUMBER: _ClassVar[int]
     NODE_FIELD_NUMBER: _ClassVar[int]
@@ -994,6 +994,9 @@ class TruckView(_message.Message):
     BATTERY_PERCENT_FIELD_NUMBER: _ClassVar[int]
     CHARGING_FIELD_NUMBER: _ClassVar[int]
     CHARGER_FIELD_NUMBER: _ClassVar[int]
+    IDLE_REASON_FIELD_NUMBER: _ClassVar[int]
+    IDLE_SINCE_S_FIELD_NUMBER: _ClassVar[int]
+    IDLE_SINCE_FIELD_NUMBER: _ClassVar[int]
     id: str
     truck_class: _terminal_pb2.TruckClass
     node: str
@@ -1023,7 +1026,10 @@ class TruckView(_message.Message):
     battery_percent: float
     charging: bool
     charger: str
-    def __init__(self, id: _Optional[str] = ..., truck_class: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., progress: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., activity: _Optional[_Union[_snapshot_pb2.Activity, str]] = ..., stage: _Optional[_Union[_snapshot_pb2.Stage, str]] = ..., stop: _Optional[str] = ..., job: _Optional[str] = ..., next_job: _Optional[str] = ..., planned_jobs: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., heard_s: _Optional[float] = ..., stale: _Optional[bool] = ..., degraded: _Optional[bool] = ..., no_work: _Optional[str] = ..., loaded: _Optional[bool] = ..., container: _Optional[str] = ..., home: _Optional[str] = ..., retiring: _Optional[bool] = ..., arrival_s: _Optional[float] = ..., arrival: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., kind: _Optional[str] = ..., battery_percent: _Optional[float] = ..., charging: _Optional[bool] = ..., charger: _Optional[str] = ...) -> None: ...
+    idle_reason: str
+    idle_since_s: float
+    idle_since: _timestamp_pb2.Timestamp
+    def __init__(self, id: _Optional[str] = ..., truck_class: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., node: _Optional[str] = ..., coming_from: _Optional[str] = ..., progress: _Optional[float] = ..., x: _Optional[float] = ..., y: _Optional[float] = ..., activity: _Optional[_Union[_snapshot_pb2.Activity, str]] = ..., stage: _Optional[_Union[_snapshot_pb2.Stage, str]] = ..., stop: _Optional[str] = ..., job: _Optional[str] = ..., next_job: _Optional[str] = ..., planned_jobs: _Optional[_Iterable[str]] = ..., route: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., heard_s: _Optional[float] = ..., stale: _Optional[bool] = ..., degraded: _Optional[bool] = ..., no_work: _Optional[str] = ..., loaded: _Optional[bool] = ..., container: _Optional[str] = ..., home: _Optional[str] = ..., retiring: _Optional[bool] = ..., arrival_s: _Optional[float] = ..., arrival: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., kind: _Optional[str] = ..., battery_percent: _Optional[float] = ..., charging: _Optional[bool] = ..., charger: _Optional[str] = ..., idle_reason: _Optional[str] = ..., idle_since_s: _Optional[float] = ..., idle_since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class ShipView(_message.Message):
     __slots__ = ("id", "berth_s", "due_s", "weight", "announced", "moves_left", "moves_done", "finish_s", "berth", "due", "finish")
@@ -1107,7 +1113,7 @@ class OutageCause(_message.Message):
     def __init__(self, cause: _Optional[str] = ..., until_s: _Optional[float] = ..., until: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class JobView(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled", "release", "dropoff_choices", "dropoff_chosen", "bay", "rehandles", "truck_kind", "boxes", "second_container")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "status", "truck", "pinned", "container", "held", "loaded", "cancelled", "release", "dropoff_choices", "dropoff_chosen", "bay", "rehandles", "truck_kind", "boxes", "second_container", "swap_group")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
@@ -1129,6 +1135,7 @@ class JobView(_message.Message):
     TRUCK_KIND_FIELD_NUMBER: _ClassVar[int]
     BOXES_FIELD_NUMBER: _ClassVar[int]
     SECOND_CONTAINER_FIELD_NUMBER: _ClassVar[int]
+    SWAP_GROUP_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
@@ -1150,7 +1157,8 @@ class JobView(_message.Message):
     truck_kind: str
     boxes: int
     second_container: str
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., dropoff_chosen: _Optional[bool] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ..., boxes: _Optional[int] = ..., second_container: _Optional[str] = ...) -> None: ...
+    swap_group: str
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., dropoff_chosen: _Optional[bool] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ..., boxes: _Optional[int] = ..., second_container: _Optional[str] = ..., swap_group: _Optional[str] = ...) -> None: ...
 
 class WhatIf(_message.Message):
     __slots__ = ("closed_lanes", "cranes_down", "trucks_out", "for_s", "extra_trucks", "arrivals_factor", "extra_per_hour", "keep_plan")

@@ -96,7 +96,7 @@ def test_a_preview_and_a_what_if_show_the_effect_and_change_nothing():
     before, ship = rig.view(), SHIFT.ships[0].id
     crane = next(iter(rig.twin.planner.forecast.ships[ship].moves_per_hour))
     questions = (
-        question_of(rig.twin, rig.services, [c.SetCrane(crane=crane, down=True, until_s=3600)]),
+        question_of(rig.twin, [c.SetCrane(crane=crane, down=True, until_s=3600)]),
         Question(rig.twin.facts, rig.twin.planner, c.WhatIf(cranes_down=[crane], for_s=3600)),
     )
     for answer in (question.answer(rig.services) for question in questions):

@@ -100,9 +100,8 @@ class TwinService(Service):
         if request.page_size < 0:
             raise InputError([Fault(("page_size",), "should be 0 or more")])
         size = min(request.page_size or _MOST_JOBS_A_PAGE, _MOST_JOBS_A_PAGE)
-        jobs = sorted((job for job in self.twin.jobs() if job.id > request.page_token), key=lambda job: job.id)
-        token = jobs[size - 1].id if len(jobs) > size else ""
-        return pb.ListJobsResponse(jobs=[to_message(pb.JobView, job) for job in jobs[:size]], next_page_token=token)
+        jobs, token = self.twin.job_page(request.page_token, size)
+        return pb.ListJobsResponse(jobs=[to_message(pb.JobView, job) for job in jobs], next_page_token=token)
 
     def list_instructions(self, request: pb.ListInstructionsRequest, call: Call) -> pb.ListInstructionsResponse:
         return pb.ListInstructionsResponse(

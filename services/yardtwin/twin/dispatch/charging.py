@@ -21,6 +21,8 @@ _OVERDUE_S = 1800
 _JOB_S, _DRIVING_M_S = 660, 3.3
 """A job's usual time, and a working truck's mean speed with its standing counted."""
 _LULL_S = 1200
+_LONGEST_SHIFT_S = 12 * 3600
+"""Work that goes on for longer than this needs full batteries in any case."""
 _LOOK_AHEAD_EVERY_S = 30
 _LOW_PERCENT = 26
 """The feed takes a truck below 20% out of work until it has over 25%."""
@@ -88,11 +90,13 @@ class ChargeDispatch:
     def _look_ahead(self) -> None:
         """When the fleet next has work, and when it will have done all that comes before the lull after that."""
         state, fleet = self._state, max(1, len(self._state.fleet))
-        lives = (live for live in self._queues.in_order if not live.truck and state.jobs.get(live.job.id) is live)
+        lives = (live for live in self._queues.in_order if not live.truck)
         self._looked_s, self._work_from_s, self._work_until_s = state.now_s, math.inf, state.now_s
         for live in lives:
             opens_s = max(live.release_s, state.berth_s(live), state.now_s)
             if self._work_from_s < math.inf and opens_s > self._work_until_s + _LULL_S:
+                return
+            if self._work_until_s > self._work_from_s + _LONGEST_SHIFT_S:
                 return
             self._work_from_s = min(self._work_from_s, opens_s)
             self._work_until_s = max(self._work_until_s, opens_s) + _JOB_S / fleet

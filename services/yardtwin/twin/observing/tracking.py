@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from yardtwin.feed import events as e
-from yardtwin.terminal import Visit
+from yardtwin.terminal import Job, Visit
 from yardtwin.terminal.snapshot import Stage
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.observing.driving import DrivingTimes
@@ -34,7 +34,7 @@ class Tracker:
         """The last instruction that each truck says it has."""
         self._state, self._layout, self._learned = facts.state, facts.layout, facts.learned
         self._jobs, self._visits, self._outages, self._changes = jobs, visits, outages, changes
-        self._fleet = fleet
+        self._fleet, self._index = fleet, facts.index
         self._progress, self._inference, self._journal = progress, Inference(facts, progress), journal
         self._driving = DrivingTimes(facts.layout, facts.learned)
         self._machines = MachineWatch(facts)
@@ -208,7 +208,9 @@ class Tracker:
         elif not event.ended:
             self._lifts[truck.id] = event.crane, event.time_s
         elif (start := self._lifts.pop(truck.id, None)) and start[0] == event.crane:
-            self._learned.handled(event.crane, event.time_s - start[1])
+            work = self._state.work_of(truck)
+            lifts = work.lifts_at(self._layout.nodes[event.crane].kind) if isinstance(work, Job) else 1
+            self._learned.handled(event.crane, (event.time_s - start[1]) / lifts)
         known = self._job_lift(truck, event) if isinstance(truck, InternalTruck) else self._visit_lift(truck, event)
         if not known:
             return
@@ -262,8 +264,9 @@ class Tracker:
             return job.id
         if truck.job and truck.stage == "dropoff" and any(end == crane for _, end in state.jobs[truck.job].former_ends):
             return truck.job
-        waiting = (name for name, live in state.jobs.items() if live.truck is None and live.job.pickup == crane)
-        return None if truck.job else next(waiting, None)
+        waiting = (live for live in self._index.in_order() if live.truck is None and live.job.pickup == crane)
+        has_any = not truck.job and any(needs.pickup == crane for needs in self._index.alike)
+        return next((live.job.id for live in waiting), None) if has_any else None
 
     def _visit_lift(self, truck: ExternalTruck, event: e.Lift) -> bool:
         kind, visit = self._layout.nodes[event.crane].kind, truck.visit

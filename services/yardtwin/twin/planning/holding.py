@@ -1,12 +1,14 @@
 """Work that cannot be done now, and why. No truck is given it, so that it keeps none from other work."""
 
-from collections.abc import Iterable
+import heapq
 from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 from yardtwin.terminal import Terminal
 from yardtwin.terminal.fields import MAX_DURATION_S
 from yardtwin.terminal.reach import Reach
 from yardtwin.terminal.work_order import shared_crane
+from yardtwin.twin.state.backlog.index import JobIndex, Needs
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.stocks import full_blocks
 from yardtwin.twin.state.terminal import LiveJob, Outage, TerminalState
@@ -16,6 +18,7 @@ WORTH_DRIVING_S = 300
 _OVERRUN_S = 60
 _CLOSED_LANE_S = 3600
 Lanes = frozenset[tuple[str, ...]]
+_KNOWN: WeakKeyDictionary[JobIndex, dict[bool, "_HeldWork"]] = WeakKeyDictionary()
 
 
 def lasts(outage: Outage | None, now_s: float) -> bool:
@@ -57,20 +60,84 @@ class OpenRoads:
         return Reach(terminal.replace(arcs=tuple(a for a in terminal.arcs if (a.source, a.target) not in closed)))
 
 
-def held_jobs(facts: Facts, in_order: Iterable[LiveJob], reach: Reach | None) -> dict[str, str]:
-    """The reason for each. Without `reach` outages are taken to end, as a forecast takes them."""
-    state, holds, stuck = facts.state, _Holds(facts, reach), dict[str, str]()
-    for live in in_order:
-        if state.jobs.get(live.job.id) is live:
-            ahead = live.job.after
-            if why := holds.own_reason(live):
-                stuck[live.job.id] = why
-            elif ahead in stuck and holds.waits_for(live, state.jobs[str(ahead)]):
-                cause = stuck[str(ahead)]
-                stuck[live.job.id] = cause if cause.startswith("it follows") else f"it follows {ahead}, and {cause}"
-    trucks = state.fleet.values()
-    aboard = {truck.job for truck in trucks if truck.is_loaded or (truck.job and state.is_away(truck))}
-    return {job: why for job, why in stuck.items() if job not in aboard}
+def held_jobs(facts: Facts, in_order: object, reach: Reach | None) -> dict[str, str]:
+    """The reason for each. Without `reach` outages are taken to end, as a forecast takes them.
+
+    While nothing has changed it returns the same object.
+    """
+    known, key = _KNOWN.setdefault(facts.index, {}), reach is None
+    if key not in known:
+        known[key] = _HeldWork(facts.index.changes())
+    try:
+        return known[key].update(facts, _Holds(facts, reach))
+    except Exception:
+        # It may be half mended, so the next answer is worked out afresh.
+        known[key] = _HeldWork(known[key].changed)
+        raise
+
+
+class _HeldWork:
+    """The last answer, mended where a job, or the reason for a group of like jobs, has changed."""
+
+    def __init__(self, changed: set[str]) -> None:
+        self.changed = changed
+        self._circumstances: object = None
+        self._of_groups: dict[Needs, str | None] = {}
+        self._with_trucks: set[str] = set()
+        self._stuck: dict[str, str] = {}
+        self._held: dict[str, str] = {}
+
+    def update(self, facts: Facts, holds: "_Holds") -> dict[str, str]:
+        state = facts.state
+        self._review_groups(facts, holds)
+        trucks = state.fleet.values()
+        with_trucks = {job for truck in trucks for job in (truck.job, truck.next_job) if job}
+        doubtful = {*self.changed, *self._with_trucks, *with_trucks}
+        self.changed.clear()
+        self._with_trucks = with_trucks
+        aboard = {truck.job for truck in trucks if truck.is_loaded or (truck.job and state.is_away(truck))}
+        reviewed = self._review_jobs(facts, holds, doubtful)
+        shown = {job: None if job in aboard else self._stuck.get(job) for job in reviewed}
+        if any(self._held.get(job) != why for job, why in shown.items()):
+            self._held = self._stuck.copy()
+            for job in aboard:
+                self._held.pop(job or "", None)
+        return self._held
+
+    def _review_groups(self, facts: Facts, holds: "_Holds") -> None:
+        before, are_the_same = self._of_groups, holds.circumstances == self._circumstances
+        self._of_groups, self._circumstances = {}, holds.circumstances
+        for needs, names in facts.index.alike.items():
+            if are_the_same and needs in before and not needs.pin:
+                why = before[needs]
+            else:
+                why = holds.own_reason(LiveJob(facts.state.jobs[names[0]].job, 0, 0, needs.pin))
+            self._of_groups[needs] = why
+            if why != before.get(needs):
+                self.changed.update(names)
+
+    def _review_jobs(self, facts: Facts, holds: "_Holds", doubtful: set[str]) -> set[str]:
+        """In their order of work, so that each comes after the one that it follows. Returns all that it looked at."""
+        jobs, index, stuck = facts.state.jobs, facts.index, self._stuck
+        for gone in [name for name in doubtful if name not in jobs]:
+            if stuck.pop(gone, None):
+                doubtful.update(live.job.id for live in index.followers_of(gone))
+        first = frozenset(doubtful)
+        heap = sorted(index.rank_of(name) for name in doubtful if name in jobs)
+        while heap:
+            live = jobs[name := heapq.heappop(heap)[-1]]
+            why = holds.own_reason(live) if live.truck else self._of_groups[index.needs_of(name)]
+            ahead = live.job.after or ""
+            if not why and (cause := stuck.get(ahead)) and holds.waits_for(live, jobs[ahead]):
+                why = cause if cause.startswith("it follows") else f"it follows {ahead}, and {cause}"
+            was = stuck.pop(name, None)
+            if why:
+                stuck[name] = why
+            for follower in index.followers_of(name) if why != was or (why and name in first) else ():
+                if follower.job.id not in doubtful:
+                    doubtful.add(follower.job.id)
+                    heapq.heappush(heap, index.rank_of(follower.job.id))
+        return doubtful
 
 
 class _Holds:
@@ -81,6 +148,10 @@ class _Holds:
         self._places = {facts.state.stop_of(truck) or truck.node for truck in about}
         self._kinds, self._full = {None, *(truck.kind for truck in about)}, full_blocks(facts) if reach else set()
         self._by_ends = lru_cache(maxsize=None)(self._blocked_between)
+        down = {outage.subject for outage in facts.state.outages.values() if self._crane_down(outage.subject[0])}
+        places = None if reach in (None, facts.layout.reach) else self._places
+        self.circumstances = self._homes, self._kinds, self._full, down, reach, places
+        """All that the reason for an open job depends on, unless it is pinned."""
 
     def own_reason(self, live: LiveJob) -> str | None:
         state, job = self._state, live.job

@@ -2,13 +2,13 @@
 
 import heapq
 import math
-from collections import deque
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import compress, islice
+from operator import itemgetter, not_
 
 from yardtwin.optimization.window import MoreMoves
-from yardtwin.terminal.work_order import in_work_order
+from yardtwin.twin.state.backlog.index import Rank
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.terminal import LiveJob
 
@@ -33,32 +33,27 @@ class WorkQueues:
     """Call `refresh` after any change to the work but a job's being taken or finished."""
 
     def __init__(self, facts: Facts) -> None:
-        self._state, self._nodes = facts.state, facts.layout.nodes
-        self._stints: dict[str, dict[str | None, deque[tuple[int, LiveJob]]]] = {}
-        self.in_order: list[LiveJob] = []
-        """All jobs as of the last refresh, each after the one that it follows."""
-        self.pinned: list[LiveJob] = []
+        self._state, self._nodes, self._index = facts.state, facts.layout.nodes, facts.index
         self.version = 0
         self.is_small = True
         """Whether all the work is searched as a whole, and not a window at a time."""
 
     def refresh(self) -> None:
-        state, known = self._state, list(self._state.jobs.values())
-        opens_s: dict[str | None, float] = {}
-        for live in (ordered := [known[index] for index in in_work_order([live.job for live in known])]):
-            opens_s[live.job.id] = max(live.release_s, state.berth_s(live), state.now_s, opens_s.get(live.job.after, 0))
-        self.in_order, self._stints = sorted(ordered, key=lambda live: opens_s[live.job.id]), {}
-        for rank, live in enumerate(self.in_order):
-            self._stints.setdefault(self.crane_of(live), {}).setdefault(live.job.ship, deque()).append((rank, live))
-        self.pinned, self.version = [live for live in self.in_order if live.pin], self.version + 1
-        few = len(known) <= max(_WHOLE_JOBS, _WHOLE_JOBS_A_TRUCK * len(state.fleet))
-        self.is_small = few and not any(live.job.ship for live in known)
+        self.version += 1
+        few = len(self._state.jobs) <= max(_WHOLE_JOBS, _WHOLE_JOBS_A_TRUCK * len(self._state.fleet))
+        self.is_small = few and not any(ship for _, ship in self._index.queues)
+
+    @property
+    def in_order(self) -> Iterator[LiveJob]:
+        """All jobs, each after the one that it follows. Take no more of them than you need."""
+        return self._index.in_order()
+
+    @property
+    def pinned(self) -> list[LiveJob]:
+        return self._index.pinned()
 
     def crane_of(self, live: LiveJob) -> str:
-        """As on the dispatch rules' board: the job's quay crane, or else its pickup."""
-        job, nodes = live.job, self._nodes
-        is_load = job.dropoff and nodes[job.dropoff].kind == "quay_crane" and nodes[job.pickup].kind != "quay_crane"
-        return str(job.dropoff) if is_load else job.pickup
+        return self._index.crane_of(live.job)
 
     def select(
         self,
@@ -69,30 +64,35 @@ class WorkQueues:
         berths_within_s: float = math.inf,
     ) -> Selection:
         """The open jobs that each crane could do in so long, or `least` of them, and a sample of its later work."""
+        state = self._state
+        jobs: list[str] = []
+        more = []
+        for crane, queues in self._near_queues(berths_within_s).items():
+            node = self._nodes[crane]
+            cycle_s = node.service_s / (node.slots or math.inf)
+            count = int(min(_MOST_JOBS_A_CRANE, max(least, 4 + ahead_s / max(cycle_s, _LEAST_CYCLE_S))))
+            chosen = set(islice(heapq.merge(*(self._open(queue, without) for queue in queues.values())), count))
+            for ship, queue in queues.items():
+                chosen.update(islice(self._open(queue, without), samples))
+                listed = sum(state.jobs[rank[-1]].job.ship == ship for rank in chosen)
+                begun = sum(state.jobs[rank[-1]].truck is not None for rank in queue[: count + len(state.fleet)])
+                if listed and len(queue) > listed + begun:
+                    more.append(MoreMoves.model_construct(ship=ship, crane=crane, moves=len(queue) - listed - begun))
+            jobs += [rank[-1] for rank in sorted(chosen)]
+        return Selection(jobs, tuple(more))
+
+    def _near_queues(self, berths_within_s: float) -> dict[str, dict[str | None, Sequence[Rank]]]:
+        """By crane and ship, in the order of their first jobs."""
         ships = sorted((ship for ship in self._state.ships.values() if ship.moves_left), key=lambda ship: ship.berth_s)
         last_s = self._state.now_s + berths_within_s
         near = {None, *(ship.id for ship in ships[:_MOST_SHIPS] if ship.berth_s <= last_s)}
-        jobs: list[str] = []
-        more = []
-        for crane, all_stints in self._stints.items():
-            node, stints = self._nodes[crane], {ship: all_stints[ship] for ship in all_stints if ship in near}
-            cycle_s = node.service_s / (node.slots or math.inf)
-            count = int(min(_MOST_JOBS_A_CRANE, max(least, 4 + ahead_s / max(cycle_s, _LEAST_CYCLE_S))))
-            first = heapq.merge(*(self._open(stint, without) for stint in stints.values()), key=lambda entry: entry[0])
-            chosen = dict(islice(first, count))
-            for ship, stint in stints.items():
-                chosen.update(islice(self._open(stint, without), samples))
-                listed = sum(live.job.ship == ship for live in chosen.values())
-                begun = sum(not self._is_open(live) for _, live in islice(stint, count + len(self._state.fleet)))
-                if listed and len(stint) > listed + begun:
-                    more.append(MoreMoves.model_construct(ship=ship, crane=crane, moves=len(stint) - listed - begun))
-            jobs += [chosen[rank].job.id for rank in sorted(chosen)]
-        return Selection(jobs, tuple(more))
+        found: dict[str, dict[str | None, Sequence[Rank]]] = {}
+        for (crane, ship), queue in sorted(self._index.queues.items(), key=lambda item: item[1][0]):
+            if ship in near:
+                found.setdefault(crane, {})[ship] = queue
+        return found
 
-    def _is_open(self, live: LiveJob) -> bool:
-        return live.truck is None and self._state.jobs.get(live.job.id) is live
-
-    def _open(self, stint: deque[tuple[int, LiveJob]], without: Container[str]) -> Iterator[tuple[int, LiveJob]]:
-        while stint and self._state.jobs.get(stint[0][1].job.id) is not stint[0][1]:
-            stint.popleft()
-        return (entry for entry in stint if self._is_open(entry[1]) and entry[1].job.id not in without)
+    def _open(self, queue: Sequence[Rank], without: Container[str]) -> Iterator[Rank]:
+        # A crane that is down may hold thousands of jobs, so they are passed over without a step in Python for each.
+        wanted = compress(queue, map(not_, map(without.__contains__, map(itemgetter(-1), queue))))
+        return (rank for rank in wanted if self._state.jobs[rank[-1]].truck is None)

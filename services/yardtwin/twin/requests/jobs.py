@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from yardtwin.terminal import Fault, Job
 from yardtwin.terminal.checks.references import repeated, unknown
-from yardtwin.terminal.checks.yard import bay_faults, bays_of, choice_faults, kind_faults, order_faults
+from yardtwin.terminal.checks.yard import bay_faults, bays_of, choice_faults, kind_faults, order_faults, pair_faults
 from yardtwin.terminal.errors import Path, refuse
 from yardtwin.terminal.fields import MAX_WORK
 from yardtwin.terminal.work_order import shared_crane
@@ -26,6 +26,7 @@ class JobRequests:
     ) -> None:
         self._state, self._layout, self._kinds = facts.state, facts.layout, facts.layout.reach.kinds
         self._jobs, self._changes, self._decisions, self._journal = jobs, changes, decisions, journal
+        self._index = facts.index
         self._bays = bays_of(facts.layout.scenario.terminal)
 
     def _homes(self) -> set[str]:
@@ -41,6 +42,7 @@ class JobRequests:
         if not misnamed and not any(self._layout.can_serve(home, job.pickup, job.dropoff) for home in homes):
             yield Fault(path, f"no internal truck can drive to {job.pickup!r}, on to the drop-off and home again")
         yield from choice_faults(path, job, self._layout.reach)
+        yield from pair_faults(path, job)
         yield from bay_faults(path, job, self._bays)
         if job.truck_kind:
             kinds = [*(t.kind for t in self._layout.scenario.fleet), *(t.kind for t in self._state.fleet.values())]
@@ -49,12 +51,15 @@ class JobRequests:
     def check_new(self, jobs: Sequence[Job], field: str = "jobs") -> set[str]:
         """Returns the names that jobs have had before."""
         state, new, homes = self._state, {job.id: job for job in jobs}, self._homes()
-        faults = list(repeated((field,), jobs))
         settled: set[str] = set()
-        for index, job in enumerate(jobs):
-            path = field, index
-            faults += [*self._job_faults(path, job, homes), *self._order_faults(path, job, new, settled)]
-        refuse(faults)
+
+        def faults() -> Iterator[Fault]:
+            yield from repeated((field,), jobs)
+            for index, job in enumerate(jobs):
+                yield from self._job_faults((field, index), job, homes)
+                yield from self._order_faults((field, index), job, new, settled)
+
+        refuse(faults())
         reused = {name for name in new if self._journal.outcome_of("job", name)}
         for job in jobs:
             live = state.jobs.get(job.id)
@@ -94,11 +99,20 @@ class JobRequests:
         yield from order_faults((*path, "after"), job, ahead, self._layout.reach)
         chain = {job.id}
         while ahead is not None and ahead.id not in settled and ahead.id not in chain:
+            if ahead.id not in new and not self._may_follow(ahead, job):
+                ahead = None
+                break
             chain.add(ahead.id)
             ahead = find(ahead.after)
         if ahead is not None and ahead.id in chain:
             yield Fault((*path, "after"), f"the work order is a circle: {ahead.id!r} would have to follow itself")
         settled |= chain
+
+    def _may_follow(self, known: Job, job: Job) -> bool:
+        """Whether a job that the twin has can be behind this one already, which saves walking a crane's whole order."""
+        index = self._index
+        has_followers = job.id in self._state.jobs and bool(index.followers_of(job.id))
+        return has_followers and index.rank_of(known.id) > index.rank_of(job.id)
 
     def _unfinished(self, path: Path, name: str) -> LiveJob:
         if name not in self._state.jobs and (outcome := self._journal.outcome_of("job", name)):
@@ -207,7 +221,8 @@ class JobRequests:
 
     def _close_gaps(self, leaving: Sequence[LiveJob], but: Job | None = None) -> None:
         """Jobs that followed these follow what these followed, unless they still share a crane with `but`."""
-        followers = self._followers()
+        followers = defaultdict[str | None, list[LiveJob]](list)
+        followers.update((live.job.id, self._index.followers_of(live.job.id)) for live in leaving)
         for live in leaving:
             ahead = self._state.jobs.get(live.job.after or "")
             for follower in followers.pop(live.job.id, []):
@@ -215,12 +230,6 @@ class JobRequests:
                     linked = ahead is not None and shared_crane(follower.job, ahead.job, self._kinds)
                     self._jobs.follow(follower, live.job.after if linked else None)
                     followers[follower.job.after].append(follower)
-
-    def _followers(self) -> dict[str | None, list[LiveJob]]:
-        followers = defaultdict(list)
-        for live in self._state.jobs.values():
-            followers[live.job.after].append(live)
-        return followers
 
     def pin(self, name: str, truck: str | None) -> None:
         live = self._unfinished(("job",), name)

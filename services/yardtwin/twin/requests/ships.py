@@ -18,6 +18,7 @@ class ShipRequests:
     def __init__(self, facts: Facts, ships: ShipRegister, jobs: JobRequests, journal: Journal) -> None:
         self._state, self._kinds = facts.state, facts.layout.reach.kinds
         self._ships, self._jobs, self._journal = ships, jobs, journal
+        self._index = facts.index
 
     def apply(self, command: c.AnnounceShip | c.ChangeShip | c.EndShip) -> None:
         if isinstance(command, c.AnnounceShip):
@@ -43,7 +44,7 @@ class ShipRequests:
 
     def _end(self, ship: LiveShip, force: bool) -> None:
         state = self._state
-        left = [live for live in state.jobs.values() if live.job.ship == ship.id]
+        left = self._index.of_ship(ship.id)
         off = {t.job for t in state.fleet.values() if t.is_loaded and self._is_off_the_ship(str(t.job))}
         undone = [live for live in left if live.job.id not in off]
         if undone and not force:

@@ -21,6 +21,7 @@ class WorkOrderRequests:
     ) -> None:
         self._state, self._kinds = facts.state, facts.layout.reach.kinds
         self._requests, self._jobs, self._changes, self._journal = requests, jobs, changes, journal
+        self._index = facts.index
 
     def set(self, command: SetWorkOrder) -> None:
         """The operating system's list may be a little behind the crane, so jobs that are past it are passed over."""
@@ -29,10 +30,11 @@ class WorkOrderRequests:
         new: dict[str, Job] = {job.id: job.replace(after=None) for job in command.add}
         refuse(self._faults(command, new))
         self._requests.check_new([job.replace(after=None) for job in command.add], "add")
-        remaining = {name for name, live in state.jobs.items() if self._is_to_come(live, crane)} | new.keys()
+        to_come = [live for live in self._index.at_crane(crane) if self._is_to_come(live, crane)]
+        remaining = {live.job.id for live in to_come} | new.keys()
         order = [name for name in command.order if name in remaining]
         unnamed = remaining.difference(order)
-        others = [live for name, live in state.jobs.items() if name in unnamed]
+        others = [live for live in to_come if live.job.id in unnamed]
         self._check_way_out(order, [] if command.cancel_others else others)
         if new:
             self._requests.add(list(new.values()))

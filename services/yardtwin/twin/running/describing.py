@@ -1,16 +1,20 @@
 """From the state to its views."""
 
 from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from yardtwin.terminal.snapshot import Activity
 from yardtwin.twin import views as v
 from yardtwin.twin.core import Twin
+from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.stocks import stocks_of
-from yardtwin.twin.state.terminal import Outage, TerminalState
+from yardtwin.twin.state.terminal import LiveJob, Outage, TerminalState
 from yardtwin.twin.state.trucks import AnyTruck, InternalTruck
 
 _PLANNED_SHOWN = 5
+_NEXT_OF_A_QUEUE, _MOST_QUEUES = 30, 40
 
 
 def status_of(twin: Twin) -> v.Status:
@@ -50,10 +54,7 @@ def state_of(twin: Twin, status: v.Status) -> v.State:
             for (source, target), count in on_lanes.items()
         ),
         outages=tuple(_outage(outage) for outage in state.outages.values()),
-        ships=tuple(
-            v.ShipView(**{name: getattr(ship, name) for name in v.ShipView.model_fields})
-            for ship in sorted(state.ships.values(), key=lambda ship: (ship.berth_s, ship.id))
-        ),
+        ships=_ships(state),
     )
 
 
@@ -75,21 +76,20 @@ def tally_of(state: TerminalState) -> v.Tally:
     )
 
 
-def jobs_of(state: TerminalState) -> list[v.JobView]:
+def jobs_of(state: TerminalState, names: Iterable[str] | None = None) -> list[v.JobView]:
+    """All, or those of the named that are unfinished."""
     planned = {job: truck for truck, jobs in state.plan.jobs.items() for job in jobs}
-    views = []
-    for name, live in state.jobs.items():
-        status = "planned" if name in planned else "unplanned"
-        truck = state.fleet.get(live.truck or "")
-        if truck:
-            status = "under_way" if truck.job == name else "promised"
-        own = {"release_s": live.release_s, "status": status, "truck": live.truck or planned.get(name)}
-        loaded = truck is not None and truck.job == name and truck.is_loaded
-        marks = {"pinned": live.pin is not None, "loaded": loaded, "cancelled": live.cancelled}
-        marks["dropoff_chosen"] = live.dropoff_chosen
-        given = {field: value for field, value in live.job if field in v.JobView.model_fields}
-        views.append(v.JobView.model_validate(given | own | marks | {"held": state.held.get(name)}))
-    return views
+    lives = state.jobs.values() if names is None else filter(None, map(state.jobs.get, names))
+    return [_job(state, live, planned.get(live.job.id)) for live in lives]
+
+
+def near_jobs_of(facts: Facts) -> list[v.JobView]:
+    """Those that a truck has or is planned to, and the next of each crane and ship."""
+    state = facts.state
+    names = {job for truck in state.fleet.values() for job in (truck.job, truck.next_job) if job} | state.plan.job_ids
+    queues = sorted(facts.index.queues.values(), key=lambda queue: queue[0])[:_MOST_QUEUES]
+    names.update(rank[-1] for queue in queues for rank in queue[:_NEXT_OF_A_QUEUE])
+    return jobs_of(state, sorted((name for name in names if name in state.jobs), key=facts.index.rank_of))
 
 
 def accuracy_of(twin: Twin) -> v.Accuracy:
@@ -99,6 +99,39 @@ def accuracy_of(twin: Twin) -> v.Accuracy:
         machines = learned.lessons.machines
         factors |= {"gantry": round(machines.travel, 3), "rehandle": round(machines.digging, 3)}
     return v.Accuracy(scores=tuple(scores.scores), recent=tuple(scores.recent), factors=factors)
+
+
+def _job(state: TerminalState, live: LiveJob, planned_for: str | None) -> v.JobView:
+    name, truck = live.job.id, state.fleet.get(live.truck or "")
+    status = "planned" if planned_for else "unplanned"
+    if truck:
+        status = "under_way" if truck.job == name else "promised"
+    own: dict[str, Any] = {
+        "release_s": live.release_s,
+        "status": status,
+        "truck": live.truck or planned_for,
+        "pinned": live.pin is not None,
+        "held": state.held.get(name),
+        "loaded": truck is not None and truck.job == name and truck.is_loaded,
+        "cancelled": live.cancelled,
+        "dropoff_chosen": live.dropoff_chosen,
+    }
+    return v.JobView.model_validate(vars(live.job) | own)
+
+
+def _ships(state: TerminalState) -> tuple[v.ShipView, ...]:
+    """The state keeps a discharge among its ship's work until it is in the yard."""
+    ashore = Counter[str | None]()
+    for truck in state.fleet.values():
+        job = state.jobs[truck.job].job if truck.job and truck.stage == "dropoff" else None
+        if job and job.pickup in state.quay_cranes and state.stop_of(truck) not in state.quay_cranes:
+            ashore[job.ship] += job.boxes
+    views = []
+    for ship in sorted(state.ships.values(), key=lambda ship: (ship.berth_s, ship.id)):
+        lifted = ashore[ship.id]
+        counted = replace(ship, moves_left=ship.moves_left - lifted, moves_done=ship.moves_done + lifted)
+        views.append(v.ShipView(**{name: getattr(counted, name) for name in v.ShipView.model_fields}))
+    return tuple(views)
 
 
 def _outage(outage: Outage) -> v.OutageView:
@@ -134,12 +167,14 @@ def _truck(state: TerminalState, truck: AnyTruck) -> v.TruckView:
 
 
 def _of_internal(state: TerminalState, truck: InternalTruck) -> dict[str, Any]:
-    job = truck.job or truck.other_job
+    job, no_work = truck.job or truck.other_job, state.why_no_work(truck)
+    is_idle = not (job or truck.next_job or no_work)
     return {
         "job": job,
         "next_job": truck.next_job,
         "reason": truck.next_reason if truck.next_job and not job else truck.reason,
-        "no_work": state.why_no_work(truck),
+        "no_work": no_work,
+        "idle_since_s": max(0, truck.stage_s) if is_idle else None,
         "loaded": truck.is_loaded,
         "container": state.jobs[truck.job].job.container if truck.job else None,
         "home": truck.home,

@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Self, TypeVar
@@ -35,6 +36,7 @@ from yardtwin.twin.state.waits import Source
 T = TypeVar("T")
 _QUIET_S = 0.5
 _REVIEW_EVERY_S = 1
+_JOBS_A_TURN, _BETWEEN_TURNS_S = 200, 0.0005
 # A turn costs as much as several messages, and shares the interpreter with the thread that receives them.
 _GATHER_S, _ENOUGH_WAITING = 0.005, 100
 log = logging.getLogger(__name__)
@@ -59,7 +61,7 @@ class LiveTwin:
         self._twin = twin = Twin(scenario, settings, services, self, journal)
         self.scenario, self.settings = twin.facts.layout.scenario, settings
         self.breaks = tuple(twin.facts.layout.breaks)
-        self._following = Following(twin, scenario, feed)
+        self._following = Following(twin, scenario, feed, live=True)
         self.feed = self._following.feed
         self._instructing, self._receipts = Instructing(twin, broker, self.feed), Receipts(journal)
         self._ordering = Ordering(twin, self.feed)
@@ -70,6 +72,7 @@ class LiveTwin:
         self._stopping = threading.Event()
         self._events: list[Event] = []
         self._reviewed_s = 0.0
+        self._held_counts: tuple[object, Counter[str]] = None, Counter()
         twin.faults.on_fault = metrics.INTERNAL_ERRORS.inc
         self.reporters: list[Callable[[Twin], bool]] = []
         """Sources of news beside the broker, asked in the feed's turn. Each says whether it has heard anything."""
@@ -147,7 +150,7 @@ class LiveTwin:
         """The forecast without and with the commands, which are not given. It raises what they would."""
         with self._previewing:
             with self._turns:
-                question = question_of(self._twin, self._services, commands)
+                question = question_of(self._twin, commands)
             return question.answer(self._services)
 
     def status(self) -> views.Status:
@@ -155,7 +158,7 @@ class LiveTwin:
         age_s = None if self._heard_s is None else round(time.monotonic() - self._heard_s, 3)
         status, connected = self._status, self.connection.connected
         degraded = status.degraded | self._instructing.faults()
-        if not connected:
+        if not connected and not self.connection.absent:
             degraded["broker"] = self.connection.trouble
         return status.replace(
             broker_connected=connected, feed_age_s=age_s, feed_lag_s=self.feed.lag_s, degraded=degraded
@@ -165,9 +168,42 @@ class LiveTwin:
         with self._turns:
             return describing.state_of(self._twin, self.status())
 
-    def jobs(self) -> list[views.JobView]:
+    def read(self, step: Callable[[Twin], T]) -> T:
+        """`step` must be quick, and change nothing."""
         with self._turns:
-            return describing.jobs_of(self._twin.state)
+            return step(self._twin)
+
+    def jobs(self) -> list[views.JobView]:
+        """All, as they were added. Many take several turns, and are then not all of one moment."""
+        return self._jobs_named(self.read(lambda twin: list(twin.state.jobs)))
+
+    def job_page(self, after: str, size: int) -> tuple[list[views.JobView], str]:
+        """The next in order of id, and the id to go on after. That is empty on the last page."""
+        names = self.read(lambda twin: twin.facts.index.ids_after(after, size + 1))
+        return self._jobs_named(names[:size]), names[size - 1] if names[size:] else ""
+
+    def near_jobs(self) -> list[views.JobView]:
+        return self.read(lambda twin: describing.near_jobs_of(twin.facts))
+
+    def job(self, name: str) -> views.JobView | None:
+        return next(iter(self._jobs_named([name])), None)
+
+    def find_jobs(self, text: str, most: int = 20) -> list[views.JobView]:
+        """Those with the text in their id or a container's number, in any case. Exact matches come first."""
+        text, exact, others = text.casefold(), list[str](), list[str]()
+        for live in self.read(lambda twin: list(twin.state.jobs.values())):
+            job = live.job
+            if text in (names := f"{job.id}\n{job.container or ''}\n{job.second_container or ''}".casefold()):
+                (exact if text in names.split("\n") else others).append(job.id)
+        return self._jobs_named([*exact, *others][:most])
+
+    def held_counts(self) -> dict[str, int]:
+        """How many jobs are held, for each reason."""
+        with self._turns:
+            held = self._twin.state.held
+            if self._held_counts[0] is not held or self._held_counts[1].total() != len(held):
+                self._held_counts = held, Counter(held.values())
+            return dict(self._held_counts[1])
 
     def crane_orders(self) -> dict[str, tuple[str, ...]]:
         """Each yard crane's queue, in the order that the twin would advise now."""
@@ -254,6 +290,16 @@ class LiveTwin:
                 self.connection.publish(topic, payload, qos=0)
         if outbox.instructions:
             self._turns.notify_all()
+
+    def _jobs_named(self, names: Sequence[str]) -> list[views.JobView]:
+        found = []
+        for first in range(0, len(names), _JOBS_A_TURN):
+            if first:
+                # A lock is not fair, so without a pause this thread would have it again before the gate.
+                time.sleep(_BETWEEN_TURNS_S)
+            with self._turns:
+                found += describing.jobs_of(self._twin.state, names[first : first + _JOBS_A_TURN])
+        return found
 
     def _sent_after(self, sequence: int) -> list[Instruction]:
         standing = () if self._instructing.other else self._instructing.standing.values()

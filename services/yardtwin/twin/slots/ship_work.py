@@ -1,7 +1,7 @@
 """When the jobs will need each block."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ class ShipWork(NamedTuple):
     round_s: float
 
 
-def ship_work_of(facts: Facts, jobs: Sequence[LiveJob], ends_s: Mapping[str, Range]) -> ShipWork:
+def ship_work_of(facts: Facts, jobs: Iterable[LiveJob], ends_s: Mapping[str, Range]) -> ShipWork:
     """`jobs` are in their order of work, and `ends_s` is the forecast.
 
     A job that it lacks follows the one before it, as fast as its crane and that crane's share of the fleet allow.

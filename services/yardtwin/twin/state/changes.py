@@ -1,11 +1,13 @@
 """What has changed since the journal and the planner last heard."""
 
+from yardtwin.twin.state.backlog.index import JobIndex
 from yardtwin.twin.state.terminal import Subject
 from yardtwin.twin.state.trucks import AnyTruck, InternalTruck
 
 
 class Changes:
-    def __init__(self) -> None:
+    def __init__(self, index: JobIndex) -> None:
+        self._index = index
         self.unsaved: dict[tuple[Subject, str], None] = {}
         self.plan_fits = False
         self.causes: dict[str, bool] = {}
@@ -24,3 +26,4 @@ class Changes:
 
     def touch_job(self, job: str) -> None:
         self.unsaved["job", job] = None
+        self._index.touch(job)

@@ -84,10 +84,14 @@ class Checkpoints:
             raise InputError(faults, str(journal.path))
         state.now_s, state.totals = head.now_s, head.totals
         state.jobs.update({live.job.id: live for live in sorted(jobs, key=lambda live: live.number)})
+        for name in state.jobs:
+            self._facts.index.touch(name)
         state.outages.update({(o.kind, *o.subject): o for o in head.outages if _still_exists(self._facts, o)})
         for outage in state.outages.values():
             outage.causes = outage.causes or {_likely_cause(self._facts, outage): outage.until_s}
         state.ships.update({ship.id: ship for ship in sorted(ships, key=lambda ship: ship.berth_s)})
+        for name in state.ships:
+            self._facts.index.touch_ship(name)
         for visit in sorted(visits, key=lambda visit: visit.arrival_s):
             (state.visits if visit.stage else state.expected)[visit.id] = visit
             _put_on_the_map(self._facts, visit, self._facts.layout.reach.gates_in(visit.visit)[0])
@@ -147,7 +151,7 @@ def _still_exists(facts: Facts, outage: Outage) -> bool:
 
 def _likely_cause(facts: Facts, outage: Outage) -> str:
     """Earlier releases stored none."""
-    breaks = ((pause.kind, pause.subject, pause.end_s) for pause in facts.layout.breaks)
+    breaks = [(pause.kind, pause.subject, pause.end_s) for pause in facts.layout.breaks]
     return BREAK if (outage.kind, outage.subject, outage.until_s) in breaks else UNRECORDED
 
 

@@ -1,8 +1,9 @@
 """What every phase of the twin may read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from yardtwin.twin.settings import TwinSettings
+from yardtwin.twin.state.backlog.index import JobIndex
 from yardtwin.twin.state.layout import Layout
 from yardtwin.twin.state.learning.learned_times import LearnedTimes
 from yardtwin.twin.state.terminal import TerminalState
@@ -16,3 +17,8 @@ class Facts:
     layout: Layout
     learned: LearnedTimes
     settings: TwinSettings
+    index: JobIndex = field(default_factory=JobIndex)
+
+    def __post_init__(self) -> None:
+        # So that `replace` with another state is all that a what-if needs to do.
+        object.__setattr__(self, "index", self.index.for_state(self.state))

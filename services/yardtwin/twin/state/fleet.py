@@ -14,6 +14,7 @@ from yardtwin.twin.state.trucks import InternalTruck
 class FleetRegister:
     def __init__(self, facts: Facts, outages: OutageRegister, changes: Changes, journal: Journal) -> None:
         self._state, self._outages, self._changes, self._journal = facts.state, outages, changes, journal
+        self._index = facts.index
         self._listed = {truck.id for truck in facts.layout.scenario.fleet}
 
     def add(self, record: Truck) -> None:
@@ -27,7 +28,7 @@ class FleetRegister:
     def retire(self, truck: InternalTruck) -> None:
         """It gets no more work, and leaves the fleet once its hands are free."""
         truck.retiring = True
-        for live in self._state.jobs.values():
+        for live in self._index.pinned():
             if live.pin == truck.id:
                 live.pin = None
                 self._changes.touch_job(live.job.id)

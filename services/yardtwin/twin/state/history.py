@@ -24,6 +24,8 @@ class JobEnded:
     dropoff: str | None
     ship: str | None
     container: str | None
+    boxes: int = 1
+    second_container: str | None = None
     truck: str | None
     by_hand: bool
     release_s: float

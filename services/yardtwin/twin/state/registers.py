@@ -5,10 +5,10 @@ from typing import Literal
 from yardtwin.terminal import Job
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.state import history
+from yardtwin.twin.state.backlog.past_moves import PastMoves
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.learning.forecast_scores import ForecastScores
-from yardtwin.twin.state.past_moves import PastMoves
 from yardtwin.twin.state.ships import ShipRegister
 from yardtwin.twin.state.stocks import count_lift
 from yardtwin.twin.state.terminal import FEED, REQUEST, UNRECORDED, LiveJob, Outage, OutageKind, Outcome
@@ -27,10 +27,9 @@ class JobRegister:
     def add(self, jobs: list[Job], reused: set[str]) -> None:
         """Their releases are on the feed's clock. `reused` are those of their names that jobs have had before."""
         state = self._state
-        if reused:
-            # These follow the earlier job of that name, not the new one.
-            for live in [live for live in state.jobs.values() if live.job.after in reused]:
-                self.follow(live, None)
+        # These follow the earlier job of that name, not the new one.
+        for live in [live for name in reused for live in self._facts.index.followers_of(name)]:
+            self.follow(live, None)
         for job in jobs:
             state.totals.jobs_added += 1
             live = LiveJob(job.replace(release_s=0), state.totals.jobs_added, job.release_s, added_s=state.now_s)
@@ -49,12 +48,13 @@ class JobRegister:
         If it leaves its ship `discharged`, it counts among that ship's moves.
         """
         old, changes = live.job, self._changes
-        if old.ship != job.ship:
+        recounted = (old.ship, old.boxes) != (job.ship, job.boxes)
+        if recounted:
             self._ships.count_out(live, done=discharged)
         live.proposed = live.proposed if job.dropoff == old.dropoff else None
         is_a_choice = job.dropoff in (job.dropoff_choices or ())
         live.job = job.replace(release_s=0, dropoff_choices=job.dropoff_choices if is_a_choice else None)
-        if old.ship != job.ship:
+        if recounted:
             self._ships.count_in([live])
         if (ends := (old.pickup, old.dropoff)) != (job.pickup, job.dropoff) and ends not in live.former_ends:
             live.former_ends.append(ends)
@@ -89,10 +89,11 @@ class JobRegister:
     def load(self, truck: InternalTruck, time_s: float) -> None:
         """The lift at the pickup has ended."""
         live = self._state.jobs[str(truck.job)]
-        live.pickup_reached_s, live.pickup_lift_s, live.picked_up_s = truck.reached_s, truck.lift_s, time_s
         if self._is_quay(live.job.pickup):
+            self._state.totals.quay_moves += live.job.boxes * (live.picked_up_s is None)
             self._ships.lifted(live, time_s, truck.lift_s)
-        count_lift(self._facts, live.job.pickup, -1)
+        live.pickup_reached_s, live.pickup_lift_s, live.picked_up_s = truck.reached_s, truck.lift_s, time_s
+        count_lift(self._facts, live.job.pickup, -live.job.boxes)
         truck.begin("dropoff", time_s)
         self._changes.touch_job(live.job.id)
         self._changes.touch(truck)
@@ -149,18 +150,19 @@ class JobRegister:
                 holder.withdrawn[job] = state.now_s
         state.held.pop(job, None)
         self._changes.unsaved.pop(("job", job), None)
+        self._facts.index.touch(job)
         self._journal.close_item("job", job, time_s, outcome)
         self._scores.settle("job", job, time_s if outcome == "done" and not by_hand else None)
         if outcome == "done" or live.cancelled:
-            count_lift(self._facts, live.job.pickup if live.picked_up_s is None else None, -1)
-            count_lift(self._facts, dropoff, 1)
+            count_lift(self._facts, live.job.pickup if live.picked_up_s is None else None, -live.job.boxes)
+            count_lift(self._facts, dropoff, live.job.boxes)
         if outcome == "done":
             self._count(live, dropoff, time_s)
         self._ships.count_out(live, done=outcome == "done")
 
     def _count(self, live: LiveJob, dropoff: str | None, time_s: float) -> None:
         totals, from_quay, to_quay = self._state.totals, self._is_quay(live.job.pickup), self._is_quay(dropoff)
-        totals.quay_moves += from_quay + to_quay
+        totals.quay_moves += live.job.boxes * (to_quay + (from_quay and live.picked_up_s is None))
         totals.jobs_done += 1
         totals.last_job_end_s = max(totals.last_job_end_s, time_s)
         if to_quay or (from_quay and live.picked_up_s is None):
@@ -185,6 +187,8 @@ class JobRegister:
             dropoff=dropoff,
             ship=job.ship,
             container=job.container,
+            boxes=job.boxes,
+            second_container=job.second_container,
             truck=truck.id if truck else None,
             by_hand=by_hand,
             release_s=max(live.release_s, live.added_s),
@@ -198,6 +202,8 @@ class JobRegister:
         )
         history.log(self._journal, time_s, row)
         told = {name: getattr(row, name) for name in ("truck", "pickup", "dropoff", "ship", "container")}
+        if job.boxes > 1:
+            told |= {"boxes": job.boxes, "second_container": job.second_container}
         self._journal.announce("job.finished" if outcome == "done" else "job.cancelled", time_s, job=job.id, **told)
 
     def _is_quay(self, node: str | None) -> bool:
@@ -258,6 +264,7 @@ class VisitRegister:
 class OutageRegister:
     def __init__(self, facts: Facts, changes: Changes, journal: Journal) -> None:
         self._state, self._changes, self._journal = facts.state, changes, journal
+        self._nodes = facts.layout.nodes
 
     def end_rest(self, name: str) -> None:
         """The truck is said to be back in service, so it is not left alone for having ignored a job."""
@@ -287,7 +294,8 @@ class OutageRegister:
         since_s, name = known.since_s if known else now_s, " to ".join(subject)
         until_s = None if None in causes.values() else max((end_s or 0 for end_s in causes.values()), default=None)
         if causes:
-            outages[key] = Outage(kind, subject, since_s, until_s, causes)
+            usual_s = self._nodes[subject[0]].mean_stop_s if kind == "crane_down" and FEED in causes else None
+            outages[key] = Outage(kind, subject, since_s, until_s, causes, usual_s)
         else:
             del outages[key]
             if kind == "truck_out":

@@ -17,6 +17,7 @@ _ANNOUNCED_KEPT_S = 86_400
 class ShipRegister:
     def __init__(self, facts: Facts, changes: Changes, journal: Journal) -> None:
         self._state, self._settings, self._changes, self._journal = facts.state, facts.settings, changes, journal
+        self._index = facts.index
 
     def set_terms(self, name: str, berth_s: float | None, due_s: float | None, weight: float) -> None:
         """Without `berth_s`, the ship berths when its first job is released."""
@@ -43,7 +44,7 @@ class ShipRegister:
             if not ship.berth_given and ship.berth_s != release_s and (is_first or release_s < ship.berth_s):
                 ship.berth_s, moved[name] = release_s, ship
             state.ships[name] = ship
-            ship.moves_left += 1
+            ship.moves_left += live.job.boxes
             self._changes.unsaved["ship", name] = None
         for ship in moved.values():
             self._changed(ship, "set")
@@ -51,8 +52,8 @@ class ShipRegister:
     def count_out(self, live: LiveJob, done: bool = False) -> None:
         """The job is no longer part of its ship's work."""
         if ship := self._state.ships.get(live.job.ship or ""):
-            ship.moves_left -= 1
-            ship.moves_done += done
+            ship.moves_left -= live.job.boxes
+            ship.moves_done += live.job.boxes * done
             ship.active_s = self._state.now_s
             self._changes.unsaved["ship", ship.id] = None
             if ship.moves_done and not ship.moves_left:
@@ -85,22 +86,24 @@ class ShipRegister:
     def recount(self) -> None:
         """After a restart. A journal from before there were ships has only the jobs that name them."""
         state = self._state
-        left = Counter(live.job.ship for live in state.jobs.values())
+        left = Counter(live.job.ship for live in state.jobs.values() for _ in range(live.job.boxes))
         for ship in state.ships.values():
             ship.moves_left = left[ship.id]
         shipless = [live for live in state.jobs.values() if live.job.ship and live.job.ship not in state.ships]
         for live in shipless:
             live.added_s = live.added_s if live.release_s else state.now_s
+            self._index.touch(live.job.id)
         self.count_in(shipless)
 
     def _first_release_s(self, name: str) -> float:
-        jobs = (live for live in self._state.jobs.values() if live.job.ship == name)
+        jobs = self._index.of_ship(name)
         first_s = min((max(live.release_s, live.added_s) for live in jobs), default=math.inf)
         return self._state.now_s if first_s == math.inf else first_s
 
     def _changed(self, ship: LiveShip, change: Literal["set", "finished", "ended"]) -> None:
         ship.active_s = self._state.now_s
         self._changes.unsaved["ship", ship.id] = None
+        self._index.touch_ship(ship.id)
         row = history.ShipChanged(
             id=ship.id,
             change=change,

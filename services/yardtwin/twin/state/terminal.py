@@ -55,7 +55,7 @@ class LiveJob:
 class LiveShip:
     """No quay lift for it is planned before `berth_s`. Unless `berth_given`, that is its jobs' earliest release.
 
-    A move is a job. `last_lift_s` is when its latest quay lift ended, and `active_s` when it last had news.
+    A move is a box. `last_lift_s` is when its latest quay lift ended, and `active_s` when it last had news.
     """
 
     id: str
@@ -86,11 +86,13 @@ class Outage:
     since_s: float
     until_s: float | None = None
     causes: dict[str, float | None] = field(default_factory=dict)
+    usual_s: float | None = None
+    """How long this crane's unplanned stops last, if the layout says and the feed has reported one."""
 
     def assumed_end_s(self, now_s: float, assumed_s: float) -> float:
         """One with no expected end always has the same time left. One that overruns has a quarter of that."""
         if self.until_s is None:
-            return max([now_s + assumed_s, *filter(None, self.causes.values())])
+            return max([now_s + (self.usual_s or assumed_s), *filter(None, self.causes.values())])
         return self.until_s if self.until_s > now_s else now_s + assumed_s / 4
 
 

@@ -1,0 +1,1 @@
+"""Look-ups into the jobs, unfinished and past, that cost the same however many there are."""
