@@ -123,7 +123,7 @@ def test_a_new_truck_and_its_changing_work_through_the_api_and_the_broker(broker
         twin.send(c.ChangeJob(job=job.replace(dropoff="CY2")))
         assert is_sent_to("CY2")
         metrics = urllib.request.urlopen(f"http://{process.wait_for('listening')['metrics_address']}").read().decode()
-        assert 'yardtwin_ship_moves_left{ship="Anna"} 1.0' in metrics
+        assert 'yardtwin_ship_moves_done{ship="Anna"} 1.0' in metrics
         twin.send(c.CancelJob(job=job.id, force=True))
         assert is_sent_to("Q1")
         twin.send(c.RetireTruck(truck="new"))
