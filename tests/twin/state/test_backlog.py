@@ -21,7 +21,14 @@ def any_job(draw, name, state):
     draw.shuffle(ends)
     after = draw.choice([None, *state.jobs])
     release_s = draw.choice([0, 0, state.now_s + 900])
-    return dict(id=name, pickup=ends[0], dropoff=ends[1], after=after, release_s=release_s, ship=draw.choice(SHIPS))
+    return {
+        "id": name,
+        "pickup": ends[0],
+        "dropoff": ends[1],
+        "after": after,
+        "release_s": release_s,
+        "ship": draw.choice(SHIPS),
+    }
 
 
 def any_change(draw, rig, number):
