@@ -3,12 +3,14 @@
 import csv
 import json
 import shutil
+import subprocess
 
 import yardtwin
 from tests.releases import sample
+from tests.releases.fields import fields_of
 from tests.releases.journal import log_rows
-from tests.releases.pinned import write
-from tests.releases.running import run
+from tests.releases.pinned import as_keys, read, write
+from tests.releases.running import YARDTWIN, run
 from yardtwin.formats import save
 
 SCENARIOS = ("scenario.json", "scenario.yaml", "scenario.xlsx", "tables")
@@ -47,6 +49,41 @@ def write_unfinished_study(stored, scratch):
     shutil.copy(out / "progress.sqlite", folder)
     runs = study_runs(out)
     return {"total": len(runs) // (replications - 1) * replications, "runs": runs}
+
+
+def write_mapping(release, scratch):
+    write(release / "stored/mapping.json", sample.MAPPING)
+    return imported_moves(release, scratch)
+
+
+def imported_moves(release, scratch):
+    """What each part of the mapping decides. How times before a lift are estimated is free to improve."""
+    stored, target = release / "stored", scratch / "moves.json"
+    flags = "--mapping", stored / "mapping.json", "--into", stored / "scenario.json"
+    run("import", "moves", release / "inputs/moves.csv", target, *flags)
+    scenario = yardtwin.load(target)
+    return {
+        "hour": f"{scenario.start:%Y-%m-%d %H %z}",
+        "jobs": {job.id: [job.pickup, job.dropoff, job.ship, job.container] for job in scenario.jobs},
+        "visits": [[visit.deliver, visit.collect, visit.container] for visit in scenario.visits],
+    }
+
+
+def write_users(stored):
+    for name, (role, password) in sample.USERS.items():
+        command = [*YARDTWIN, "users", "set", stored / "users.json", name, "--role", role]
+        subprocess.run(command, input=password.encode(), check=True)
+
+
+def comparison_files(stored, scratch):
+    """The program never reads one, so what is pinned is the layout of its files."""
+    run("compare", stored / "scenario.json", "--seeds", 2, "--evaluations", 10, "--workers", 1, "--out", scratch)
+    tables = {name: (scratch / name).read_text("utf-8-sig").splitlines()[0] for name in ("runs.csv", "summary.csv")}
+    comparison = read(scratch / "comparison.json")
+    return {name: as_keys(header.split(",")) for name, header in tables.items()} | {
+        "version": comparison["version"],
+        "comparison.json": as_keys(fields_of(comparison, closed={"fleet"}, by_id={"means", "differences", "percent"})),
+    }
 
 
 def study_runs(folder):

@@ -12,6 +12,8 @@ from yardtwin.twin.client import TwinClient
 _PASSWORD = "only for this test"
 _STATUS = ("time_s", "origin_unix_s", "shadow", "trade_off", "plan_number")
 _DECIDED_AFRESH = ("route", "degraded", "reason")
+_NOT_JOURNALLED = ("bays", "gantry", "rehandle")
+"""Where a block's machines stand, and how fast they travel and dig, is learned again after a restart."""
 
 
 @contextmanager
@@ -33,7 +35,7 @@ def holdings(client):
         "status": {name: state["status"].get(name) for name in _STATUS},
         "tally": state["tally"],
         "outages": state["outages"],
-        "cranes": state["cranes"],
+        "cranes": [_without(crane, _NOT_JOURNALLED) for crane in state["cranes"]],
         "trucks": {truck["id"]: _without(truck, _DECIDED_AFRESH) for truck in state["trucks"]},
         "jobs": [job.to_data() for job in client.jobs()],
         "orders": {
@@ -41,7 +43,7 @@ def holdings(client):
             for order in client.instructions()
         },
         "scores": accuracy["scores"],
-        "factors": accuracy["factors"],
+        "factors": _without(accuracy["factors"], _NOT_JOURNALLED),
     }
 
 

@@ -32,6 +32,9 @@ _SUCCEEDING = [
     "record new.jsonl --seconds 0 --broker {broker}",
     "emulate {stored}/scenario.json --own-dispatch --speed 1000 --broker {broker}",
     "demo {inputs}/two-jobs.json --calm --no-browser --speed 100",
+    "import moves {inputs}/moves.csv new.json --mapping {stored}/mapping.json --into {stored}/scenario.json",
+    "compare {stored}/scenario.json --seeds 2 --evaluations 10 --workers 1 --no-fleet",
+    "report {stored}/scenario.json {stored}/journal.sqlite --out report.html",
 ]
 _BY_ID = {"trucks", "quay_cranes", "jobs", "blocks", "not_before_s"}
 _UP_TO_A_SEARCH = {"plan", "trucks"}

@@ -16,18 +16,26 @@ ROUTES = [
     "GET /api/outlook",
     "GET /api/gantt",
     "GET /api/truck?id=T2",
+    "GET /api/jobs?find=K",
+    "GET /api/me",
+    "GET /api/past?time_s=60",
+    "GET /api/report?hours=1",
     "POST /api/what-if",
+    "POST /api/preview",
+    "POST /api/act",
     "POST /api/trade-off",
     "POST /api/logout",
     "GET /api/state?after=logout",
 ]
 
 
-def answers(twin, routes):
+def answers(twin, routes, login=None):
     """In order, as one viewer. The bodies change nothing: the what-if names no crane, and the trade-off is in force."""
     bodies = {
-        "/api/login": {"password": twin.password},
+        "/api/login": login or {"password": twin.password},
         "/api/what-if": {"cranes_down": ["no such crane"]},
+        "/api/preview": {"undo": "no such change"},
+        "/api/act": {"undo": "no such change"},
         "/api/trade-off": {"trade_off": twin.client.status().trade_off},
     }
     browser, found = build_opener(ProxyHandler({}), HTTPCookieProcessor()), {}

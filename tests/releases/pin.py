@@ -1,6 +1,6 @@
 """Pin a release: `python -m tests.releases.pin COMMIT` writes tests/releases/COMMIT with that commit's own code.
 
-It needs Mosquitto, and the commit's dependencies in this environment.
+It needs Mosquitto, PostgreSQL, and the commit's dependencies in this environment.
 """
 
 import argparse

@@ -10,6 +10,12 @@ RELEASES = sorted(path.parent for path in HERE.glob("*/surface"))
 every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name, scope="module")
 
 
+def releases_with(name):
+    """For what the earliest releases did not have."""
+    found = [release for release in RELEASES if (release / name).exists()]
+    return pytest.mark.parametrize("release", found, ids=lambda path: path.name, scope="module")
+
+
 def read(path):
     return json.loads(path.read_text("utf-8"))
 

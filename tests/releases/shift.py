@@ -1,7 +1,6 @@
 """Part of a shift on a broker, the services and a twin. It leaves a journal and a recording, and shows the wire."""
 
 import json
-import signal
 import subprocess
 from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
@@ -148,4 +147,4 @@ def _recording(broker, mqtt, target):
             mqtt.publish("yardtwin/v1/cranes/CY1/status", b"\xff\xfe", 1)
             yield
         finally:
-            recorder.send_signal(signal.SIGINT)
+            recorder.terminate()

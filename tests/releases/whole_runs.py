@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from tests.releases import outputs, shift
-from tests.releases.pinned import RELEASES, assert_kept, every_release, read
+from tests.releases import files, http_api, orders, outputs, shift
+from tests.releases.pinned import RELEASES, assert_kept, every_release, read, releases_with
 from tests.releases.running import refusing_address, serving
 
 
@@ -34,6 +34,22 @@ def test_metrics_keep_their_names_types_and_labels(release, played):
 @every_release
 def test_instructions_keep_their_topic_and_fields(release, played):
     assert_kept(read(release / "surface/instructions.json"), played.instructions)
+
+
+@releases_with("surface/http.json")
+def test_http_keeps_its_routes_and_users_keep_their_roles(release):
+    assert_kept(read(release / "surface/http.json"), http_api.surface(release / "stored"))
+
+
+@releases_with("stored/orders")
+@pytest.mark.parametrize("database", orders.DATABASES)
+def test_vehicles_finish_their_orders_and_waiting_webhooks_are_sent(release, database):
+    assert_kept(read(release / f"expected/orders-{database}.json"), orders.resume(release / "stored", database))
+
+
+@releases_with("surface/comparison.json")
+def test_a_comparison_keeps_its_files(release, tmp_path):
+    assert_kept(read(release / "surface/comparison.json"), files.comparison_files(release / "stored", tmp_path))
 
 
 @each_entry_of("outputs.json")

@@ -6,7 +6,21 @@ import tempfile
 from pathlib import Path
 
 import yardtwin
-from tests.releases import commands, feed, files, imports, journal, manual, outputs, page, sample, shift
+from tests.releases import (
+    commands,
+    feed,
+    files,
+    http_api,
+    imports,
+    journal,
+    manual,
+    orders,
+    outputs,
+    page,
+    sample,
+    shift,
+    traces,
+)
 from tests.releases.pinned import assert_kept, write
 
 
@@ -18,6 +32,15 @@ def write_release(export, release, programs, scratch):
     write(expected / "scenario.json", files.write_scenarios(stored))
     files.write_plan_result_and_front(stored)
     write(expected / "study.json", files.write_unfinished_study(stored, scratch))
+
+    write(expected / "mapping.json", files.write_mapping(release, scratch))
+    write(expected / "traces.json", traces.write_scenarios(stored))
+    files.write_users(stored)
+    write(surface / "comparison.json", files.comparison_files(stored, scratch / "comparison"))
+    for database in orders.DATABASES:
+        orders.write_journal(stored, database)
+        write(expected / f"orders-{database}.json", orders.resume(stored, database))
+    write(surface / "http.json", http_api.surface(stored))
 
     played = shift.play(stored / "scenario.json", scratch)
     shutil.copy(played.journal, stored / "journal.sqlite")
