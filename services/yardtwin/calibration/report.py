@@ -4,7 +4,6 @@ import base64
 import io
 from collections import Counter
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -16,7 +15,7 @@ from yardtwin.calibration.trial import RUNS, Beside, Trial
 from yardtwin.formats import write_bytes
 from yardtwin.formats.faults import FileName
 from yardtwin.formats.importing.network import Account
-from yardtwin.report import wording
+from yardtwin.report.document import render
 
 NAMES = {
     "quay_crane": "Quay cranes' cycle",
@@ -30,7 +29,6 @@ NAMES = {
     "mean_turn": "Mean turn",
     "mean_carry": "Mean time from fetch to put",
 }
-_STYLE = Path(__file__).parent.parent / "web" / "static" / "style.css"
 _REAL, _SIMULATED = "#17222e", "#1f6fc5"
 
 
@@ -65,23 +63,18 @@ def findings(found: Calibration, account: Account) -> dict[str, Any]:
 
 
 def write_report(path: FileName, found: Calibration, account: Account) -> None:
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-    loader = FileSystemLoader(Path(__file__).parent / "templates")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    environment.filters.update(duration=wording.duration, counted=wording.counted)
     nodes = zip(found.layout.terminal.nodes, found.scenario.terminal.nodes, strict=True)
-    page = environment.get_template("report.html").render(
+    page = render(
+        Path(__file__).parent / "templates" / "report.html",
+        name=found.layout.name,
         found=found,
         data=findings(found, account),
         names=NAMES,
         runs=RUNS,
         cranes=[(before, after) for before, after in nodes if before.kind.endswith("crane")],
         charts=[_chart(trial, found) for trial in found.trials],
-        style=_STYLE.read_text(encoding="utf-8"),
-        version=version("yardtwin"),
     )
-    write_bytes(path, page.encode("utf-8", "replace"))
+    write_bytes(path, page)
 
 
 def _chart(trial: Trial, found: Calibration) -> str:

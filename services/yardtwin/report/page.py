@@ -1,16 +1,12 @@
-"""The report: one HTML file that holds its own scripts, styles and data, and asks for nothing else."""
+"""The report of a run, and the page that shows a layout."""
 
-import base64
-import hashlib
-import json
 from collections import Counter
-from importlib.metadata import version
-from pathlib import Path
-from typing import Any
+from functools import partial
 
 from yardtwin.formats import write_bytes
 from yardtwin.formats.faults import FileName
 from yardtwin.report import sections, wording
+from yardtwin.report.document import STATIC, TEMPLATES, render
 from yardtwin.report.headline import headline
 from yardtwin.report.positions import map_data
 from yardtwin.report.replications import Replications, estimate
@@ -20,9 +16,7 @@ from yardtwin.terminal.draws import realise
 from yardtwin.terminal.front import Front
 from yardtwin.terminal.ships import ships_of
 
-_TEMPLATES = Path(__file__).parent / "templates"
-_STATIC = Path(__file__).parent.parent / "web" / "static"
-_MAP_SCRIPTS = [_STATIC / "vendor" / "echarts.min.js", _STATIC / "charts.js", _STATIC / "map.js"]
+_MAP_SCRIPTS = [STATIC / "vendor" / "echarts.min.js", STATIC / "charts.js", STATIC / "map.js"]
 
 
 def write_report(
@@ -56,11 +50,13 @@ def write_report(
         "figures": result.model_dump(include={"makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s"}),
         "front": front and front.model_dump(exclude={"front": {"__all__": {"plan"}}, "seed": True, "seeds": True}),
     }
-    page = _render(
-        "report.html",
-        [*_MAP_SCRIPTS, _STATIC / "gantt.js", _TEMPLATES / "report.js"],
-        drawn,
-        data,
+    page = render(
+        TEMPLATES / "report.html",
+        [*_MAP_SCRIPTS, STATIC / "gantt.js", TEMPLATES / "report.js"],
+        {"moment": partial(wording.moment, start=scenario.start)},
+        name=scenario.name,
+        scenario=drawn,
+        data=data,
         result=result,
         front=front,
         random=scenario.is_random,
@@ -77,8 +73,9 @@ def write_report(
 
 
 def write_layout_page(path: FileName, scenario: Scenario) -> None:
-    scripts = [*_MAP_SCRIPTS, _TEMPLATES / "layout.js"]
-    write_bytes(path, _render("layout.html", scripts, scenario, {"map": map_data(scenario.terminal)}))
+    scripts = [*_MAP_SCRIPTS, TEMPLATES / "layout.js"]
+    data = {"map": map_data(scenario.terminal)}
+    write_bytes(path, render(TEMPLATES / "layout.html", scripts, name=scenario.name, scenario=scenario, data=data))
 
 
 def _plain_dispatch(scenario: Scenario, result: Result) -> Result | None:
@@ -90,30 +87,3 @@ def _plain_dispatch(scenario: Scenario, result: Result) -> Result | None:
     except YardtwinError:
         return None
     return plain if plain and plain.trucks != result.trucks else None
-
-
-def _render(template: str, scripts: list[Path], scenario: Scenario, data: dict[str, Any], **values: Any) -> bytes:
-    from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-    environment = Environment(
-        loader=FileSystemLoader(_TEMPLATES), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    environment.filters.update(
-        number=wording.number,
-        duration=wording.duration,
-        counted=wording.counted,
-        moment=lambda time_s: wording.moment(time_s, scenario.start),
-    )
-    script = "\n;".join(path.read_text(encoding="utf-8") for path in scripts)
-    page = environment.get_template(template).render(
-        scenario=scenario,
-        data=data,
-        # No id can then close the script element that holds it.
-        data_json=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
-        style=(_STATIC / "style.css").read_text(encoding="utf-8"),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        version=version("yardtwin"),
-        **values,
-    )
-    return page.encode("utf-8", "replace")
