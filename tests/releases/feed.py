@@ -49,6 +49,8 @@ def published(messages):
     for topic, payload, retain, qos in messages:
         levels = topic.split("/")
         levels[_ID_LEVELS] = ["+"] * len(levels[_ID_LEVELS])
+        if levels[2] == "twins":
+            levels[-1] = "+"
         entry = topics.setdefault("/".join(levels), {"retained": bool(retain), "qos": qos, "fields": {}})
         entry["fields"] = as_keys({*entry["fields"], *fields_of(json.loads(payload), closed={"done"})})
     return dict(sorted(topics.items()))

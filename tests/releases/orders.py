@@ -112,9 +112,15 @@ def _holdings(url):
     return {
         "jobs": {job["id"]: {name: job[name] for name in ("pickup", "dropoff", "ship")} for job in jobs},
         "jobs_done": state["tally"]["jobs_done"],
-        "ships": state["ships"],
+        "ships": [_with_moves_summed(ship) for ship in state["ships"]],
         "trucks": {truck["id"]: {name: truck[name] for name in kept if name in truck} for truck in state["trucks"]},
     }
+
+
+def _with_moves_summed(ship):
+    """Releases differ in whether a discharge that is on its truck is done."""
+    left, done = ship.pop("moves_left"), ship.pop("moves_done")
+    return ship | {"moves": left + done}
 
 
 @contextmanager

@@ -27,7 +27,9 @@ def test_a_record_reads_the_same(release, name, kind):
 def test_a_stored_plan_is_driven(release, name):
     stored = release / "stored"
     result = json.loads(run("simulate", stored / "scenario.json", "--plan", stored / name, "--seed", 3, "--json").out)
-    assert_kept(read(stored / "plan.json"), result["plan"])
+    plan = read(stored / "plan.json")
+    plan.pop("dispatch", None)  # A result lists every job, and so names no rule for the rest.
+    assert_kept(plan, result["plan"])
 
 
 def test_a_result_passes_the_check(release):
@@ -55,4 +57,8 @@ def test_an_unfinished_study_keeps_its_runs_and_does_the_rest(release, tmp_path)
 
 
 def test_a_recording_tells_the_same(release, tmp_path):
-    assert_kept(read(release / "expected/recording.json"), files.replayed(release / "stored", tmp_path))
+    pinned, today = read(release / "expected/recording.json"), files.replayed(release / "stored", tmp_path)
+    # These releases counted a discharge only once it was set down. It now counts from its quay lift.
+    on_trucks = today["observed"]["quay_moves"] - pinned["observed"].pop("quay_moves")
+    assert 0 <= on_trucks <= len(read(release / "stored/scenario.json")["fleet"])
+    assert_kept(pinned, today)

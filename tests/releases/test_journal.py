@@ -73,8 +73,9 @@ def test_an_answered_id_is_refused_for_another_request(twin, expected):
 
 def test_a_finished_job_is_not_added_again(twin, release):
     done = [row for row in journal.log_rows(release / "stored/journal.sqlite")["done"] if row["data"] == "job"]
+    job = next(job for job in read(release / "stored/scenario.json")["jobs"] if job["id"] == done[0]["subject"])
     with pytest.raises(grpc.RpcError, match="before"):
-        call(twin.address, "AddJobs", {"jobs": [{"id": done[0]["subject"], "pickup": "CY1"}]})
+        call(twin.address, "AddJobs", {"jobs": [job]})
 
 
 def test_a_booked_visit_is_sent_to_the_crane_that_it_booked(twin, expected):
