@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_json
 
 from yardtwin.feed.events import Event, Tick
@@ -117,6 +117,11 @@ class Feed:
     def origin_is_fixed(self) -> bool:
         return self._clock.origin_is_fixed
 
+    @property
+    def is_ticking(self) -> bool:
+        """The terminal's ticks set the clock, which may then run at any speed."""
+        return self._clock.is_ticking
+
     def fix_origin(self, wall_s: float) -> float:
         return self._clock.fix_origin(wall_s - self._machine.step_s if self._machine else wall_s)
 
@@ -172,7 +177,11 @@ class Feed:
     def recall(self, memories: Mapping[str, str]) -> None:
         """Each truck's memory, as JSON."""
         for truck in filter(self._trucks.is_internal, memories):
-            memory = TypeAdapter(TruckMemory).validate_json(memories[truck])
+            try:
+                memory = TypeAdapter(TruckMemory).validate_json(memories[truck])
+            except ValidationError:
+                log.warning("The journal's record of what %.200r last said cannot be read", truck)
+                continue
             if memory.vehicle:
                 self._trucks.vehicles[truck] = memory.vehicle
             if memory.condition:

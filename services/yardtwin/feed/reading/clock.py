@@ -56,7 +56,7 @@ class Clock:
         """Of the last time that was not believed, until the reader clears it."""
         self._zone = zone_of(settings.time_zone) if settings.time_zone else None
         self._max_late_s, self._machine = settings.max_late_s, machine
-        self._ticking = self._real_time = self._has_dates = False
+        self.is_ticking = self._real_time = self._has_dates = False
         self._heard_s: float | None = None
         """When the last believable time was received."""
         self._wall_s: float | None = None
@@ -95,14 +95,14 @@ class Clock:
         """The time of a live message, which moves the clock. One that is too far ahead gets the clock's time."""
         self.date_s = None
         if source == TICKS:
-            self._ticking = True
+            self.is_ticking = True
         if (time_s := fields.get("time_s")) is not None:
             time_s, age_s = number(time_s, "time_s"), None
         elif (date := fields.get("time")) is not None:
             self.date_s = epoch_s(date, "time", self._zone, received_s)
             date_s = self._without_step(self.date_s, received_s)
             time_s = self._from_date(date_s, received_s)
-            age_s = None if self._ticking else received_s - date_s
+            age_s = None if self.is_ticking else received_s - date_s
         else:
             self._real_time = True
             return self.follow_wall(received_s)
@@ -152,7 +152,7 @@ class Clock:
 
     def follow_wall(self, received_s: float) -> float:
         """A feed with dates and no ticks runs in real time, so its clock goes on when nothing is heard."""
-        if self._real_time and not self._ticking:
+        if self._real_time and not self.is_ticking:
             if self._wall_s is not None and received_s > self._wall_s and not self._is_before_the_start(received_s):
                 self.now_s = round(self.now_s + received_s - self._wall_s, 3)
             self._wall_s = received_s
@@ -161,7 +161,7 @@ class Clock:
     def fix_origin(self, wall_s: float) -> float:
         """A caller has given a date, so second 0 must not move any more."""
         if not self.origin_is_fixed:
-            if self.origin_s is None or not (self._ticking or -_DAY_S < wall_s - self.origin_s < MAX_TIME_S / 2):
+            if self.origin_s is None or not (self.is_ticking or -_DAY_S < wall_s - self.origin_s < MAX_TIME_S / 2):
                 self.origin_s = round(wall_s - self.now_s, 3)
             self.origin_is_fixed, self._wall_s = True, self._wall_s or wall_s
         return self.origin_s or 0
@@ -169,7 +169,7 @@ class Clock:
     def _from_date(self, date_s: float, received_s: float) -> float:
         if not self.origin_is_fixed:
             # The wall clock, as one device's may be years out; but ticks are the terminal's own word.
-            present_s = date_s if self._ticking else received_s
+            present_s = date_s if self.is_ticking else received_s
             near = self.origin_s is not None and any(
                 -_DAY_S < unix_s - self.origin_s < MAX_TIME_S / 2 for unix_s in (date_s, present_s)
             )
@@ -180,7 +180,7 @@ class Clock:
             self.origin_is_fixed = True
         self._real_time = self._has_dates = True
         # The sender and the machine are two witnesses of the present.
-        if not self._ticking and abs(received_s - date_s) <= self._max_ahead_s:
+        if not self.is_ticking and abs(received_s - date_s) <= self._max_ahead_s:
             if self._is_before_the_start(received_s):
                 return 0
             self._come_back_to(received_s)
@@ -203,7 +203,7 @@ class Clock:
     def _without_step(self, date_s: float, received_s: float) -> float:
         """A sender that shares the machine's clock, or its time server, shares its step too."""
         step_s = self._machine.step_s if self._machine else 0
-        if not step_s or self._ticking:
+        if not step_s or self.is_ticking:
             return date_s
         presents_s = [received_s, (self.origin_s or 0) + self.now_s] if self.origin_is_fixed else [received_s]
         shares_it = all(abs(date_s - step_s - present_s) < abs(date_s - present_s) for present_s in presents_s)
@@ -229,7 +229,7 @@ class Clock:
             text = f"Every message is dated about {off_s:,.0f} s ahead of the twin's clock, so its time is not used."
         else:
             text = f"Every message is dated about {-off_s:,.0f} s behind the twin's clock, so positions are dropped."
-        if self._has_dates and not self._ticking:
+        if self._has_dates and not self.is_ticking:
             next_step = "Set the senders' clocks or this machine's right, or mend time_zone. The twin then recovers."
         else:
             next_step = "Have the feed count on from the twin's time, or start the twin with a new journal."
