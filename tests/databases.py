@@ -25,7 +25,8 @@ def _program(name):
 class Postgres:
     """It refuses to run as root, and another user cannot enter pytest's folders, so it has a folder of its own."""
 
-    def __init__(self, key_and_certificate=b""):
+    def __init__(self, key_and_certificate=b"", replica_of=None):
+        self._primary = replica_of
         self.port, self._pem = free_port(), key_and_certificate
         self._numbers = itertools.count()
         self._user = {"user": "nobody", "extra_groups": []} if os.geteuid() == 0 else {}
@@ -37,7 +38,10 @@ class Postgres:
         if self._user:
             shutil.chown(self._folder, "nobody")
         options = "-U", "twin", "--pwfile", "password", "-A", "password", "-E", "UTF8", "--no-locale", "--no-sync"
-        subprocess.run([initdb, *options, "data"], cwd=self._folder, check=True, capture_output=True, **self._user)
+        command = [initdb, *options, "data"]
+        if self._primary:
+            command = [_program("pg_basebackup"), "-RN", "-c", "fast", "-d", self._primary.address(""), "-D", "data"]
+        subprocess.run(command, cwd=self._folder, check=True, capture_output=True, **self._user)
         if self._pem:
             (pem := self._folder / "data/server.pem").write_bytes(self._pem)
             pem.chmod(0o600)
@@ -62,6 +66,10 @@ class Postgres:
         """SIGINT is a fast shutdown, and SIGQUIT a crash."""
         self._process.send_signal(how)
         self._process.wait()
+
+    def promote(self):
+        with psycopg.connect(self.address("postgres"), autocommit=True) as db:
+            db.execute("SELECT pg_promote()")
 
     def address(self, database, port=None):
         return f"postgresql://twin:{PASSWORD}@127.0.0.1:{port or self.port}/{database}"

@@ -24,7 +24,6 @@ from yardtwin.twin.journal.store import AGE_COLUMNS, COLUMNS, LEASE_S, PRUNED_AT
 LOCK = int.from_bytes(b"YTwn")
 MIGRATIONS: Sequence[str] = (
     """
-    CREATE SCHEMA IF NOT EXISTS yardtwin;
     CREATE TABLE items (
         kind text COLLATE "C", id text COLLATE "C", data text NOT NULL, ended_s float8, PRIMARY KEY (kind, id)
     );
@@ -61,12 +60,12 @@ _WRITES = {
 class PostgresStore:
     """One session. It only reads until `take_charge` succeeds, and it is never opened again once it has broken."""
 
-    def __init__(self, address: DatabaseAddress, lease_s: float = LEASE_S) -> None:
+    def __init__(self, address: DatabaseAddress, lease_s: float = LEASE_S, read_only: bool = False) -> None:
         self.address, self.fence = address, 0
         self._lease_s, self._trusted_until_s = lease_s, 0.0
         self._ended, self._ending = threading.Event(), threading.Lock()
         with self._guarded():
-            self.db = _connect(address, lease_s)
+            self.db = _connect(address, lease_s, read_only)
         self._socket = socket.socket(fileno=os.dup(self.db.fileno()))
         try:
             self._execute("SET search_path = yardtwin; SET extra_float_digits = 3")
@@ -193,9 +192,23 @@ class PostgresStore:
 
     def _migrate(self) -> None:
         found = self._read_version()
+        if not found:
+            self._provide_schema()
         for version, script in enumerate(MIGRATIONS[found:], found + 1):
             self._execute(f"{script} UPDATE journal SET version = {version}")
         self.version = len(MIGRATIONS)
+
+    def _provide_schema(self) -> None:
+        """CREATE SCHEMA IF NOT EXISTS needs a right on the database even where the schema exists."""
+        may_use = "has_schema_privilege(oid, 'USAGE') AND has_schema_privilege(oid, 'CREATE')"
+        schema = self.select(f"SELECT {may_use} FROM pg_namespace WHERE nspname = 'yardtwin'")
+        if schema == [(False,)]:
+            raise unusable(self.address, "its user needs the rights USAGE and CREATE on the schema yardtwin")
+        if schema:
+            return
+        if self.select("SELECT has_database_privilege(current_database(), 'CREATE')") == [(False,)]:
+            raise unusable(self.address, "its user needs the right CREATE on the database, or a schema named yardtwin")
+        self._execute("CREATE SCHEMA yardtwin")
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
@@ -209,7 +222,7 @@ class PostgresStore:
 
 
 def open_to_read(address: DatabaseAddress) -> PostgresStore:
-    store = PostgresStore(address)
+    store = PostgresStore(address, read_only=True)
     if not store.version:
         store.close()
         raise unusable(address, "it holds no journal")
@@ -235,13 +248,16 @@ def write_copy(source: Store, address: DatabaseAddress) -> None:
         store.fill(source)
 
 
-def _connect(address: DatabaseAddress, lease_s: float) -> psycopg.Connection[Row]:
+def _connect(address: DatabaseAddress, lease_s: float, read_only: bool) -> psycopg.Connection[Row]:
     try:
         given = conninfo_to_dict(address.uri)
     except (psycopg.Error, ValueError):
         # libpq's own words would quote the address.
         raise unusable(address, "the address has an unknown parameter, or a faulty percent-encoding") from None
     defaults = {"application_name": "yardtwin", "connect_timeout": 3, "keepalives_idle": 2, "keepalives_interval": 1}
+    # Without this, libpq stays with the first host that answers, also if that is a replica.
+    if not read_only or "," in str(given.get("host", "")):
+        defaults["target_session_attrs"] = "read-write"
     options: dict[str, Any] = (
         defaults | {"tcp_user_timeout": round(lease_s * 1000), "password": address.password} | given
     )
