@@ -7,6 +7,7 @@ from pathlib import Path
 
 from yardtwin.twin.errors import JournalError
 from yardtwin.twin.journal.address import unusable
+from yardtwin.twin.journal.damage import beside, damaged, refuse_if_damaged, refuse_if_emptied
 from yardtwin.twin.journal.store import AGE_COLUMNS, COLUMNS, PRUNED_AT_ONCE, Batch, Row, Store
 
 APPLICATION_ID = int.from_bytes(b"YTwn")
@@ -30,8 +31,11 @@ class SqliteStore:
 
     def __init__(self, path: Path | None, read_only: bool = False) -> None:
         self._path = path
+        was_used = path is not None and beside(path, ".lock").exists()
         self._lock = _lock(path) if path and not read_only else None
         try:
+            if path:
+                refuse_if_emptied(path, was_used and not read_only)
             self.db = _open_to_read(path) if path and read_only else _open(path)
         except BaseException:
             self._unlock()
@@ -97,7 +101,7 @@ def write_copy(source: Store, path: Path) -> None:
 def _lock(path: Path) -> sqlite3.Connection:
     """An open transaction on a file alongside: a lock that works wherever SQLite does, and dies with the process."""
     try:
-        lock = sqlite3.connect(f"{path.resolve()}.lock", timeout=0, check_same_thread=False)
+        lock = sqlite3.connect(beside(path, ".lock"), timeout=0, check_same_thread=False)
     except sqlite3.Error:
         raise unusable(path, "its folder is missing or cannot be written") from None
     try:
@@ -113,10 +117,14 @@ def _version_of(db: sqlite3.Connection, path: Path | None) -> int:
     try:
         (owner,), (version,) = (db.execute(f"PRAGMA {name}").fetchone() for name in ("application_id", "user_version"))
         empty = not db.execute("SELECT 1 FROM sqlite_master").fetchone()
-    except sqlite3.DatabaseError as error:
+    except (sqlite3.DatabaseError, UnicodeDecodeError) as error:
+        if getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) == sqlite3.SQLITE_CORRUPT:
+            raise damaged(path, "its list of tables cannot be read, or the file has been cut short") from None
         raise unusable(path, f"not a readable journal: {error}") from None
     if owner != APPLICATION_ID and not empty:
         raise unusable(path, "a database of another program, not a journal")
+    if bool(version) == empty:
+        raise damaged(path, "its version does not fit its tables")
     if version > len(MIGRATIONS):
         raise unusable(path, f"journal version {version} is newer than this yardtwin's, {len(MIGRATIONS)}")
     return int(version)
@@ -145,6 +153,8 @@ def _open(path: Path | None) -> sqlite3.Connection:
         raise unusable(path, f"not a readable journal: {error}") from None
     try:
         found = _version_of(db, path)
+        if path and found:
+            refuse_if_damaged(db, path)
         db.execute("PRAGMA journal_mode = WAL")
         for version, script in enumerate(MIGRATIONS[found:], found + 1):
             marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version};"
