@@ -3,6 +3,7 @@
 import base64
 import json
 import threading
+import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 from standardwebhooks import Webhook
@@ -17,6 +18,7 @@ class Inbox(HTTPServer):
         super().__init__(("127.0.0.1", port), _Handler)
         self.url = f"http://127.0.0.1:{self.server_port}/news?key=1"
         self.status, self.location, self.tried, self.taken = status, location, [], []
+        self.retry_after, self.tried_s = None, []
         threading.Thread(target=self.serve_forever, args=[0.05], daemon=True).start()
 
     def __exit__(self, *_):
@@ -33,10 +35,13 @@ class _Handler(BaseHTTPRequestHandler):
         for secret in SECRETS:
             Webhook(secret).verify(body, dict(self.headers))
         self.server.tried.append(self.headers["webhook-id"])
+        self.server.tried_s.append(time.monotonic())
         if status < 300:
             self.server.taken.append(json.loads(body))
         self.send_response(status)
         self.send_header("Location", self.server.location)
+        if self.server.retry_after:
+            self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
 
     def log_message(self, *_):

@@ -1,13 +1,17 @@
+import time
 from contextlib import contextmanager
+from email.utils import formatdate
 from types import SimpleNamespace
 
 import pytest
 
-from tests.brokers import eventually
+from tests.brokers import Mosquitto, eventually
+from tests.feed.yard import add_jobs, live_twin
 from tests.twin.api.inbox import SECRETS, Inbox
 from yardtwin.terminal import InputError
+from yardtwin.twin import commands as c
 from yardtwin.twin.api.settings import ApiSettings
-from yardtwin.twin.api.webhooks import Outbox, receivers_of
+from yardtwin.twin.api.webhooks import Outbox, outbox, receivers_of
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.views import Forecast, Prospect, Range, ShipForecast, Status
 
@@ -25,6 +29,7 @@ def sending(tmp_path, secrets):
         urls = ",".join(inbox.url for inbox in inboxes)
         settings = ApiSettings(webhook=urls, webhook_secret_file=secrets, webhook_retry_s=0.02)
         twin = SimpleNamespace(forecast=lambda: None, status=lambda: Status(time_s=0, origin_unix_s=86_400))
+        twin.watch = lambda source: setattr(twin, "waits", source)
         with Journal(tmp_path / "journal") as journal, Outbox(twin, journal, receivers_of(settings), settings):
             yield journal, twin
 
@@ -67,6 +72,62 @@ def test_a_redirect_is_not_followed_and_a_mended_address_gets_what_waited(sendin
         with sending(right) as (journal, _):
             eventually(lambda: not journal.open_items("news"))
         assert right.of("job.finished", "job") == ["a"]
+
+
+def test_a_receiver_that_refuses_is_in_the_status_until_it_takes_a_post(tmp_path, secrets):
+    with Inbox(400) as inbox, Mosquitto(tmp_path) as broker, live_twin(broker.url, tmp_path / "journal") as twin:
+        settings = ApiSettings(webhook=inbox.url, webhook_secret_file=secrets, webhook_retry_s=0.05)
+        with Outbox(twin, twin.journal, receivers_of(settings), settings):
+            add_jobs(twin, "a")
+            twin.command(c.CancelJob(job="a"))
+            (notice,) = eventually(lambda: twin.status().notices)
+            assert (notice.kind, notice.subject, notice.alarm) == ("receiver", f"127.0.0.1:{inbox.server_port}", True)
+            assert "it answered 400. Posts that wait: 1." in notice.text
+            inbox.status = 200
+            eventually(lambda: not twin.status().notices)
+    assert inbox.of("job.cancelled", "job") == ["a"]
+
+
+def test_a_receiver_that_is_gone_gets_no_more_and_nothing_piles_up_for_it(sending):
+    with Inbox(410) as gone, Inbox() as there:
+        for jobs in ("ab", "cd"):
+            with sending(gone, there) as (journal, twin):
+                finish(journal, *jobs)
+                eventually(lambda: not journal.open_items("news"))
+                assert ["410 Gone" in wait.text for wait in twin.waits()] == [True]
+        assert (len(gone.tried), there.of("job.finished", "job")) == (1, list("abcd"))
+        gone.status, gone.url = 200, gone.url + "&2"
+        with sending(gone) as (journal, twin):
+            finish(journal, "e")
+            eventually(lambda: gone.taken)
+            assert (twin.waits(), journal.open_items("webhook_gone")) == ([], {})
+
+
+@pytest.mark.parametrize(("status", "header", "least_s"), [(429, "1", 1), (503, "date", 0.5), (503, "soon", 0)])
+def test_retry_after_is_kept_to(sending, status, header, least_s):
+    with Inbox(status) as inbox, sending(inbox) as (journal, twin):
+        inbox.retry_after = formatdate(time.time() + 2, usegmt=True) if header == "date" else header
+        finish(journal, "a")
+        (wait,) = eventually(twin.waits)
+        assert (wait.alarm, "as it has asked" in wait.next_step) == (False, bool(least_s))
+        inbox.status = 200
+        eventually(lambda: inbox.taken)
+    assert inbox.tried_s[1] - inbox.tried_s[0] >= least_s
+
+
+def test_old_posts_are_given_up_so_that_new_ones_get_through(sending, monkeypatch):
+    monkeypatch.setattr(outbox, "_ALARM_AFTER_S", 0)
+    with Inbox(422) as inbox, sending(inbox) as (journal, twin):
+        with monkeypatch.context() as past:
+            then_s = time.time() - outbox.GIVE_UP_AFTER_S - 1
+            past.setattr(time, "time", lambda: then_s)
+            for job in "ab":
+                journal.announce("job.finished", 1, job=job)
+        finish(journal, "c")
+        eventually(lambda: any("wait: 1. Posts given up: 2." in wait.text for wait in twin.waits()))
+        inbox.status = 200
+        eventually(lambda: not journal.open_items("news"))
+    assert inbox.of("job.finished", "job") == ["c"]
 
 
 def test_a_ship_is_told_of_when_its_forecast_has_moved_from_the_last_one_told(sending):

@@ -9,7 +9,10 @@ import ssl
 import time
 from collections.abc import Sequence
 from contextlib import closing
+from datetime import UTC
+from email.utils import parsedate_to_datetime
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from yardtwin.rpc.secrets import secret_lines
@@ -17,6 +20,20 @@ from yardtwin.rpc.settings import Address, bad_setting
 from yardtwin.twin.api.settings import ApiSettings
 
 _TIMEOUT_S = 15
+_LONGEST_WAIT_S = 86_400
+
+
+class Failure(NamedTuple):
+    """`status` is 0 if there was no answer. `wait_s` is what the receiver has asked for with Retry-After."""
+
+    cause: str
+    status: int = 0
+    wait_s: float = 0
+
+    @property
+    def is_refusal(self) -> bool:
+        """Whether the same post is likely to get the same answer until somebody changes something."""
+        return 300 <= self.status < 500 and self.status not in (408, 425, 429)
 
 
 class Receiver:
@@ -40,8 +57,8 @@ class Receiver:
         self._target = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
         self._secrets, self._tls = secrets, tls if parts.scheme == "https" else None
 
-    def post(self, news_id: str, body: bytes) -> str:
-        """What went wrong, or nothing. http.client follows no redirect and uses no proxy."""
+    def post(self, news_id: str, body: bytes) -> Failure | None:
+        """http.client follows no redirect and uses no proxy."""
         sent = str(int(time.time()))
         signed = b".".join([news_id.encode(), sent.encode(), body])
         signatures = (base64.b64encode(hmac.digest(secret, signed, "sha256")).decode() for secret in self._secrets)
@@ -56,14 +73,30 @@ class Receiver:
             with closing(self._connection()) as connection:
                 connection.request("POST", self._target, body, headers)
                 with connection.getresponse() as response:
-                    return "" if 200 <= response.status < 300 else f"it answered {response.status}"
+                    if 200 <= response.status < 300:
+                        return None
+                    wait_s = _wait_s(response.getheader("Retry-After", ""))
+                    return Failure(f"it answered {response.status}", response.status, wait_s)
         except (OSError, http.client.HTTPException) as error:
-            return getattr(error, "strerror", None) or type(error).__name__
+            return Failure(getattr(error, "strerror", None) or type(error).__name__)
 
     def _connection(self) -> http.client.HTTPConnection:
         if self._tls:
             return http.client.HTTPSConnection(*self._address, timeout=_TIMEOUT_S, context=self._tls)
         return http.client.HTTPConnection(*self._address, timeout=_TIMEOUT_S)
+
+
+def _wait_s(retry_after: str) -> float:
+    """The header holds seconds or a date. One that is neither asks for nothing."""
+    try:
+        if re.fullmatch(r"[0-9]+(\.[0-9]*)?", retry_after.strip()):
+            wait_s = float(retry_after)
+        else:
+            date = parsedate_to_datetime(retry_after)
+            wait_s = date.replace(tzinfo=date.tzinfo or UTC).timestamp() - time.time()
+    except (ValueError, OverflowError):
+        return 0
+    return min(max(wait_s, 0), _LONGEST_WAIT_S)
 
 
 def receivers_of(settings: ApiSettings, insecure: bool = False) -> list[Receiver]:
