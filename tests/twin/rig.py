@@ -48,6 +48,11 @@ class Failing(LocalServices):
         return fail
 
 
+def raise_again():
+    """The twin goes on after a fault of its own, which would hide it from a test."""
+    raise
+
+
 class Rig:
     """Without `plans`, there is no search and the simple rule dispatches, which makes the outcome easy to tell."""
 
@@ -57,6 +62,7 @@ class Rig:
         self.executor = DelayedExecutor(2 if plans else 0)
         self.twin = Twin(scenario, replace(QUICK, **settings), self.services, self.executor, journal)
         self.state, self.told = self.twin.state, {}
+        self.twin.faults.on_fault = raise_again
         self._again = lambda journal: Rig(trucks, journal, plans, scenario, **settings)
 
     def killed(self):
@@ -104,6 +110,9 @@ class Rig:
 
     def tasks(self, truck):
         return [task.job for task in self.told[truck].tasks]
+
+    def notices(self, kind):
+        return {notice.subject: notice for notice in self.twin.waits.notices if notice.kind == kind}
 
     def reasons(self, kind):
         return [decision.reason for decision in self.twin.decisions.recent if decision.kind == kind]

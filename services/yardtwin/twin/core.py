@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
@@ -17,12 +18,16 @@ from yardtwin.twin.dispatch.crane_advice import CraneAdviser
 from yardtwin.twin.dispatch.dropoffs import DropoffDispatch
 from yardtwin.twin.dispatch.instructions import Instructions
 from yardtwin.twin.dispatch.jobs import JobDispatch
+from yardtwin.twin.dispatch.open_work import OpenWork
 from yardtwin.twin.dispatch.routes import RouteDispatch
+from yardtwin.twin.dispatch.simple_block import advise_simply
+from yardtwin.twin.dispatch.watchdog import Watchdog
 from yardtwin.twin.errors import ConflictError
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.observing.breaks import PlannedBreaks
 from yardtwin.twin.observing.overdue import OverdueWork
 from yardtwin.twin.observing.progress import Progress
+from yardtwin.twin.observing.stoppages import Stoppages
 from yardtwin.twin.observing.tracking import Tracker
 from yardtwin.twin.planning.background import Executor
 from yardtwin.twin.planning.planner import Planner
@@ -42,12 +47,16 @@ from yardtwin.twin.state.learning.learned_times import LearnedTimes
 from yardtwin.twin.state.registers import JobRegister, OutageRegister, VisitRegister
 from yardtwin.twin.state.ships import ShipRegister
 from yardtwin.twin.state.terminal import TerminalState
-from yardtwin.twin.state.trucks import InternalTruck
+from yardtwin.twin.state.trucks import ExternalTruck, InternalTruck
 from yardtwin.twin.state.waits import Waits
 from yardtwin.twin.views import Advice
 
 MAX_REQUEST_ID = 200
 _SWEEP_EVERY_S = 1
+_FALLBACK, _SIMPLE_ROUTES, _INSTRUCTING = "dispatch by the fallback", "routing by the shortest way", "instructing"
+TURN, ORDERS = "the feed's turn", "writing orders"
+_VITAL = _FALLBACK, _SIMPLE_ROUTES, _INSTRUCTING, TURN, ORDERS
+"""The parts that have nothing to fall back on, and without which no truck gets its work."""
 _ANSWER: TypeAdapter[Advice | None] = TypeAdapter(Advice | None)
 
 
@@ -84,7 +93,6 @@ class Twin:
         self.decisions = decisions = DecisionLog(facts, journal)
         self.faults = Faults(self.state)
         self.waits = Waits(facts, decisions, self.faults.attempt)
-        self.waits.watch(self.faults.waits)
         self.scores = scores = ForecastScores()
         self._ships = ships = ShipRegister(facts, changes, journal)
         jobs = JobRegister(facts, ships, changes, scores, journal)
@@ -98,17 +106,20 @@ class Twin:
         self._requests = Requests(facts, jobs, visits, outages, ships, self._fleet, changes, decisions, journal)
         self.planner = Planner(facts, services, executor, changes, decisions, scores, journal)
         self._breaks, self._adviser = PlannedBreaks(facts, outages), CraneAdviser(facts)
-        self._charging = ChargeDispatch(facts, self.planner.queues, changes, decisions)
+        open_work = OpenWork(facts)
+        self._charging = ChargeDispatch(facts, open_work, self._fleet, changes, decisions)
+        self._watchdog = Watchdog(facts, open_work, decisions)
         self._dropoffs = DropoffDispatch(facts, services, self.planner.roads, jobs, changes, decisions)
         self._jobs = JobDispatch(facts, self.planner, self._dropoffs, jobs, changes, decisions)
         self.routes = RouteDispatch(facts, services, changes, decisions)
         self._blocks = BlockDispatch(facts, services, self.routes, self.planner.tolls_s, changes, decisions)
         self.instructions = Instructions(facts)
         self._checkpoints = Checkpoints(facts, changes, decisions, scores, journal)
+        self._watch_waits()
 
         self._outbox = Outbox()
         self._known_visits: set[str] = set()
-        self._due_s = dict.fromkeys(("sweep", "routes", "checkpoint"), -math.inf)
+        self._due_s = dict.fromkeys(("sweep", "routes", "holds", "checkpoint"), -math.inf)
         self._failing: dict[str, str] = {}
         self._saved: tuple[int, ...] = ()
         self.head = self._checkpoints.restore() or self._open(scenario)
@@ -122,7 +133,14 @@ class Twin:
     @property
     def degraded(self) -> dict[str, str]:
         """The cause, for each part that is failing."""
-        return dict(self.decisions.degraded)
+        found = dict(self.decisions.degraded)
+        if failing := self.faults.failing:
+            found["phases"] = f"the twin meets faults of its own in {', '.join(failing)}; see its log"
+        if vital := [part for part in _VITAL if self.faults.keeps_failing(part)]:
+            found["dispatch"] = f"the twin keeps failing in {', '.join(vital)}, so trucks get no work; see its log"
+        if self._watchdog.stall:
+            found["stalled"] = self._watchdog.stall
+        return found
 
     def take(self, events: Iterable[Event]) -> None:
         self._tracker.take(events)
@@ -158,26 +176,32 @@ class Twin:
         self._failing = failures
 
     def decide(self) -> None:
-        """The phases between observing and committing, in order. It is cheap when nothing has changed."""
-        swept = self._is_due("sweep", _SWEEP_EVERY_S)
+        """The phases between observing and committing, in order. It is cheap when nothing has changed.
+
+        A fault in one phase stops no other. Blocks, jobs and routes each have a simpler way to fall back on.
+        """
+        attempt, swept = self.faults.attempt, self._is_due("sweep", _SWEEP_EVERY_S)
         if swept:
-            self._tracker.infer()
-            self._breaks.keep()
-            self._overdue.give_up()
-            self.waits.review()
-            self._fleet.see_off()
-            self._ships.end_idle()
+            attempt("inferring", self._tracker.infer)
+            attempt("keeping breaks", self._breaks.keep)
+            attempt("forgetting the past", self._overdue.forget_the_past)
+            attempt("retiring trucks", self._fleet.see_off)
+            attempt("ending ships' calls", self._ships.end_idle)
         elif not self.changes.unsaved and self.changes.plan_fits and self._saved == self._marks():
             return
-        else:
-            self._overdue.relieve_unfit()
-        self._choose_blocks()
-        self._plan()
+        attempt("relieving unfit trucks", self._overdue.relieve_unfit)
+        if swept:
+            self.waits.review()
+        for visit in [visit for visit in self.state.visits.values() if not visit.advised]:
+            self._choose_block(visit)
+        attempt("choosing drop-offs", self._dropoffs.choose)
+        attempt("planning", self.planner.step)
+        attempt("charging", self._charging.send_trucks)
         self._give_jobs()
         self._give_routes()
         if swept:
-            self._advise_cranes()
-            self._repeat_unheard()
+            attempt("advising cranes", self._advise_cranes)
+            attempt("repeating instructions", self._repeat_unheard)
 
     def commit(self) -> Outbox:
         """Raises JournalError, and then keeps everything for the next try."""
@@ -191,7 +215,7 @@ class Twin:
             elif kind == "truck" and name not in state.fleet:
                 self._forget(name)
             if kind in ("visit", "truck"):
-                self._instruct(name)
+                self.faults.attempt(_INSTRUCTING, self._instruct, name)
         self._checkpoints.save_changes()
         if self._saved[1:] != self._marks()[1:]:
             self._checkpoints.save_plan()
@@ -209,24 +233,60 @@ class Twin:
         self._due_s["checkpoint"] = -math.inf
         self.commit()
 
-    def _choose_blocks(self) -> None:
-        for visit in [visit for visit in self.state.visits.values() if not visit.advised]:
-            self._blocks.advise(visit)
-        self._dropoffs.choose()
+    def _watch_waits(self) -> None:
+        """All that the core waits for. Orders, files, receivers and the clock add theirs when the twin runs live."""
+        overdue, stoppages = self._overdue, Stoppages(self.facts)
+        for source in (
+            overdue.for_jobs_in_hand,
+            overdue.for_promised_jobs,
+            overdue.for_visits,
+            self.instructions.waits,
+            self._charging.waits,
+            stoppages.for_cranes,
+            stoppages.for_outages,
+            self._watchdog.waits,
+            self.faults.waits,
+        ):
+            self.waits.watch(source)
 
-    def _plan(self) -> None:
-        self.planner.step()
-        self.planner.fit()
+    def _choose_block(self, visit: ExternalTruck) -> Advice | None:
+        found: list[Advice | None] = []
+        if not self.faults.attempt("choosing blocks", lambda: found.append(self._blocks.advise(visit))):
+            simply = partial(advise_simply, self.facts, visit, self.changes, self.decisions)
+            self.faults.attempt("choosing the nearest block", lambda: found.append(simply()))
+        return found[0] if found else None
 
     def _give_jobs(self) -> None:
-        self._charging.send_trucks()
-        self.planner.fit()
-        if not self._awaits_plan():
-            self._jobs.promise_jobs()
+        attempt, watchdog = self.faults.attempt, self._watchdog
+        given = watchdog.jobs_given
+        if not attempt("fitting the plan", self.planner.fit):
+            attempt("setting the plan aside", self._set_plan_aside)
+        elif self._awaits_plan() or attempt("dispatch by the policy", self._jobs.promise_jobs):
+            if watchdog.jobs_given != given:
+                watchdog.policy_gave_work()
+            if not watchdog.stall:
+                self.faults.worked(_FALLBACK)
+                return
+        attempt(_FALLBACK, self._jobs.promise_by_fallback)
+
+    def _set_plan_aside(self) -> None:
+        """Neither the lists nor the held work can be kept true. The fallback needs only the cranes that are down."""
+        state, index = self.state, self.facts.index
+        state.plan.jobs.clear()
+        self.changes.plan_fits = False
+        if self._is_due("holds", _SWEEP_EVERY_S):
+            down = [outage.subject[0] for outage in state.outages.values() if outage.kind == "crane_down"]
+            stopped = ((live, crane) for crane in down for live in index.at_crane(crane) if not live.truck)
+            state.held = {live.job.id: f"the crane {crane} is down" for live, crane in stopped}
 
     def _give_routes(self) -> None:
         review = self._is_due("routes", self.settings.reroute_every_s) or self._saved[:1] != self._marks()[:1]
-        self.routes.route(self.state.trucks, review)
+        if self.faults.attempt("routing", self.routes.route, self.state.trucks, review):
+            self.faults.worked(_SIMPLE_ROUTES)
+            return
+        for truck in self.state.trucks:
+            if truck.stage or self.state.goal_of(truck):
+                self.faults.attempt(_SIMPLE_ROUTES, self.routes.route_simply, truck)
 
     def _advise_cranes(self) -> None:
         if self.settings.advise_cranes and not self.settings.shadow:
@@ -237,7 +297,7 @@ class Twin:
             self._instruct(name, again=True)
 
     def _advise(self, visit: str) -> Advice | None:
-        advice = self._blocks.advise(self.state.visits[visit]) if visit in self.state.visits else None
+        advice = self._choose_block(self.state.visits[visit]) if visit in self.state.visits else None
         if advice is None or self.settings.shadow:
             return None
         self._instruct(visit)
@@ -256,7 +316,8 @@ class Twin:
         return self.changes.outages, self.decisions.counts["reviews"]
 
     def _is_due(self, what: str, every_s: float) -> bool:
-        due = self.state.now_s >= self._due_s[what]
+        # Something is also due when the clock has been put back.
+        due = not self._due_s[what] - every_s - 1 <= self.state.now_s < self._due_s[what]
         if due:
             self._due_s[what] = self.state.now_s + every_s
         return due

@@ -9,9 +9,10 @@ from prometheus_client.registry import Collector
 
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.twin.running.live import LiveTwin
-from yardtwin.twin.views import DecisionKind
+from yardtwin.twin.views import DecisionKind, NoticeKind
 
 PARTS = ("routing", "allocation", "optimization", "simulation", "planner", "broker", "journal", "charge", "publishing")
+PARTS_OF_ITS_OWN = ("phases", "dispatch", "stalled")
 
 
 def _gauge(name: str, text: str, values: float | Mapping[str, float], label: str = "") -> Metric:
@@ -50,7 +51,10 @@ class TwinCollector(Collector):
         yield _gauge("feed_backlog", "Messages waiting to be read.", twin.connection.waiting)
         yield _gauge("twin_clock_seconds", "The feed's clock.", status.time_s)
         yield _gauge("twin_shadow", "1 in shadow mode.", status.shadow)
-        yield _gauge("twin_degraded", "1 for a part that is failing.", {p: p in status.degraded for p in PARTS}, "part")
+        failing = {part: part in status.degraded for part in (*PARTS, *PARTS_OF_ITS_OWN)}
+        yield _gauge("twin_degraded", "1 for a part that is failing.", failing, "part")
+        notices = Tallies(notice.kind for notice in status.notices)
+        yield _gauge("twin_notices", "Waits that are overdue.", {k: notices[k] for k in get_args(NoticeKind)}, "kind")
         kinds = {kind: counts.get(kind, 0) for kind in get_args(DecisionKind)}
         yield _counter("twin_decisions", "Decisions, by kind.", kinds, "kind")
         yield _counter("twin_background_failures", "Searches and forecasts that failed.", counts.get("failures", 0))

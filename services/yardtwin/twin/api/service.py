@@ -55,8 +55,8 @@ class TwinService(Service):
             self._stack = stack.pop_all()
 
     def healthy(self) -> bool:
-        """Without a service or the broker the twin still answers the gate. Without its journal it answers nobody."""
-        return "journal" not in self.twin.status().degraded
+        """It can do without a service or the broker, but not without its journal or its own dispatch."""
+        return not self.twin.status().degraded.keys() & {"journal", "dispatch"}
 
     def close(self) -> None:
         self._stack.close()

@@ -1,10 +1,14 @@
 """What each truck is told."""
 
+from collections.abc import Iterator
+
 from yardtwin.feed.instructions import Instruction, Task
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
+from yardtwin.twin.state.waits import Wait
 
 _RESEND_AFTER_S = 15
+_MOST_REPEATS = 8
 
 
 class Instructions:
@@ -14,6 +18,8 @@ class Instructions:
         self.standing: dict[str, Instruction] = {}
         self.sequence = 0
         self._state, self._settings = facts.state, facts.settings
+        self._repeats: dict[str, tuple[int, int]] = {}
+        """For each truck that is behind, the sequence that it has and how often it has been told since."""
 
     def instruct(self, truck: AnyTruck, again: bool = False) -> Instruction | None:
         """A new instruction, if there is anything new to say."""
@@ -37,14 +43,26 @@ class Instructions:
         return self.standing[truck.id]
 
     def unheard(self, acknowledged: dict[str, int]) -> list[str]:
-        """Trucks that lack their instruction, or that hold a later one, as they do after a backup is restored."""
+        """Trucks to instruct again: they lack their instruction, or hold a later one, as after a backup is restored."""
         self.sequence = max(self.sequence, min(2**53, max(acknowledged.values(), default=0)))
-        overdue_s = self._state.now_s - _RESEND_AFTER_S
-        return [
-            name
-            for name, instruction in self.standing.items()
-            if acknowledged.get(name, instruction.sequence) != instruction.sequence and instruction.time_s <= overdue_s
-        ]
+        before, self._repeats, due = self._repeats, {}, []
+        for name, instruction in self.standing.items():
+            if (known := acknowledged.get(name, instruction.sequence)) != instruction.sequence:
+                was_known, count = before.get(name, (known, 0))
+                count = count if was_known == known else 0
+                pause_s = _RESEND_AFTER_S if count < _MOST_REPEATS else self._settings.reclaim_after_s
+                if instruction.time_s <= self._state.now_s - pause_s:
+                    due.append(name)
+                    count += 1
+                self._repeats[name] = known, count
+        return due
+
+    def waits(self) -> Iterator[Wait]:
+        for name, (_, count) in self._repeats.items():
+            if count >= _MOST_REPEATS and (truck := self._state.fleet.get(name)) and not truck.stale:
+                text = f"{name} is heard, but has not taken up an instruction that was sent {_MOST_REPEATS} times more."
+                next_step = "It is now sent only seldom. Check the truck's subscription and the broker's access rules."
+                yield Wait("vehicle", name, text, next_step)
 
     def _tasks(self, truck: InternalTruck) -> tuple[Task, ...]:
         tasks = []

@@ -100,7 +100,10 @@ class Tracker:
         truck = self._state.fleet.get(event.truck) or self._find(event.truck, event.time_s)
         if truck is None:
             return
-        self._driving.take(truck, event)
+        if event.estimated:
+            self._driving.forget(truck.id)
+        else:
+            self._driving.take(truck, event)
         moved = event.node != truck.node or event.coming_from != truck.coming_from
         if moved:
             self._move(truck, event)
@@ -198,7 +201,8 @@ class Tracker:
         self._visits.admit(truck, event.gate, event.time_s)
 
     def _lift(self, event: e.Lift) -> None:
-        self._learned.lessons.reporting_cranes.add(event.crane)
+        if not event.by_driver:
+            self._learned.lessons.reporting_cranes.add(event.crane)
         truck = self._find(event.truck, event.time_s)
         if truck is None:
             return

@@ -16,7 +16,7 @@ from yardtwin.feed.settings import BrokerSettings, FeedSettings
 from yardtwin.terminal import Scenario, YardtwinError
 from yardtwin.twin import views
 from yardtwin.twin.commands import Command
-from yardtwin.twin.core import Twin
+from yardtwin.twin.core import ORDERS, TURN, Twin
 from yardtwin.twin.dispatch.crane_advice import CraneAdviser
 from yardtwin.twin.errors import BusyError, JournalError
 from yardtwin.twin.journal import Journal
@@ -267,7 +267,7 @@ class LiveTwin:
             if decide:
                 with self._surviving("deciding"):
                     self._twin.decide()
-                with self._surviving("writing orders"):
+                with self._surviving(ORDERS):
                     self._ordering.step(time.time())
             try:
                 self._commit()
@@ -309,7 +309,7 @@ class LiveTwin:
         while not self._stopping.is_set():
             # Events are left over only while the journal cannot be read.
             messages = [] if self._events and not self._stopping.wait(0.1) else self.connection.receive(0.1)
-            with self._surviving("the feed's turn"):
+            with self._surviving(TURN):
                 self._take(messages)
             # The broker sends only so many QoS 1 messages ahead, so waiting for more of those would only slow them.
             if messages and self.connection.waiting < _ENOUGH_WAITING and type(messages[-1]) is not Delivery:

@@ -22,6 +22,8 @@ from yardtwin.twin.journal.store import Leader
 from yardtwin.twin.running.live import LiveTwin
 
 _POLL_S, _RELOAD_S, _AFTER_A_FAULT_S, _STOP_S = 0.1, 10, 2, 10
+_LEAST_BETWEEN_RESIGNING_S = 300
+"""A fault that both twins share must not keep the gate without a leader."""
 _ONLY_THE_LEADER = frozenset({"command", "in_one_step", "origin_s", "preview", "what_if"})
 log = logging.getLogger(__name__)
 
@@ -50,7 +52,7 @@ class Standby:
         self.on_change: Callable[[], None] = lambda: None
         self._place, self._duties, self._address = place, duties, address
         self._journal: Journal | None = None
-        self._heard_s = -math.inf
+        self._heard_s = self._stepped_down_s = -math.inf
         self._began: Future[None] = Future()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="standby", daemon=True)
@@ -138,10 +140,17 @@ class Standby:
             log.info("leading", extra={"twin": self.name, "fence": journal.fence})
             self._begin()
             while journal.in_charge and not self._stopping.wait(_POLL_S):
-                pass
+                self._step_down_if_failing(twin)
             if not journal.in_charge:
                 self._note(JournalError(f"{self._place}: the link broke or was silent, so this twin leads no more"))
         log.info("no longer leading", extra={"twin": self.name, "fence": journal.fence})
+
+    def _step_down_if_failing(self, twin: LiveTwin) -> None:
+        """The standby takes over. If there is none, this twin starts again from the journal, which may cure it."""
+        cause = twin.status().degraded.get("dispatch")
+        if cause and time.monotonic() - self._stepped_down_s >= _LEAST_BETWEEN_RESIGNING_S:
+            self._stepped_down_s = time.monotonic()
+            raise YardtwinError(f"this twin steps down: {cause}")
 
     def _follow(self, leader: Leader | None) -> None:
         if leader != self.leader:

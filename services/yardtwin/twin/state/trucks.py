@@ -1,12 +1,15 @@
 """What the twin knows of each truck."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar, Self
+from typing import ClassVar, Literal, Self
 
 from yardtwin.feed.instructions import ChargeOrder
 from yardtwin.terminal import Job, Truck, Visit
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.snapshot import Activity, Stage
+
+TopUp = Literal["lull", "spare"]
+"""Why a truck charges without needing to: there was no work, or there was none for it."""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -81,6 +84,7 @@ class InternalTruck(Tracked):
     charge_order: ChargeOrder | None = None
     charged_s: float = 0
     """When the order to charge is expected to have been carried out."""
+    top_up: TopUp | None = None
 
     @classmethod
     def of(cls, truck: Truck, added: bool = False) -> Self:

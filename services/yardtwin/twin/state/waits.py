@@ -45,6 +45,7 @@ class _Timer:
     began_s: float
     progress: object
     notice: Notice | None = None
+    acted: bool = False
 
 
 class Waits:
@@ -86,16 +87,16 @@ class Waits:
             if now_s - since_s >= wait.limit_s:
                 self._overdue(wait, timer, since_s)
             else:
-                timer.notice = None
+                timer.notice, timer.acted = None, False
 
     def _overdue(self, wait: Wait, timer: _Timer, since_s: float) -> None:
-        was = timer.notice
-        if was and (was.text, was.next_step, was.alarm) == (wait.text, wait.next_step, wait.alarm):
-            return
-        words = {"subject": wait.subject, "text": wait.text, "next_step": wait.next_step}
-        timer.notice = Notice(kind=wait.kind, since_s=since_s, alarm=wait.alarm, **words)
-        if was is None:
+        notice, acts = timer.notice, wait.then is not None and not timer.acted
+        if notice is None or acts:
             self._decisions.record("notice", wait.subject, f"{wait.text} {wait.next_step}")
-            if wait.then:
-                self._acted_on[wait.kind, wait.subject] = self._state.now_s, timer.notice.replace(alarm=False)
-                wait.then()
+        if notice is None or (notice.text, notice.next_step, notice.alarm) != (wait.text, wait.next_step, wait.alarm):
+            words = {"subject": wait.subject, "text": wait.text, "next_step": wait.next_step}
+            timer.notice = notice = Notice(kind=wait.kind, since_s=since_s, alarm=wait.alarm, **words)
+        if wait.then and acts:
+            timer.acted = True
+            self._acted_on[wait.kind, wait.subject] = self._state.now_s, notice.replace(alarm=False)
+            wait.then()
