@@ -251,3 +251,37 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, namespace: restless}
             exp_annotations: {summary: The leader has changed 3 times in half an hour.}
+
+  - name: a stall, failing dispatch, a clock in doubt and overdue waits each have one alert
+    interval: 1m
+    input_series:
+      - {series: 'yardtwin_twin_degraded{namespace="live", part="stalled"}', values: 1x10}
+      - {series: 'yardtwin_twin_degraded{namespace="live", part="dispatch"}', values: 1x10}
+      - {series: 'yardtwin_twin_degraded{namespace="live", part="phases"}', values: 1x10}
+      - {series: 'yardtwin_twin_notices{namespace="live", kind="stall"}', values: 1x10}
+      - {series: 'yardtwin_twin_notices{namespace="live", kind="clock"}', values: 1x10}
+      - {series: 'yardtwin_twin_notices{namespace="live", kind="charger"}', values: 2x10}
+      - {series: 'yardtwin_twin_degraded{namespace="well", part="stalled"}', values: 0x10}
+      - {series: 'yardtwin_twin_notices{namespace="well", kind="clock"}', values: 0 0 0 0 1 1 0x4}
+    alert_rule_test:
+      - alertname: YardtwinDispatchStalled
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: live, part: stalled}
+            exp_annotations: {summary: "Work and a fit truck both waited, and the policy gave nothing out."}
+      - alertname: YardtwinDispatchFailing
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: live, part: dispatch}
+            exp_annotations: {summary: "The twin keeps failing in dispatch, and is not ready."}
+      - alertname: YardtwinClockInDoubt
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical, namespace: live, kind: clock}
+            exp_annotations: {summary: "The twin's clock and the feed's disagree."}
+      - alertname: YardtwinOverdue
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, namespace: live, kind: charger}
+            exp_annotations: {summary: "The twin has notices of the kind charger: 2."}
+      - {alertname: YardtwinDegraded, eval_time: 5m, exp_alerts: []}

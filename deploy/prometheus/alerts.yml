@@ -18,7 +18,7 @@ groups:
         annotations: {summary: "The twin cannot write its journal, so it acknowledges and sends nothing."}
 
       - alert: YardtwinDegraded
-        expr: yardtwin_twin_degraded{part!~"journal|broker|publishing|charge"} == 1
+        expr: yardtwin_twin_degraded{part!~"journal|broker|publishing|charge|phases|dispatch|stalled"} == 1
         for: 2m
         labels: {severity: warning}
         annotations: {summary: "The twin is doing without the {{ $labels.part }} service."}
@@ -139,6 +139,32 @@ groups:
 
   - name: yardtwin-decisions
     rules:
+      # The twin has waited --stall-after-s already.
+      - alert: YardtwinDispatchStalled
+        expr: yardtwin_twin_degraded{part="stalled"} == 1
+        labels: {severity: critical}
+        annotations: {summary: "Work and a fit truck both waited, and the policy gave nothing out."}
+
+      - alert: YardtwinDispatchFailing
+        expr: yardtwin_twin_degraded{part="dispatch"} == 1
+        labels: {severity: critical}
+        annotations: {summary: "The twin keeps failing in dispatch, and is not ready."}
+
+      - alert: YardtwinClockInDoubt
+        expr: yardtwin_twin_notices{kind="clock"} > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations: {summary: "The twin's clock and the feed's disagree."}
+
+      # Faults have YardtwinInternalErrors, and receivers YardtwinWebhooksBehind.
+      - alert: YardtwinOverdue
+        expr: |
+          yardtwin_twin_notices{kind!~"clock|fault|receiver"} > 0
+          unless (yardtwin_twin_notices{kind="stall"} and on (namespace) yardtwin_twin_degraded{part="stalled"} == 1)
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "The twin has notices of the kind {{ $labels.kind }}: {{ $value }}."}
+
       - alert: YardtwinGateSlow
         expr: |
           histogram_quantile(0.95, sum by (namespace, le) (

@@ -34,7 +34,7 @@ def test_a_fleet_cannot_queue_more_trucks_than_it_has():
 
 
 def test_a_crane_that_is_down_serves_nobody_and_one_without_slots_everybody():
-    queues = Queues([Station("A", 1, 120, down_until_s=1800), Station("B", None, 120), Station("C", 1, 0)], 0)
+    queues = Queues([Station("A", 1, 120, closed=((0, 1800),)), Station("B", None, 120), Station("C", 1, 0)], 0)
     waits_s = queues.waits_s(0, HOUR, {(name,): steady(10) for name in "ABC"})
     assert waits_s[0, 0] == pytest.approx(1800 - STEP_S / 2 + 120 * 10 / HOUR, abs=1)
     assert waits_s[1:].max() < 1

@@ -7,6 +7,7 @@ from google.protobuf.descriptor import MethodDescriptor
 from yardtwin.rpc.dates import add_dates, dates_to_seconds
 from yardtwin.rpc.errors import Code, ServiceError
 from yardtwin.rpc.service import Call, Handler
+from yardtwin.twin.api.early_refusal import refuse_early
 from yardtwin.twin.api.service import TwinService
 from yardtwin.twin.errors import JournalError
 
@@ -16,6 +17,7 @@ class DatedService(TwinService):
         in_seconds = super().handler(method)
 
         def with_dates(request: Any, call: Call) -> Any:
+            refuse_early(request)
             dates_to_seconds(request, self._origin_s)
             answer = in_seconds(request, call)
             return (self._dated(one) for one in answer) if method.server_streaming else self._dated(answer)

@@ -77,7 +77,9 @@ class OverdueWork:
             elif truck.other_job and not self._settings.shadow:
                 text = f"{truck.id} keeps reporting the job {truck.other_job!r:.60}, which it has not been given."
                 next_step = "It gets no work until it stops. Clear the job on the truck."
-                yield Wait("vehicle", truck.id, text, next_step, self._settings.reclaim_after_s)
+                yield Wait(
+                    "vehicle", truck.id, text, next_step, self._settings.reclaim_after_s, progress=truck.other_job
+                )
 
     def for_promised_jobs(self) -> Iterator[Wait]:
         state, limit_s = self._state, self._settings.reclaim_after_s
@@ -87,9 +89,9 @@ class OverdueWork:
                 text = f"{truck.id} has been silent for {limit_s:g} s, and was to do the job {job}."
                 then = partial(self._take_back, truck, "is silent", job)
                 yield Wait("vehicle", truck.id, text, _TO_ANOTHER, limit_s, truck.heard_s or 0, then=then)
-            elif job and not truck.job:
+            elif job and (not truck.job or self._has_a_free_truck()):
                 text = f"{truck.id} has not started the job {job} in {limit_s:g} s."
-                then = partial(self._take_back, truck, f"has not started it in {limit_s:g} s", job, rests=True)
+                then = partial(self._take_back, truck, f"has not started it in {limit_s:g} s", job, rests=not truck.job)
                 since_s = max(state.jobs[job].depart_s, truck.stage_s)
                 yield Wait("vehicle", truck.id, text, _TO_ANOTHER, limit_s, since_s, then=then)
 

@@ -10,6 +10,7 @@ from typing import Self, TypeVar
 
 from yardtwin.feed.events import Event
 from yardtwin.feed.instructions import Instruction
+from yardtwin.feed.mapping import zone_of
 from yardtwin.feed.message import Delivery, Message
 from yardtwin.feed.rejections import FeedFaults
 from yardtwin.feed.settings import BrokerSettings, FeedSettings
@@ -67,7 +68,8 @@ class LiveTwin:
         self._ordering = Ordering(twin, self.feed)
         self.connection = self._instructing.connection
         self._turns = threading.Condition(threading.Lock())
-        self.slots = SlotAdviser(twin.facts, twin.planner, self._turns)
+        zone = zone_of(feed.time_zone) if feed.time_zone else None
+        self.slots = SlotAdviser(twin.facts, twin.planner, self._turns, zone)
         self._asking, self._previewing = threading.Lock(), threading.Lock()
         self._stopping = threading.Event()
         self._events: list[Event] = []

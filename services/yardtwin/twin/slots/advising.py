@@ -1,9 +1,12 @@
 """Answering questions about slots and quotas, and counting the advice that has been given."""
 
+import heapq
 import math
 import threading
+from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
+from datetime import datetime, tzinfo
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +17,7 @@ from yardtwin.terminal.errors import refuse
 from yardtwin.twin.booking import MOST_HOURS, AdviseSlots, GetQuotas, Quotas, Slot, SlotAdvice
 from yardtwin.twin.planning.planner import Planner
 from yardtwin.twin.slots.demand import Demand, Haulier, demand_of, needs_of
-from yardtwin.twin.slots.quotas import quota_left, quotas_of
+from yardtwin.twin.slots.quotas import is_shut_out, quota_left, quotas_of
 from yardtwin.twin.slots.ship_work import ShipWork, ship_work_of
 from yardtwin.twin.slots.turns import AFTERWARDS_S, TurnForecast
 from yardtwin.twin.state.facts import Facts
@@ -25,6 +28,10 @@ HOLD_S = 300
 _MOVE_COST = 60 / 3600
 """An hour away from the wanted time must save a minute of turn time. An assumption."""
 _USUAL_SPAN_S, _BEST, _MOST_HOLDS = 4 * 3600, 3, 10_000
+_FEW_JOBS = 1000
+"""With more, a change to the jobs counts from the next minute on, unless it alters their number by a fiftieth."""
+_MOST_JOBS_A_QUEUE = 3000
+"""More than a crane lifts in the time for which there is advice."""
 
 
 class _Hold(NamedTuple):
@@ -36,10 +43,20 @@ class _Hold(NamedTuple):
 
 
 class SlotAdviser:
-    """For any thread. It reads the twin only within `turn`. Hours and slots begin on the Unix clock's."""
+    """For any thread. It reads the twin only within `turn`. Hours and slots begin on the terminal's own.
 
-    def __init__(self, facts: Facts, planner: Planner, turn: AbstractContextManager[Any] | None = None) -> None:
+    Those are of `zone`, or else of the scenario's `start`, or else of UTC.
+    """
+
+    def __init__(
+        self,
+        facts: Facts,
+        planner: Planner,
+        turn: AbstractContextManager[Any] | None = None,
+        zone: tzinfo | None = None,
+    ) -> None:
         self._facts, self._planner, self._turn = facts, planner, turn or nullcontext()
+        self._zone = zone
         self._holds: dict[str, _Hold] = {}
         self._ships: tuple[object, ShipWork] | None = None
         # Each answer must see the one before it.
@@ -48,30 +65,43 @@ class SlotAdviser:
     def advise(self, asked: AdviseSlots, origin_unix_s: float | None = None) -> SlotAdvice:
         """Raises InputError for a visit that cannot be served, or bounds that hold no slot."""
         with self._answering:
-            return self._advise(asked, origin_unix_s or 0)
+            return self._advise(asked, self._local_origin_s(origin_unix_s))
 
     def quotas(self, asked: GetQuotas, origin_unix_s: float | None = None) -> Quotas:
-        with self._answering, self._turn:
-            demand = self._demand(self._facts.state.now_s)
-        first_s = _start_s(demand.now_s, 3600, origin_unix_s or 0)
+        with self._answering:
+            ships = self._ship_work()
+            with self._turn:
+                demand = self._demand(ships, self._facts.state.now_s + 3600 * asked.hours)
+        first_s = _start_s(demand.now_s, 3600, self._local_origin_s(origin_unix_s))
         return Quotas(hours=tuple(quotas_of(demand, first_s, asked.hours, asked.wait_s)))
+
+    def _local_origin_s(self, origin_unix_s: float | None) -> float:
+        """Second 0 as a clock on the terminal's wall would count it, at its present offset from UTC."""
+        start = self._facts.layout.scenario.start
+        if origin_unix_s is None and start is None:
+            return 0
+        origin_s = start.timestamp() if start and origin_unix_s is None else origin_unix_s or 0
+        zone = self._zone or (start.tzinfo if start else None)
+        offset = datetime.fromtimestamp(origin_s + self._facts.state.now_s, zone).utcoffset() if zone else None
+        return origin_s + (offset.total_seconds() if offset else 0)
 
     def _advise(self, asked: AdviseSlots, origin_unix_s: float) -> SlotAdvice:
         visit, state, layout = asked.visit, self._facts.state, self._facts.layout
+        ships = self._ship_work()
         with self._turn:
             refuse(visit_faults(("visit",), visit, layout.reach))
             periods = _periods(asked, state.now_s, origin_unix_s)
-            demand, booking = self._demand(periods[-1][1], without=visit.id), state.expected.get(visit.id)
-        needs, first_s = needs_of(visit, layout), _start_s(periods[0][0], 3600, origin_unix_s)
+            demand, booking = self._demand(ships, periods[-1][1], without=visit.id), state.expected.get(visit.id)
+        needs, first_s = needs_of(visit, layout).with_room(demand.full), _start_s(periods[0][0], 3600, origin_unix_s)
         arrivals_s = np.array([np.linspace(*period, 7)[1::2] for period in periods])
         turns_s = TurnForecast(demand, periods[-1][1]).turns_s(needs, visit.gate_out, arrivals_s).mean(axis=1)
         hours = quotas_of(demand, first_s, int((periods[-1][0] - first_s) // 3600) + 1, GetQuotas().wait_s)
-        left = [quota_left(hour, needs) for hour in hours]
-        slots = [
-            Slot(start_s=start_s, end_s=end_s, turn_s=round(turn_s), quota_left=left[int((start_s - first_s) // 3600)])
-            for (start_s, end_s), turn_s in zip(periods, turns_s.tolist(), strict=True)
-        ]
-        best = sorted(slots, key=lambda slot: _cost_s(slot, visit.arrival_s or periods[0][0]))[:_BEST]
+        of_hours, slots = [quota_left(hour, needs) for hour in hours], []
+        for (start_s, end_s), turn_s in zip(periods, turns_s.tolist(), strict=True):
+            left = 0 if is_shut_out(demand, needs, start_s, end_s) else of_hours[int((start_s - first_s) // 3600)]
+            slots.append(Slot(start_s=start_s, end_s=end_s, turn_s=round(turn_s), quota_left=left))
+        wanted_s = visit.arrival_s or periods[0][0]
+        best = sorted(slots, key=lambda slot: (slot.quota_left == 0, _cost_s(slot, wanted_s)))[:_BEST]
         self._holds.pop(visit.id, None)
         if len(self._holds) >= _MOST_HOLDS:
             del self._holds[next(iter(self._holds))]
@@ -79,20 +109,30 @@ class SlotAdviser:
         self._holds[visit.id] = _Hold(advised, demand.now_s + HOLD_S, booking)
         return SlotAdvice(slots=tuple(slots), best=tuple(best))
 
-    def _demand(self, until_s: float, without: str | None = None) -> Demand:
-        planner, state = self._planner, self._facts.state
-        planner.fit()
+    def _ship_work(self) -> ShipWork:
+        """Going through the jobs takes long, so it is done outside the twin's turn, and not for every booking."""
+        state, forecast = self._facts.state, self._planner.forecast
+        with self._turn:
+            index, count = self._facts.index, len(state.jobs)
+            work = index.version if count <= _FEW_JOBS else round(math.log(count, 1.02))
+            marks = work, forecast and forecast.time_s, state.now_s // 60
+            if self._ships and self._ships[0] == marks:
+                return self._ships[1]
+            last = (state.now_s + 3600 * MOST_HOURS + AFTERWARDS_S,)
+            queues = [queue[: min(_MOST_JOBS_A_QUEUE, bisect_left(queue, last))] for queue in index.queues.values()]
+            trucks = sum(not state.is_away(truck) for truck in state.fleet.values())
+        jobs = filter(None, (state.jobs.get(rank[-1]) for rank in heapq.merge(*queues)))
+        self._ships = marks, ship_work_of(self._facts, jobs, trucks, forecast.jobs if forecast else {})
+        return self._ships[1]
+
+    def _demand(self, ships: ShipWork, until_s: float, without: str | None = None) -> Demand:
+        state = self._facts.state
         self._holds = {
             name: hold
             for name, hold in self._holds.items()
             if state.now_s < hold.until_s and state.expected.get(name) is hold.booking and name not in state.visits
         }
-        # Going through every job for every booking would hold up the twin.
-        forecast = planner.forecast
-        marks = planner.queues.version, forecast and forecast.time_s, state.now_s // 60
-        if self._ships is None or marks != self._ships[0]:
-            self._ships = marks, ship_work_of(self._facts, planner.queues.in_order, forecast.jobs if forecast else {})
-        return demand_of(self._facts, self._ships[1], self._booked(without), until_s + AFTERWARDS_S)
+        return demand_of(self._facts, ships, self._booked(without), until_s + AFTERWARDS_S)
 
     def _booked(self, without: str | None) -> Iterator[Haulier]:
         """As in plans, the later a booked truck is, the later it is likely to be yet."""

@@ -1,7 +1,7 @@
 """What the gates and blocks are going to be asked for, as the twin now knows it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,10 +11,12 @@ from yardtwin.terminal.draws import collectable_cranes
 from yardtwin.terminal.reach import Reach
 from yardtwin.terminal.work import Blocks
 from yardtwin.twin.planning.outlook import usual_arrivals
+from yardtwin.twin.slots.closures import closures_of
 from yardtwin.twin.slots.queueing import STEP_S, Choices, Station
 from yardtwin.twin.slots.ship_work import ShipWork
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.layout import Layout
+from yardtwin.twin.state.stocks import full_blocks
 
 
 class Needs(NamedTuple):
@@ -27,6 +29,10 @@ class Needs(NamedTuple):
     @property
     def stops(self) -> list[Choices]:
         return [choices for choices in (self.deliver, (self.collect,) if self.collect else ()) if choices]
+
+    def with_room(self, full: Container[str]) -> "Needs":
+        """As at the gate, a full block is chosen only if every other is full too."""
+        return self._replace(deliver=tuple(block for block in self.deliver if block not in full) or self.deliver)
 
 
 class Haulier(NamedTuple):
@@ -48,6 +54,7 @@ class Demand:
     arrival_sd_s: float
     gates: list[Station]
     blocks: list[Station]
+    full: frozenset[str]
     gates_out_s: dict[str, float]
     ships: ShipWork
     inside: Counter[Choices]
@@ -76,15 +83,18 @@ def demand_of(facts: Facts, ships: ShipWork, booked: Iterable[Haulier], until_s:
     state, layout, learned = facts.state, facts.layout, facts.learned
     present, inside = _trucks_inside(facts)
     gates, factor = layout.scenario.terminal.ids_of("gate_in"), learned.factor("arc")
+    closures, full = closures_of(facts, until_s), frozenset(full_blocks(facts))
 
     def way_s(block: str) -> float:
         way_in_s = min((layout.drive_s("external", gate, block) for gate in gates), default=0)
         return way_in_s + min((layout.drive_s("external", block, gate) for gate in layout.gates_out), default=0)
 
     def station(name: str, drive_s: float) -> Station:
-        outage, service_s = state.outage("crane_down", name), learned.service_s(name)
-        down_s = outage.assumed_end_s(state.now_s, facts.settings.assumed_outage_s) if outage else 0
-        return Station(name, layout.nodes[name].slots, service_s, factor * drive_s + service_s, down_s, present[name])
+        service_s, closed = learned.service_s(name), closures.get(name, ())
+        return Station(name, layout.nodes[name].slots, service_s, factor * drive_s + service_s, closed, present[name])
+
+    def with_room(hauliers: Iterable[Haulier]) -> list[Haulier]:
+        return [one._replace(needs=one.needs.with_room(full)) if full else one for one in hauliers]
 
     return Demand(
         now_s=state.now_s,
@@ -94,11 +104,14 @@ def demand_of(facts: Facts, ships: ShipWork, booked: Iterable[Haulier], until_s:
         arrival_sd_s=layout.scenario.chance.arrival_sd_s,
         gates=[station(gate, 0) for gate in gates],
         blocks=[station(block, way_s(block)) for block in layout.reach.yard_cranes],
+        full=full,
         gates_out_s={gate: learned.service_s(gate) for gate in layout.gates_out},
         ships=ships,
         inside=inside,
-        booked=list(booked),
-        unbooked=[one for row in usual_arrivals(facts) for one in _unbooked(row, layout, state.now_s, until_s)],
+        booked=with_room(booked),
+        unbooked=with_room(
+            one for row in usual_arrivals(facts) for one in _unbooked(row, layout, state.now_s, until_s)
+        ),
     )
 
 

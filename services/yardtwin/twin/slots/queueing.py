@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Choices = tuple[str, ...]
+Span = tuple[float, float]
 STEP_S = 300
 _BUSY = 1 - np.geomspace(1, 1e-7, 200)
 """Shares of the time at work, closest together where a queue grows fastest."""
@@ -22,14 +23,30 @@ fitted to generated terminals."""
 
 
 class Station(NamedTuple):
-    """`approach_s` is what a truck with a choice spends on it besides waiting. `present` trucks are there now."""
+    """`approach_s` is what a truck with a choice spends on it besides waiting. `present` trucks are there now.
+
+    It serves nobody in the spans in which it is `closed`. They are in order, and apart.
+    """
 
     id: str
     slots: int | None
     service_s: float
     approach_s: float = 0
-    down_until_s: float = 0
+    closed: tuple[Span, ...] = ()
     present: int = 0
+
+    def open_from_s(self, times_s: Floats) -> Floats:
+        """For each time, the first at which it is open."""
+        for from_s, to_s in self.closed:
+            times_s = np.where((from_s <= times_s) & (times_s < to_s), to_s, times_s)
+        return times_s
+
+    def open_s(self, from_s: Floats | float, to_s: Floats | float) -> Floats:
+        """How long it is open between the times."""
+        overlaps_s = (
+            np.maximum(np.minimum(to_s, end_s) - np.maximum(from_s, start_s), 0) for start_s, end_s in self.closed
+        )
+        return np.asarray(to_s - from_s - sum(overlaps_s), float)
 
 
 class Fleet(NamedTuple):
@@ -47,7 +64,6 @@ class Queues:
         self._slots = slots = np.array([station.slots or _NO_LIMIT for station in stations])
         self._service_s = np.array([max(station.service_s, 0.001) for station in stations])
         self._gap_s = self._service_s / slots
-        self._down_until_s = np.array([station.down_until_s for station in stations])
         self._waiting = (_ARRIVAL_CV**2 + handling_cv**2) / 2 * _BUSY ** np.sqrt(2 * slots[:, None] + 2) / (1 - _BUSY)
         self._present = self._waiting + slots[:, None] * _BUSY
 
@@ -70,8 +86,14 @@ class Queues:
             shares[group, own] = 1 / len(own)
         approach_s = np.array([station.approach_s for station in stations])
         present, owed = np.array([station.present for station in stations], float), np.zeros(len(groups))
+        starts_s = from_s + STEP_S * np.arange(float(steps))
+        middles_s = starts_s + STEP_S / 2
+        closed_for_s = np.array([own.open_from_s(middles_s) - middles_s for own in stations]).reshape(-1, steps)
+        open_shares = np.array([own.open_s(starts_s, starts_s + STEP_S) / STEP_S for own in stations]).reshape(
+            -1, steps
+        )
         for step in range(steps):
-            down_s = np.maximum(self._down_until_s - from_s - step * STEP_S, 0)
+            down_s, up = closed_for_s[:, step], open_shares[:, step]
             owed += due[:, step]
             needed_s = float(owed @ (fleet.round_s + shares @ waits_s[:, max(0, step - 1)]))
             brought = owed * min(1, fleet.trucks * STEP_S / max(needed_s, 1e-9))
@@ -82,18 +104,17 @@ class Queues:
                     behind_s = approach_s[own] + down_s[own] + present[own] * self._gap_s[own]
                     present[own] += _levelled(behind_s, self._gap_s[own], count)
             # An implicit step, which stays steady however short a lift is: what was there is left or has been served.
-            up = np.maximum(1 - down_s / STEP_S, 0)
             most = up * STEP_S / self._gap_s
             busy = _share_at(self._present + most[:, None] * _BUSY, present)
             present = np.maximum(present - most * busy, 0)
             ahead = up * np.maximum(present - self._slots * busy, 0) / np.maximum(busy, 0.01) + (1 - up) * present
-            waits_s[:, step] = np.maximum(down_s - STEP_S / 2, 0) + ahead * self._gap_s
+            waits_s[:, step] = down_s + ahead * self._gap_s
         return waits_s
 
     def lifts_within(self, wait_s: float, start_s: float, end_s: float) -> list[float | None]:
         """How many trucks each station can take in the period at a mean wait of `wait_s`. None is no limit."""
         waits_s = self._waiting * self._gap_s[:, None] / np.maximum(_BUSY, 1e-9)
-        up_s = np.clip(end_s - self._down_until_s, 0, end_s - start_s)
+        up_s = np.array([station.open_s(start_s, end_s) for station in self.stations])
         lifts = _share_at(waits_s, np.full(len(up_s), wait_s)) * up_s / self._gap_s
         return [
             float(most) if (station.slots and station.service_s) or not most else None

@@ -46,6 +46,14 @@ def quotas_of(demand: Demand, first_s: float, hours: int, wait_s: float) -> list
     return [of_hour(hour) for hour in range(hours)]
 
 
+def is_shut_out(demand: Demand, needs: Needs, start_s: float, end_s: float) -> bool:
+    """Whether a truck would find no room, or all its choices for some stop closed for most of the period."""
+    stations = {station.id: station for station in (*demand.gates, *demand.blocks)}
+    half_s = (end_s - start_s) / 2
+    closed = (all(stations[at].open_s(start_s, end_s) <= half_s for at in stop) for stop in (needs.gates, *needs.stops))
+    return any(closed) or bool(needs.deliver and demand.full.issuperset(needs.deliver))
+
+
 def quota_left(hour: HourQuotas, needs: Needs) -> int | None:
     """How many more such trucks the hour has room for, at the gates, in the whole yard and at each of their stops."""
     left = {row.block: row.quota - row.booked for row in hour.blocks if row.quota is not None}

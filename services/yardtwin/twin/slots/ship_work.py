@@ -20,22 +20,19 @@ class ShipWork(NamedTuple):
     round_s: float
 
 
-def ship_work_of(facts: Facts, jobs: Iterable[LiveJob], ends_s: Mapping[str, Range]) -> ShipWork:
-    """`jobs` are in their order of work, and `ends_s` is the forecast.
+def ship_work_of(facts: Facts, jobs: Iterable[LiveJob], trucks: int, ends_s: Mapping[str, Range]) -> ShipWork:
+    """`jobs` are in their order of work, and `ends_s` is the forecast. It only looks things up, so any thread may.
 
     A job that it lacks follows the one before it, as fast as its crane and that crane's share of the fleet allow.
     """
     state, layout = facts.state, facts.layout
     service_s = {name: facts.learned.service_s(name) for name in layout.nodes}
-    trucks = sum(not state.is_away(truck) for truck in state.fleet.values())
     gang, factor = max(1, trucks / max(1, len(state.quay_cranes))), facts.learned.factor("arc")
     lifts_s: dict[Choices, list[float]] = defaultdict(list)
     free_s: dict[str, float] = {}
     rounds_s = 0.0
     for live in jobs:
         job, end = live.job, live.job.dropoff or live.job.pickup
-        if state.jobs.get(job.id) is not live:
-            continue
         crane = end if end in state.quay_cranes else job.pickup
         drive_s = factor * layout.drive_s("internal", job.pickup, end)
         carry_s = service_s[job.pickup] + drive_s + service_s[end]

@@ -56,7 +56,8 @@ class TurnForecast:
     def _served_s(self, queues: Queues, waits_s: Floats, name: str, arrivals_s: Floats) -> Floats:
         row = queues.index[name]
         wait_s = np.interp(arrivals_s, self._edges_s[1:] - STEP_S / 2, waits_s[row])
-        return np.asarray(arrivals_s + wait_s + queues.stations[row].service_s)
+        station = queues.stations[row]
+        return np.asarray(station.open_from_s(arrivals_s + wait_s) + station.service_s)
 
     def _at_blocks(self, coming: dict[Needs, Floats]) -> dict[Choices, Floats]:
         demand, edges_s = self._demand, self._edges_s

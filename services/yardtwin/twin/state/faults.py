@@ -11,6 +11,8 @@ from yardtwin.twin.state.terminal import TerminalState
 from yardtwin.twin.state.waits import SHOWN_AFTERWARDS_S, Wait
 
 _LASTING_S, _LASTING_TRIES = 10, 3
+_RECENT_S = 60
+"""A part that is seldom needed does not count as failing for ever because its last try did."""
 log = logging.getLogger(__name__)
 
 
@@ -53,7 +55,8 @@ class Faults:
         """Each distinct fault is logged the first time, and then ever more seldom."""
         now_s, name = self._state.now_s, type(error).__name__
         failure = self._failures.setdefault(part, _Failure(name, now_s, now_s))
-        if not failure.tries:
+        if not self._is_failing(failure):
+            failure.tries = 0
             failure.since_s = now_s
         failure.error = name
         failure.last_s = now_s
@@ -67,16 +70,25 @@ class Faults:
     @property
     def failing(self) -> list[str]:
         """The parts whose latest try failed."""
-        return [part for part, failure in list(self._failures.items()) if failure.tries]
+        return [part for part, failure in list(self._failures.items()) if self._is_failing(failure)]
 
     def keeps_failing(self, part: str) -> bool:
         failure = self._failures.get(part)
-        return bool(failure and failure.tries >= _LASTING_TRIES and failure.last_s - failure.since_s >= _LASTING_S)
+        if failure is None or not self._is_failing(failure):
+            return False
+        return failure.tries >= _LASTING_TRIES and failure.last_s - failure.since_s >= _LASTING_S
+
+    def _is_failing(self, failure: _Failure) -> bool:
+        return failure.tries > 0 and abs(self._state.now_s - failure.last_s) < _RECENT_S
 
     def waits(self) -> Iterator[Wait]:
         for part, failure in list(self._failures.items()):
-            if failure.tries or abs(self._state.now_s - failure.last_s) < SHOWN_AFTERWARDS_S:
+            if abs(self._state.now_s - failure.last_s) < SHOWN_AFTERWARDS_S:
                 text = f"The twin met a fault of its own in {part}: {failure.error}."
-                outcome = "It goes on with the rest, and keeps trying." if failure.tries else "That part works again."
+                outcome = (
+                    "It goes on with the rest, and keeps trying."
+                    if self._is_failing(failure)
+                    else "It has not come again."
+                )
                 next_step = f"{outcome} Report the traceback in its log."
                 yield Wait("fault", part, text, next_step, since_s=failure.since_s, alarm=self.keeps_failing(part))

@@ -4,7 +4,6 @@ A part that waits does not set timers. It lists what it is waiting for whenever 
 being listed, and a restart loses none.
 """
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -42,8 +41,11 @@ _Key = tuple[NoticeKind, str]
 
 @dataclass(slots=True)
 class _Timer:
+    """`began_s` is when the wait was first listed, or last made progress."""
+
     began_s: float
     progress: object
+    has_progressed: bool = False
     notice: Notice | None = None
     acted: bool = False
 
@@ -80,10 +82,13 @@ class Waits:
         for key, wait in waits.items():
             timer = timers.get(key)
             if timer is None:
-                timer = timers[key] = _Timer(now_s if wait.since_s is None else -math.inf, wait.progress)
-            elif timer.progress != wait.progress:
                 timer = timers[key] = _Timer(now_s, wait.progress)
-            since_s = min(now_s, max(timer.began_s, -math.inf if wait.since_s is None else wait.since_s))
+            elif timer.progress != wait.progress:
+                timer = timers[key] = _Timer(now_s, wait.progress, has_progressed=True)
+            # The clock may have been put back.
+            since_s = timer.began_s = min(now_s, timer.began_s)
+            if wait.since_s is not None:
+                since_s = min(now_s, max(wait.since_s, since_s) if timer.has_progressed else wait.since_s)
             if now_s - since_s >= wait.limit_s:
                 self._overdue(wait, timer, since_s)
             else:

@@ -8,6 +8,7 @@ import math
 import re
 from datetime import UTC, datetime
 from functools import cache
+from itertools import takewhile
 from typing import Any
 
 from google.protobuf.descriptor import Descriptor, EnumDescriptor, FieldDescriptor
@@ -17,6 +18,7 @@ from google.protobuf.message_factory import GetMessageClass
 from yardtwin.rpc.dates import TIMESTAMP, dates_of, is_map, item_of
 from yardtwin.terminal.checks.references import suggestion
 from yardtwin.terminal.errors import MAX_FAULTS, Fault, Path, refuse
+from yardtwin.terminal.fields import MAX_WORK
 
 DELIVERY = "yardtwin.v1.Delivery"
 WHOLE_NUMBERS = {
@@ -92,7 +94,11 @@ def _read_field(field: FieldDescriptor, value: Any, path: Path, faults: list[Fau
     if is_map(field) and isinstance(value, dict) and all(map(_is_text, value)):
         return {key: _read_value(item_of(field), item, (*path, key), faults) for key, item in value.items()}
     if not is_map(field) and isinstance(value, list):
-        return [_read_value(field, v, (*path, i), faults) for i, v in enumerate(value) if len(faults) <= MAX_FAULTS]
+        if len(value) > MAX_WORK:
+            faults.append(Fault(path, f"should have at most {MAX_WORK:,} items, not {len(value):,}"))
+            return None
+        items = takewhile(lambda _: len(faults) <= MAX_FAULTS, enumerate(value))
+        return [_read_value(field, item, (*path, index), faults) for index, item in items]
     faults.append(Fault(path, "should be an object with named fields" if is_map(field) else "should be a list"))
     return None
 

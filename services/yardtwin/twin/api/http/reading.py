@@ -1,6 +1,7 @@
 """A call's request, from the path, the query, the headers and the body."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -11,10 +12,13 @@ from google.protobuf.message import Message
 
 from yardtwin.terminal.checks.references import suggestion
 from yardtwin.terminal.errors import Fault, InputError, Path
+from yardtwin.terminal.fields import MAX_WORK
 from yardtwin.twin.api.http.bodies import message_of
 from yardtwin.twin.api.http.routes import Route
 
 REQUEST_ID, RESUME = "Idempotency-Key", "Last-Event-ID"
+_TEXT = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_MOST_OF_A_KIND = MAX_WORK + 10
 
 
 class Sent(NamedTuple):
@@ -54,6 +58,10 @@ class Sent(NamedTuple):
 
 
 def _document(body: bytes) -> Any:
+    # An empty object or list is three bytes here, and a hundred once it is read.
+    for mark, kind in ((b"{", "objects"), (b"[", "lists")):
+        if body.count(mark) > _MOST_OF_A_KIND and _TEXT.sub(b"", body).count(mark) > _MOST_OF_A_KIND:
+            raise _refusal((), f"the body should have at most {MAX_WORK:,} {kind}")
     try:
         return json.loads(body.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

@@ -68,6 +68,7 @@ class JobIndex:
         self._berths_s: dict[str, float] = {}
         self._touched_ships: set[str] = set()
         self._readers: list[set[str]] = []
+        self._version = 0
 
     def for_state(self, state: TerminalState) -> "JobIndex":
         """Itself, or for a state with a copy of the jobs, a copy."""
@@ -96,6 +97,12 @@ class JobIndex:
         """A set of the caller's own, which gathers the ids of touched jobs as they are filed."""
         self._readers.append(reader := set[str]())
         return reader
+
+    @property
+    def version(self) -> int:
+        """Rises whenever a job has been touched."""
+        self._file()
+        return self._version
 
     @property
     def queues(self) -> Mapping[Queue, Sequence[Rank]]:
@@ -165,6 +172,7 @@ class JobIndex:
         if not self._touched:
             return
         touched, self._touched = self._touched, set()
+        self._version += 1
         for reader in self._readers:
             reader |= touched
         before = {name: self._entries.get(name) for name in touched}
