@@ -134,7 +134,8 @@ def test_on_a_broker_the_fallback_dispatches_and_a_twin_that_cannot_is_not_ready
         monkeypatch.setattr(holding._Holds, "__init__", lambda *_: 1 / 0)
         twin.command(c.AddJobs(jobs=[LOAD]))
         after_a_report(lambda: trucks.jobs_of("A1") == ["a"] and trucks.told[-1]["route"])
-        assert (service.healthy(), failing_parts()) == (True, {"phases"})
+        after_a_report(lambda: failing_parts() == {"phases"})
+        assert service.healthy()
         with raising(twin._twin, "dispatch by the fallback"):
             after_a_report(lambda: not service.healthy())
             assert failing_parts() == {"phases", "dispatch"}
