@@ -12,6 +12,7 @@ from yardtwin.twin.running.live import LiveTwin
 from yardtwin.web.door import Door
 from yardtwin.web.exchange import explain
 from yardtwin.web.room import ControlRoom
+from yardtwin.web.screens.pairing import pairing_routes
 from yardtwin.web.settings import Site
 
 
@@ -23,6 +24,7 @@ def make_app(twin: LiveTwin, site: Site) -> Starlette:
         Route("/api/logout", door.log_out, methods=["POST"]),
         Route("/api/me", door.guarding(door.me, "view")),
         *room.routes(door.guarding),
+        *pairing_routes(twin, door.guarding),
         Mount("/static", StaticFiles(directory=Path(__file__).parent / "static")),
     ]
     handlers = dict.fromkeys((HTTPException, YardtwinError), explain)

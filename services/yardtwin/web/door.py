@@ -16,6 +16,7 @@ from yardtwin.terminal import YardtwinError
 from yardtwin.terminal.fields import Record
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.running.live import LiveTwin
+from yardtwin.twin.screens.hub import Hub
 from yardtwin.web.exchange import Endpoint, body_of, json_response
 from yardtwin.web.login import SESSION_S, Login, Session
 from yardtwin.web.settings import Site
@@ -82,7 +83,8 @@ class Door:
 
     async def me(self, request: Request) -> Response:
         signing_out = {"can_sign_out": request.state.session is not None, "sign_out_cookie": _marker_name(request)}
-        return json_response(request.state.person._asdict() | signing_out)
+        screens = {"has_screens": Hub.of(self._twin) is not None}
+        return json_response(request.state.person._asdict() | signing_out | screens)
 
     async def log_in(self, request: Request) -> Response:
         given, client, response = await body_of(request, _Credentials), self._client(request), json_response({})

@@ -20,6 +20,7 @@ from yardtwin.twin.running.work_lists.folder import watching
 from yardtwin.twin.running.work_lists.settings import WorkListSettings
 from yardtwin.twin.services.remote import RemoteServices
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
+from yardtwin.web.screens.settings import ScreenSite
 from yardtwin.web.settings import Site
 
 
@@ -36,6 +37,7 @@ class TwinProcess:
     site: Site | None
     lists: WorkListSettings
     reader: Reader
+    screens: ScreenSite | None = None
 
     def __post_init__(self) -> None:
         self._receivers = receivers_of(self.api, self.server.insecure)
@@ -77,6 +79,10 @@ class TwinProcess:
         stack.enter_context(watching(self.lists, self.reader, twin.in_one_step))
         if outbox:
             stack.enter_context(outbox)
+        if self.screens:
+            from yardtwin.web.screens.server import serving_screens
+
+            stack.enter_context(serving_screens(twin, self.screens))
 
     def _show(self, twin: LiveTwin, stack: ExitStack) -> None:
         if self.site:

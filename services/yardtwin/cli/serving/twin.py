@@ -13,6 +13,7 @@ from yardtwin.rpc.settings import Credentials, ServerSettings, bad_setting
 from yardtwin.twin.api.settings import ApiSettings, StandbySettings
 from yardtwin.twin.running.work_lists.settings import WorkListSettings
 from yardtwin.twin.settings import ServiceAddresses, TwinSettings
+from yardtwin.web.screens.settings import ScreenSettings, screen_site_of
 from yardtwin.web.settings import WebSettings, site_of
 
 _Source = Annotated[
@@ -50,6 +51,7 @@ _NoWork = Annotated[
     server=ServerSettings,
     remote=Credentials,
     page=WebSettings,
+    screens=ScreenSettings,
     api=ApiSettings,
     standby=StandbySettings,
     lists=WorkListSettings,
@@ -62,6 +64,7 @@ def twin(
     server: ServerSettings,
     remote: Credentials,
     page: WebSettings,
+    screens: ScreenSettings,
     api: ApiSettings,
     standby: StandbySettings,
     lists: WorkListSettings,
@@ -79,12 +82,13 @@ def twin(
         scenario = scenario.replace(ships=(), jobs=(), visits=(), arrivals=())
     broker_settings, feed = read_feed_settings(feed_file)
     broker_settings, site = broker.over(broker_settings), site_of(page)
+    screen_site = screen_site_of(screens, has_control_room=site is not None)
 
     from yardtwin.cli.serving.running import TwinProcess
     from yardtwin.twin.journal import place_of
 
     process = TwinProcess(
-        scenario, settings, addresses, broker_settings, feed, server, remote, api, site, lists, reader
+        scenario, settings, addresses, broker_settings, feed, server, remote, api, site, lists, reader, screen_site
     )
     process.serve(place_of(journal, journal_password_file) if journal else None, standby)
 

@@ -1,0 +1,61 @@
+// A yard crane's screen: whom to serve next.
+import { bayOf, joined, say } from "./words.js";
+
+/** @import { Session } from "./session.js" */
+/** @import { Button, Display, Memory, Scene, Step } from "./types.js" */
+
+/** The lift that the operator has picked, since the truck under the crane may not be the one advised. */
+let picked = "";
+
+/**
+ * @param {Session} session
+ * @param {Memory} memory
+ * @param {Display} display
+ * @returns {Scene}
+ */
+export function craneScene(session, memory, display) {
+  /**
+   * @param {string} button
+   * @param {string} word
+   * @param {Button["style"]} [style]
+   * @param {string} [lift]
+   * @returns {Button}
+   */
+  const buttonFor = (button, word, style, lift) => {
+    const label = say(word);
+    return { label, style, act: () => session.press({ button, label, lift }) };
+  };
+  const said = memory.presses.findLast((press) => press.button !== "lifted")?.button;
+  if (said ? said === "stopped" : display.stopped) {
+    return { tone: "trouble", headline: say("crane_stop"), buttons: [buttonFor("working", "crane_working", "primary")] };
+  }
+  const steps = display.steps.filter(({ lift }) => !memory.presses.some((press) => press.lift === lift));
+  const step = steps.find(({ lift }) => lift === picked) ?? steps[0];
+  const stop = buttonFor("stopped", "crane_stop");
+  const alert = display.held ? say("crane_held") : "";
+  if (!step) return { tone: "quiet", alert, headline: say("nobody"), buttons: [stop] };
+
+  /** @param {Step} other */
+  const pick = (other) => () => {
+    picked = other.lift ?? "";
+    session.change({});
+  };
+  return {
+    alert,
+    lead: joined(say(step.has_arrived ? "serve_next" : "on_its_way"), say(liftOf(step))),
+    headline: step.truck,
+    detail: joined(bayOf(step), step.boxes > 1 && say("pair_of_boxes")),
+    containers: step.containers,
+    rows: steps
+      .filter((other) => other !== step)
+      .map((other) => ({
+        label: joined(say(other.has_arrived ? "waiting" : "on_its_way"), bayOf(other)),
+        value: other.truck,
+        act: pick(other),
+      })),
+    buttons: [buttonFor("lifted", "lift_done", "primary", step.lift), stop],
+  };
+}
+
+/** @param {Step} step */
+const liftOf = (step) => (["pickup", "collect"].includes(step.stage) ? "lift_on" : "lift_off");
