@@ -1,8 +1,10 @@
 """yardtwin demo"""
 
+import json
 import tempfile
 import webbrowser
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,7 +16,7 @@ from yardtwin.cli.common.interrupts import Interruption, interruptible
 from yardtwin.cli.common.options import with_flags
 from yardtwin.cli.common.out_folder import check_folder, set_aside
 from yardtwin.cli.live import shift
-from yardtwin.formats.faults import reporting
+from yardtwin.formats.faults import printable, reporting
 from yardtwin.terminal import Result, Scenario
 
 if TYPE_CHECKING:
@@ -67,9 +69,14 @@ def demo(
             set_aside(out, [*shift.FILES, _STACK_FOLDER])
         folder = out / _STACK_FOLDER if out else Path(running.enter_context(tempfile.TemporaryDirectory()))
         shift.say(f"Starting {'' if broker else 'a broker and '}the five services")
-        stack = running.enter_context(Stack(scenario, folder, broker, _twin_flags(speed)))
+        stack = running.enter_context(
+            Stack(scenario, folder, broker, [*_twin_flags(speed), "--screens", "127.0.0.1:0"])
+        )
         stack.wait_ready(meanwhile=interruption.check)
         shift.say(f"The twin's page is at {stack.page_url}")
+        if scenario.fleet:
+            truck = scenario.fleet[0].id
+            shift.say(f"The screen of {printable(truck)}'s driver is at {_screen_link(stack, truck)}")
         if not no_browser:
             webbrowser.open(stack.page_url)
         # Fewer positions at a high speed, as the embedded broker carries only a few thousand messages a second.
@@ -94,6 +101,14 @@ def _rehearse(scenario: Scenario, settings: "EmulatorSettings", speed: float | N
 def _twin_flags(speed: float) -> list[object]:
     """A search takes as much of the terminal's time as it would in earnest, within what is worth searching for."""
     return ["--search-s", min(2, max(0.3, 10 / speed)), "--replan-gap-s", min(max(30, 2 * speed), 120)]
+
+
+def _screen_link(stack: "Stack", truck: str) -> str:
+    """It is for viewing only, since the emulator drives the truck."""
+    pairing = json.dumps({"kind": "truck", "subject": truck, "view_only": True})
+    with closing(HTTPConnection(stack.addresses["page"], timeout=60)) as page:
+        page.request("POST", "/api/devices/offer", pairing, {"content-type": "application/json"})
+        return json.load(page.getresponse())["link"]
 
 
 def _play(
