@@ -62,10 +62,9 @@ def test_a_history_gives_ships_ordered_jobs_visits_and_a_fleet(imported):
         ("TSTU0000095-deliver", None, "A1"),
     ]
     assert [truck.id for truck in scenario.fleet] == ["TT7", "TT8", "TT9"]
-    assert account.omissions() == [
-        "shifts within a block, which need no truck: 2",
-        "moves of other kinds, such as rail or on board: 1",
-    ]
+    # Two shifts and a rail lift.
+    assert [(stop.crane, stop.planned) for stop in scenario.disruptions] == [("B2", True), ("A1", True), ("A1", True)]
+    assert account.omissions() == []
 
 
 def test_a_work_list_is_ordered_by_queue_and_sequence(imported):

@@ -48,7 +48,15 @@ def from_options(kind: type[R], options: dict[str, Any]) -> R:
         return parse(kind, {name: options[name] for name in kind.model_fields if options.get(name) is not None})
 
 
-def write_scenario(scenario: Scenario, target: str, force: bool, as_json: bool, account: Account | None = None) -> None:
+def write_scenario(
+    scenario: Scenario,
+    target: str,
+    force: bool,
+    as_json: bool,
+    account: Account | None = None,
+    more: dict[str, Any] | None = None,
+) -> None:
+    """`more` are further fields for the JSON."""
     formats.save(scenario, target, overwrite=force)
     terminal, account = scenario.terminal, account or Account()
     counts = {
@@ -63,7 +71,8 @@ def write_scenario(scenario: Scenario, target: str, force: bool, as_json: bool, 
         "visits": len(scenario.visits),
     }
     if as_json:
-        print(json.dumps({"written": target, **counts, "assumed": account.assumed, "left_out": account.omissions()}))
+        accounted = {"assumed": account.assumed, "left_out": account.omissions()}
+        print(json.dumps({"written": target, **counts, **accounted, **(more or {})}))
         return
     parts = (f"{n:,} {name.replace('_', ' ').removesuffix('s' if n == 1 else '')}" for name, n in counts.items() if n)
     print(printable(f"Wrote {target}: {', '.join(parts)}"))

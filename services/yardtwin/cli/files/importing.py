@@ -1,5 +1,6 @@
 """`yardtwin import`."""
 
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +9,7 @@ import typer
 
 from yardtwin.cli.common import outputs
 from yardtwin.cli.common.inputs import Encoding, Reader, reads_files, with_options
-from yardtwin.formats.faults import reporting
+from yardtwin.formats.faults import printable, reporting
 from yardtwin.formats.importing.network import Account, Driving, Network, Sites
 from yardtwin.terminal.building.blocks import Equipment, block_scenario
 
@@ -20,7 +21,11 @@ _WHERE = "A node's id, a station's name, x,y in metres, or 53.9N,10.8E. Repeat i
 Source = Annotated[Path, typer.Argument(metavar="SOURCE", help="The other tool's file. It may be gzipped.")]
 MappingFile = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="The names of your columns, kinds of move and places. Default: the preset n4."),
+    typer.Option(metavar="FILE", help="Corrects how columns, kinds of move, slots or machines are taken."),
+]
+PlacesFile = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="A table of where the quay cranes, blocks and gates are: id, kind, x and y."),
 ]
 
 
@@ -150,23 +155,45 @@ def conflowgen(
 @app.command()
 @reads_files
 def moves(
-    source: Annotated[Path, typer.Argument(metavar="TABLE", help="A CSV file, which may be gzipped, or a workbook.")],
+    source: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="TABLE", help="One or more CSV files, workbooks, N4 query responses or folders of them."
+        ),
+    ],
     target: outputs.Target,
     reader: Reader,
+    places: PlacesFile = None,
     into: Annotated[
-        str | None, typer.Option(metavar="SCENARIO", help="Replace its work. Default: a generated block terminal.")
+        str | None, typer.Option(metavar="SCENARIO", help="Replace its work, instead of generating a layout.")
     ] = None,
     mapping: MappingFile = None,
     hours: Annotated[float | None, typer.Option(help="Take only so many, from --start or the first move.")] = None,
+    draw: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the layout as .svg, .png, .pdf or .html.")
+    ] = None,
     force: outputs.Force = False,
     as_json: outputs.AsJson = False,
 ) -> None:
     """An operating system's move history or work list, as ships, ordered jobs, visits and a fleet."""
-    from yardtwin.formats.moves.importing import import_moves
+    from yardtwin.formats.moves.importing import read_export, scenario_of
     from yardtwin.formats.moves.mapping import load_mapping
+    from yardtwin.formats.moves.reading import names_of
     from yardtwin.formats.saving import check_target
 
     check_target(target, overwrite=force)
     layout = None if into is None else reader.scenario(into)
-    scenario, account = import_moves(source, load_mapping(mapping, reader.encoding), layout, reader, hours)
-    outputs.write_scenario(scenario, target, force, as_json, account)
+    export = read_export(source, load_mapping(mapping, reader.encoding), layout, places, reader)
+    with reporting(names_of(source)):
+        scenario = scenario_of(export, reader, hours)
+    if draw:
+        from yardtwin.report import write_drawing
+
+        write_drawing(draw, scenario)
+    understood = export.understood
+    if not as_json:
+        print("Understood:", *(f"  {printable(line)}" for line in understood.lines()), sep="\n")
+    more = {"understood": understood.to_data(), "warnings": understood.warnings, "distances": export.distances}
+    outputs.write_scenario(scenario, target, force, as_json, export.table.account, more)
+    for warning in understood.warnings:
+        print(printable(f"warning: {warning}"), file=sys.stderr)

@@ -38,8 +38,14 @@ class Element:
         return number(self.attributes.get(name), name, self.place, least)
 
 
-def walk(path: Path, roots: tuple[str, ...], visit: Callable[[Element], None], encoding: str | None) -> None:
-    """Visit each element in order. The root's path is empty."""
+def walk(
+    path: Path,
+    roots: tuple[str, ...],
+    visit: Callable[[Element], None],
+    encoding: str | None,
+    on_text: Callable[[str], None] | None = None,
+) -> None:
+    """Visit each element in order, and pass on each piece of the text between tags. The root's path is empty."""
     content = read_bytes(path)
     declared = _DECLARED.match(content[:300])
     # Editors save a file in another encoding and leave its declaration as it was, so a Unicode one proves nothing.
@@ -70,6 +76,7 @@ def walk(path: Path, roots: tuple[str, ...], visit: Callable[[Element], None], e
 
     parser.StartElementHandler, parser.EndElementHandler = start, lambda _: tags.pop()
     parser.StartDoctypeDeclHandler = doctype
+    parser.CharacterDataHandler = on_text
     try:
         parser.Parse(text.encode("utf-8", "replace"), True)
     except expat.ExpatError as error:

@@ -1,49 +1,101 @@
-"""A table of moves as a scenario, on a given layout or on one made to fit."""
+"""An export as a scenario: on a given layout, on lanes between a table's places, or on a layout that is made up."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import UTC, timezone
 from pathlib import Path
+from typing import Literal
 
 from yardtwin.formats.faults import refusal, reporting
 from yardtwin.formats.importing.network import Account
+from yardtwin.formats.moves.downtime import STOP_S, long_gaps, stops_of
+from yardtwin.formats.moves.inference.ships import name_ships
+from yardtwin.formats.moves.layouts import invented_layout, layout_of_places
 from yardtwin.formats.moves.mapping import MoveMapping
 from yardtwin.formats.moves.period import FreeFlow, period_of, with_dates
-from yardtwin.formats.moves.reading import Move, Moves, read_moves
+from yardtwin.formats.moves.plausibility import check_size, doubts_about
+from yardtwin.formats.moves.reading import names_of, read_moves
+from yardtwin.formats.moves.records import Move, Moves
+from yardtwin.formats.moves.summary import Summary, summary_of
 from yardtwin.formats.options import ReadOptions
+from yardtwin.formats.places import read_places
 from yardtwin.formats.timeline import start_stamp
 from yardtwin.formats.times import settle_order
 from yardtwin.terminal import Scenario, Truck
-from yardtwin.terminal.building.blocks import Blocks, block_terminal
 from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
 
 _TRUCKS_A_CRANE = 5
-_MOST_BLOCKS, _MOST_QUAY_CRANES = 400, 60
+
+
+@dataclass(frozen=True)
+class Export:
+    """All that its files hold, with the layout that its moves are on, and where that has its distances from."""
+
+    table: Moves
+    layout: Scenario
+    distances: Literal["layout", "places", "invented"]
+    understood: Summary
+
+
+def read_export(
+    paths: Sequence[Path], mapping: MoveMapping, layout: Scenario | None, places: Path | None, options: ReadOptions
+) -> Export:
+    """Raises InputError for files that cannot be read, and for a terminal that cannot be one."""
+    if layout and places:
+        raise refusal("a layout has its own places; give only one of the two", "--places")
+    sites = read_places(places, options) if places else None
+    table = read_moves(paths, mapping, layout, options, sites.nodes if sites else ())
+    table.moves = with_dates(table.moves, table.account)
+    name_ships(table.moves, table.account)
+    understood = summary_of(table)
+    table.warnings += doubts_about(understood, table)
+    if layout:
+        return Export(table, layout, "layout", understood)
+    with reporting(names_of(paths)):
+        check_size(understood)
+    if not (places and sites):
+        return Export(table, invented_layout(understood, table.account), "invented", understood)
+    with reporting(places):
+        return Export(table, layout_of_places(sites, understood, table), "places", understood)
+
+
+def scenario_of(export: Export, options: ReadOptions, hours: float | None = None) -> Scenario:
+    """The moves of so many hours from the start in `options`, or else all. It adds to the table's account."""
+    if hours is not None and not 0 < hours < math.inf:
+        raise refusal(f"should be more than 0, not {hours:g}", "--hours")
+    table, layout, account = export.table, export.layout, export.table.account
+    start_s = _start_s(table, options)
+    moves = _within(table, start_s, hours)
+    account.left_out["the scenario's own ships, jobs, visits, arrivals and disruptions"] += sum(
+        map(len, (layout.ships, layout.jobs, layout.visits, layout.arrivals, layout.disruptions))
+    )
+    period = period_of(moves, layout, FreeFlow(layout.terminal), start_s, table.lifts)
+    scenario = with_fleet(period.scenario, account)
+    if period.origin_s is not None:
+        scenario = dated(scenario, table, period.origin_s)
+        account.assumed.append("a ship berths, and a yard move is released, as its first lift begins")
+        # A crane whose stops are drawn by the seed would have them twice.
+        drawn = {node.id for node in layout.terminal.nodes if node.stops_per_hour}
+        if stops := stops_of([g for g in long_gaps(moves) if g.crane not in drawn], layout.terminal, period.origin_s):
+            scenario = scenario.replace(disruptions=(*stops, *scenario.disruptions))
+            account.assumed.append(
+                f"a quay crane's gap of {STOP_S // 60} minutes or more is a stop, and a shorter one a wait for a truck"
+            )
+    if any(call.first.entered_s is None for call in period.calls):
+        account.assumed.append("an external truck without its time at the gate arrives just in time for its lift")
+    account.assumed.append("a block is one node: bays are not used")
+    refuse(scenario_faults(scenario))
+    return scenario
 
 
 def import_moves(
     path: Path, mapping: MoveMapping, layout: Scenario | None, options: ReadOptions, hours: float | None = None
 ) -> tuple[Scenario, Account]:
-    if hours is not None and not 0 < hours < math.inf:
-        raise refusal(f"should be more than 0, not {hours:g}", "--hours")
-    table = read_moves(path, mapping, layout, options)
-    account, start_s = table.account, _start_s(table, options)
+    export = read_export([path], mapping, layout, None, options)
     with reporting(path):
-        moves = _within(table, with_dates(table.moves, account), start_s, hours)
-        layout = layout or stand_in_layout(moves, account, "--into")
-        account.left_out["the scenario's own ships, jobs, visits, arrivals and disruptions"] += sum(
-            map(len, (layout.ships, layout.jobs, layout.visits, layout.arrivals, layout.disruptions))
-        )
-        period = period_of(moves, layout, FreeFlow(layout.terminal), start_s)
-        scenario = with_fleet(period.scenario, account)
-        if period.origin_s is not None:
-            scenario = dated(scenario, table, period.origin_s)
-            account.assumed.append("a ship berths, and a yard move is released, as its first lift begins")
-        if any(call.first.entered_s is None for call in period.calls):
-            account.assumed.append("an external truck without its time at the gate arrives just in time for its lift")
-        account.assumed.append("a block is one yard crane: bays are not used")
-        refuse(scenario_faults(scenario))
-    return scenario, account
+        return scenario_of(export, options, hours), export.table.account
 
 
 def dated(scenario: Scenario, table: Moves, origin_s: float) -> Scenario:
@@ -72,7 +124,8 @@ def _start_s(table: Moves, options: ReadOptions) -> float | None:
         return stamp.moment(settle_order([((), stamp)])).replace(tzinfo=stamp.zone or table.zone or UTC).timestamp()
 
 
-def _within(table: Moves, moves: list[Move], start_s: float | None, hours: float | None) -> list[Move]:
+def _within(table: Moves, start_s: float | None, hours: float | None) -> list[Move]:
+    moves = table.moves
     times = [time_s for move in moves if (time_s := move.time_s) is not None]
     if not times or (start_s is None and hours is None):
         return moves
@@ -84,23 +137,3 @@ def _within(table: Moves, moves: list[Move], start_s: float | None, hours: float
         raise refusal(f"no move lies in that period; the table runs from {first} to {last}")
     table.account.left_out["moves outside the period"] += len(moves) - len(chosen)
     return chosen
-
-
-def stand_in_layout(moves: list[Move], account: Account, option: str) -> Scenario:
-    """A generated terminal whose blocks and quay cranes have the table's names, in the order of those."""
-    quay = {move.quay_crane for move in moves} - {""}
-    yard = {end for move in moves for end in (move.source, move.target) if end != move.quay_crane} - {""}
-    if len(yard) > _MOST_BLOCKS or len(quay) > _MOST_QUAY_CRANES or yard & quay:
-        cause = f"no terminal can be made of {len(yard):,} blocks and {len(quay):,} quay cranes with these names"
-        raise refusal(f"{cause}; check the positions in the mapping, or give your layout with {option}")
-    columns = max(2, math.ceil(math.sqrt(len(yard))), math.ceil(len(quay) / 2))
-    sizes = {"columns": columns, "yard_cranes": len(yard), "quay_cranes": len(quay) or 1}
-    terminal = block_terminal(Blocks(rows=max(2, math.ceil(len(yard) / columns)), **sizes))
-    named = yard | quay
-    ids = {node.id: f"{node.id} (generated)" if node.id in named else node.id for node in terminal.nodes}
-    for made, names in ((terminal.ids_of("yard_crane"), yard), (terminal.ids_of("quay_crane"), quay)):
-        ids.update(zip(made, sorted(names, key=lambda name: (len(name), name)), strict=False))
-    account.assumed.append(f"the terminal is generated, so its distances are not yours ({option})")
-    nodes = tuple(node.replace(id=ids[node.id]) for node in terminal.nodes)
-    arcs = tuple(arc.replace(source=ids[arc.source], target=ids[arc.target]) for arc in terminal.arcs)
-    return Scenario(name="Moves at a generated block terminal", terminal=terminal.replace(nodes=nodes, arcs=arcs))

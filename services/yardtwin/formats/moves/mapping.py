@@ -1,6 +1,7 @@
-"""The mapping file: what a site calls its columns, kinds of move and places."""
+"""The mapping file: where a site's columns, kinds of move, places or machines are not as they would be taken."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
@@ -10,14 +11,19 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from yardtwin.formats.documents import open_document
 from yardtwin.formats.faults import FileName
 from yardtwin.formats.options import DateOrder
+from yardtwin.formats.tables.sheet import squeezed
 from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.fields import Id, Record
 
 Column = Literal[
     "id", "kind", "container", "from", "to", "fetch_crane", "truck", "put_crane", "quay_crane", "ship", "queue",
-    "sequence", "fetched", "completed", "planned", "entered", "left",
+    "sequence", "fetched", "completed", "planned", "entered", "left", "length", "inbound_ship", "outbound_ship",
+    "twin_with", "other_blocks",
 ]  # fmt: skip
-MoveKind = Literal["discharge", "load", "receive", "deliver", "yard", "shift", "other"]
+MoveKind = Literal[
+    "discharge", "load", "receive", "deliver", "yard", "shift", "on_board", "rail_discharge", "rail_load", "other"
+]
+Role = Literal["quay_crane", "truck", "yard_machine"]
 _PRESET = "n4"
 
 
@@ -72,6 +78,7 @@ class MoveMapping(Record):
     columns: dict[Column, _Words] = Field(default_factory=dict)
     kinds: dict[MoveKind, _Words] = Field(default_factory=dict)
     positions: Positions = Positions()
+    machines: dict[Role, _Words] = Field(default_factory=dict)
     places: dict[Annotated[str, BeforeValidator(str)], Id | None] = Field(default_factory=dict)
     date_order: DateOrder | None = None
     time_format: Id | None = None
@@ -79,17 +86,36 @@ class MoveMapping(Record):
     end_row: Id | None = None
 
 
+@cache
+def preset() -> MoveMapping:
+    return _read(Path(__file__).with_name(f"{_PRESET}.yaml"), None)
+
+
 def load_mapping(source: FileName | None = None, encoding: str | None = None) -> MoveMapping:
-    """A file, or the preset. Each column, kind and sort of position that a file sets replaces its preset's."""
+    """The preset, in which each column, kind and sort of position that a file sets replaces the preset's own.
+
+    A file with `preset: null` stands alone.
+    """
+    base = preset()
     if source is None or (str(source) == _PRESET and not Path(source).is_file()):
-        source = Path(__file__).with_name(f"{_PRESET}.yaml")
+        return base
+    own = _read(source, encoding)
+    if own.preset is None and "preset" in own.model_fields_set:
+        return own
+    positions = base.positions.replace(**own.positions.model_dump(exclude_unset=True))
+    return own.replace(
+        columns=_overridden(base.columns, own.columns), kinds=_overridden(base.kinds, own.kinds), positions=positions
+    )
+
+
+def _overridden(base: dict[Any, tuple[str, ...]], own: dict[Any, tuple[str, ...]]) -> dict[Any, tuple[str, ...]]:
+    """A word that the file uses means only what the file says."""
+    taken = {squeezed(word) for words in own.values() for word in words}
+    return {key: tuple(word for word in words if squeezed(word) not in taken) for key, words in base.items()} | own
+
+
+def _read(source: FileName, encoding: str | None) -> MoveMapping:
     # Untyped, so that a block named 010 or NO stays as it is written.
     with open_document(source, encoding=encoding, typed=False) as data:
-        own = parse(
-            MoveMapping, data | {"version": 1} if isinstance(data, dict) and data.get("version") == "1" else data
-        )
-    if own.preset is None:
-        return own
-    base = load_mapping()
-    positions = base.positions.replace(**own.positions.model_dump(exclude_unset=True))
-    return own.replace(columns=base.columns | own.columns, kinds=base.kinds | own.kinds, positions=positions)
+        is_first = isinstance(data, dict) and data.get("version") == "1"
+        return parse(MoveMapping, data | {"version": 1} if is_first else data)

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from yardtwin.formats.faults import refusal
 from yardtwin.formats.importing.network import Account
-from yardtwin.formats.moves.reading import Move
+from yardtwin.formats.moves.downtime import breaks_for
+from yardtwin.formats.moves.records import Lift, Move
 from yardtwin.formats.moves.work import Call, calls_of, fleet_of, jobs_of, visits_of
 from yardtwin.terminal import Scenario, Ship, Terminal
 from yardtwin.terminal.fields import MAX_TIME_S, MAX_WORK, TruckClass
@@ -48,9 +49,13 @@ class FreeFlow:
         ways = ((gate, self.drive_s("external", gate, block)) for gate in self.gates_in)
         return min((self.service_s[gate] + drive_s for gate, drive_s in ways if drive_s), default=0)
 
+    def lift_s(self, move: Move, crane: str) -> float:
+        """A quay crane lifts a pair at once, and a yard crane box by box."""
+        return self.service_s[crane] * (1 if crane == move.quay_crane else move.boxes)
+
     def carry_s(self, move: Move) -> float:
         """From the end of a job's first lift to the end of its second."""
-        return self.drive_s("internal", move.source, move.target) + self.service_s[move.target]
+        return self.drive_s("internal", move.source, move.target) + self.lift_s(move, move.target)
 
     def began_s(self, move: Move) -> float | None:
         """When a job's first lift began, had nothing held it up."""
@@ -58,7 +63,7 @@ class FreeFlow:
             return None
         if move.fetched_s is None:
             time_s -= self.carry_s(move)
-        return time_s - self.service_s[move.source]
+        return time_s - self.lift_s(move, move.source)
 
     def arrived_s(self, call: Call) -> float | None:
         move = call.first
@@ -112,8 +117,13 @@ def berths_s(moves: Sequence[Move], flow: FreeFlow) -> dict[str, float]:
     return {ship: began_s for ship, (_, began_s) in first.items()}
 
 
-def period_of(moves: Sequence[Move], layout: Scenario, flow: FreeFlow, origin_s: float | None = None) -> Period:
-    """The layout with these moves as its work. Without `origin_s`, second 0 is the minute in which the work begins."""
+def period_of(
+    moves: Sequence[Move], layout: Scenario, flow: FreeFlow, origin_s: float | None = None, lifts: Sequence[Lift] = ()
+) -> Period:
+    """The layout with these moves as its work. Without `origin_s`, second 0 is the minute in which the work begins.
+
+    Those of `lifts` that were made meanwhile become breaks of their cranes.
+    """
     pairs, calls, berths = jobs_of(moves, flow.carry_s), calls_of(moves), berths_s(moves, flow)
     releases = [berths.get(move.ship) if move.ship else flow.began_s(move) for move, _ in pairs]
     arrivals = [flow.arrived_s(call) for call in calls]
@@ -130,12 +140,13 @@ def period_of(moves: Sequence[Move], layout: Scenario, flow: FreeFlow, origin_s:
     fleet = fleet_of((move for move, _ in pairs), layout)
     visits = visits_of(calls, (truck.id for truck in fleet))
     ships = dict.fromkeys(move.ship for move, _ in pairs if move.ship)
+    end_s = max((move.completed_s or move.time_s or 0 for move in moves), default=0) + _NEIGHBOURS_S
     scenario = layout.replace(
         fleet=fleet,
         ships=tuple(Ship(id=ship, berth_s=since(berths.get(ship))) for ship in ships),
         jobs=tuple(job.replace(release_s=since(time_s)) for (_, job), time_s in zip(pairs, releases, strict=True)),
         visits=tuple(visit.replace(arrival_s=since(time_s)) for visit, time_s in zip(visits, arrivals, strict=True)),
         arrivals=(),
-        disruptions=(),
+        disruptions=tuple(breaks_for(lifts, layout.terminal, origin_s, end_s)) if origin_s else (),
     )
     return Period(scenario, [move for move, _ in pairs], calls, origin_s)

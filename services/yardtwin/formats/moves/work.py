@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from yardtwin.formats.importing.ids import usable_id
-from yardtwin.formats.moves.reading import Move
+from yardtwin.formats.moves.records import Move
 from yardtwin.terminal import Job, Scenario, Truck, Visit
+from yardtwin.terminal.fields import MAX_CHOICES
 
 Carry = Callable[[Move], float]
 
@@ -68,6 +69,9 @@ def jobs_of(moves: Sequence[Move], carry_s: Carry = lambda _: 0) -> list[tuple[M
                 after=ahead,
                 ship=move.ship or None,
                 container=move.container or None,
+                boxes=move.boxes,
+                second_container=move.second_container or None,
+                dropoff_choices=_choices(move),
             )
             ahead, reached_s = job.id if crane else None, max(reached_s, _time_s(move))
             ranked.append((reached_s, turn, move.row, move, job))
@@ -86,14 +90,14 @@ def _time_s(move: Move) -> float:
     return -math.inf if (time_s := move.time_s) is None else time_s
 
 
-def quay_time_s(move: Move) -> float | None:
-    """When the quay crane was done with it."""
-    return move.fetched_s if move.kind == "discharge" else move.completed_s
+def _choices(move: Move) -> tuple[str, ...] | None:
+    blocks = [block for block in dict.fromkeys((move.target, *move.other_blocks)) if block != move.source]
+    return tuple(blocks[:MAX_CHOICES]) if blocks[1:] else None
 
 
 def _in_work_order(moves: list[Move], carry_s: Carry) -> list[Move]:
     """As the crane really lifted them, or else by queue and sequence, or else by what times there are."""
-    unlifted = sum(quay_time_s(move) is None for move in moves)
+    unlifted = sum(move.quay_time_s is None for move in moves)
     if unlifted <= _FEW_UNTIMED * len(moves) or all(move.sequence is None for move in moves):
         return _by_time(moves, carry_s)
     queues: dict[tuple[str, str], list[Move]] = defaultdict(list)
@@ -107,7 +111,7 @@ def _by_time(moves: list[Move], carry_s: Carry) -> list[Move]:
     def lifted_s(move: Move) -> float | None:
         if move.kind == "discharge" and move.fetched_s is None and move.time_s is not None:
             return move.time_s - carry_s(move)
-        return quay_time_s(move) or move.time_s
+        return move.quay_time_s or move.time_s
 
     times_s = [lifted_s(move) for move in moves]
     if None in times_s:

@@ -1,23 +1,31 @@
 """A file that says what work is left: a table of moves, or a scenario's own table of jobs."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
 from typing import Any
 
 from yardtwin.formats.faults import refusal, reporting
-from yardtwin.formats.moves.dates import Dates
 from yardtwin.formats.moves.mapping import MoveMapping
 from yardtwin.formats.moves.period import FreeFlow, berths_s
-from yardtwin.formats.moves.reading import moves_in
-from yardtwin.formats.moves.rows import MoveRows, is_end_row, moves_table, open_sheet
+from yardtwin.formats.moves.reading import MoveReader
+from yardtwin.formats.moves.table.dates import Dates
+from yardtwin.formats.moves.table.rows import (
+    MoveRows,
+    OpenSheet,
+    holds_moves,
+    is_end_row,
+    is_plain_text,
+    moves_table,
+    open_sheets,
+)
 from yardtwin.formats.moves.work import calls_of, jobs_of, visits_of
 from yardtwin.formats.options import ReadOptions
 from yardtwin.formats.schema import TABLES
 from yardtwin.formats.tables.cells import KnownIds, says_nothing
 from yardtwin.formats.tables.reading import rows_of
-from yardtwin.formats.tables.sheet import Sheet, best_header, emptiness
+from yardtwin.formats.tables.sheet import Sheet, best_header
 from yardtwin.formats.text import read_text
 from yardtwin.terminal import Fault, InputError, Job, Scenario, Visit
 from yardtwin.terminal.checks.parsing import parse
@@ -33,6 +41,7 @@ class WorkList:
 
     `done` are jobs that the list shows as completed, and `unique` those whose id no later move will have. `last` is
     the job in the last row. A `sealed` file is known to be whole; a `ragged` one ends without a line break.
+    `remarks` are what had to be assumed in reading it.
     """
 
     jobs: list[Job] = field(default_factory=list)
@@ -44,57 +53,76 @@ class WorkList:
     last: str | None = None
     sealed: bool = False
     ragged: bool = False
+    remarks: list[str] = field(default_factory=list)
 
 
 def read_work_list(
-    path: Path, mapping: MoveMapping, layout: Scenario, options: ReadOptions, origin_s: float | None
+    path: Path,
+    mapping: MoveMapping,
+    layout: Scenario,
+    options: ReadOptions,
+    origin_s: float | None,
+    today: date | None = None,
 ) -> WorkList:
     """`origin_s` is the Unix time of the twin's second 0. Raises InputError if any row is of no use."""
     with reporting(path):
-        sheet, holds_jobs = _sheet(path, mapping, options)
-        rows = sheet.rows
-        closed = is_end_row(rows[-1][1], mapping.end_row or "END")
+        sheets, holds_jobs = _sheets(path, mapping, options)
+        last, end_row = sheets[-1], mapping.end_row or "END"
+        closed = is_end_row(last.rows[-1][1], end_row)
         if mapping.end_row and not closed:
-            raise refusal(f"the last row is not {mapping.end_row!r}, so the file may be cut short")
-        sheet = Sheet(sheet.name, rows[:-1] if closed else rows, sheet.delimiter)
-        sealed = closed or not sheet.delimiter or path.suffix.lower() == ".gz"
+            raise refusal(f"the last row is not {end_row!r}, so the file may be cut short")
+        sealed = closed or not is_plain_text(path)
         ragged = not sealed and not read_text(path, options.encoding).endswith(("\n", "\r"))
-        if ragged and len(rows[-1][1]) < min((len(cells) for _, cells in rows[-11:-1]), default=0):
-            raise refusal("the last row is cut short", sheet.place(rows[-1][0]))
-        read = _from_jobs if holds_jobs else _from_moves
-        found = read(sheet, mapping, layout, options, origin_s)
+        if ragged and len(last.rows[-1][1]) < min((len(cells) for _, cells in last.rows[-11:-1]), default=0):
+            raise refusal("the last row is cut short", last.place(last.rows[-1][0]))
+        if closed:
+            last.rows.pop()
+        if holds_jobs:
+            found = _from_jobs(last, mapping, layout, options, origin_s)
+        else:
+            found = _from_moves(sheets, MoveReader(mapping, layout, options, today=today), mapping, layout, origin_s)
         if not (closed or found.jobs or found.visits):
-            raise refusal(f"the list holds no work; to cancel all, end it with a row {mapping.end_row or 'END'!r}")
-        found.sealed, found.ragged = sealed, ragged
+            raise refusal(f"the list holds no work; to cancel all, end it with a row {end_row!r}")
+        found.sealed = sealed
+        found.ragged = ragged
         return found
 
 
-def _sheet(path: Path, mapping: MoveMapping, options: ReadOptions) -> tuple[Sheet, bool]:
-    """All the rows, and whether they are a scenario's jobs."""
-    for table in (moves_table(mapping), _JOBS):
-        sheet, rest = open_sheet(path, table, options.encoding)
-        if not sheet.rows:
-            raise emptiness(sheet)
-        if best_header(sheet.rows, table)[0] == len(table.required):
-            return Sheet(sheet.name, [*sheet.rows, *rest], sheet.delimiter), table is _JOBS
-    columns = ", ".join(repr(mapping.columns.get(name, (name,))[0]) for name in ("kind", "from", "to"))
-    raise refusal(f"no header has the columns of moves ({columns}) or those of jobs ('id', 'pickup')")
+def _sheets(path: Path, mapping: MoveMapping, options: ReadOptions) -> tuple[list[Sheet], bool]:
+    """The sheets that hold the work with all their rows, and whether they are a scenario's jobs."""
+    opened = open_sheets(path, moves_table(mapping), options.encoding)
+    if found := [one for one in opened if holds_moves(one.sheet, mapping)]:
+        return [_whole(one) for one in found], False
+    opened = open_sheets(path, _JOBS, options.encoding)
+    found = [one for one in opened if best_header(one.sheet.rows, _JOBS)[0] == len(_JOBS.required)]
+    if found[1:]:
+        raise refusal(f"both {found[0].sheet.name!r} and {found[1].sheet.name!r} hold jobs; put them on one sheet")
+    if not found:
+        columns = ", ".join(repr((*mapping.columns.get(name, ()), name)[0]) for name in ("kind", "from", "to"))
+        raise refusal(f"no header has the columns of moves ({columns}) or those of jobs ('id', 'pickup')")
+    return [_whole(found[0])], True
+
+
+def _whole(opened: OpenSheet) -> Sheet:
+    return replace(opened.sheet, rows=[*opened.sheet.rows, *opened.rest])
 
 
 def _from_moves(
-    sheet: Sheet, mapping: MoveMapping, layout: Scenario, options: ReadOptions, origin_s: float | None
+    sheets: list[Sheet], reader: MoveReader, mapping: MoveMapping, layout: Scenario, origin_s: float | None
 ) -> WorkList:
-    table = moves_in(rows := MoveRows(sheet, iter(()), mapping), mapping, layout, options)
+    for sheet in sheets:
+        reader.take(MoveRows(OpenSheet(sheet), mapping))
+    table, place = reader.finish(), reader.place
     unnamed = (move for move in table.moves if not (move.id or move.container))
-    refuse([*table.faults, *(Fault((), "the container is missing", rows.place(m.row, "container")) for m in unnamed)])
+    refuse([*table.faults, *(Fault((), "the container is missing", place(m.row, "container")) for m in unnamed)])
     pairs = jobs_of(table.moves)
     calls = [call for call in calls_of(table.moves) if call.last.completed_s is None]
     visits = visits_of(calls, (truck.id for truck in layout.fleet))
-    found = WorkList([job for _, job in pairs], visits=visits)
+    found = WorkList([job for _, job in pairs], visits=visits, remarks=[*table.warnings, *table.account.assumed])
     found.done = {job.id for move, job in pairs if move.completed_s is not None}
     found.unique = {job.id for move, job in pairs if move.id or move.ship}
-    found.places = {job.id: rows.place(move.row) for move, job in pairs}
-    found.places |= {visit.id: rows.place(call.first.row) for call, visit in zip(calls, visits, strict=True)}
+    found.places = {job.id: place(move.row) for move, job in pairs}
+    found.places |= {visit.id: place(call.first.row) for call, visit in zip(calls, visits, strict=True)}
     found.last = max(pairs, key=lambda pair: pair[0].row)[1].id if pairs else None
     # Local times in an unknown zone could hold a ship's work back for hours.
     if table.zone and origin_s is not None:

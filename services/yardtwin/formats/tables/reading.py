@@ -1,7 +1,8 @@
 """From a folder's or a workbook's sheets to a scenario's plain data."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,8 @@ def open_tables(path: Path, options: ReadOptions) -> Iterator[dict[str, Any]]:
 
 def rows_of(sheet: Sheet, table: Table, options: ReadOptions) -> tuple[list[dict[str, Any]], Callable[[int, str], str]]:
     """One table's plain rows, and what gives the place of a row's field."""
-    tables = _Tables({table.name: sheet}, options)
+    table = replace(table, path=(table.name,))
+    tables = _Tables({table.name: sheet}, options, [table])
     errors.refuse(Fault((), fault.cause, fault.place or tables.place(fault.path)) for fault in tables.faults)
     return table.rows_in(tables.data), lambda index, field: tables.place((*table.path, index, field))
 
@@ -88,7 +90,8 @@ def _restore_dates(rows: list[dict[str, Any]], field: str, sheet: str) -> None:
 
 
 class _Tables:
-    def __init__(self, sheets: dict[str, Sheet], options: ReadOptions) -> None:
+    def __init__(self, sheets: dict[str, Sheet], options: ReadOptions, tables: Sequence[Table] = TABLES) -> None:
+        self._tables = tables
         self.data: dict[str, Any] = {}
         self.faults: list[Fault] = []
         self._options = options
@@ -96,11 +99,11 @@ class _Tables:
         self._setting_rows: dict[errors.Path, int] = {}
         for name, sheet in sheets.items():
             try:
-                self._bodies[name] = Body(sheet, _BY_NAME[name])
+                self._bodies[name] = Body(sheet, next((t for t in tables if t.name == name), SETTINGS_TABLE))
             except InputError as error:
                 self.faults += error.faults
         errors.refuse(self.faults)
-        for table in TABLES:
+        for table in self._tables:
             if table.name in self._bodies:
                 self._put(table.path, self._rows(table, self._bodies[table.name]))
         if SETTINGS_TABLE.name in self._bodies:
@@ -111,7 +114,7 @@ class _Tables:
         if path in self._setting_rows:
             body = self._bodies[SETTINGS_TABLE.name]
             return body.sheet.place(body.numbers[self._setting_rows[path]], body.columns["value"], path_text(path))
-        for table in TABLES:
+        for table in self._tables:
             if path[: len(table.path)] == table.path and table.name in self._bodies:
                 body, within = self._bodies[table.name], path[len(table.path) :]
                 return body.place(int(within[0]), *map(str, within[1:2])) if within else body.sheet.name
@@ -178,7 +181,7 @@ class _Tables:
         known = {t.name: KnownIds(row.get("id") for row in t.rows_in(self.data)) for t in TABLES if t.name in targets}
         by_field = {field: known[name] for field, name in REFERS_TO.items()}
         by_field["truck_kind"] = KnownIds(truck.get("kind") for truck in self.data.get("fleet", ()))
-        for table in TABLES:
+        for table in self._tables:
             for field in table.columns.keys() & by_field.keys():
                 ids = by_field[field]
                 for row in (row for row in table.rows_in(self.data) if field in row):

@@ -14,10 +14,9 @@ from pydantic import TypeAdapter
 
 from yardtwin.formats.faults import printable
 from yardtwin.formats.moves.mapping import load_mapping
-from yardtwin.formats.moves.rows import WORKBOOKS
+from yardtwin.formats.moves.table.rows import is_table
 from yardtwin.formats.moves.work_list import WorkList, read_work_list
 from yardtwin.formats.options import ReadOptions
-from yardtwin.formats.tables.csv_files import SUFFIXES
 from yardtwin.terminal import InputError, YardtwinError
 from yardtwin.twin.core import Twin
 from yardtwin.twin.errors import ConflictError
@@ -81,9 +80,7 @@ class WorkFolder:
                 return
 
     def _files(self) -> dict[str, Mark]:
-        """Hidden files, office programs' locks and names that end otherwise, such as in .part, are passed over."""
-        paths = (path for path in self._folder.iterdir() if path.name[0] not in ".~")
-        tables = (path for path in paths if path.name.lower().removesuffix(".gz").endswith((*SUFFIXES, *WORKBOOKS)))
+        tables = filter(is_table, self._folder.iterdir())
         return {path.name: mark for path in tables if (mark := _mark_of(path))}
 
     def _recall(self, trouble: str | None, twin: Twin) -> tuple[Memory, Twin]:

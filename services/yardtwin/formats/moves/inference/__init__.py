@@ -1,0 +1,1 @@
+"""What an export does not say outright, worked out from all of its rows together."""
