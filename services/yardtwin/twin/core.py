@@ -52,7 +52,7 @@ from yardtwin.twin.state.waits import Waits
 from yardtwin.twin.views import Advice
 
 MAX_REQUEST_ID = 200
-_SWEEP_EVERY_S = 1
+_SWEEP_EVERY_S, _WAITS_EVERY_S = 1, 5
 _FALLBACK, _SIMPLE_ROUTES, _INSTRUCTING = "dispatch by the fallback", "routing by the shortest way", "instructing"
 TURN, ORDERS = "the feed's turn", "writing orders"
 _VITAL = _FALLBACK, _SIMPLE_ROUTES, _INSTRUCTING, TURN, ORDERS
@@ -119,7 +119,7 @@ class Twin:
 
         self._outbox = Outbox()
         self._known_visits: set[str] = set()
-        self._due_s = dict.fromkeys(("sweep", "routes", "holds", "checkpoint"), -math.inf)
+        self._due_s = dict.fromkeys(("sweep", "routes", "holds", "waits", "checkpoint"), -math.inf)
         self._failing: dict[str, str] = {}
         self._saved: tuple[int, ...] = ()
         self.head = self._checkpoints.restore() or self._open(scenario)
@@ -190,7 +190,7 @@ class Twin:
         elif not self.changes.unsaved and self.changes.plan_fits and self._saved == self._marks():
             return
         attempt("relieving unfit trucks", self._overdue.relieve_unfit)
-        if swept:
+        if self._is_due("waits", _WAITS_EVERY_S):
             self.waits.review()
         for visit in [visit for visit in self.state.visits.values() if not visit.advised]:
             self._choose_block(visit)

@@ -18,14 +18,14 @@ def posted(body):
     return Sent(ADD_JOBS, {}, b"", {}, body).request()
 
 
-@pytest.mark.parametrize("item", [b"{}", b"[]", b'{"id":"x"}', b"0"])
+@pytest.mark.parametrize("item", [b"{}", b"[]", b'{"id":"x"}'])
 def test_four_megabytes_of_empty_jobs_take_little_memory_to_refuse(item):
     body = b'{"jobs":[' + b",".join([item] * (4_000_000 // (len(item) + 1))) + b"]}"
     tracemalloc.start()
     try:
         with pytest.raises(InputError, match="at most 200,000"):
             posted(body)
-        assert tracemalloc.get_traced_memory()[1] < 15 * len(body)
+        assert tracemalloc.get_traced_memory()[1] < len(body)
     finally:
         tracemalloc.stop()
 

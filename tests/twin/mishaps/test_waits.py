@@ -77,7 +77,7 @@ def test_a_loaded_truck_that_stands_keeps_its_container_and_is_shown_until_it_mo
     rig.feed(Lift(20, "CY1", "A1", True, "a"), Position(30, "A1", **loaded), *filter(None, [news]))
     run_to(rig, 2000, every_s=100)
     assert (rig.tasks("A1"), "Go and see" in rig.notices("vehicle")["A1"].next_step) == (["a"], True)
-    rig.feed(Presence(2001, "A1", "online"), Position(2001, "A1", **loaded | {"node": "Q1"}))
+    rig.feed(Presence(2010, "A1", "online"), Position(2010, "A1", **loaded | {"node": "Q1"}))
     assert rig.notices("vehicle") == {}
 
 

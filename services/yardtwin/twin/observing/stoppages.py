@@ -62,6 +62,8 @@ def excuse_for_standing(facts: Facts, truck: InternalTruck) -> str | None:
         return f"{stop} is down"
     if len(truck.route) == 1 or not set(pairwise(ahead)).isdisjoint(state.closed_lanes):
         return "its way is closed"
+    if truck.held_by_traffic:
+        return "other vehicles hold its way"
     for other in state.trucks:
         is_on_the_road = other.activity not in _OFF_THE_ROAD and (other.stage is not None or other.coming_from)
         is_behind = other.node == truck.node and other.coming_from is not None and other.since_s > truck.since_s

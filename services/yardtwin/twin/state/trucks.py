@@ -77,6 +77,8 @@ class InternalTruck(Tracked):
     last_done: str | None = None
     """The job that it has finished, until it has stopped reporting it."""
     was_at_dropoff: bool = False
+    held_by_traffic: bool = False
+    """Under orders, it is waiting for its way to be released."""
     kind: str | None = None
     battery_kwh: float | None = None
     battery_percent: float | None = None

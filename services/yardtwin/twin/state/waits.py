@@ -60,7 +60,7 @@ class Waits:
         self._acted_on: dict[_Key, tuple[float, Notice]] = {}
 
     def watch(self, source: Source) -> None:
-        """It is asked in the twin's turn, about once a second, for all that it is waiting for."""
+        """It is asked in the twin's turn, every few seconds, for all that it is waiting for."""
         self._timers.setdefault(source, {})
 
     def review(self) -> None:

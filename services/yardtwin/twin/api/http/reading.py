@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Mapping
+from itertools import islice
 from typing import Any, NamedTuple
 from urllib.parse import parse_qsl
 
@@ -17,7 +18,7 @@ from yardtwin.twin.api.http.bodies import message_of
 from yardtwin.twin.api.http.routes import Route
 
 REQUEST_ID, RESUME = "Idempotency-Key", "Last-Event-ID"
-_TEXT = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_TEXT_OR_BRACKET = re.compile(rb'"(?:[^"\\]++|\\.)*+"?|[{\[]', re.DOTALL)
 _MOST_OF_A_KIND = MAX_WORK + 10
 
 
@@ -60,7 +61,7 @@ class Sent(NamedTuple):
 def _document(body: bytes) -> Any:
     # An empty object or list is three bytes here, and a hundred once it is read.
     for mark, kind in ((b"{", "objects"), (b"[", "lists")):
-        if body.count(mark) > _MOST_OF_A_KIND and _TEXT.sub(b"", body).count(mark) > _MOST_OF_A_KIND:
+        if body.count(mark) > _MOST_OF_A_KIND and _has_too_many(mark, body):
             raise _refusal((), f"the body should have at most {MAX_WORK:,} {kind}")
     try:
         return json.loads(body.decode("utf-8-sig"), object_pairs_hook=_without_repeats)
@@ -72,6 +73,12 @@ def _document(body: bytes) -> Any:
         raise _refusal((), "the body is not text in UTF-8") from None
     except (ValueError, RecursionError):
         raise _refusal((), "the body is nested too deeply, or has a number that is too long") from None
+
+
+def _has_too_many(bracket: bytes, body: bytes) -> bool:
+    """Those within text do not count."""
+    found = (match for match in _TEXT_OR_BRACKET.finditer(body) if match[0] == bracket)
+    return next(islice(found, _MOST_OF_A_KIND, None), None) is not None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
