@@ -1,8 +1,8 @@
 """A gate-in beside one writer, one lister and one open page, with 800 unfinished jobs and with 80,000.
 
 Each twin is a process with its services inside it, on `paper-scale`, with a journal on disk and a parked fleet that
-reports each second. Its ships have 800 or 2,000 ordered jobs, and berth eight hours apart. The writer changes five jobs a
-second, and the lister asks as often for ten. The page asks for what a browser would. Needs Mosquitto.
+reports each second. Its ships have 800 or 2,000 ordered jobs, and berth eight hours apart. The writer changes five
+jobs a second, and the lister asks as often for ten. The page asks for what a browser would. Needs Mosquitto.
 """
 
 import http.client
