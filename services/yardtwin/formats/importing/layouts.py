@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from yardtwin.formats.faults import notice, refusal
@@ -57,8 +58,17 @@ def _distinct_roads(network: Network, driving: Driving) -> dict[tuple[str, str],
             network.account.left_out["edges from a node to itself"] += 1
             continue
         network.account.left_out["edges beside one that is as fast, between the same nodes"] += link in roads
-        roads[link] = min(roads.get(link, road), road, key=lambda r: r.length_m / _speed_m_s(r, driving))
+        rivals = (roads[link], road) if link in roads else (road,)
+        fastest, *slower = sorted(rivals, key=lambda rival: rival.length_m / _speed_m_s(rival, driving))
+        roads[link] = _serving_all(fastest, slower[0]) if slower else road
     return roads
+
+
+def _serving_all(fastest: Road, slower: Road) -> Road:
+    """Orders still need the slower edge for a load or a type of vehicle that may not use the faster."""
+    open_to = {edge.vehicle_type for edge in fastest.vehicle_map if edge.loaded is None}
+    needed = [edge for edge in slower.vehicle_map if open_to.isdisjoint((None, edge.vehicle_type))]
+    return replace(fastest, vehicle_map=(*fastest.vehicle_map, *needed))
 
 
 def _sites(network: Network, named: Sites, candidates: list[str]) -> dict[NodeKind, list[str]]:
@@ -85,6 +95,7 @@ def _terminal(network: Network, kept: Collection[str], roads: list[Road], drivin
     nodes = [
         {"id": name, "kind": "road", "capacity": network.holds.get(name, 1)}
         | ({"x": round(point[0], 3), "y": round(point[1], 3)} if point else {})
+        | {"vehicle_map": network.vehicle_maps.get(name) or None}
         for name, point in network.nodes.items()
         if name in kept
     ]
@@ -113,4 +124,5 @@ def _arc(road: Road, driving: Driving) -> dict[str, Any]:
         "travel_s": max(0.1, round(road.length_m / _speed_m_s(road, driving), 3)),
         "capacity": road.holds or road.lanes * max(1, round(road.length_m / driving.truck_length_m)),
         "bends": [(round(x, 2), round(y, 2)) for x, y in road.bends] or None,
+        "vehicle_map": road.vehicle_map or None,
     }

@@ -6,9 +6,11 @@ from typing import Any
 
 from yardtwin.formats.documents import open_document
 from yardtwin.formats.faults import path_text, refusal
+from yardtwin.formats.importing.lif_vehicles import map_edge, map_node
 from yardtwin.formats.importing.network import Network, Point, Road, length_of, number
 from yardtwin.terminal import errors
 from yardtwin.terminal.checks.references import suggestion
+from yardtwin.terminal.layout import MapNode
 
 _PLACEHOLDER = "number"
 """What the specification's template has in the place of every number."""
@@ -32,7 +34,7 @@ def read_lif(path: Path, vehicle_type: str | None = None, encoding: str | None =
         )
         _check_vehicle_type(network, edges, vehicle_type)
         for node in nodes:
-            network.add_node(_id(node, "nodeId"), _position(network, node), path_text(node[0]))
+            _add_node(network, node, vehicle_type)
         for edge in edges:
             _add_edge(network, edge, vehicle_type)
         for station in stations:
@@ -83,6 +85,15 @@ def _check_vehicle_type(network: Network, edges: list[Entry], wanted: str | None
         network.account.assumed.append(f"trucks use the edges of all of {', '.join(types[:10])} (--vehicle-type)")
 
 
+def _add_node(network: Network, node: Entry, vehicle_type: str | None) -> None:
+    name, listed = _id(node, "nodeId"), node[1].get("vehicleTypeNodeProperties")
+    network.add_node(name, _position(network, node), path_text(node[0]))
+    uses = [use for use in (listed if isinstance(listed, list) else [listed]) if isinstance(use, dict)]
+    uses = [use for use in uses if vehicle_type in (None, str(use.get("vehicleTypeId")))] or [{}]
+    rows = (map_node(node[1], use, network.account) for use in uses)
+    network.vehicle_maps[name] = tuple(row for row in rows if row and row != MapNode())
+
+
 def _add_edge(network: Network, edge: Entry, vehicle_type: str | None) -> None:
     place, left_out = path_text(edge[0]), network.account.left_out
     source, target = _id(edge, "startNodeId"), _id(edge, "endNodeId")
@@ -97,11 +108,15 @@ def _add_edge(network: Network, edge: Entry, vehicle_type: str | None) -> None:
     if not uses:
         left_out["edges that the vehicle type may not use"] += 1
         return
-    left_out["limits of an edge to loaded or to empty vehicles"] += not any(all(_loads(use)) for use in uses)
+    left_out["limits of an edge to loaded or to empty vehicles, which only orders keep to"] += not any(
+        all(_loads(use)) for use in uses
+    )
     limits = [use[1].get("maxSpeed") for use in uses]
     speed_m_s = None if None in limits else max(number(limit, "maxSpeed", place, 0.001) for limit in limits)
     bends = next((_curve(use) for use in uses if use[1].get("trajectory")), ())
-    network.add_road(Road(source, target, length_of([start, *bends, end]), place, speed_m_s, bends=bends))
+    edges = (map_edge(edge[1], use[1], None if all(_loads(use)) else _loads(use)[1], network.account) for use in uses)
+    length_m, vehicle_map = length_of([start, *bends, end]), tuple(filter(None, edges))
+    network.add_road(Road(source, target, length_m, place, speed_m_s, bends=bends, vehicle_map=vehicle_map))
 
 
 def _loads(use: Entry) -> tuple[bool, ...]:

@@ -14,7 +14,7 @@ from yardtwin.formats.importing.ids import usable_id
 from yardtwin.formats.tables.numbers import readings
 from yardtwin.terminal import GeoReference
 from yardtwin.terminal.fields import MAX_ARCS, MAX_NODES, Number, Record
-from yardtwin.terminal.layout import NodeKind
+from yardtwin.terminal.layout import MapEdge, MapNode, NodeKind
 
 Point = tuple[float, float]
 Sites = Mapping[NodeKind, Sequence[str]]
@@ -50,6 +50,7 @@ class Road:
     lanes: int = 1
     holds: int | None = None
     bends: tuple[Point, ...] = ()
+    vehicle_map: tuple[MapEdge, ...] = ()
 
 
 @dataclass
@@ -63,6 +64,7 @@ class Network:
     nodes: dict[str, Point | None] = field(default_factory=dict)
     roads: list[Road] = field(default_factory=list)
     holds: dict[str, int] = field(default_factory=dict)
+    vehicle_maps: dict[str, tuple[MapNode, ...]] = field(default_factory=dict)
     named: dict[str, list[str]] = field(default_factory=dict)
     stations: list[str] = field(default_factory=list)
     geo: GeoReference | None = None
@@ -98,6 +100,7 @@ class Network:
             nodes={ids[name]: point for name, point in self.nodes.items()},
             roads=[replace(road, source=ids[road.source], target=ids[road.target]) for road in self.roads],
             holds={ids[name]: count for name, count in self.holds.items()},
+            vehicle_maps={ids[name]: rows for name, rows in self.vehicle_maps.items()},
             named={name: [ids[node] for node in nodes] for name, nodes in self.named.items()} | renamed,
             stations=[ids[node] for node in self.stations],
         )

@@ -71,7 +71,9 @@ def with_sites(terminal: Terminal, sites: Sites, equipment: Equipment, account: 
                 arcs.append(Arc(source=name, target=node.id, travel_s=2, capacity=2, allow=("external",)))
             elif node.kind != "road":
                 raise refusal(f"the node {name!r} cannot be both a {node.kind} and a {kind}")
-            nodes[node.id] = Node(id=node.id, kind=kind, x=node.x, y=node.y, **equipment.at(kind))
+            nodes[node.id] = Node(
+                id=node.id, kind=kind, x=node.x, y=node.y, vehicle_map=node.vehicle_map, **equipment.at(kind)
+            )
     for kind, (label, options) in _EQUIPMENT_OPTIONS.items():
         if sites.get(kind):
             fields = equipment.at(kind)
