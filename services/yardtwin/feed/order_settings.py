@@ -9,6 +9,8 @@ from pydantic import AfterValidator, Field, JsonValue, model_validator
 
 from yardtwin.terminal.fields import Id, Number, Record
 
+FEWEST_NODES = 3
+"""Where a vehicle is, a node of its base, and one of its horizon."""
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _OF_ACTIONS = ("job", "container", "node")
 
@@ -64,8 +66,15 @@ class OrderSettings(Record):
     """Others are routed round a vehicle that has stood in their way for this long."""
     resend_s: Annotated[Number, Field(ge=0.1, le=600)] = 5
     deviation_m: Annotated[Number, Field(gt=0, le=100)] | None = None
-    """Sent as each node's allowed deviation. Without it the vehicle's own tolerance holds."""
+    """Sent as the allowed deviation of each node that is only driven through. Without it the vehicle's own holds."""
+    lift_deviation_m: Annotated[Number, Field(gt=0, le=100)] | None = None
+    """The same for a node at which the vehicle picks, drops or charges."""
+    theta: bool = False
+    """Whether every node has a heading, and not only those that have one on the vehicles' map."""
+    max_nodes: Annotated[int, Field(ge=FEWEST_NODES)] | None = None
+    """The most nodes that a vehicle is given at once. Its factsheet may lower this."""
     edge_id: Annotated[Id, AfterValidator(_an_edge_id)] = "{from}-{to}"
+    """For the arcs that have no `vehicle_map`."""
     trajectories: bool = False
     """Whether an arc's bends are sent. A vehicle that cannot use a trajectory must reject the order."""
 

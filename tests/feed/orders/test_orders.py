@@ -72,7 +72,8 @@ def test_with_no_open_way_a_vehicle_waits(yard):
     vehicle = under_way(yard)
     yard.closed = {("m", "B")}
     yard.wait(400)
-    assert (vehicle.last, yard.notices) == ("m", ["it has waited 300 s at m to go on to B"])
+    assert [awaited.trouble for *_, awaited in yard.control.awaited(60, yard.unix_s)] == ["it waits at m to go on to B"]
+    assert vehicle.last == "m"
     yard.closed = set()
     yard.finish()
 

@@ -11,7 +11,10 @@ SPEED_M_S, LIFT_S = 5, 4
 
 
 class Vehicle:
-    """`refuses` is how many more order messages it will reject, and `fumbles` how many more actions will fail."""
+    """`refuses` is how many more order messages it will reject, and `fumbles` how many more actions will fail.
+
+    An instant action takes `instant_s`, and fails if its type is in `failing`. `most_nodes` is what an order may have.
+    """
 
     def __init__(self, name, node, point, major):
         self.name, self.major, self.topic = name, major, f"{ROOTS[major]}/acme/{name}"
@@ -20,6 +23,7 @@ class Vehicle:
         self.refuses = self.fumbles = self.cancels = self.header = 0
         self.rejected, self.lifts, self.visited, self.instant = [], [], [node], {}
         self.said, self.said_s = None, -math.inf
+        self.instant_s, self.pending, self.failing, self.most_nodes, self.stuck = 0, {}, set(), math.inf, False
         self.restart()
 
     def restart(self):
@@ -50,11 +54,22 @@ class Vehicle:
                 {"referenceKey": key, "referenceValue": str(data[key])} for key in ("orderId", "orderUpdateId")
             ]
             kind = "orderError" if self.major == 2 else "VALIDATION_FAILURE"
+            kind = "INSUFFICIENT_MEMORY" if fault == "too long" else kind
             error = {"errorType": kind, "errorLevel": "WARNING", "errorDescription": fault}
-            self.errors.append(error | {"errorReferences": references})
+            self.errors.append(error | ({} if fault == "too long" else {"errorReferences": references}))
 
     def _act_at_once(self, action):
+        if self.instant_s and action["actionType"] != "stateRequest":
+            # Like some real ones, it loses track of an action that another overtakes.
+            self.instant[action["actionId"]], self.pending = "RUNNING", {"action": action, "left_s": self.instant_s}
+        else:
+            self._carry_out(action)
+
+    def _carry_out(self, action):
         kind = action["actionType"]
+        if kind in self.failing:
+            self.instant[action["actionId"]] = "FAILED"
+            return
         self.instant[action["actionId"]] = "FAILED" if kind == "cancelOrder" and self.is_idle else "FINISHED"
         if kind == "cancelOrder" and not self.is_idle:
             self.cancels += 1
@@ -91,6 +106,8 @@ class Vehicle:
         if self.refuses:
             self.refuses -= 1
             return "it does not care to"
+        if len(order["nodes"]) > self.most_nodes:
+            return "too long"
         if self.mode != "AUTOMATIC" or self.charging:
             return "not available"
         if order["orderId"] == self.order:
@@ -108,12 +125,22 @@ class Vehicle:
         if not self.last.endswith(".start") and self.visited[-1] != self.last:
             self.visited.append(self.last)
         for action in node["actions"]:
-            self.actions[action["actionId"]], self.doing = "RUNNING", [action, LIFT_S]
+            if action["blockingType"] == "HARD":
+                self.actions[action["actionId"]], self.doing = "RUNNING", [action, LIFT_S]
+            else:
+                self.actions[action["actionId"]] = "FAILED" if action["actionType"] in self.failing else "FINISHED"
 
     def run(self, seconds):
         self.percent = min(100, self.percent + self.charging * seconds)
         self.driving = False
-        if self.doing:
+        if self.pending:
+            self.pending["left_s"] -= seconds
+            if self.pending["left_s"] <= 0:
+                self._carry_out(self.pending["action"])
+                self.pending = {}
+        elif self.stuck:
+            return
+        elif self.doing:
             self.doing[1] -= seconds
             if self.doing[1] <= 0:
                 self._finish(self.doing[0])
@@ -131,12 +158,13 @@ class Vehicle:
         self.actions[action["actionId"]], self.doing = "FAILED" if failed else "FINISHED", None
         self.fumbles = max(0, self.fumbles - 1)
         if not failed:
-            self.loaded, self.charging = kind == "pick", kind == "startCharging"
+            self.loaded, self.charging = kind == "pick", kind == "startCharging" and "charger" not in self.failing
             self.lifts.append((kind, self.last, *(row["value"] for row in action.get("actionParameters", ()))))
 
     def report(self, unix_s, every_s=5):
         """A message if anything but its position and charge has changed, or one is due."""
         said = (self.order, self.update, self.sequence, len(self.ahead), str(self.actions), self.driving, self.mode)
+        said += (str(self.instant),)
         if said == self.said and unix_s < self.said_s + every_s:
             return None
         self.said, self.said_s, self.header = said, unix_s, self.header + 1

@@ -131,6 +131,7 @@ class ListedYard(Yard):
         super().__init__(scenario, *arguments, **options)
         self.jobs = {name: [] for name in self.vehicles}
         self.loaded, self.closed, self.routes, self.journal, self.notices = set(), set(), {}, {}, []
+        self.kinds = {}
         self.restart()
 
     def restart(self):
@@ -161,4 +162,5 @@ class ListedYard(Yard):
     def _duty(self, name):
         task = next(iter(self.jobs[name]), None)
         loaded = task is not None and task.job in self.loaded
-        return Duty(Position(0, name, ""), task, task is not None, loaded, route=tuple(self.routes.get(name, ())))
+        route = tuple(self.routes.get(name, ()))
+        return Duty(Position(0, name, ""), task, task is not None, loaded, route=route, kind=self.kinds.get(name))

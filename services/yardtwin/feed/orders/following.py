@@ -4,10 +4,11 @@ from collections import Counter
 from itertools import pairwise, takewhile
 
 from yardtwin.feed.events import Lift
-from yardtwin.feed.order_settings import OrderSettings
+from yardtwin.feed.order_settings import FEWEST_NODES, OrderSettings
+from yardtwin.feed.orders import instants
 from yardtwin.feed.orders.locating import ON_NODE_M, locate
 from yardtwin.feed.orders.roads import Roads
-from yardtwin.feed.orders.states import ENDED, State
+from yardtwin.feed.orders.states import ENDED, TOO_LARGE, State
 from yardtwin.feed.orders.traffic import Way
 from yardtwin.feed.orders.vehicles import Order, Vehicle
 
@@ -31,6 +32,7 @@ class Following:
             status = order.status
             self._follow(vehicle, order, state, now_s)
             lifts = _lifts(vehicle, order, status, time_s, now_s)
+        _check_charging(vehicle, state, now_s)
         if memory.order is None and state.has_order:
             self._take_over(vehicle, state)
         elif memory.order is None:
@@ -54,11 +56,16 @@ class Following:
                 vehicle.fail(refusal, now_s)
                 vehicle.memory.order = vehicle.planned_for = None
             return
-        if not has_it or (state.is_idle and not state.driving):
+        failed = _failed_on_the_way(order, state) if has_it and state.is_automatic and not order.cancelling else None
+        over = not has_it or (state.is_idle and not state.driving and not instants.is_cancelling(vehicle, state))
+        if failed and (over or order.status in ("RUNNING", "FINISHED")):
+            vehicle.notices.append(failed)
+            failed = None
+        if over:
             self._end(vehicle, order, state, now_s)
         elif not order.cancelling:
             critical = None if order.unanswered else state.error_of("CRITICAL")
-            trouble = f"it cannot go on: {critical}" if critical else _refusal(vehicle, order, state)
+            trouble = f"it cannot go on: {critical}" if critical else failed or _refusal(vehicle, order, state)
             if trouble:
                 vehicle.fail(trouble, now_s)
                 order.cancelling, order.unanswered = True, None
@@ -84,7 +91,7 @@ class Following:
 
     def _end(self, vehicle: Vehicle, order: Order, state: State, now_s: float) -> None:
         memory, action = vehicle.memory, order.action
-        memory.order = vehicle.planned_for = None
+        memory.order = memory.instant = vehicle.planned_for = vehicle.held_s = None
         self._locate(vehicle, state, order.released)
         arrived = vehicle.located and action and memory.way.nodes[0] == action.node and not memory.way.entered
         if action and action.job and arrived and state.order_id != order.id and state.loads is not None:
@@ -96,7 +103,7 @@ class Following:
         if state.order_id != order.id or not state.is_automatic:
             vehicle.notices.append(f"it has restarted, or has cleared its order {order.id}")
         elif action and arrived:
-            cause = f": {state.errors[-1]}" if state.errors else ""
+            cause = _cause_of(state, order.action_id)
             vehicle.fail(f"its {action.kind.replace('_', ' ')} at {action.node} has failed{cause}", now_s)
         elif action or order.horizon:
             vehicle.fail(f"it has given up its order {order.id}", now_s)
@@ -138,17 +145,48 @@ def _refusal(vehicle: Vehicle, order: Order, state: State) -> str | None:
     # A rejection stays in the state until another order is accepted, so only a new one counts.
     for error in Counter(state.errors) - Counter(vehicle.errors_before):
         if error.rejects(order.id, order.update):
+            if error.error_type == TOO_LARGE:
+                vehicle.most_nodes = max(len(order.unanswered["nodes"]) // 2, FEWEST_NODES)
             return f"it has rejected {name}: {error}"
     return f"it has not taken up {name}" if vehicle.repeats >= _MOST_REPEATS else None
+
+
+def _cause_of(state: State, action: str) -> str:
+    cause = state.result_of(action) or state.error_about(action) or (state.errors[-1] if state.errors else None)
+    return f": {cause}" if cause else ""
+
+
+def _failed_on_the_way(order: Order, state: State) -> str | None:
+    """An action that the vehicles' map requires, such as opening a door, and that has failed. Each is told once."""
+    failed = None
+    for action, words in list(order.required.items()):
+        if (status := state.status_of(action)) in ENDED:
+            del order.required[action]
+        if status == "FAILED" and not failed:
+            failed = f"its action {words} has failed{_cause_of(state, action)}"
+    return failed
+
+
+def _check_charging(vehicle: Vehicle, state: State, now_s: float) -> None:
+    if vehicle.charging_due_s is None:
+        return
+    if state.power.charging:
+        vehicle.memory.failures, vehicle.memory.trouble = 0, ""
+        vehicle.charging_due_s = None
+    elif now_s >= vehicle.charging_due_s:
+        vehicle.fail("its action to start charging has finished, but it does not charge", now_s)
+        vehicle.charging_due_s = None
 
 
 def _lifts(vehicle: Vehicle, order: Order, before: str | None, time_s: float, now_s: float) -> list[Lift]:
     action, finished = order.action, order.status == "FINISHED"
     if action is None or order.status == before or before in ENDED or not (finished or order.status == "RUNNING"):
         return []
-    if finished:
-        vehicle.memory.failures, vehicle.memory.trouble = 0, ""
     if action.job:
+        if finished:
+            vehicle.memory.failures, vehicle.memory.trouble = 0, ""
         return [Lift(time_s, action.node, vehicle.truck, finished, action.job, action.stage)]
     vehicle.memory.rests_until_s = now_s + _CHARGING_STARTS_S
+    if finished:
+        vehicle.charging_due_s = vehicle.memory.rests_until_s
     return []

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from yardtwin.feed.events import Event, Fitness
+from yardtwin.feed.orders import instants
 from yardtwin.feed.orders.states import ENDED
-from yardtwin.feed.orders.vehicles import Action, Duty, Vehicle
+from yardtwin.feed.orders.vehicles import MOST_FAILURES, Action, Duty, Vehicle
 from yardtwin.terminal.snapshot import Activity
 
-_MOST_FAILURES = 3
 _FAILING = "fails its orders: "
 
 
@@ -22,10 +22,11 @@ def report(vehicle: Vehicle, duty: Duty, wanted: Action | None, now_s: float) ->
         vehicle.reported = said
         job, stage, stop = (action.job, action.stage, action.node) if action else (None, None, None)
         events.append(replace(duty.place, activity=said[0], job=job, stage=stage, stop=stop))
-    failing = memory.failures >= _MOST_FAILURES and now_s < memory.rests_until_s
+    stuck = instants.overdue(vehicle, now_s)
+    failing = stuck or (memory.failures >= MOST_FAILURES and now_s < memory.rests_until_s)
     # The feed's own reasons come first, and replace this one whenever they change.
     if failing and duty.unfit is None:
-        events.append(Fitness(duty.place.time_s, vehicle.truck, _FAILING + memory.trouble))
+        events.append(Fitness(duty.place.time_s, vehicle.truck, _FAILING + (stuck or memory.trouble)))
     elif not failing and (duty.unfit or "").startswith(_FAILING):
         events.append(Fitness(duty.place.time_s, vehicle.truck, None))
     return events

@@ -11,6 +11,7 @@ from yardtwin.feed.order_settings import OrderSettings
 from yardtwin.feed.orders.waiting_points import with_waiting_points
 from yardtwin.feed.shapes import shapes_of
 from yardtwin.terminal import Terminal
+from yardtwin.terminal.layout import MapEdge, MapNode
 
 Lane = tuple[str, str]
 Point = tuple[float, float]
@@ -37,7 +38,19 @@ class Roads:
         self._entering: dict[str, list[str]] = defaultdict(list)
         for source, target in self.arcs:
             self._entering[target].append(source)
+        edges = (edge for arc in self.arcs.values() for edge in arc.vehicle_map or ())
+        self._types = {edge.vehicle_type for edge in edges}
+        self.forbidden = lru_cache(maxsize=256)(self._forbidden)
         self._tree = lru_cache(maxsize=256)(self._tree_to)
+
+    def map_node(self, node: str, kind: str | None) -> MapNode | None:
+        return next((row for row in self.nodes[node].vehicle_map or () if self._is_for(row.vehicle_type, kind)), None)
+
+    def map_edge(self, lane: Lane, kind: str | None, loaded: bool) -> MapEdge | None:
+        """Of several that fit, such as one for each sort of load, the slowest."""
+        edges = self.arcs[lane].vehicle_map or ()
+        fitting = (edge for edge in edges if self._is_for(edge.vehicle_type, kind) and edge.loaded in (None, loaded))
+        return min(fitting, key=lambda edge: edge.max_speed_m_s or math.inf, default=None)
 
     def along(self, route: Sequence[str]) -> list[str]:
         """A route of the layout, with the waiting points on it."""
@@ -71,6 +84,15 @@ class Roads:
 
     def from_lane_m(self, lane: Lane, point: Point) -> float:
         return min((segment.distance_m(*point) for segment in self.shapes.get(lane, ())), default=math.inf)
+
+    def _is_for(self, vehicle_type: str | None, kind: str | None) -> bool:
+        """A truck of a kind that the map does not know may be of any of its types."""
+        return vehicle_type in (None, kind) or kind is None or kind not in self._types
+
+    def _forbidden(self, kind: str | None, loaded: bool) -> frozenset[Lane]:
+        """The lanes that the vehicles' map keeps for other types, or for the other state of load."""
+        mapped = (lane for lane, arc in self.arcs.items() if arc.vehicle_map)
+        return frozenset(lane for lane in mapped if self.map_edge(lane, kind, loaded) is None)
 
     def _tree_to(self, targets: frozenset[str], barred: frozenset[str | Lane]) -> dict[str, str | None]:
         onward: dict[str, str | None] = {}

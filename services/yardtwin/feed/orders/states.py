@@ -11,13 +11,18 @@ from yardtwin.terminal.fields import Metres, Number
 ENDED = ("FINISHED", "FAILED")
 INSTANT = ".instant"
 """Ends the id of each of our instant actions, which version 2 lists among those of the order."""
+TOO_LARGE = "INSUFFICIENT_MEMORY"
 _REJECTIONS = frozenset(
     {"validationError", "orderError", "orderUpdateError", "noRouteError"}
     | {"VALIDATION_FAILURE", "UNSUPPORTED_PARAMETER", "INVALID_ORDER_ACTION", "OUTDATED_ORDER_UPDATE"}
     | {"SAME_ORDER_UPDATE_ID", "ORDER_UPDATE_FOLLOWING_CANCEL", "OTHER_ORDER_ACTIVE", "START_NODE_OUT_OF_RANGE"}
-    | {"NO_ROUTE_TO_TARGET", "MOBILE_ROBOT_NOT_AVAILABLE", "UNKNOWN_MAP_ID"}
+    | {"NO_ROUTE_TO_TARGET", "MOBILE_ROBOT_NOT_AVAILABLE", "UNKNOWN_MAP_ID", "INVALID_ORDER", TOO_LARGE}
 )
 _MOST_CHARACTERS = 200
+
+
+def _shown(text: str) -> str:
+    return "".join(c if c.isprintable() else " " for c in text[:_MOST_CHARACTERS])
 
 
 class _Part(BaseModel):
@@ -46,6 +51,7 @@ class NodeState(_Part):
 class ActionState(_Part):
     action_id: str
     action_status: str
+    result: object = Field(None, validation_alias=AliasChoices("actionResult", "resultDescription"))
 
 
 class Reference(_Part):
@@ -60,8 +66,7 @@ class Error(_Part):
     error_references: tuple[Reference, ...] | None = None
 
     def __str__(self) -> str:
-        text = f"{self.error_type}: {self.error_description}" if self.error_description else self.error_type
-        return "".join(c if c.isprintable() else " " for c in text[:_MOST_CHARACTERS])
+        return _shown(f"{self.error_type}: {self.error_description}" if self.error_description else self.error_type)
 
     def rejects(self, order: str, update: int) -> bool:
         """An error that names no order counts if it is of a type that the standard has for rejections."""
@@ -128,5 +133,15 @@ class State(_Part):
 
     def status_of(self, action: str) -> str | None:
         """Some vehicles list an action again with each update, so the entry that has got furthest counts."""
-        found = [row.action_status for row in self.action_states if row.action_id == action]
+        found = [row.action_status for row in self._rows_of(action)]
         return next((status for status in found if status != "WAITING"), found[0] if found else None)
+
+    def result_of(self, action: str) -> str | None:
+        return next((_shown(str(row.result)) for row in self._rows_of(action) if row.result), None)
+
+    def error_about(self, action: str) -> Error | None:
+        naming = (e for e in self.errors if any(row.reference_value == action for row in e.error_references or ()))
+        return next(naming, None)
+
+    def _rows_of(self, action: str) -> list[ActionState]:
+        return [row for row in (*self.action_states, *self.instant_action_states) if row.action_id == action]

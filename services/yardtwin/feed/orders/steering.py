@@ -10,7 +10,6 @@ from yardtwin.feed.orders.traffic import Traffic, Way
 from yardtwin.feed.orders.vehicles import Action, Duty, Vehicle
 
 Barred = frozenset[str | Lane]
-_HELD_TOO_LONG_S = 300
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,13 +58,14 @@ class Steering:
     def steer(self, vehicle: Vehicle, duty: Duty, action: Action | None, now_s: float) -> Goal | None:
         """None if it is to stay as it is. A way that cannot safely be changed yet is driven on without an action."""
         way, order = vehicle.memory.way, vehicle.memory.order
+        held_s, vehicle.held_s, vehicle.lacks_way_to = vehicle.held_s, None, None
         stops = [action.node] if action else []
         if duty.task and not duty.loaded:
             stops.append(duty.task.dropoff)
         if not stops and not way.granted and way.nodes[0] not in self._chargers:
             del way.nodes[1:]
             return None
-        self._plan(vehicle, stops, duty.route)
+        self._plan(vehicle, stops, duty)
         index = _index_of(stops, way.nodes, vehicle.fixed)
         goal = Goal(len(way.nodes) - 1, None) if index is None else Goal(index, action if duty.may_lift else None)
         if order is None and goal == Goal(0, None):
@@ -73,9 +73,13 @@ class Steering:
                 self._traffic.change(vehicle.truck, way, Way(way.nodes))
             return None
         can_start = (index is not None or not stops) and self._roads.is_open(way.nodes[: goal.index + 1], self.closed)
+        if stops and not can_start:
+            vehicle.lacks_way_to = " and on to ".join(stops)
         if not way.granted and not can_start:
             return None
         self._extend(vehicle, goal, now_s)
+        if way.granted <= min(goal.index, 1):
+            vehicle.held_s = held_s or now_s
         return goal if way.granted else None
 
     def stand_down(self, vehicle: Vehicle) -> None:
@@ -94,11 +98,11 @@ class Steering:
             self._at_chargers[way[-1]] += 1
         return way[-1] if way else None
 
-    def _plan(self, vehicle: Vehicle, stops: list[str], route: tuple[str, ...]) -> None:
-        way, inputs = vehicle.memory.way, (stops, route, self._blocked)
+    def _plan(self, vehicle: Vehicle, stops: list[str], duty: Duty) -> None:
+        way, inputs = vehicle.memory.way, (stops, duty.route, self._blocked)
         if vehicle.planned_for == inputs:
             return
-        nodes = self._through(way.nodes[: vehicle.fixed + 1], stops, route)
+        nodes = self._through(way.nodes[: vehicle.fixed + 1], stops, duty)
         if nodes is not None:
             shared = next((i for i, (a, b) in enumerate(zip(nodes, way.nodes, strict=False)) if a != b), len(nodes))
             # One that was found on the road has no way to keep to, so any is better than none.
@@ -108,22 +112,23 @@ class Steering:
                 return
         vehicle.planned_for = inputs
 
-    def _through(self, nodes: list[str], stops: list[str], route: tuple[str, ...]) -> list[str] | None:
+    def _through(self, nodes: list[str], stops: list[str], duty: Duty) -> list[str] | None:
         """Its way goes on to a parking place, since only there does it stop being in the way."""
-        nodes, route = nodes + self._roads.rest_of_lane(nodes[-1]), tuple(self._roads.along(route))
-        for stop in stops:
-            leg = self._leg(nodes[-1], (stop,), route)
+        nodes, route = nodes + self._roads.rest_of_lane(nodes[-1]), tuple(self._roads.along(duty.route))
+        for number, stop in enumerate(stops):
+            leg = self._leg(nodes[-1], (stop,), route, self._roads.forbidden(duty.kind, duty.loaded or number > 0))
             if leg is None:
                 return None
             nodes, route = nodes + leg[1:], ()
         chargers = () if stops else self._settings.chargers
-        return nodes + (self._leg(nodes[-1], self._roads.parking.difference(chargers), ()) or [])[1:]
+        parking = self._roads.parking.difference(chargers)
+        return nodes + (self._leg(nodes[-1], parking, (), self._roads.forbidden(duty.kind, False)) or [])[1:]
 
-    def _leg(self, source: str, targets: Iterable[str], route: tuple[str, ...]) -> list[str] | None:
+    def _leg(self, source: str, targets: Iterable[str], route: tuple[str, ...], forbidden: Barred) -> list[str] | None:
         """With no open way it drives up to the closed lane and waits there."""
         ends = frozenset(targets)
         advised = list(route[route.index(source) :]) if source in route and route[-1] in ends else None
-        for barred in (self._blocked, self.closed, frozenset[str | Lane]()):
+        for barred in (self._blocked | forbidden, self.closed | forbidden, forbidden):
             if advised and self._roads.is_open(advised, barred):
                 return advised
             if way := self._roads.shortest(source, ends, barred):
@@ -137,13 +142,6 @@ class Steering:
             if not self._traffic.extend(vehicle.truck, way, self.closed):
                 break
             asks = False
-        if way.granted > min(goal.index, 1):
-            vehicle.held_s = None
-        elif vehicle.held_s is None:
-            vehicle.held_s = now_s
-        elif now_s - vehicle.held_s > _HELD_TOO_LONG_S and way.granted:
-            vehicle.held_s = now_s
-            vehicle.notices.append(f"it has waited {_HELD_TOO_LONG_S} s at {way.nodes[0]} to go on to {way.nodes[1]}")
 
     def _base_left_s(self, vehicle: Vehicle, now_s: float) -> float:
         way = vehicle.memory.way

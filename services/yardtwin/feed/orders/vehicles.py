@@ -1,4 +1,4 @@
-"""What is asked of each vehicle, and what is known of it. Times are Unix times."""
+"""What is asked of each vehicle, and what is known of it. Times are Unix times without any step of the clock."""
 
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -9,7 +9,9 @@ from yardtwin.feed.orders.states import Error, State
 from yardtwin.feed.orders.traffic import Way
 from yardtwin.terminal.snapshot import Stage
 
-_FIRST_REST_S, _LONGEST_REST_S = 5, 300
+MOST_FAILURES = 3
+_FIRST_REST_S = 5
+_LONGEST_REST_S = 300
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,11 +44,13 @@ class Duty:
     silent: bool = False
     charger: str | None = None
     """Where the twin has sent it to charge."""
+    kind: str | None = None
+    """The truck's kind, which may be a type on the vehicles' map."""
 
 
 @dataclass(slots=True)
 class Order:
-    """One leg. Its only action is on its last node, so a node at which an update begins never has one.
+    """One leg. The twin's own action is on its last node, so a node at which an update begins never has it.
 
     `sequence` is that of the first node of the vehicle's way, of which `released` nodes are in the base. `action` is
     in the base, and `announced` in the horizon. `unanswered` is the last message, until a state shows it.
@@ -64,10 +68,29 @@ class Order:
     was_loaded: bool = False
     unanswered: dict[str, Any] | None = None
     cancelling: bool = False
+    actions_dropped: int = 0
+    """How many actions have left its horizon again."""
+    end_of_base: dict[str, Any] | None = None
+    """That node as it was sent, since an update must begin with it unchanged."""
+    required: dict[str, str] = field(default_factory=dict)
+    """The actions that the vehicles' map requires in its base and that have not ended, by id, in words."""
 
     @property
     def action_id(self) -> str:
-        return f"{self.id}.action"
+        return f"{self.id}.action{self.actions_dropped or ''}"
+
+
+@dataclass(slots=True)
+class Instant:
+    """An instant action. `changed_s` is when it was last sent, or when its `status` last changed."""
+
+    kind: str
+    id: str
+    changed_s: float
+    sends: int = 0
+    status: str | None = None
+    again_s: float | None = None
+    """It has come to nothing, and another may be sent from this time."""
 
 
 @dataclass(slots=True)
@@ -89,7 +112,15 @@ class Memory:
     failures: int = 0
     trouble: str = ""
     rests_until_s: float = 0
+    instant: Instant | None = None
     version: Literal[1] = 1
+
+    def bring_within(self, now_s: float) -> None:
+        """The process that stored it may have had a clock that was ahead."""
+        self.rests_until_s = min(self.rests_until_s, now_s + _LONGEST_REST_S)
+        if instant := self.instant:
+            instant.changed_s = min(instant.changed_s, now_s)
+            instant.again_s = instant.again_s and min(instant.again_s, now_s + _LONGEST_REST_S)
 
 
 @dataclass(slots=True)
@@ -103,6 +134,11 @@ class Vehicle:
     stood_s: float | None = None
     passed_s: float = 0
     held_s: float | None = None
+    lacks_way_to: str | None = None
+    charging_due_s: float | None = None
+    """Its action to start charging has finished, so its state should show charging by then."""
+    most_nodes: int | None = None
+    """Lowered each time that it rejects an order as too large."""
     sent_s: dict[str, float] = field(default_factory=dict)
     repeats: int = 0
     """Of the unanswered message, counting those that a state has followed."""

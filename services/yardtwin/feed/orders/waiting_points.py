@@ -30,7 +30,10 @@ def with_waiting_points(
         ends = pairwise([arc.source, *names, arc.target])
         for (source, target), (from_m, to_m) in zip(ends, pairwise(cuts_m), strict=True):
             bends = tuple((segment.x, segment.y) for segment in shape if from_m < segment.start_m < to_m)
-            arcs.append(piece.replace(source=source, target=target, bends=bends))
+            # A piece keeps the limits of the vehicles' own edge, but is not that edge.
+            name = filled(settings.edge_id, {"from": source, "to": target})
+            edges = arc.vehicle_map and tuple(row.replace(id=name) for row in arc.vehicle_map)
+            arcs.append(piece.replace(source=source, target=target, bends=bends, vehicle_map=edges))
     return terminal.replace(nodes=tuple(nodes.values()), arcs=tuple(arcs)), points
 
 

@@ -11,6 +11,8 @@ from yardtwin.feed.values import FieldError, name, number, one_of, truth, word
 BRIEF_S = 30
 """A stop for an obstacle, or a load that has only just been lifted off, is no reason until it has lasted this long."""
 _MARGIN_PERCENT = 5
+_LEAST_GAIN_PERCENT = 0.5
+_GAINS_WITHIN_S = 600
 _WORKING_MODES = {"automatic", "auto", "semiautomatic"}
 ERROR_LEVELS = frozenset({"none", "warning", "urgent", "critical", "fatal"})
 _FLAGS = {"paused": (True, "paused"), "localized": (False, "not localized")}
@@ -30,6 +32,8 @@ class Condition:
     loaded: bool = False
     worked_s: float | None = None
     """When it was last heard with a job in hand."""
+    gained: tuple[float, float] | None = None
+    """While it charges: the level to which it last rose, and when."""
 
     @property
     def marks(self) -> tuple[object, ...]:
@@ -57,7 +61,7 @@ def hear(condition: Condition, said: Fields, time_s: float, has_job: bool, setti
     blocked = condition.blocked_since_s is not None and time_s - condition.blocked_since_s >= BRIEF_S
     _set(condition, "loaded", "carries a load of no job" if condition.loaded and not lately_worked else None)
     _set(condition, "blocked", "blocked by an obstacle" if blocked else None)
-    _set(condition, "battery", _battery(condition, settings))
+    _set(condition, "battery", _battery(condition, time_s, settings))
     return fault
 
 
@@ -135,9 +139,20 @@ def _percent(value: Any) -> float:
     return percent
 
 
-def _battery(condition: Condition, settings: FeedSettings) -> str | None:
+def _is_gaining(condition: Condition, time_s: float) -> bool:
+    """A charger that stops short of the target must not keep a truck from work for good."""
+    percent, gained = condition.battery_percent, condition.gained
+    if not condition.charging or percent is None:
+        condition.gained = None
+        return condition.charging
+    if gained is None or percent >= gained[0] + _LEAST_GAIN_PERCENT:
+        gained = condition.gained = percent, time_s
+    return time_s - gained[1] < _GAINS_WITHIN_S
+
+
+def _battery(condition: Condition, time_s: float, settings: FeedSettings) -> str | None:
     percent, low = condition.battery_percent, settings.low_battery_percent
-    if condition.charging and (percent is None or percent < settings.charged_percent):
+    if _is_gaining(condition, time_s) and (percent is None or percent < settings.charged_percent):
         return "charging"
     if percent is None or not low:
         return None

@@ -6,6 +6,7 @@ import time
 from yardtwin.feed.connection import Connection, Terms
 from yardtwin.feed.instructions import Instruction, advice_message, instruction_message, instruction_topic
 from yardtwin.feed.link.charge import Charge, claims_topic
+from yardtwin.feed.orders.control import vehicle_topics
 from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.settings import BrokerSettings
 from yardtwin.feed.topics import native_topic
@@ -43,6 +44,8 @@ class Instructing:
             may_act=self._may_act,
         )
         subscriptions = feed.subscriptions | ({claims_topic(prefix): 0, charge.leader_topic: 0} if charge else {})
+        if not self._shadow:
+            subscriptions |= dict.fromkeys(vehicle_topics(feed.settings, "factsheet"), 0)
         # With a journal the session lasts, so that the broker keeps lifts and gate events during a restart.
         self.connection = Connection(broker, subscriptions, f"yardtwin-{name}" if lasting else "", terms)
         self._published: set[str] = set()

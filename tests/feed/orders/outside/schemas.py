@@ -2,10 +2,12 @@
 
 import json
 import sys
+import tempfile
 from pathlib import Path
 
 from jsonschema.validators import validator_for
 
+from tests.feed.orders.test_vehicle_maps import HORN, lif, scenario_of
 from tests.feed.orders.yards import ListedYard, ladder
 
 
@@ -30,9 +32,20 @@ def own_messages(major):
     return {"order": orders, "state": states}
 
 
+def mapped_orders(major):
+    """With all that a LIF file can add."""
+    with tempfile.TemporaryDirectory() as folder:
+        network = lif(Path(folder), minHeight=0.1, maxRotationSpeed=0.5, actions=[HORN | {"blockingType": "SINGLE"}])
+    yard = ListedYard(scenario_of(network), major, theta=True, lift_deviation_m=0.1, max_nodes=3)
+    yard.give("V1", "one", "B", "A")
+    yard.wait(20)
+    return [data for _, subtopic, data in yard.sent if subtopic == "order"]
+
+
 def main(folder, orders_file):
     for major, version in ((2, "2.1.0"), (3, "3.0")):
         messages = own_messages(major)
+        messages["order"] += mapped_orders(major)
         messages["order"] += json.loads(orders_file.read_text()) if major == 2 else []
         for name, found in messages.items():
             schema = json.loads((folder / version / f"{name}.schema.json").read_text())
