@@ -2,13 +2,14 @@
 
 import itertools
 import re
+import shutil
 from importlib.metadata import version
 
 import pytest
 import yaml
 from typer.main import get_command
 
-from tests.deploy.manifests import OVERLAYS, ROOT, Overlay, compose_services
+from tests.deploy.manifests import OVERLAYS, ROOT, Overlay, compose_services, output_of
 from yardtwin.cli.main import app
 from yardtwin.rpc.replicas import RESOLVE_EVERY_S
 from yardtwin.rpc.settings import ServerSettings
@@ -121,6 +122,18 @@ def test_the_twins_of_a_pair_reach_each_other_and_their_database():
     assert _reaches(overlay, "twin", "twin", 7305)
     assert not _reaches(Overlay("live"), "twin", "twin", 7305)
     assert [pod for pod in overlay.workloads if _allows(overlay, "egress", pod, 5432, bool)] == ["twin"]
+
+
+def test_with_cilium_the_twins_are_let_through_to_the_api_server(tmp_path):
+    shutil.copytree(ROOT / "k8s", tmp_path / "k8s")
+    with (tmp_path / "k8s/overlays/standby/kustomization.yaml").open("a") as file:
+        file.write("  - ../../components/cilium\n")
+    documents = yaml.safe_load_all(output_of("kubectl", "kustomize", tmp_path / "k8s/overlays/standby"))
+    (policy,) = (document for document in documents if document["kind"] == "CiliumNetworkPolicy")
+    overlay, labels = Overlay("standby"), policy["spec"]["endpointSelector"]["matchLabels"]
+    assert [name for name in overlay.workloads if overlay.selects(labels, name)] == ["twin"]
+    assert policy["metadata"]["namespace"] == overlay.workloads["twin"]["metadata"]["namespace"]
+    assert policy["spec"]["egress"] == [{"toEntities": ["kube-apiserver"]}]
 
 
 def test_every_variable_is_one_that_its_command_reads():

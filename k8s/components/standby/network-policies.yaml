@@ -22,5 +22,6 @@ spec:
       ports: [{port: 5432}]
     - to:
         # Likewise the address and port that `kubectl get endpoints kubernetes -n default` shows.
+        # With Cilium, add the component `cilium` instead.
         - ipBlock: {cidr: 192.0.2.30/32}
       ports: [{port: 6443}]

@@ -6,6 +6,8 @@ metadata:
   name: twin
 spec:
   replicas: 2
+  # With Parallel, a rollout deletes twin-1 even while twin-0 is down.
+  podManagementPolicy: OrderedReady
   minReadySeconds: 10
   volumeClaimTemplates: null
   template:
