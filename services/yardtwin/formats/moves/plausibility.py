@@ -14,6 +14,7 @@ _MOST_QUAY_CRANES = 60
 _MOST_MACHINES_IN_A_BLOCK = 6
 _MOST_TRUCKS_A_CRANE = 25
 _MOST_TRIPS_AN_HOUR = 70
+_LONE_LEGS_AT_THE_ENDS = 50
 _UNUSABLE_SHARE = 0.02
 _IMPOSSIBLE_SHARE = 0.1
 _PATTERN = r"say how slots are written in the mapping, as in positions: {yard: 'Y-\w+-(?P<block>\w\w).*'}"
@@ -42,6 +43,9 @@ def doubts_about(summary: Summary, table: Moves) -> Iterator[str]:
     yield from _about_times(trips)
     if table.unusable > _UNUSABLE_SHARE * len(table.moves):
         yield f"{table.unusable:,} rows or times could not be used, so work is missing; see what was left out"
+    lone = sum(lift.kind in ("discharge", "load") for lift in table.lifts)
+    if lone > max(_LONE_LEGS_AT_THE_ENDS, _IMPOSSIBLE_SHARE * len(trips)):
+        yield f"{lone:,} rows of ships' moves are a lift with no trip to it; export every row of each move"
     if not summary.quay_cranes:
         yield "no ship's move was found; if there are some, give their words in the mapping, under kinds"
     elif len(summary.quay_cranes) > max(10, summary.trips / 4):
@@ -58,9 +62,11 @@ def _blocks_found(summary: Summary) -> str:
 def _about_blocks(summary: Summary) -> Iterator[str]:
     blocks = summary.blocks
     machines = {machine for block in blocks for machine in block.machines}
-    has_few_moves = len(blocks) > max(8, sum(block.moves for block in blocks) / 3)
+    has_few_moves = len(blocks) > max(8, len(machines), sum(block.moves for block in blocks) / 3)
     if has_few_moves or (machines and len(blocks) > max(40, 5 * len(machines))):
         yield f"{_blocks_found(summary)}; if those are not blocks, {_PATTERN}"
+    if both := sorted(machines & summary.quay_cranes.keys()):
+        yield f"{both[0]!r} is both a quay crane and a yard machine; check the mapping's columns, or its machines"
     if crowded := [block for block in blocks if (block.at_once or 0) > _MOST_MACHINES_IN_A_BLOCK]:
         yield f"{crowded[0].at_once} machines work in {crowded[0].id!r} at once; if it is several blocks, {_PATTERN}"
 

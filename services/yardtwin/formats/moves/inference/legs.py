@@ -58,4 +58,4 @@ def _join(legs: list[Entry], row: Entry, roles: Roles, is_outside: Callable[[str
 def _is_within_the_yard(leg: Entry, roles: Roles, is_outside: Callable[[str], bool]) -> bool:
     if is_outside(leg.source) or is_outside(leg.target):
         return False
-    return all(roles.only("yard_machine", name) for name in (leg.fetch, leg.put, leg.carry or leg.put))
+    return roles.is_one_lift(leg)

@@ -26,6 +26,10 @@ class Box(NamedTuple):
     in_odd_bay: bool | None
     twin_with: str
 
+    @property
+    def seems_short(self) -> bool:
+        return bool(self.in_odd_bay if self.is_short is None else self.is_short)
+
 
 def paired(boxes: Sequence[Box], table: Moves) -> list[Move]:
     """The moves, with each pair as one. A haulier's second box becomes one of the table's lifts."""
@@ -40,6 +44,8 @@ def paired(boxes: Sequence[Box], table: Moves) -> list[Move]:
     internal = [own for (at_gate, _), own in by_truck.items() if not at_gate]
     round_s = _quickest_round_s(internal)
     partners += (pair for own in internal for pair in _carried_pairs(own, round_s))
+    taken = {id(box) for pair in partners for box in pair}
+    partners += _lifted_together([box for box in boxes if id(box) not in taken and box.seems_short])
     if apart := sum(_ends(first.move) != _ends(second.move) for first, second in partners):
         table.account.assumed.append(f"a pair whose boxes have different blocks is given the first's: {apart:,}")
     gone = {id(_merge(first.move, second.move)) for first, second in partners}
@@ -77,6 +83,18 @@ def _listed_pairs(boxes: Sequence[Box]) -> Iterator[tuple[Box, Box]]:
                 yield first, second
 
 
+def _lifted_together(boxes: Sequence[Box]) -> Iterator[tuple[Box, Box]]:
+    """Where the truck is not named, the quay crane's one time for two short boxes shows a pair."""
+    lifts: dict[tuple[str, float], list[Box]] = defaultdict(list)
+    for box in boxes:
+        if box.move.quay_crane and box.move.quay_time_s:
+            lifts[box.move.quay_crane, box.move.quay_time_s].append(box)
+    for first, second in (lifted for lifted in lifts.values() if len(lifted) == 2):
+        is_named = first.move.truck and second.move.truck
+        if not is_named and _ends(first.move) == _ends(second.move) and _could_pair(first, second):
+            yield first, second
+
+
 def _quickest_round_s(trucks: Sequence[Sequence[Box]]) -> float | None:
     """From the end of a trip to the end of the truck's next, among those that cannot be pairs."""
     steps = (step for own in trucks for step in pairwise(own) if not _could_pair(*step))
@@ -103,11 +121,14 @@ def _apart_s(first: Box, second: Box, round_s: float | None) -> float | None:
     gap_s = abs(_end_s(b) - _end_s(a))
     if a.fetched_s and b.fetched_s and (a.completed_s or a.fetched_s == b.fetched_s):
         at_quay_s = gap_s if a.kind == "load" else b.fetched_s - a.fetched_s
-        overlaps = b.fetched_s < _end_s(a) or b.fetched_s == a.fetched_s
-        return at_quay_s if overlaps and at_quay_s <= _TWO_LIFTS_S else None
+        if b.fetched_s < _end_s(a) or b.fetched_s == a.fetched_s:
+            return at_quay_s if at_quay_s <= _TWO_LIFTS_S else None
+        # Some sites note as the fetch the time at which the yard machine takes the box off the truck.
+        if b.fetched_s > _end_s(a) + _ONE_LIFT_S or not (first.seems_short and second.seems_short):
+            return None
     if _ends(a) != _ends(b):
         return gap_s if gap_s <= (_ONE_LIFT_S if a.kind == "load" else _NO_ROUND_S) else None
-    if (first.is_short or first.in_odd_bay) and (second.is_short or second.in_odd_bay):
+    if first.seems_short and second.seems_short:
         longest_s = _TWO_LIFTS_S if round_s is None else max(_NO_ROUND_S, round_s - 1)
     elif False in (first.in_odd_bay, second.in_odd_bay):
         longest_s = _NO_ROUND_S
@@ -125,6 +146,7 @@ def _merge(first: Move, second: Move) -> Move:
     kept.second_container = other.container
     kept.other_box_s = min(filter(None, yard_s)) if all(yard_s) else None
     kept.ship = kept.ship or other.ship
+    kept.truck = kept.truck or other.truck
     kept.sequence = first.sequence
     kept.fetched_s = max(filter(None, (first.fetched_s, second.fetched_s)), default=None)
     is_half_done = any(move.completed_s is None and move.planned_s for move in (first, second))

@@ -44,8 +44,10 @@ class Roles:
         name = self.only("quay_crane", *names)
         return self._aliases.get(name, name)
 
-    def having(self, role: Role) -> list[str]:
-        return [name for name, own in self._roles.items() if own == role]
+    def is_one_lift(self, leg: Entry) -> bool:
+        """Whether the same yard machine both took the box up and set it down, or is named as its carrier."""
+        machine = leg.fetch or leg.carry
+        return bool(self.only("yard_machine", machine)) and leg.fetch == leg.put and leg.carry in (machine, "")
 
     def warnings(self) -> Iterator[str]:
         doubtful = []
@@ -74,9 +76,7 @@ def aliases(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
 
 
 def _votes(entry: Entry, is_on_ship: Callable[[str], bool]) -> Iterator[Vote]:
-    carries_only = entry.carry not in (entry.fetch, entry.put)
     if entry.is_for_a_ship:
-        yield entry.carry, "truck", _SURE if carries_only else 0
         yield from _votes_at_a_ship(entry, is_on_ship)
     elif entry.kind == "on_board":
         yield from ((name, "quay_crane", _LIKELY) for name in (entry.crane, entry.fetch, entry.put))
@@ -84,7 +84,8 @@ def _votes(entry: Entry, is_on_ship: Callable[[str], bool]) -> Iterator[Vote]:
         yield entry.put if entry.kind == "receive" else entry.fetch, "yard_machine", _SURE
         yield from ((name, "yard_machine", _LIKELY) for name in (entry.fetch, entry.put))
     elif entry.kind != "other":
-        yield entry.carry, "truck", _SURE if carries_only else 0
+        if entry.carry not in (entry.fetch, entry.put):
+            yield entry.carry, "truck", _SURE if entry.fetch or entry.put else _LIKELY
         for name in (entry.fetch, entry.put):
             yield name, "yard_machine", _LIKELY if name == entry.carry else _SURE
 
@@ -96,10 +97,11 @@ def _votes_at_a_ship(entry: Entry, is_on_ship: Callable[[str], bool]) -> Iterato
     else:
         at_quay, in_yard, position = entry.put, entry.fetch, entry.target
     on_ship = is_on_ship(position)
-    if on_ship or entry.crane != in_yard:
-        yield entry.crane, "quay_crane", _SURE
-    else:
-        yield entry.crane, "quay_crane", _LIKELY
+    yield entry.crane, "quay_crane", _SURE if on_ship or entry.crane != in_yard else _LIKELY
+    if position and not (on_ship or entry.crane or at_quay or in_yard):
+        yield entry.carry, "yard_machine", _LIKELY
+    elif entry.carry not in (at_quay, in_yard):
+        yield entry.carry, "truck", _SURE
     if at_quay == in_yard:
         yield at_quay, ("truck" if entry.crane else "quay_crane") if on_ship else "yard_machine", 2 * _LIKELY
         return

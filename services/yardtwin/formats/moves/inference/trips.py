@@ -114,8 +114,10 @@ class Trips:
         crane = self._quay_crane(legs)
         truck = self._roles.only("truck", main.carry, main.fetch, main.put)
         on_ship = self._places.is_on(at_quay, "ship")
-        if not (truck or on_ship) and all(self._roles.only("yard_machine", e.fetch) and e.fetch == e.put for e in legs):
-            # The leg between stack and lane of a move whose other leg lies outside the table.
+        if not on_ship and all(map(self._roles.is_one_lift, legs)):
+            # The leg between stack and lane of a move whose other leg lies outside the table, or cannot be found.
+            if not main.container:
+                raise UnusableError("legs between stack and lane that name no container", harmless=True)
             self._lift_in_the_yard(legs)
             return None
         if crane and self._is_off_the_yard(in_yard):
@@ -147,7 +149,7 @@ class Trips:
         on_truck, in_yard = (legs[0].source, legs[-1].target) if is_put else (legs[-1].target, legs[0].source)
         if self._places.is_outside(in_yard):
             raise UnusableError("moves through the gate that touch no block", harmless=True)
-        if self._has_positions and slot_of(on_truck) != on_truck and all(e.fetch == e.put != "" for e in legs):
+        if self._has_positions and slot_of(on_truck) != on_truck and all(map(self._roles.is_one_lift, legs)):
             self._lift_in_the_yard(legs)
             return None
         block = self._block(legs, is_put=is_put)
