@@ -56,7 +56,9 @@ def _sheets(path: Path, options: ReadOptions) -> dict[str, Sheet]:
 
 
 def table_named(name: str) -> str:
-    return squeezed(name.split(".")[0])
+    """One of TABLE_NAMES, however its words are parted, or else the name without its punctuation."""
+    stem = squeezed(name.split(".")[0])
+    return next((table for table in TABLE_NAMES if squeezed(table) == stem), stem)
 
 
 def _chosen(names: Iterable[str], what: str, suffix: str) -> dict[str, str]:
