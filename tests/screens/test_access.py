@@ -2,18 +2,21 @@
 
 import json
 import sqlite3
+import ssl
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
+import trustme
 
-from tests.brokers import eventually
-from tests.screens.pilot import Screen, discharge, post, running
-from tests.web.site import ask, sign_in, users_file
+from tests.brokers import eventually, free_port
+from tests.screens.pilot import Screen, discharge, post, running, yard
+from tests.web.site import ask, live_twin, sign_in, users_file
 from yardtwin.terminal import InputError
 from yardtwin.twin import commands as c
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.screens.devices import CODE_LASTS_S, Devices, NotAllowedError, Pairing
+from yardtwin.web.screens.server import serving_screens
 from yardtwin.web.screens.settings import ScreenSettings, screen_site_of
 
 
@@ -129,6 +132,22 @@ def test_a_ticket_shows_its_own_visit_follows_it_through_a_restart_and_ends_at_t
         eventually(lambda: pilot.twin.status().time_s > advice.time_s + 1)
         assert ticket_of(pilot, pilot.gate_in("V1", collect="Y2")).call()[0] == 200
         assert ticket.call()[0] == 401
+
+
+def test_the_screens_are_served_with_tls_under_their_own_name(tmp_path):
+    authority, context = trustme.CA(), ssl.create_default_context()
+    authority.configure_trust(context)
+    issued = authority.issue_cert("127.0.0.1")
+    issued.cert_chain_pems[0].write_to_path(cert := tmp_path / "cert.pem")
+    issued.private_key_pem.write_to_path(key := tmp_path / "key.pem")
+    address, name = f"127.0.0.1:{free_port()}", "screens.example.com"
+    settings = ScreenSettings(address, f"https://{name}", screens_tls_cert=cert, screens_tls_key=key)
+    with live_twin("none", yard()) as twin, serving_screens(twin, screen_site_of(settings, has_control_room=True)):
+        url = f"https://{address}/"
+        assert [ask(url, "/", context=context, host=host).status for host in (name, "other.example.com")] == [200, 421]
+        assert ask(url, "/", context=context, sec_fetch_site="cross-site").status == 200
+        advice = twin.command(c.GateIn.model_validate({"visit": {"id": "V1"}, "gate": "I"}))
+        assert advice.ticket_url.startswith(f"https://{name}/#ticket=")
 
 
 @pytest.mark.parametrize(

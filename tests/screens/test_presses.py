@@ -130,6 +130,18 @@ def test_a_guessed_place_fills_the_cranes_queue_but_ends_no_lift_and_teaches_not
         assert cab.display()["steps"] == []
 
 
+@pytest.mark.slow
+def test_a_truck_that_has_broken_down_is_not_reckoned_to_drive_on(tmp_path):
+    with running(tmp_path, yard(lane_s=3)) as pilot:
+        cab = pilot.pair("T1")
+        pilot.add(discharge("J1"))
+        cab.press("lifted", cab.accept()[0])
+        cab.press("cannot_truck")
+        since_s = pilot.truck("T1").heard_s
+        eventually(lambda: cab.display() and pilot.truck("T1").heard_s > since_s + 7)
+        assert pilot.truck("T1").node != "Y1"
+
+
 def test_a_crane_serves_hauliers_and_can_end_only_its_own_stop(pilot):
     crane = pilot.pair("Y1")
     pilot.gate_in("V1", collect="Y1", container="MSKU1234565")

@@ -123,7 +123,7 @@ class Locating:
     ) -> bool:
         """Whether the feed took the place."""
         estimated, doing = "node" in place, {}
-        if estimated and "from" not in place:
+        if estimated and not place.get("from"):
             stands_at = place["node"]
         if not self._twin.settings.shadow:
             doing = self._doing(truck, cab, stands_at)
@@ -148,12 +148,14 @@ class Locating:
     def _doing(self, truck: InternalTruck, cab: _Cab, stands_at: str | None) -> dict[str, Any]:
         if (job := self._job_of(truck, cab)) is None:
             return {"activity": "parked"}
-        activity = "driving"
+        activity = "parked" if truck.unfit else "driving"
         if stands_at is not None and stands_at == self._state.stop_of(truck):
             activity = "queued" if truck.lift_s is None else "handling"
         return {"activity": activity, "job": job, "stage": truck.stage or "pickup"}
 
     def _reckoned(self, truck: InternalTruck) -> dict[str, Any]:
+        if truck.unfit:
+            return {"node": truck.node, "from": truck.coming_from, "progress": truck.progress}
         arcs, ahead = self._twin.facts.layout.arcs, truck.route_ahead if truck.job else ()
         if truck.coming_from is None:
             nodes, driven_s = ahead or (truck.node,), self._state.now_s - truck.stage_s
