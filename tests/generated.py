@@ -57,6 +57,11 @@ def random_plan(scenario, seed):
         not_before_s={job.id: rng.randint(0, 200) for job in scenario.jobs if rng.random() < 0.1},
         priority=rng.choice([None, "internal", "external"]),
         allocation=rng.choice([None, "least_delay"]),
+        machine_moves=[
+            {"machine": machine.id, "block": rng.choice(machine.all_blocks), "time_s": rng.randint(0, 900)}
+            for machine in scenario.yard_machines
+            for _ in range(rng.randint(0, 3))
+        ],
     )
 
 
@@ -196,7 +201,7 @@ def with_everything(seed, **sizes):
 
 
 def with_equipment(seed, *, yard=True, **sizes):
-    """With pairs and cranes' stops, and with `yard` also all that `with_everything` has."""
+    """With pairs, stops, kinds, swaps and moving machines, and with `yard` all that `with_everything` has."""
     data, rng = (_yard_data if yard else generated_data)(seed, **sizes), random.Random(f"{seed} equipment")
     for job in data["jobs"]:
         job["boxes"] = rng.choice([1, 1, 2])
@@ -204,7 +209,29 @@ def with_equipment(seed, *, yard=True, **sizes):
         if node["kind"].endswith("crane") and rng.random() < 0.6:
             node.update(stops_per_hour=rng.choice([2, 20, 60]), mean_stop_s=rng.choice([5, 60, 200]))
     data["chance"] = data.get("chance", {}) | {"keyed_by_id": rng.random() < 0.5}
+    for job in data["jobs"]:
+        job["swap_group"] = rng.choice(["A", "A", "A", "B", None])
+    for truck in () if yard else data["fleet"]:
+        truck["kind"] = rng.choice([None, "twin", "reefer"])
+    data["truck_kinds"] = [
+        {"id": "twin", "pace": rng.choice([0.7, 1, 1.2345678]), "manned": rng.random() < 0.7},
+        {"id": "reefer", "pace": rng.choice([1, 2.5]), "driving_cv": rng.choice([None, 0, 0.3])},
+    ]
+    if rng.random() < 0.85:
+        _give_machines(rng, data)
     return parse_scenario(data)
+
+
+def _give_machines(rng, data):
+    """The first may work anywhere, and there may be no other."""
+    blocks = [node["id"] for node in data["terminal"]["nodes"] if node["kind"] == "yard_crane"]
+    homes = rng.sample(2 * blocks, rng.randint(1, len(blocks) + 1))
+    ranges = [blocks, *(rng.sample(blocks, rng.randint(0, len(blocks))) for _ in homes[1:])]
+    data["yard_machines"] = [
+        {"id": f"M{number}", "block": home, "blocks": reach or None, "move_s": rng.choice([0, 30, 47.5, 300])}
+        for number, (home, reach) in enumerate(zip(homes, ranges, strict=True))
+    ]
+    data["rules"].setdefault("yard", {})["machine_rule"] = rng.choice(["follow_work", "follow_work", "overdue_only"])
 
 
 def _yard_data(seed, **sizes):

@@ -1,17 +1,21 @@
 """Pairs, stops and the other equipment in the emulator and in SUMO, with the twin and without."""
 
 import json
+from itertools import pairwise
 
 import pytest
 
-from tests.emulator.sumo.test_world import finish, lifts
+from tests.emulator.sumo.test_world import ONE_JOB, finish, lifts
 from tests.twin.rig import QUICK
 from tests.twin.running.test_loop import EXACT
 from yardtwin import load, simulate
 from yardtwin.emulator import EmulatorSettings
 from yardtwin.emulator.loop import ClosedLoop
 from yardtwin.emulator.worlds import stand_in
+from yardtwin.terminal import Job, TruckKind, YardMachine
 from yardtwin.terminal.checks.trace import trace_faults
+from yardtwin.terminal.checks.trace.machine_moves import machine_move_faults
+from yardtwin.terminal.checks.trace.run import Run
 from yardtwin.terminal.equipment.crane_stops import drawn_stops
 
 APPENDIX = load("appendix")
@@ -26,6 +30,26 @@ def with_cranes(scenario, **fields):
 
 STOPPING = with_cranes(APPENDIX, stops_per_hour=10, mean_stop_s=60)
 PAIRS = APPENDIX.replace(jobs=tuple(job.replace(boxes=2) for job in APPENDIX.jobs))
+
+
+BLOCKS = APPENDIX.terminal.ids_of("yard_crane")
+FEW_MACHINES = APPENDIX.replace(
+    yard_machines=tuple(YardMachine(id=f"M{n}", block=BLOCKS[n], blocks=BLOCKS, move_s=90) for n in range(2))
+)
+
+
+def of_one_kind(scenario, **fields):
+    fleet = tuple(truck.replace(kind="K") for truck in scenario.fleet)
+    return scenario.replace(fleet=fleet, truck_kinds=(TruckKind(id="K", **fields),))
+
+
+def late_load(group):
+    work = (
+        Job(id="J1", pickup="CY4", dropoff="Q1", swap_group=group, release_s=400),
+        Job(id="J2", pickup="CY3", dropoff="Q1", swap_group=group, after="J1"),
+        Job(id="J3", pickup="CY2", dropoff="Q1", after="J2"),
+    )
+    return APPENDIX.replace(jobs=work, visits=())
 
 
 def own_shift(scenario, world, publish=None):
@@ -60,6 +84,32 @@ def test_the_emulator_meets_the_stops_that_a_simulation_does_and_a_calm_day_has_
     assert own_shift(STOPPING, "emulator").trucks == simulate(STOPPING).trucks
     calm = finish(stand_in(STOPPING, None, None, EmulatorSettings(own_dispatch=True, calm=True)))
     assert calm.trucks == simulate(APPENDIX).trucks
+
+
+@pytest.mark.parametrize("world", WORLDS)
+def test_a_slower_kind_takes_longer_on_the_road(world):
+    def driving_s(**kind):
+        stops = own_shift(of_one_kind(ONE_JOB, **kind), world).trucks["T"]
+        return sum(there.enter_s - here.leave_s for here, there in pairwise(stops))
+
+    assert driving_s(pace=2) == pytest.approx(2 * driving_s(), rel=0.2)
+    assert (driving_s(manned=True) > driving_s()) == (world == "sumo")
+
+
+@pytest.mark.parametrize("world", WORLDS)
+@pytest.mark.parametrize(("group", "order"), [(None, "J1 J2 J3"), ("A", "J2 J1 J3")])
+def test_a_late_load_is_passed_only_by_its_own_group(world, group, order):
+    at_quay = sorted(
+        (lift.start_s, lift.ref) for node, lift in lifts(own_shift(late_load(group), world)) if node == "Q1"
+    )
+    assert " ".join(job for _, job in at_quay) == order
+
+
+@pytest.mark.parametrize("world", WORLDS)
+def test_machines_come_to_the_work(world):
+    result = own_shift(FEW_MACHINES, world)
+    assert len(result.machine_moves) >= len(BLOCKS) - 2
+    assert list(machine_move_faults(Run(result, FEW_MACHINES))) == []
 
 
 def test_the_twin_runs_a_shift_of_pairs_and_stops():

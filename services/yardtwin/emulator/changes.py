@@ -12,7 +12,7 @@ from yardtwin.terminal.reach import reach_of
 from yardtwin.terminal.work_order import shared_crane
 from yardtwin.twin import commands as c
 
-_ORDER_COLUMNS = ("after", "follows_at", "after_progress", "is_followed")
+_ORDER_COLUMNS = ("after", "follows_at", "after_progress", "first_link", "next_link", "is_followed")
 
 
 class WorkChanges:

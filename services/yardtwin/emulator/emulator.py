@@ -124,7 +124,7 @@ class Emulator:
             rows = world.log.count
 
     def _new_world(self, plan: Plan | None, log_rows: int) -> World:
-        world = self._model.new_world(self.settings.seed, log_rows)[1]
+        world = self._model.new_world(self.settings.seed, log_rows, plan)[1]
         if plan is not None:
             follow_plan(world, self._model, plan)
         for visit, block in self._wayward.items():

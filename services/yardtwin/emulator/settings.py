@@ -43,3 +43,8 @@ class EmulatorSettings(Record):
     @property
     def takes_instructions(self) -> bool:
         return not self.own_dispatch and self.plan is None
+
+    @property
+    def machine_plan(self) -> Plan:
+        """What moves the yard machines. Those that take advice go by themselves only to a block that is overdue."""
+        return self.plan or Plan(jobs={}, machine_rule="overdue_only" if self.takes_instructions else None)

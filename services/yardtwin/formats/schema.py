@@ -4,7 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, get_args, get_origin
 
-from yardtwin.terminal import Arc, Arrivals, Disruption, Job, Node, Scenario, Ship, Terminal, Truck, Visit
+from yardtwin.terminal import (
+    Arc,
+    Arrivals,
+    Disruption,
+    Job,
+    Node,
+    Scenario,
+    Ship,
+    Terminal,
+    Truck,
+    TruckKind,
+    Visit,
+    YardMachine,
+)
 from yardtwin.terminal.errors import Path
 from yardtwin.terminal.fields import Record
 
@@ -18,6 +31,7 @@ _KINDS: dict[str, Kind] = {
     "allow": "classes",
     "deliver": "blocks",
     "dropoff_choices": "blocks",
+    "blocks": "blocks",
     "bends": "points",
     "vehicle_map": "json",
     "name": "text",
@@ -28,7 +42,7 @@ REFERS_TO = {
     **dict.fromkeys(
         ("from", "to", "home", "pickup", "dropoff", "deliver", "collect", "gate_in", "gate_out", "crane"), "nodes"
     ),
-    "dropoff_choices": "nodes",
+    **dict.fromkeys(("dropoff_choices", "block", "blocks"), "nodes"),
     "after": "jobs",
     "truck": "fleet",
 }
@@ -102,6 +116,8 @@ TABLES = (
     _table(Node, "terminal", "nodes"),
     _table(Arc, "terminal", "arcs"),
     _table(Truck, "fleet"),
+    _table(TruckKind, "truck_kinds"),
+    _table(YardMachine, "yard_machines"),
     _table(Ship, "ships"),
     _table(Job, "jobs"),
     _table(Visit, "visits"),

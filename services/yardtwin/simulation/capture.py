@@ -13,7 +13,13 @@ from yardtwin.routing.network import Graph
 from yardtwin.simulation.restore import ACTIVITIES
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.world import World
-from yardtwin.simulation.yard.snapshots import battery_state, machine_states, stocks_of, stopped_cranes
+from yardtwin.simulation.yard.snapshots import (
+    battery_state,
+    machine_states,
+    stocks_of,
+    stopped_cranes,
+    yard_machine_states,
+)
 from yardtwin.terminal import ArcEntry, DoneVisit, EngineMemory, Scenario, Snapshot, TruckState
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.snapshot import Stage
@@ -44,6 +50,7 @@ def capture(world: World, scenario: Scenario, graph: Graph, time_ms: int, start:
         ship_lifts_s=_ship_lifts_s(world, scenario, start),
         machines=machine_states(world, graph),
         stocks=stocks_of(world, graph),
+        yard_machines=yard_machine_states(world, scenario, graph),
         stopped_cranes=stopped_cranes(world, graph, time_ms),
     )
 

@@ -21,8 +21,9 @@ from yardtwin.simulation.shared.control import MAX_CHAIN
 from yardtwin.simulation.shared.machines import UNRANKED
 from yardtwin.simulation.shared.world import Control, Decisions, Log, Scratch, Work, World
 from yardtwin.simulation.tables import ways_to, work_of
-from yardtwin.simulation.yard.tables import new_crane_stops, new_yard
+from yardtwin.simulation.yard.tables import machines_in_blocks, new_crane_stops, new_moves, new_slots, new_yard
 from yardtwin.terminal import Fault, InputError, Plan, Scenario, Snapshot
+from yardtwin.terminal.checks.equipment import planned_move_faults
 from yardtwin.terminal.checks.plan import plan_faults, settled_jobs
 from yardtwin.terminal.checks.scenario import scenario_faults, sites_of
 from yardtwin.terminal.checks.snapshot import snapshot_faults
@@ -93,6 +94,9 @@ class Model:
         yard cranes and the choice of drop-offs, whatever the plan says.
         """
         plans, rule = self.encode_lists(plan), self.scenario.rules.dispatch
+        if plan.machine_moves or plan.machine_rule not in (None, self.scenario.rules.yard.machine_rule):
+            cause = "in a batch, yard machines move only by the scenario's `rules.yard.machine_rule`"
+            raise InputError([Fault(("machine_moves",), cause)])
         if plans.counts.sum() < len(self.open_jobs) and (plan.dispatch != rule or rule == "plain"):
             cause = "in a batch, jobs go out only by the scenario's `rules.dispatch`, which must not be plain"
             raise InputError([Fault(("dispatch",), cause)])
@@ -136,8 +140,11 @@ class Model:
             dispatch=scenario.rules.dispatch if plans.counts[row].sum() < len(self.open_jobs) else None,
         )
 
-    def new_world(self, seed: int, log_rows: int = 0) -> tuple[Scenario, World]:
-        """One draw of the scenario, and its state at the snapshot, set for the scenario's dispatch rule."""
+    def new_world(self, seed: int, log_rows: int = 0, plan: Plan | None = None) -> tuple[Scenario, World]:
+        """One draw of the scenario, and its state at the snapshot, set for the scenario's dispatch rule.
+
+        Of `plan` it takes only what is for the yard machines. `follow_plan` takes the rest.
+        """
         if not 0 <= seed < 2**63:
             raise InputError([Fault(("seed",), f"should be from 0 to {2**63 - 1}, not {seed}")])
         scenario = realise(self.scenario, seed)
@@ -147,6 +154,10 @@ class Model:
         trucks = _trucks(work)
         stops = ints((len(trucks), 4), NONE)
         stops[len(work.homes) :, w.SECOND_LIFT] = work.visits["collect"]
+        plan = plan or Plan(jobs={})
+        refuse(planned_move_faults(plan, scenario))
+        moves = new_moves(scenario, self.graph, self.snapshot, plan)
+        yard = new_yard(scenario, to_ms(self.snapshot.time_s), machines_in_blocks(self.graph, moves))
         world = World(
             network=network,
             ways=self.ways,
@@ -157,7 +168,9 @@ class Model:
             roads=empty_roads(self.graph, scenario.rules),
             control=self._control(len(trucks)),
             board=new_board(self.backlog, work.homes),
-            yard=new_yard(scenario, to_ms(self.snapshot.time_s)),
+            yard=yard,
+            moves=moves,
+            slots=new_slots(self.graph, moves, np.flatnonzero(yard.equipment.nodes["is_block"])),
             trucks=trucks,
             stops=stops,
             inbound=empty_lists(len(network.nodes), len(trucks)),

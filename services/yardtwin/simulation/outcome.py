@@ -13,8 +13,9 @@ from yardtwin.simulation.model import Model
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.blocks import first_dropoff
 from yardtwin.simulation.shared.dispatch import keeps_trucks_waiting
+from yardtwin.simulation.shared.jobs import first_awaited
 from yardtwin.simulation.shared.world import World
-from yardtwin.simulation.trace import stops_of
+from yardtwin.simulation.trace import machine_moves_of, ordered_moves_of, stops_of
 from yardtwin.terminal import Fault, GridlockError, InputError, Plan, Result, Scenario, Stop
 from yardtwin.terminal.quay import quay_figures
 from yardtwin.terminal.ships import ship_figures, ship_time_s
@@ -54,11 +55,12 @@ def result_of(model: Model, scenario: Scenario, world: World, plan: Plan | None 
         least_charge_share=_least_charge_share(world),
         seed=world.work.seed,
         start_s=model.snapshot.time_s,
-        plan=_with_waits(plan or Plan(jobs={}), scenario, world).replace(
+        plan=_with_waits(_with_moves(plan or Plan(jobs={}), scenario, model.graph, world), scenario, world).replace(
             jobs={truck: tuple(dict.fromkeys(done)) for truck, done in refs.items()},
             blocks={visit: block for visit, block in blocks.items() if block},
             dropoffs=_dropoffs(scenario, trucks),
         ),
+        machine_moves=machine_moves_of(world, scenario, model.graph),
         trucks=trucks,
     )
 
@@ -74,6 +76,13 @@ def _dropoffs(scenario: Scenario, trucks: dict[str, tuple[Stop, ...]]) -> dict[s
     stops = (stop for truck in scenario.fleet for stop in trucks[truck.id]) if choosers else ()
     ends = {lift.ref: stop.node for stop in stops for lift in stop.handling or ()}
     return {job: ends[job] for job in choosers if job in ends}
+
+
+def _with_moves(plan: Plan, scenario: Scenario, graph: Graph, world: World) -> Plan:
+    """Where machines went by more than the rule that follows the work, a plan must list their moves."""
+    if not scenario.yard_machines or world.moves.pool.follows_work:
+        return plan
+    return plan.replace(machine_moves=ordered_moves_of(world, scenario, graph), machine_rule="overdue_only")
 
 
 def _with_waits(plan: Plan, scenario: Scenario, world: World) -> Plan:
@@ -106,8 +115,9 @@ def _why_unfinished(scenario: Scenario, graph: Graph, world: World) -> GridlockE
     for t, state in enumerate(states):
         here = places[state.place]
         if state.activity == w.BUFFERED:
-            job = scenario.jobs[state.job]
-            blocked[names[t]] = f"waits at {here} with job {job.id!r}, which must follow job {job.after!r}"
+            job, ahead = scenario.jobs[state.job], first_awaited(world, state.job)
+            after = job.after if ahead == NONE else scenario.jobs[ahead].id
+            blocked[names[t]] = f"waits at {here} with job {job.id!r}, which must follow job {after!r}"
         elif state.activity in (w.PARKED, w.EXPECTED) and (work := _without_room(scenario, world, t, state.job)):
             blocked[names[t]] = f"waits with {work}, for which no block has room"
         elif state.activity == w.DRIVING and holders[state.place][0] != names[t]:

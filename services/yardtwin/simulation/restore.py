@@ -18,6 +18,7 @@ from yardtwin.simulation.shared.gates import choose_gate_out
 from yardtwin.simulation.shared.paths import complete_path
 from yardtwin.simulation.shared.stocks import book_room
 from yardtwin.simulation.shared.world import World
+from yardtwin.simulation.yard.machine_moves import set_next_move
 from yardtwin.simulation.yard.snapshots import restore_battery, restore_blocks, restore_stops
 from yardtwin.terminal import EngineMemory, Scenario, Snapshot, TruckState
 from yardtwin.terminal.fields import TRUCK_CLASSES
@@ -76,6 +77,7 @@ def restore(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot) 
             states[t].wake_ms = max(world.now_ms, to_ms(truck.memory.wake_s))
     world.yard.batteries["joined_ms"] = world.now_ms
     restore_blocks(world, graph, snapshot)
+    set_next_move(world)
     if any(truck.memory is None and truck.activity != "parked" for truck in snapshot.trucks):
         settle(world)
 
@@ -89,6 +91,7 @@ def _place(world: World, graph: Graph, t: int, state: Any, truck: TruckState) ->
     if truck.coming_from is not None:
         arc = graph.arc_index[truck.coming_from, truck.node]
         state.place, usual_ms = len(graph.node_ids) + arc, world.network.arcs[arc]["travel_ms"]
+        usual_ms = usual_ms * world.work.driving["pace"][t] // w.PACE_SCALE
     state.until_ms = state.since_ms + usual_ms if truck.until_s is None else to_ms(truck.until_s)
 
 

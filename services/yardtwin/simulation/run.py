@@ -99,7 +99,7 @@ def follow_plan(world: World, model: Model, plan: Plan) -> None:
 
 
 def _run(model: Model, plan: Plan | None, engine: str, seed: int, until_ms: int, rows: int) -> tuple[Scenario, World]:
-    scenario, world = model.new_world(seed, rows)
+    scenario, world = model.new_world(seed, rows, plan)
     if plan is not None:
         follow_plan(world, model, plan)
     if engine == "kernel":

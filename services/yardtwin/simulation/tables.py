@@ -1,6 +1,7 @@
 """A scenario as the arrays that the engines read."""
 
 import math
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -15,8 +16,10 @@ from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.world import Ways, Work
 from yardtwin.terminal import Disruption, Job, Scenario
 from yardtwin.terminal.draws import key_of
+from yardtwin.terminal.equipment.truck_kinds import headway_class, kinds_by_truck
+from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.reach import reach_of
-from yardtwin.terminal.work_order import in_work_order, shared_crane
+from yardtwin.terminal.work_order import in_work_order, may_swap, shared_crane
 
 
 @lru_cache(maxsize=8)
@@ -48,7 +51,7 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
     index, rules, chance = graph.node_index, scenario.rules, scenario.chance
     visits, blocks = _visits(scenario, graph)
     jobs, choices = _jobs(scenario, graph)
-    spreads = chance.internal_driving_cv, chance.external_driving_cv, chance.handling_cv
+    driving, spreads = _driving(scenario)
     return Work(
         homes=np.array([index[truck.home] for truck in scenario.fleet], np.int64),
         jobs=jobs,
@@ -60,6 +63,7 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
         gates_out=np.array([index[gate] for gate in scenario.terminal.ids_of("gate_out")], np.int64),
         disruptions=_disruptions(scenario, graph),
         spreads=np.array([math.sqrt(math.log1p(cv * cv)) for cv in spreads]),
+        driving=driving,
         place_keys=_place_keys(graph, chance.keyed_by_id),
         most_boxes=jobs["boxes"].max(initial=1),
         seed=seed,
@@ -69,6 +73,19 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
         replan_ratio=round(rules.routing.replan_ratio * RATIO_SCALE),
         chooses_dropoffs=rules.yard.choose_dropoffs,
     )
+
+
+def _driving(scenario: Scenario) -> tuple[Records, list[float]]:
+    """Each truck's way of driving, and the spreads that it refers to."""
+    chance, fleet = scenario.chance, len(scenario.fleet)
+    spreads = [chance.internal_driving_cv, chance.external_driving_cv, chance.handling_cv]
+    classes = np.repeat([INTERNAL, EXTERNAL], [fleet, len(scenario.visits)])
+    table = records(len(classes), pace=w.PACE_SCALE, spread=classes, headway_class=classes, is_manned=0)
+    for t, kind in enumerate(kinds_by_truck(scenario).values() if scenario.truck_kinds else ()):
+        spreads.append(kind.driving_cv or 0)
+        pace = math.ceil(kind.pace * w.PACE_SCALE - 1e-6)
+        table[t] = pace, len(spreads) - 1, TRUCK_CLASSES.index(headway_class(kind)), kind.manned
+    return table, spreads
 
 
 @lru_cache(maxsize=8)
@@ -97,6 +114,7 @@ def _jobs(scenario: Scenario, graph: Graph) -> tuple[Records, Ints]:
         return index[ahead.id], stage, w.DROPOFF_QUEUED if crane == ahead.dropoff else w.PICKUP_QUEUED
 
     after, follows_at, after_progress = np.array([order_of(job) for job in jobs], np.int64).reshape(-1, 3).T
+    first_link, next_link = _links(jobs, after, kinds)
     lists = [job.dropoff_choices or () for job in jobs]
     choices, starts = _listed(lists, graph)
     table = records(
@@ -107,6 +125,8 @@ def _jobs(scenario: Scenario, graph: Graph) -> tuple[Records, Ints]:
         after=after,
         follows_at=follows_at,
         after_progress=after_progress,
+        first_link=first_link,
+        next_link=next_link,
         is_followed=[job.id in followed for job in jobs],
         luck=[key_of("job", job.id) for job in jobs],
         first_choice=[starts[cranes] if cranes else 0 for cranes in lists],
@@ -116,6 +136,22 @@ def _jobs(scenario: Scenario, graph: Graph) -> tuple[Records, Ints]:
         boxes=[job.boxes for job in jobs],
     )
     return table, choices
+
+
+def _links(jobs: Sequence[Job], after: Ints, kinds: Mapping[str, str]) -> tuple[Ints, Ints]:
+    """What `work_order.awaited` gives, as linked lists that share their tails. A link is a job and its `after`."""
+    first_link, next_link = np.where(after == NONE, NONE, np.arange(len(jobs))), ints(len(jobs), NONE)
+    cranes: dict[int, str | None] = {}
+    for j in in_work_order(jobs) if any(job.swap_group for job in jobs) else ():
+        if (ahead := int(after[j])) == NONE:
+            continue
+        cranes[j] = shared_crane(jobs[j], jobs[ahead], kinds)
+        goes_on = cranes.get(ahead) == cranes[j]
+        if may_swap(jobs[j], jobs[ahead]):
+            first_link[j] = first_link[ahead] if goes_on else NONE
+        if goes_on and may_swap(jobs[ahead], jobs[after[ahead]]):
+            next_link[j] = ahead
+    return first_link, next_link
 
 
 def _listed(lists: list[tuple[str, ...]], graph: Graph) -> tuple[Ints, dict[tuple[str, ...], int]]:

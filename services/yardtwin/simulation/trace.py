@@ -7,7 +7,7 @@ from yardtwin.native.lists import NONE
 from yardtwin.routing.network import Graph
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.world import World
-from yardtwin.terminal import Handling, Scenario, Snapshot, Stop
+from yardtwin.terminal import Handling, MachineMove, PlannedMove, Scenario, Snapshot, Stop
 
 
 @dataclass(slots=True)
@@ -38,7 +38,8 @@ def stops_of(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot)
     names = scenario.truck_ids
     stays = _first_stays(scenario, snapshot)
     entries: dict[int, int] = defaultdict(int)
-    for t, event, node, time_ms, detail, job, _ in world.log.rows[: world.log.count].tolist():
+    rows = world.log.rows[: world.log.count]
+    for t, event, node, time_ms, detail, job, _ in rows[rows["event"] < w.MACHINE_SENT].tolist():
         time_s, own = time_ms / 1000, stays[names[t]]
         if event == w.ENTERED:
             own.append(_Stay(graph.node_ids[node], time_s, time_s))
@@ -68,6 +69,34 @@ def stops_of(world: World, scenario: Scenario, graph: Graph, snapshot: Snapshot)
         if name not in snapshot.done_visits
     }
     return trucks | {truck.id: to_last_lift(trucks[truck.id]) for truck in scenario.fleet if truck.battery_kwh}
+
+
+def machine_moves_of(world: World, scenario: Scenario, graph: Graph) -> tuple[MachineMove, ...]:
+    """Those that began in the run."""
+    moves_ms = world.moves.pool.machines["move_ms"].tolist()
+    return tuple(
+        MachineMove(
+            machine=scenario.yard_machines[m].id,
+            source=graph.node_ids[source],
+            target=graph.node_ids[target],
+            start_s=time_ms / 1000,
+            end_s=(time_ms + moves_ms[m]) / 1000,
+        )
+        for m, target, source, time_ms in _machine_rows(world, w.MACHINE_LEFT)
+    )
+
+
+def ordered_moves_of(world: World, scenario: Scenario, graph: Graph) -> tuple[PlannedMove, ...]:
+    """As a plan must give them to have the same run, whoever ordered them in this one."""
+    return tuple(
+        PlannedMove(machine=scenario.yard_machines[m].id, block=graph.node_ids[target], time_s=time_ms / 1000)
+        for m, target, _, time_ms in _machine_rows(world, w.MACHINE_SENT)
+    )
+
+
+def _machine_rows(world: World, event: int) -> list[tuple[int, int, int, int]]:
+    rows = world.log.rows[: world.log.count]
+    return list(rows[rows["event"] == event][["truck", "node", "detail", "time_ms"]].tolist())
 
 
 def to_last_lift(stops: tuple[Stop, ...]) -> tuple[Stop, ...]:

@@ -2,8 +2,8 @@
 
 from yardtwin.terminal.errors import Fault, GridlockError, InputError, YardtwinError
 from yardtwin.terminal.layout import Arc, GeoReference, Node, Terminal
-from yardtwin.terminal.plan import Plan
-from yardtwin.terminal.result import Handling, QuayCraneFigures, Result, ShipFigures, Stop
+from yardtwin.terminal.plan import Plan, PlannedMove
+from yardtwin.terminal.result import Handling, MachineMove, QuayCraneFigures, Result, ShipFigures, Stop
 from yardtwin.terminal.rules import BatteryRules, Chance, Headways, RoutingRules, Rules, YardRules
 from yardtwin.terminal.scenario import Scenario
 from yardtwin.terminal.snapshot import (
@@ -14,8 +14,9 @@ from yardtwin.terminal.snapshot import (
     MachineState,
     Snapshot,
     TruckState,
+    YardMachineState,
 )
-from yardtwin.terminal.work import Arrivals, Disruption, Job, Ship, Truck, Visit
+from yardtwin.terminal.work import Arrivals, Disruption, Job, Ship, Truck, TruckKind, Visit, YardMachine
 
 __all__ = [
     "Arc",
@@ -34,9 +35,11 @@ __all__ = [
     "Headways",
     "InputError",
     "Job",
+    "MachineMove",
     "MachineState",
     "Node",
     "Plan",
+    "PlannedMove",
     "QuayCraneFigures",
     "Result",
     "RoutingRules",
@@ -48,8 +51,11 @@ __all__ = [
     "Stop",
     "Terminal",
     "Truck",
+    "TruckKind",
     "TruckState",
     "Visit",
+    "YardMachine",
+    "YardMachineState",
     "YardRules",
     "YardtwinError",
 ]

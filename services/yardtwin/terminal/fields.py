@@ -13,6 +13,8 @@ MAX_FLEET = 10_000
 MAX_ROWS = 10_000
 """The most rows of arrivals, and of disruptions."""
 MAX_SHIPS = 10_000
+MAX_KINDS = 100
+MAX_MACHINES = 1000
 MAX_BAYS = 1000
 MAX_CHOICES = 32
 MAX_WORK = 200_000

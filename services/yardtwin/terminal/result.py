@@ -40,6 +40,16 @@ class Stop(Record):
         return self.parkings or ((self.parked,) if self.parked else ())
 
 
+class MachineMove(Record):
+    """A yard machine's change of block. It lifts in neither between the two times."""
+
+    machine: Id
+    source: Id = Field(alias="from")
+    target: Id = Field(alias="to")
+    start_s: Seconds
+    end_s: Seconds
+
+
 class QuayCraneFigures(Record):
     """From the start of the run to the crane's last lift. `waited_s` is the time it was up with no truck to handle.
 
@@ -82,4 +92,5 @@ class Result(Record):
     seed: Seed = 0
     start_s: Seconds = 0
     plan: Plan
+    machine_moves: tuple[MachineMove, ...] = Field((), exclude_if=is_empty)
     trucks: dict[Id, tuple[Stop, ...]]

@@ -12,6 +12,7 @@ Dispatch = Literal["plain", "gangs", "nearest", "pooled"]
 DISPATCH_RULES: tuple[Dispatch, ...] = ("plain", "gangs", "nearest", "pooled")
 CraneOrder = Literal["first_come", "advised"]
 CRANE_ORDERS: tuple[CraneOrder, ...] = ("first_come", "advised")
+MachineRule = Literal["follow_work", "overdue_only"]
 Consumption = Annotated[Number, Field(ge=0, le=100)]
 Spread = Annotated[Number, Field(ge=0, le=2)]
 
@@ -36,12 +37,14 @@ class RoutingRules(Record):
 class YardRules(Record):
     """Whether a job's block is chosen among its `dropoff_choices`, and whom a yard crane serves next.
 
-    Under advice, a haulier that has waited `passed_over_s` at its crane is passed by no later truck.
+    Under advice, a haulier that has waited `passed_over_s` at its crane is passed by no later truck. `machine_rule`
+    says when `yard_machines` change blocks of their own accord.
     """
 
     choose_dropoffs: bool = True
     crane_order: CraneOrder = "first_come"
     passed_over_s: Duration = 600
+    machine_rule: MachineRule = Field("follow_work", exclude_if=lambda rule: rule == "follow_work")
 
     def patience_s(self, truck_class: TruckClass) -> float:
         """Internal trucks queue longest, and a queue in which all are overdue is served with no thought of travel."""

@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from yardtwin.terminal.fields import MAX_FLEET, MAX_ROWS, MAX_SHIPS, MAX_WORK, Record, is_empty
+from yardtwin.terminal.fields import MAX_FLEET, MAX_KINDS, MAX_MACHINES, MAX_ROWS, MAX_SHIPS, MAX_WORK, Record, is_empty
 from yardtwin.terminal.layout import Terminal
 from yardtwin.terminal.rules import Chance, Rules
-from yardtwin.terminal.work import Arrivals, Disruption, Job, Ship, Truck, Visit
+from yardtwin.terminal.work import Arrivals, Disruption, Job, Ship, Truck, TruckKind, Visit, YardMachine
 
 
 class Scenario(Record):
@@ -19,6 +19,8 @@ class Scenario(Record):
     start: datetime | None = None
     terminal: Terminal
     fleet: Annotated[tuple[Truck, ...], Field(max_length=MAX_FLEET)] = ()
+    truck_kinds: Annotated[tuple[TruckKind, ...], Field(max_length=MAX_KINDS, exclude_if=is_empty)] = ()
+    yard_machines: Annotated[tuple[YardMachine, ...], Field(max_length=MAX_MACHINES, exclude_if=is_empty)] = ()
     ships: Annotated[tuple[Ship, ...], Field(max_length=MAX_SHIPS, exclude_if=is_empty)] = ()
     jobs: Annotated[tuple[Job, ...], Field(max_length=MAX_WORK)] = ()
     visits: Annotated[tuple[Visit, ...], Field(max_length=MAX_WORK)] = ()
@@ -35,7 +37,8 @@ class Scenario(Record):
     @property
     def is_random(self) -> bool:
         """Whether the seed changes a run."""
-        return bool(self.arrivals) or self.chance.varies or self.draws_bays or self.draws_stops
+        varies = self.chance.varies or any(kind.driving_cv for kind in self.truck_kinds)
+        return bool(self.arrivals) or varies or self.draws_bays or self.draws_stops
 
     @property
     def draws_stops(self) -> bool:
@@ -47,7 +50,8 @@ class Scenario(Record):
         if self.draws_stops:
             nodes = tuple(node.replace(stops_per_hour=None, mean_stop_s=None) for node in terminal.nodes)
             terminal = terminal.replace(nodes=nodes)
-        return self.replace(terminal=terminal, chance=Chance(keyed_by_id=self.chance.keyed_by_id))
+        kinds = tuple(kind.replace(driving_cv=None) for kind in self.truck_kinds)
+        return self.replace(terminal=terminal, truck_kinds=kinds, chance=Chance(keyed_by_id=self.chance.keyed_by_id))
 
     @property
     def draws_bays(self) -> bool:

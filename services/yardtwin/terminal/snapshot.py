@@ -7,6 +7,7 @@ from pydantic import Field
 from yardtwin.terminal.fields import (
     MAX_ARCS,
     MAX_FLEET,
+    MAX_MACHINES,
     MAX_NODES,
     MAX_WORK,
     Id,
@@ -49,6 +50,20 @@ class MachineState(Record):
     bay: Bay
     free_s: Time | None = None
     housekeeping_s: Time | None = None
+
+
+class YardMachineState(Record):
+    """One of the `yard_machines`, which came to `block` at `since_s`.
+
+    If it is bound for `to`, it leaves or has left `block` at `leave_s`. `asked_for` is where it is to go when it can.
+    """
+
+    id: Id
+    block: Id
+    since_s: Time | None = None
+    to: Id | None = None
+    leave_s: Time | None = None
+    asked_for: Id | None = None
 
 
 class TruckState(Record):
@@ -96,7 +111,7 @@ class DoneVisit(Record):
 
 
 class ArcEntry(Record):
-    """The last truck of a class to enter an arc, while its headway still counts."""
+    """The last truck of a class to enter an arc, while its headway still counts. A manned truck counts as external."""
 
     source: Id = Field(alias="from")
     target: Id = Field(alias="to")
@@ -120,6 +135,7 @@ class Snapshot(Record):
     ship_lifts_s: dict[Id, Time] = Field(default_factory=dict, exclude_if=is_empty)
     machines: Annotated[tuple[MachineState, ...], Field(max_length=2 * MAX_NODES, exclude_if=is_empty)] = ()
     stocks: dict[Id, Tally] = Field(default_factory=dict, exclude_if=is_empty)
+    yard_machines: Annotated[tuple[YardMachineState, ...], Field(max_length=MAX_MACHINES, exclude_if=is_empty)] = ()
     stopped_cranes: Annotated[tuple[Id, ...], Field(max_length=MAX_NODES, exclude_if=is_empty)] = ()
 
     def as_observed(self) -> Self:

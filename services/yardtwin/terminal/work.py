@@ -4,7 +4,19 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from yardtwin.terminal.fields import MAX_BAYS, MAX_CHOICES, Count, Id, Number, Record, Share, Tally, Time
+from yardtwin.terminal.fields import (
+    MAX_BAYS,
+    MAX_CHOICES,
+    MAX_NODES,
+    Count,
+    Duration,
+    Id,
+    Number,
+    Record,
+    Share,
+    Tally,
+    Time,
+)
 from yardtwin.terminal.layout import NodeKind
 
 Bay = Annotated[Count, Field(le=MAX_BAYS)]
@@ -19,6 +31,31 @@ class Truck(Record):
     kind: Id | None = None
     battery_kwh: Annotated[Number, Field(ge=1, le=1000)] | None = None
     charge_share: Share | None = None
+
+
+class TruckKind(Record):
+    """What a truck's `kind` means. Its time on an arc is `pace` times the arc's, so a higher pace is slower.
+
+    Without `driving_cv` it has the scenario's. A `manned` truck keeps a human's headway, and keeps to its route.
+    """
+
+    id: Id
+    pace: Annotated[Number, Field(ge=0.1, le=10)] = 1
+    driving_cv: Annotated[Number, Field(ge=0, le=2)] | None = None
+    manned: bool = False
+
+
+class YardMachine(Record):
+    """A yard crane that starts in `block`, may also work in `blocks`, and takes `move_s` to change (an assumption)."""
+
+    id: Id
+    block: Id
+    blocks: Annotated[tuple[Id, ...], Field(max_length=MAX_NODES)] | None = None
+    move_s: Duration = 300
+
+    @property
+    def all_blocks(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys((self.block, *(self.blocks or ()))))
 
 
 class Ship(Record):
@@ -41,7 +78,8 @@ class Job(Record):
 
     `dropoff_choices` are the yard cranes that may take the container, and `dropoff` is then the one proposed.
 
-    With 2 `boxes` it is a pair of 20-foot containers, whose other number is `second_container`.
+    With 2 `boxes` it is a pair of 20-foot containers, whose other number is `second_container`. Neighbours in a
+    crane's order that share a `swap_group` may take that crane in any order.
     """
 
     id: Id
@@ -57,6 +95,7 @@ class Job(Record):
     truck_kind: Id | None = None
     boxes: Annotated[Count, Field(le=2)] = Field(1, exclude_if=lambda boxes: boxes == 1)
     second_container: Id | None = None
+    swap_group: Id | None = None
 
     @property
     def containers(self) -> tuple[str, ...]:

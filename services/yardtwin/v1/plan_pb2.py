@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from yardtwin.v1 import terminal_pb2 as yardtwin_dot_v1_dot_terminal__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16yardtwin/v1/plan.proto\x12\x0byardtwin.v1\x1a\x1ayardtwin/v1/terminal.proto\"\x99\x03\n\x04Plan\x12$\n\x04jobs\x18\x01 \x03(\x0b\x32\x16.yardtwin.v1.TruckJobs\x12\'\n\x06\x62locks\x18\x02 \x03(\x0b\x32\x17.yardtwin.v1.VisitBlock\x12+\n\x0cnot_before_s\x18\x03 \x03(\x0b\x32\x15.yardtwin.v1.JobStart\x12)\n\x08priority\x18\x04 \x01(\x0e\x32\x17.yardtwin.v1.TruckClass\x12/\n\nallocation\x18\x05 \x01(\x0e\x32\x1b.yardtwin.v1.AllocationRule\x12\'\n\x08\x64ispatch\x18\x06 \x01(\x0e\x32\x15.yardtwin.v1.Dispatch\x12\x31\n\x08\x64ropoffs\x18\x07 \x03(\x0b\x32\x1f.yardtwin.v1.Plan.DropoffsEntry\x12,\n\x0b\x63rane_order\x18\x08 \x01(\x0e\x32\x17.yardtwin.v1.CraneOrder\x1a/\n\rDropoffsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"(\n\tTruckJobs\x12\r\n\x05truck\x18\x01 \x01(\t\x12\x0c\n\x04jobs\x18\x02 \x03(\t\"*\n\nVisitBlock\x12\r\n\x05visit\x18\x01 \x01(\t\x12\r\n\x05\x63rane\x18\x02 \x01(\t\"\'\n\x08JobStart\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x0e\n\x06time_s\x18\x02 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16yardtwin/v1/plan.proto\x12\x0byardtwin.v1\x1a\x1ayardtwin/v1/terminal.proto\"\xfa\x03\n\x04Plan\x12$\n\x04jobs\x18\x01 \x03(\x0b\x32\x16.yardtwin.v1.TruckJobs\x12\'\n\x06\x62locks\x18\x02 \x03(\x0b\x32\x17.yardtwin.v1.VisitBlock\x12+\n\x0cnot_before_s\x18\x03 \x03(\x0b\x32\x15.yardtwin.v1.JobStart\x12)\n\x08priority\x18\x04 \x01(\x0e\x32\x17.yardtwin.v1.TruckClass\x12/\n\nallocation\x18\x05 \x01(\x0e\x32\x1b.yardtwin.v1.AllocationRule\x12\'\n\x08\x64ispatch\x18\x06 \x01(\x0e\x32\x15.yardtwin.v1.Dispatch\x12\x31\n\x08\x64ropoffs\x18\x07 \x03(\x0b\x32\x1f.yardtwin.v1.Plan.DropoffsEntry\x12,\n\x0b\x63rane_order\x18\x08 \x01(\x0e\x32\x17.yardtwin.v1.CraneOrder\x12/\n\rmachine_moves\x18\t \x03(\x0b\x32\x18.yardtwin.v1.PlannedMove\x12.\n\x0cmachine_rule\x18\n \x01(\x0e\x32\x18.yardtwin.v1.MachineRule\x1a/\n\rDropoffsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"=\n\x0bPlannedMove\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12\r\n\x05\x62lock\x18\x02 \x01(\t\x12\x0e\n\x06time_s\x18\x03 \x01(\x01\"(\n\tTruckJobs\x12\r\n\x05truck\x18\x01 \x01(\t\x12\x0c\n\x04jobs\x18\x02 \x03(\t\"*\n\nVisitBlock\x12\r\n\x05visit\x18\x01 \x01(\t\x12\r\n\x05\x63rane\x18\x02 \x01(\t\"\'\n\x08JobStart\x12\x0b\n\x03job\x18\x01 \x01(\t\x12\x0e\n\x06time_s\x18\x02 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,13 +35,15 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PLAN_DROPOFFSENTRY']._loaded_options = None
   _globals['_PLAN_DROPOFFSENTRY']._serialized_options = b'8\001'
   _globals['_PLAN']._serialized_start=68
-  _globals['_PLAN']._serialized_end=477
-  _globals['_PLAN_DROPOFFSENTRY']._serialized_start=430
-  _globals['_PLAN_DROPOFFSENTRY']._serialized_end=477
-  _globals['_TRUCKJOBS']._serialized_start=479
-  _globals['_TRUCKJOBS']._serialized_end=519
-  _globals['_VISITBLOCK']._serialized_start=521
-  _globals['_VISITBLOCK']._serialized_end=563
-  _globals['_JOBSTART']._serialized_start=565
-  _globals['_JOBSTART']._serialized_end=604
+  _globals['_PLAN']._serialized_end=574
+  _globals['_PLAN_DROPOFFSENTRY']._serialized_start=527
+  _globals['_PLAN_DROPOFFSENTRY']._serialized_end=574
+  _globals['_PLANNEDMOVE']._serialized_start=576
+  _globals['_PLANNEDMOVE']._serialized_end=637
+  _globals['_TRUCKJOBS']._serialized_start=639
+  _globals['_TRUCKJOBS']._serialized_end=679
+  _globals['_VISITBLOCK']._serialized_start=681
+  _globals['_VISITBLOCK']._serialized_end=723
+  _globals['_JOBSTART']._serialized_start=725
+  _globals['_JOBSTART']._serialized_end=764
 # @@protoc_insertion_point(module_scope)

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Plan(_message.Message):
-    __slots__ = ("jobs", "blocks", "not_before_s", "priority", "allocation", "dispatch", "dropoffs", "crane_order")
+    __slots__ = ("jobs", "blocks", "not_before_s", "priority", "allocation", "dispatch", "dropoffs", "crane_order", "machine_moves", "machine_rule")
     class DropoffsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -24,6 +24,8 @@ class Plan(_message.Message):
     DISPATCH_FIELD_NUMBER: _ClassVar[int]
     DROPOFFS_FIELD_NUMBER: _ClassVar[int]
     CRANE_ORDER_FIELD_NUMBER: _ClassVar[int]
+    MACHINE_MOVES_FIELD_NUMBER: _ClassVar[int]
+    MACHINE_RULE_FIELD_NUMBER: _ClassVar[int]
     jobs: _containers.RepeatedCompositeFieldContainer[TruckJobs]
     blocks: _containers.RepeatedCompositeFieldContainer[VisitBlock]
     not_before_s: _containers.RepeatedCompositeFieldContainer[JobStart]
@@ -32,7 +34,19 @@ class Plan(_message.Message):
     dispatch: _terminal_pb2.Dispatch
     dropoffs: _containers.ScalarMap[str, str]
     crane_order: _terminal_pb2.CraneOrder
-    def __init__(self, jobs: _Optional[_Iterable[_Union[TruckJobs, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[VisitBlock, _Mapping]]] = ..., not_before_s: _Optional[_Iterable[_Union[JobStart, _Mapping]]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., allocation: _Optional[_Union[_terminal_pb2.AllocationRule, str]] = ..., dispatch: _Optional[_Union[_terminal_pb2.Dispatch, str]] = ..., dropoffs: _Optional[_Mapping[str, str]] = ..., crane_order: _Optional[_Union[_terminal_pb2.CraneOrder, str]] = ...) -> None: ...
+    machine_moves: _containers.RepeatedCompositeFieldContainer[PlannedMove]
+    machine_rule: _terminal_pb2.MachineRule
+    def __init__(self, jobs: _Optional[_Iterable[_Union[TruckJobs, _Mapping]]] = ..., blocks: _Optional[_Iterable[_Union[VisitBlock, _Mapping]]] = ..., not_before_s: _Optional[_Iterable[_Union[JobStart, _Mapping]]] = ..., priority: _Optional[_Union[_terminal_pb2.TruckClass, str]] = ..., allocation: _Optional[_Union[_terminal_pb2.AllocationRule, str]] = ..., dispatch: _Optional[_Union[_terminal_pb2.Dispatch, str]] = ..., dropoffs: _Optional[_Mapping[str, str]] = ..., crane_order: _Optional[_Union[_terminal_pb2.CraneOrder, str]] = ..., machine_moves: _Optional[_Iterable[_Union[PlannedMove, _Mapping]]] = ..., machine_rule: _Optional[_Union[_terminal_pb2.MachineRule, str]] = ...) -> None: ...
+
+class PlannedMove(_message.Message):
+    __slots__ = ("machine", "block", "time_s")
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    machine: str
+    block: str
+    time_s: float
+    def __init__(self, machine: _Optional[str] = ..., block: _Optional[str] = ..., time_s: _Optional[float] = ...) -> None: ...
 
 class TruckJobs(_message.Message):
     __slots__ = ("truck", "jobs")

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from yardtwin.v1 import plan_pb2 as yardtwin_dot_v1_dot_plan__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18yardtwin/v1/result.proto\x12\x0byardtwin.v1\x1a\x16yardtwin/v1/plan.proto\"\xab\x04\n\x06Result\x12\x12\n\nmakespan_s\x18\x01 \x01(\x01\x12\x13\n\x0bmean_wait_s\x18\x02 \x01(\x01\x12\x13\n\x0bmean_turn_s\x18\x03 \x01(\x01\x12\x17\n\np95_turn_s\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0f\x65mpty_driving_s\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x1d\n\x10loaded_driving_s\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12+\n\x0bquay_cranes\x18\x07 \x03(\x0b\x32\x16.yardtwin.v1.QuayCrane\x12\x0f\n\x07replans\x18\x08 \x01(\x03\x12\x0c\n\x04seed\x18\t \x01(\x03\x12\x0f\n\x07start_s\x18\n \x01(\x01\x12\x1f\n\x04plan\x18\x0b \x01(\x0b\x32\x11.yardtwin.v1.Plan\x12\'\n\x06trucks\x18\x0c \x03(\x0b\x32\x17.yardtwin.v1.TruckTrace\x12&\n\x05ships\x18\r \x03(\x0b\x32\x17.yardtwin.v1.ShipResult\x12\x18\n\x0bship_time_s\x18\x0e \x01(\x01H\x03\x88\x01\x01\x12\x16\n\tteleports\x18\x0f \x01(\x03H\x04\x88\x01\x01\x12\x1f\n\x12least_charge_share\x18\x10 \x01(\x01H\x05\x88\x01\x01\x42\r\n\x0b_p95_turn_sB\x12\n\x10_empty_driving_sB\x13\n\x11_loaded_driving_sB\x0e\n\x0c_ship_time_sB\x0c\n\n_teleportsB\x15\n\x13_least_charge_share\"E\n\nShipResult\x12\x0c\n\x04ship\x18\x01 \x01(\t\x12)\n\x07\x66igures\x18\x02 \x01(\x0b\x32\x18.yardtwin.v1.ShipFigures\"?\n\x0bShipFigures\x12\x10\n\x08\x66inish_s\x18\x01 \x01(\x01\x12\x0e\n\x06stay_s\x18\x02 \x01(\x01\x12\x0e\n\x06late_s\x18\x03 \x01(\x01\"J\n\tQuayCrane\x12\r\n\x05\x63rane\x18\x01 \x01(\t\x12.\n\x07\x66igures\x18\x02 \x01(\x0b\x32\x1d.yardtwin.v1.QuayCraneFigures\"K\n\x10QuayCraneFigures\x12\r\n\x05moves\x18\x01 \x01(\x05\x12\x16\n\x0emoves_per_hour\x18\x02 \x01(\x01\x12\x10\n\x08waited_s\x18\x03 \x01(\x01\"=\n\nTruckTrace\x12\r\n\x05truck\x18\x01 \x01(\t\x12 \n\x05stops\x18\x02 \x03(\x0b\x32\x11.yardtwin.v1.Stop\"\xd8\x01\n\x04Stop\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\x0f\n\x07\x65nter_s\x18\x02 \x01(\x01\x12\x0f\n\x07leave_s\x18\x03 \x01(\x01\x12\'\n\x08handling\x18\x04 \x03(\x0b\x32\x15.yardtwin.v1.Handling\x12%\n\x06parked\x18\x05 \x01(\x0b\x32\x15.yardtwin.v1.Interval\x12\'\n\x08parkings\x18\x06 \x03(\x0b\x32\x15.yardtwin.v1.Interval\x12\'\n\x08\x63harging\x18\x07 \x03(\x0b\x32\x15.yardtwin.v1.Interval\"Y\n\x08Handling\x12\x0b\n\x03ref\x18\x01 \x01(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x03 \x01(\x01\x12\x14\n\x07machine\x18\x04 \x01(\x05H\x00\x88\x01\x01\x42\n\n\x08_machine\"*\n\x08Interval\x12\x0f\n\x07start_s\x18\x01 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x02 \x01(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18yardtwin/v1/result.proto\x12\x0byardtwin.v1\x1a\x16yardtwin/v1/plan.proto\"\xdc\x04\n\x06Result\x12\x12\n\nmakespan_s\x18\x01 \x01(\x01\x12\x13\n\x0bmean_wait_s\x18\x02 \x01(\x01\x12\x13\n\x0bmean_turn_s\x18\x03 \x01(\x01\x12\x17\n\np95_turn_s\x18\x04 \x01(\x01H\x00\x88\x01\x01\x12\x1c\n\x0f\x65mpty_driving_s\x18\x05 \x01(\x01H\x01\x88\x01\x01\x12\x1d\n\x10loaded_driving_s\x18\x06 \x01(\x01H\x02\x88\x01\x01\x12+\n\x0bquay_cranes\x18\x07 \x03(\x0b\x32\x16.yardtwin.v1.QuayCrane\x12\x0f\n\x07replans\x18\x08 \x01(\x03\x12\x0c\n\x04seed\x18\t \x01(\x03\x12\x0f\n\x07start_s\x18\n \x01(\x01\x12\x1f\n\x04plan\x18\x0b \x01(\x0b\x32\x11.yardtwin.v1.Plan\x12\'\n\x06trucks\x18\x0c \x03(\x0b\x32\x17.yardtwin.v1.TruckTrace\x12&\n\x05ships\x18\r \x03(\x0b\x32\x17.yardtwin.v1.ShipResult\x12\x18\n\x0bship_time_s\x18\x0e \x01(\x01H\x03\x88\x01\x01\x12\x16\n\tteleports\x18\x0f \x01(\x03H\x04\x88\x01\x01\x12\x1f\n\x12least_charge_share\x18\x10 \x01(\x01H\x05\x88\x01\x01\x12/\n\rmachine_moves\x18\x11 \x03(\x0b\x32\x18.yardtwin.v1.MachineMoveB\r\n\x0b_p95_turn_sB\x12\n\x10_empty_driving_sB\x13\n\x11_loaded_driving_sB\x0e\n\x0c_ship_time_sB\x0c\n\n_teleportsB\x15\n\x13_least_charge_share\"X\n\x0bMachineMove\x12\x0f\n\x07machine\x18\x01 \x01(\t\x12\x0c\n\x04\x66rom\x18\x02 \x01(\t\x12\n\n\x02to\x18\x03 \x01(\t\x12\x0f\n\x07start_s\x18\x04 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x05 \x01(\x01\"E\n\nShipResult\x12\x0c\n\x04ship\x18\x01 \x01(\t\x12)\n\x07\x66igures\x18\x02 \x01(\x0b\x32\x18.yardtwin.v1.ShipFigures\"?\n\x0bShipFigures\x12\x10\n\x08\x66inish_s\x18\x01 \x01(\x01\x12\x0e\n\x06stay_s\x18\x02 \x01(\x01\x12\x0e\n\x06late_s\x18\x03 \x01(\x01\"J\n\tQuayCrane\x12\r\n\x05\x63rane\x18\x01 \x01(\t\x12.\n\x07\x66igures\x18\x02 \x01(\x0b\x32\x1d.yardtwin.v1.QuayCraneFigures\"K\n\x10QuayCraneFigures\x12\r\n\x05moves\x18\x01 \x01(\x05\x12\x16\n\x0emoves_per_hour\x18\x02 \x01(\x01\x12\x10\n\x08waited_s\x18\x03 \x01(\x01\"=\n\nTruckTrace\x12\r\n\x05truck\x18\x01 \x01(\t\x12 \n\x05stops\x18\x02 \x03(\x0b\x32\x11.yardtwin.v1.Stop\"\xd8\x01\n\x04Stop\x12\x0c\n\x04node\x18\x01 \x01(\t\x12\x0f\n\x07\x65nter_s\x18\x02 \x01(\x01\x12\x0f\n\x07leave_s\x18\x03 \x01(\x01\x12\'\n\x08handling\x18\x04 \x03(\x0b\x32\x15.yardtwin.v1.Handling\x12%\n\x06parked\x18\x05 \x01(\x0b\x32\x15.yardtwin.v1.Interval\x12\'\n\x08parkings\x18\x06 \x03(\x0b\x32\x15.yardtwin.v1.Interval\x12\'\n\x08\x63harging\x18\x07 \x03(\x0b\x32\x15.yardtwin.v1.Interval\"Y\n\x08Handling\x12\x0b\n\x03ref\x18\x01 \x01(\t\x12\x0f\n\x07start_s\x18\x02 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x03 \x01(\x01\x12\x14\n\x07machine\x18\x04 \x01(\x05H\x00\x88\x01\x01\x42\n\n\x08_machine\"*\n\x08Interval\x12\x0f\n\x07start_s\x18\x01 \x01(\x01\x12\r\n\x05\x65nd_s\x18\x02 \x01(\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -33,21 +33,23 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'yardtwin.v1.result_pb2', _g
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_RESULT']._serialized_start=66
-  _globals['_RESULT']._serialized_end=621
-  _globals['_SHIPRESULT']._serialized_start=623
-  _globals['_SHIPRESULT']._serialized_end=692
-  _globals['_SHIPFIGURES']._serialized_start=694
-  _globals['_SHIPFIGURES']._serialized_end=757
-  _globals['_QUAYCRANE']._serialized_start=759
-  _globals['_QUAYCRANE']._serialized_end=833
-  _globals['_QUAYCRANEFIGURES']._serialized_start=835
-  _globals['_QUAYCRANEFIGURES']._serialized_end=910
-  _globals['_TRUCKTRACE']._serialized_start=912
-  _globals['_TRUCKTRACE']._serialized_end=973
-  _globals['_STOP']._serialized_start=976
-  _globals['_STOP']._serialized_end=1192
-  _globals['_HANDLING']._serialized_start=1194
-  _globals['_HANDLING']._serialized_end=1283
-  _globals['_INTERVAL']._serialized_start=1285
-  _globals['_INTERVAL']._serialized_end=1327
+  _globals['_RESULT']._serialized_end=670
+  _globals['_MACHINEMOVE']._serialized_start=672
+  _globals['_MACHINEMOVE']._serialized_end=760
+  _globals['_SHIPRESULT']._serialized_start=762
+  _globals['_SHIPRESULT']._serialized_end=831
+  _globals['_SHIPFIGURES']._serialized_start=833
+  _globals['_SHIPFIGURES']._serialized_end=896
+  _globals['_QUAYCRANE']._serialized_start=898
+  _globals['_QUAYCRANE']._serialized_end=972
+  _globals['_QUAYCRANEFIGURES']._serialized_start=974
+  _globals['_QUAYCRANEFIGURES']._serialized_end=1049
+  _globals['_TRUCKTRACE']._serialized_start=1051
+  _globals['_TRUCKTRACE']._serialized_end=1112
+  _globals['_STOP']._serialized_start=1115
+  _globals['_STOP']._serialized_end=1331
+  _globals['_HANDLING']._serialized_start=1333
+  _globals['_HANDLING']._serialized_end=1422
+  _globals['_INTERVAL']._serialized_start=1424
+  _globals['_INTERVAL']._serialized_end=1466
 # @@protoc_insertion_point(module_scope)

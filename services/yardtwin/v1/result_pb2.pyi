@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Result(_message.Message):
-    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s", "empty_driving_s", "loaded_driving_s", "quay_cranes", "replans", "seed", "start_s", "plan", "trucks", "ships", "ship_time_s", "teleports", "least_charge_share")
+    __slots__ = ("makespan_s", "mean_wait_s", "mean_turn_s", "p95_turn_s", "empty_driving_s", "loaded_driving_s", "quay_cranes", "replans", "seed", "start_s", "plan", "trucks", "ships", "ship_time_s", "teleports", "least_charge_share", "machine_moves")
     MAKESPAN_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_WAIT_S_FIELD_NUMBER: _ClassVar[int]
     MEAN_TURN_S_FIELD_NUMBER: _ClassVar[int]
@@ -25,6 +25,7 @@ class Result(_message.Message):
     SHIP_TIME_S_FIELD_NUMBER: _ClassVar[int]
     TELEPORTS_FIELD_NUMBER: _ClassVar[int]
     LEAST_CHARGE_SHARE_FIELD_NUMBER: _ClassVar[int]
+    MACHINE_MOVES_FIELD_NUMBER: _ClassVar[int]
     makespan_s: float
     mean_wait_s: float
     mean_turn_s: float
@@ -41,7 +42,21 @@ class Result(_message.Message):
     ship_time_s: float
     teleports: int
     least_charge_share: float
-    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., p95_turn_s: _Optional[float] = ..., empty_driving_s: _Optional[float] = ..., loaded_driving_s: _Optional[float] = ..., quay_cranes: _Optional[_Iterable[_Union[QuayCrane, _Mapping]]] = ..., replans: _Optional[int] = ..., seed: _Optional[int] = ..., start_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckTrace, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipResult, _Mapping]]] = ..., ship_time_s: _Optional[float] = ..., teleports: _Optional[int] = ..., least_charge_share: _Optional[float] = ...) -> None: ...
+    machine_moves: _containers.RepeatedCompositeFieldContainer[MachineMove]
+    def __init__(self, makespan_s: _Optional[float] = ..., mean_wait_s: _Optional[float] = ..., mean_turn_s: _Optional[float] = ..., p95_turn_s: _Optional[float] = ..., empty_driving_s: _Optional[float] = ..., loaded_driving_s: _Optional[float] = ..., quay_cranes: _Optional[_Iterable[_Union[QuayCrane, _Mapping]]] = ..., replans: _Optional[int] = ..., seed: _Optional[int] = ..., start_s: _Optional[float] = ..., plan: _Optional[_Union[_plan_pb2.Plan, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckTrace, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipResult, _Mapping]]] = ..., ship_time_s: _Optional[float] = ..., teleports: _Optional[int] = ..., least_charge_share: _Optional[float] = ..., machine_moves: _Optional[_Iterable[_Union[MachineMove, _Mapping]]] = ...) -> None: ...
+
+class MachineMove(_message.Message):
+    __slots__ = ("machine", "to", "start_s", "end_s")
+    MACHINE_FIELD_NUMBER: _ClassVar[int]
+    FROM_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    machine: str
+    to: str
+    start_s: float
+    end_s: float
+    def __init__(self, machine: _Optional[str] = ..., to: _Optional[str] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., **kwargs) -> None: ...
 
 class ShipResult(_message.Message):
     __slots__ = ("ship", "figures")

@@ -23,7 +23,7 @@ DISRUPTION_KIND_CRANE_DOWN: DisruptionKind
 DISRUPTION_KIND_TRUCK_OUT: DisruptionKind
 
 class Scenario(_message.Message):
-    __slots__ = ("name", "start", "terminal", "terminal_digest", "fleet", "jobs", "visits", "arrivals", "disruptions", "rules", "chance", "ships")
+    __slots__ = ("name", "start", "terminal", "terminal_digest", "fleet", "jobs", "visits", "arrivals", "disruptions", "rules", "chance", "ships", "truck_kinds", "yard_machines")
     NAME_FIELD_NUMBER: _ClassVar[int]
     START_FIELD_NUMBER: _ClassVar[int]
     TERMINAL_FIELD_NUMBER: _ClassVar[int]
@@ -36,6 +36,8 @@ class Scenario(_message.Message):
     RULES_FIELD_NUMBER: _ClassVar[int]
     CHANCE_FIELD_NUMBER: _ClassVar[int]
     SHIPS_FIELD_NUMBER: _ClassVar[int]
+    TRUCK_KINDS_FIELD_NUMBER: _ClassVar[int]
+    YARD_MACHINES_FIELD_NUMBER: _ClassVar[int]
     name: str
     start: str
     terminal: _terminal_pb2.Terminal
@@ -48,7 +50,33 @@ class Scenario(_message.Message):
     rules: _terminal_pb2.Rules
     chance: Chance
     ships: _containers.RepeatedCompositeFieldContainer[Ship]
-    def __init__(self, name: _Optional[str] = ..., start: _Optional[str] = ..., terminal: _Optional[_Union[_terminal_pb2.Terminal, _Mapping]] = ..., terminal_digest: _Optional[str] = ..., fleet: _Optional[_Iterable[_Union[Truck, _Mapping]]] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., visits: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., arrivals: _Optional[_Iterable[_Union[Arrivals, _Mapping]]] = ..., disruptions: _Optional[_Iterable[_Union[Disruption, _Mapping]]] = ..., rules: _Optional[_Union[_terminal_pb2.Rules, _Mapping]] = ..., chance: _Optional[_Union[Chance, _Mapping]] = ..., ships: _Optional[_Iterable[_Union[Ship, _Mapping]]] = ...) -> None: ...
+    truck_kinds: _containers.RepeatedCompositeFieldContainer[TruckKind]
+    yard_machines: _containers.RepeatedCompositeFieldContainer[YardMachine]
+    def __init__(self, name: _Optional[str] = ..., start: _Optional[str] = ..., terminal: _Optional[_Union[_terminal_pb2.Terminal, _Mapping]] = ..., terminal_digest: _Optional[str] = ..., fleet: _Optional[_Iterable[_Union[Truck, _Mapping]]] = ..., jobs: _Optional[_Iterable[_Union[Job, _Mapping]]] = ..., visits: _Optional[_Iterable[_Union[Visit, _Mapping]]] = ..., arrivals: _Optional[_Iterable[_Union[Arrivals, _Mapping]]] = ..., disruptions: _Optional[_Iterable[_Union[Disruption, _Mapping]]] = ..., rules: _Optional[_Union[_terminal_pb2.Rules, _Mapping]] = ..., chance: _Optional[_Union[Chance, _Mapping]] = ..., ships: _Optional[_Iterable[_Union[Ship, _Mapping]]] = ..., truck_kinds: _Optional[_Iterable[_Union[TruckKind, _Mapping]]] = ..., yard_machines: _Optional[_Iterable[_Union[YardMachine, _Mapping]]] = ...) -> None: ...
+
+class TruckKind(_message.Message):
+    __slots__ = ("id", "pace", "driving_cv", "manned")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    PACE_FIELD_NUMBER: _ClassVar[int]
+    DRIVING_CV_FIELD_NUMBER: _ClassVar[int]
+    MANNED_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    pace: float
+    driving_cv: float
+    manned: bool
+    def __init__(self, id: _Optional[str] = ..., pace: _Optional[float] = ..., driving_cv: _Optional[float] = ..., manned: _Optional[bool] = ...) -> None: ...
+
+class YardMachine(_message.Message):
+    __slots__ = ("id", "block", "blocks", "move_s")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    BLOCKS_FIELD_NUMBER: _ClassVar[int]
+    MOVE_S_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    block: str
+    blocks: _containers.RepeatedScalarFieldContainer[str]
+    move_s: float
+    def __init__(self, id: _Optional[str] = ..., block: _Optional[str] = ..., blocks: _Optional[_Iterable[str]] = ..., move_s: _Optional[float] = ...) -> None: ...
 
 class Ship(_message.Message):
     __slots__ = ("id", "berth_s", "due_s", "weight", "berth", "due")
@@ -81,7 +109,7 @@ class Truck(_message.Message):
     def __init__(self, id: _Optional[str] = ..., home: _Optional[str] = ..., kind: _Optional[str] = ..., battery_kwh: _Optional[float] = ..., charge_share: _Optional[float] = ...) -> None: ...
 
 class Job(_message.Message):
-    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "container", "release", "dropoff_choices", "bay", "rehandles", "truck_kind", "boxes", "second_container")
+    __slots__ = ("id", "pickup", "dropoff", "release_s", "after", "ship", "container", "release", "dropoff_choices", "bay", "rehandles", "truck_kind", "boxes", "second_container", "swap_group")
     ID_FIELD_NUMBER: _ClassVar[int]
     PICKUP_FIELD_NUMBER: _ClassVar[int]
     DROPOFF_FIELD_NUMBER: _ClassVar[int]
@@ -96,6 +124,7 @@ class Job(_message.Message):
     TRUCK_KIND_FIELD_NUMBER: _ClassVar[int]
     BOXES_FIELD_NUMBER: _ClassVar[int]
     SECOND_CONTAINER_FIELD_NUMBER: _ClassVar[int]
+    SWAP_GROUP_FIELD_NUMBER: _ClassVar[int]
     id: str
     pickup: str
     dropoff: str
@@ -110,7 +139,8 @@ class Job(_message.Message):
     truck_kind: str
     boxes: int
     second_container: str
-    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., container: _Optional[str] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ..., boxes: _Optional[int] = ..., second_container: _Optional[str] = ...) -> None: ...
+    swap_group: str
+    def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., container: _Optional[str] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ..., boxes: _Optional[int] = ..., second_container: _Optional[str] = ..., swap_group: _Optional[str] = ...) -> None: ...
 
 class Visit(_message.Message):
     __slots__ = ("id", "arrival_s", "deliver", "collect", "gate_in", "gate_out", "container", "arrival", "bay", "rehandles")

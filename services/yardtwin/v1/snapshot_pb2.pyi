@@ -47,7 +47,7 @@ STAGE_COLLECT: Stage
 STAGE_GATE_OUT: Stage
 
 class Snapshot(_message.Message):
-    __slots__ = ("time_s", "trucks", "done_jobs", "done_visits", "arc_entries", "ship_lifts_s", "machines", "stocks", "stopped_cranes")
+    __slots__ = ("time_s", "trucks", "done_jobs", "done_visits", "arc_entries", "ship_lifts_s", "machines", "stocks", "stopped_cranes", "yard_machines")
     class DoneJobsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -85,6 +85,7 @@ class Snapshot(_message.Message):
     MACHINES_FIELD_NUMBER: _ClassVar[int]
     STOCKS_FIELD_NUMBER: _ClassVar[int]
     STOPPED_CRANES_FIELD_NUMBER: _ClassVar[int]
+    YARD_MACHINES_FIELD_NUMBER: _ClassVar[int]
     time_s: float
     trucks: _containers.RepeatedCompositeFieldContainer[TruckState]
     done_jobs: _containers.ScalarMap[str, float]
@@ -94,7 +95,24 @@ class Snapshot(_message.Message):
     machines: _containers.RepeatedCompositeFieldContainer[MachineState]
     stocks: _containers.ScalarMap[str, int]
     stopped_cranes: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, time_s: _Optional[float] = ..., trucks: _Optional[_Iterable[_Union[TruckState, _Mapping]]] = ..., done_jobs: _Optional[_Mapping[str, float]] = ..., done_visits: _Optional[_Mapping[str, DoneVisit]] = ..., arc_entries: _Optional[_Iterable[_Union[ArcEntry, _Mapping]]] = ..., ship_lifts_s: _Optional[_Mapping[str, float]] = ..., machines: _Optional[_Iterable[_Union[MachineState, _Mapping]]] = ..., stocks: _Optional[_Mapping[str, int]] = ..., stopped_cranes: _Optional[_Iterable[str]] = ...) -> None: ...
+    yard_machines: _containers.RepeatedCompositeFieldContainer[YardMachineState]
+    def __init__(self, time_s: _Optional[float] = ..., trucks: _Optional[_Iterable[_Union[TruckState, _Mapping]]] = ..., done_jobs: _Optional[_Mapping[str, float]] = ..., done_visits: _Optional[_Mapping[str, DoneVisit]] = ..., arc_entries: _Optional[_Iterable[_Union[ArcEntry, _Mapping]]] = ..., ship_lifts_s: _Optional[_Mapping[str, float]] = ..., machines: _Optional[_Iterable[_Union[MachineState, _Mapping]]] = ..., stocks: _Optional[_Mapping[str, int]] = ..., stopped_cranes: _Optional[_Iterable[str]] = ..., yard_machines: _Optional[_Iterable[_Union[YardMachineState, _Mapping]]] = ...) -> None: ...
+
+class YardMachineState(_message.Message):
+    __slots__ = ("id", "block", "since_s", "to", "leave_s", "asked_for")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    SINCE_S_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    LEAVE_S_FIELD_NUMBER: _ClassVar[int]
+    ASKED_FOR_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    block: str
+    since_s: float
+    to: str
+    leave_s: float
+    asked_for: str
+    def __init__(self, id: _Optional[str] = ..., block: _Optional[str] = ..., since_s: _Optional[float] = ..., to: _Optional[str] = ..., leave_s: _Optional[float] = ..., asked_for: _Optional[str] = ...) -> None: ...
 
 class MachineState(_message.Message):
     __slots__ = ("node", "bay", "free_s", "housekeeping_s")

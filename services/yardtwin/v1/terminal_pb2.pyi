@@ -57,6 +57,12 @@ class CraneOrder(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     CRANE_ORDER_FIRST_COME: _ClassVar[CraneOrder]
     CRANE_ORDER_ADVISED: _ClassVar[CraneOrder]
 
+class MachineRule(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    MACHINE_RULE_UNSPECIFIED: _ClassVar[MachineRule]
+    MACHINE_RULE_FOLLOW_WORK: _ClassVar[MachineRule]
+    MACHINE_RULE_OVERDUE_ONLY: _ClassVar[MachineRule]
+
 class DownstreamForm(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     DOWNSTREAM_FORM_UNSPECIFIED: _ClassVar[DownstreamForm]
@@ -91,6 +97,9 @@ DISPATCH_POOLED: Dispatch
 CRANE_ORDER_UNSPECIFIED: CraneOrder
 CRANE_ORDER_FIRST_COME: CraneOrder
 CRANE_ORDER_ADVISED: CraneOrder
+MACHINE_RULE_UNSPECIFIED: MachineRule
+MACHINE_RULE_FOLLOW_WORK: MachineRule
+MACHINE_RULE_OVERDUE_ONLY: MachineRule
 DOWNSTREAM_FORM_UNSPECIFIED: DownstreamForm
 DOWNSTREAM_FORM_EXCESS: DownstreamForm
 DOWNSTREAM_FORM_LITERAL: DownstreamForm
@@ -269,14 +278,16 @@ class Rules(_message.Message):
     def __init__(self, priority: _Optional[_Union[TruckClass, str]] = ..., headway_s: _Optional[_Union[Headways, _Mapping]] = ..., yield_window_s: _Optional[float] = ..., promote_after_s: _Optional[float] = ..., entry_control: _Optional[bool] = ..., allocation: _Optional[_Union[AllocationRule, str]] = ..., routing: _Optional[_Union[RoutingRules, _Mapping]] = ..., dispatch: _Optional[_Union[Dispatch, str]] = ..., yard: _Optional[_Union[YardRules, _Mapping]] = ..., batteries: _Optional[_Union[BatteryRules, _Mapping]] = ...) -> None: ...
 
 class YardRules(_message.Message):
-    __slots__ = ("choose_dropoffs", "crane_order", "passed_over_s")
+    __slots__ = ("choose_dropoffs", "crane_order", "passed_over_s", "machine_rule")
     CHOOSE_DROPOFFS_FIELD_NUMBER: _ClassVar[int]
     CRANE_ORDER_FIELD_NUMBER: _ClassVar[int]
     PASSED_OVER_S_FIELD_NUMBER: _ClassVar[int]
+    MACHINE_RULE_FIELD_NUMBER: _ClassVar[int]
     choose_dropoffs: bool
     crane_order: CraneOrder
     passed_over_s: float
-    def __init__(self, choose_dropoffs: _Optional[bool] = ..., crane_order: _Optional[_Union[CraneOrder, str]] = ..., passed_over_s: _Optional[float] = ...) -> None: ...
+    machine_rule: MachineRule
+    def __init__(self, choose_dropoffs: _Optional[bool] = ..., crane_order: _Optional[_Union[CraneOrder, str]] = ..., passed_over_s: _Optional[float] = ..., machine_rule: _Optional[_Union[MachineRule, str]] = ...) -> None: ...
 
 class BatteryRules(_message.Message):
     __slots__ = ("empty_kwh_km", "loaded_kwh_km", "on_road_kw", "reserve_share", "threshold_share", "charged_share")

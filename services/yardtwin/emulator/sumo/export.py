@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from yardtwin.emulator.sumo.traffic.network import document, edge_id, element, network_xml, truck_types
 from yardtwin.emulator.sumo.traffic.roads import OPTIONS
 from yardtwin.terminal import Result, Scenario
+from yardtwin.terminal.equipment.truck_kinds import kinds_by_truck
 
 CONFIGURATION = "terminal.sumocfg"
 _NETWORK, _SITES, _TRUCKS = "terminal.net.xml", "sites.add.xml", "trucks.rou.xml"
@@ -34,13 +35,16 @@ def _sites(scenario: Scenario) -> Iterator[Element]:
 
 def _trips(scenario: Scenario, shift: Result) -> Iterator[Element]:
     edges = {(arc.source, arc.target): edge_id(index) for index, arc in enumerate(scenario.terminal.arcs)}
+    makes = kinds_by_truck(scenario)
     for number, name in enumerate(scenario.truck_ids):
-        stops, kind = shift.trucks[name], "internal" if number < len(scenario.fleet) else "external"
+        stops, make = shift.trucks[name], makes.get(name)
+        kind = "external" if make is None else "manned" if make.manned else "internal"
+        speed = {"speedFactor": round(1 / make.pace, 4)} if make and make.pace != 1 else {}
         ends = [at for at, stop in enumerate(stops) if stop.handling or at in (0, len(stops) - 1)]
         for leg, (first, last) in enumerate(pairwise(ends)):
             route = " ".join(edges[here.node, there.node] for here, there in pairwise(stops[first : last + 1]))
             at_rest = {"departPos": 0, "departSpeed": 0, "arrivalSpeed": 0}
-            trip = element("vehicle", id=f"t{number}.{leg}", type=kind, depart=stops[first].leave_s, **at_rest)
+            trip = element("vehicle", id=f"t{number}.{leg}", type=kind, depart=stops[first].leave_s, **at_rest, **speed)
             trip.append(element("route", edges=route))
             yield _named(trip, name)
 

@@ -3,20 +3,25 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 
 from yardtwin.allocation import Allocator, CraneWork
+from yardtwin.allocation.machines import PATIENCE_MS
 from yardtwin.emulator.sumo.outages import Outages
 from yardtwin.emulator.sumo.stops import Stops
 from yardtwin.emulator.sumo.traffic.wayfinding import Wayfinder
 from yardtwin.emulator.sumo.trucks import Truck
 from yardtwin.terminal import Scenario, Visit
+from yardtwin.terminal.equipment.yard_machines import with_machine_counts
 from yardtwin.terminal.reach import reach_of
+
+_allocator = lru_cache(maxsize=8)(Allocator)
 
 
 class Hauliers:
     def __init__(self, truth: Scenario, ways: Wayfinder, stops: Stops, outages: Outages) -> None:
         self._rule, self._ways, self._stations, self._outages = truth.rules.allocation, ways, stops.stations, outages
-        self._reach, self._allocator = reach_of(truth.terminal), Allocator(truth.terminal)
+        self._reach, self._terminal = reach_of(truth.terminal), truth.terminal
         self._gates_out = truth.terminal.ids_of("gate_out")
 
     def gate_in(self, visit: Visit, block: str | None) -> str:
@@ -45,17 +50,22 @@ class Hauliers:
         for other in others:
             if other.activity in ("joining", "driving") and other.node != other.stop:
                 due_s[other.stop, other.kind].append(self._ways.drive_s(other.kind, other.node, other.stop))
-        work = {}
+        work, counts = {}, {}
         for crane in self._reach.blocks(visit):
             station = self._stations[crane]
+            down_s = max(0, self._outages.until_s.get(("crane_down", crane), 0) - now_s)
+            if station.slots != (station.node.slots or math.inf):
+                counts[crane] = int(station.slots)
             work[crane] = CraneWork(
                 lifts_end_s=tuple(max(0, lift.until_s - now_s) for lift in station.lifts),
                 queued=len(station.queue) + len(station.outside),
                 external_due_s=tuple(due_s[crane, "external"]),
                 internal_due_s=tuple(due_s[crane, "internal"]),
-                down_for_s=max(0, self._outages.until_s.get(("crane_down", crane), 0) - now_s),
+                down_for_s=down_s if station.slots else max(down_s, PATIENCE_MS / 1000),
             )
-        return self._allocator.rank(visit, truck.node, work, self._rule)[0].crane
+        return (
+            _allocator(with_machine_counts(self._terminal, counts)).rank(visit, truck.node, work, self._rule)[0].crane
+        )
 
     def _drive_s(self, source: str, target: str) -> float:
         return self._ways.drive_s("external", source, target)

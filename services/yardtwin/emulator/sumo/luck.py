@@ -17,9 +17,10 @@ class Luck:
 
     def speed_factor(self, truck: Truck) -> float:
         """How far the driver keeps above or below the speed limits on this leg."""
-        chance = self._chance
-        cv = chance.internal_driving_cv if truck.kind == "internal" else chance.external_driving_cv
-        return min(max(1 / self._factor("driving", truck, cv), 0.25), 2)
+        pace, cv = (
+            (truck.make.pace, truck.make.driving_cv or 0) if truck.make else (1, self._chance.external_driving_cv)
+        )
+        return min(max(1 / self._factor("driving", truck, cv), 0.25), 2) / pace
 
     def _factor(self, what: str, truck: Truck, cv: float) -> float:
         """Lognormal, with a mean of 1."""

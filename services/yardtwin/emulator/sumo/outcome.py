@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from yardtwin.terminal import Plan, Result, Scenario, Stop
+from yardtwin.terminal.equipment.truck_kinds import kinds_by_truck
 from yardtwin.terminal.quay import quay_figures
 from yardtwin.terminal.reach import reach_of
 from yardtwin.terminal.ships import ship_figures, ship_time_s
@@ -15,10 +16,12 @@ def result_of(truth: Scenario, trucks: dict[str, tuple[Stop, ...]], plan: Plan, 
     """Driving is counted at the layout's times, so what is lost in starting, turning and giving way is waiting."""
     arcs = {ends: arc.travel_s for ends, arc in reach_of(truth.terminal).arcs.items()}
     turns_s = [trucks[visit.id][-1].leave_s - visit.arrival_s for visit in truth.visits]
+    makes = kinds_by_truck(truth)
     busy_s = [sum(_driving_s(trucks[visit.id], arcs)) + _handling_s(trucks[visit.id]) for visit in truth.visits]
     fleet = {truck.id: trucks[truck.id] for truck in truth.fleet}
     lifts = {name: [lift for stop in stops for lift in stop.handling or ()] for name, stops in fleet.items()}
-    drives_s, ships = [_driving_s(stops, arcs) for stops in fleet.values()], ship_figures(truth, trucks)
+    drives_s = [[makes[name].pace * time_s for time_s in _driving_s(stops, arcs)] for name, stops in fleet.items()]
+    ships = ship_figures(truth, trucks)
     return Result(
         makespan_s=max((done[-1].end_s for done in lifts.values() if done), default=0),
         mean_wait_s=_mean([max(0, turn_s - busy) for turn_s, busy in zip(turns_s, busy_s, strict=True)]),

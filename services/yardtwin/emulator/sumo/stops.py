@@ -9,15 +9,17 @@ from dataclasses import dataclass, field
 from yardtwin.emulator.sumo.luck import Luck
 from yardtwin.emulator.sumo.outages import Outages
 from yardtwin.emulator.sumo.trucks import Truck
-from yardtwin.terminal import Handling, Node, Scenario
+from yardtwin.terminal import Handling, Job, Node, Scenario
 from yardtwin.terminal.ships import berths_s
 from yardtwin.terminal.snapshot import Stage
-from yardtwin.terminal.work_order import shared_crane
+from yardtwin.terminal.work_order import awaited, shared_crane
 
 
 @dataclass(slots=True)
 class Station:
     node: Node
+    slots: float
+    """The lifts that it may now have under way."""
     lifts: list[Truck] = field(default_factory=list)
     queue: deque[Truck] = field(default_factory=deque)
     outside: deque[Truck] = field(default_factory=deque)
@@ -39,11 +41,13 @@ class Stops:
         pull_in: Callable[[Truck], None],
         lift_began: Callable[[Truck], None],
     ) -> None:
-        self.stations = {node.id: Station(node) for node in truth.terminal.nodes}
+        self.stations = {node.id: Station(node, node.slots or math.inf) for node in truth.terminal.nodes}
         self.lined_up: set[tuple[str, Stage | None]] = set()
         """Each job and stage that has taken its turn at its crane."""
         self._luck, self._outages, self._pull_in, self._lift_began = luck, outages, pull_in, lift_began
-        self._berths_s, self._follows = berths_s(truth), _work_order(truth)
+        self._berths_s, self._jobs = berths_s(truth), {job.id: job for job in truth.jobs}
+        self._kinds = {node.id: node.kind for node in truth.terminal.nodes}
+        self._awaited: dict[tuple[str, Stage | None], list[tuple[str, Stage]]] = {}
         self._early: list[Truck] = []
         self._ends: list[tuple[float, int, Truck]] = []
 
@@ -53,8 +57,8 @@ class Stops:
 
     @property
     def is_waiting(self) -> bool:
-        """No lift is under way, and no truck waits for a time to come or for a stop to end."""
-        if any(self.stations[crane].queue for crane in self._outages.stopped):
+        """No lift is under way, and no truck waits for a time to come, for a stop to end or for a machine."""
+        if any(station.queue for station in self.stations.values()):
             return False
         return not self._ends and all(self._turn_s(truck) == math.inf for truck in self._early)
 
@@ -96,7 +100,7 @@ class Stops:
             station.queue.append(truck := station.outside.popleft())
             self._pull_in(truck)
             truck.begin("queued", time_s)
-        slots = 0 if ("crane_down", name) in self._outages.until_s else node.slots or math.inf
+        slots = 0 if ("crane_down", name) in self._outages.until_s else station.slots
         while station.queue and len(station.lifts) < slots:
             station.lifts.append(truck := station.queue.popleft())
             truck.begin("handling", time_s)
@@ -115,23 +119,23 @@ class Stops:
         self.serve(truck.node, time_s)
 
     def _turn_s(self, truck: Truck) -> float:
-        """Infinite until the job that it follows has lined up."""
+        """Infinite until the jobs that it follows have lined up."""
         if (job := truck.job) is None:
             return 0
-        if (ahead := self._follows.get((job.id, truck.stage))) and ahead not in self.lined_up:
+        if (job.id, truck.stage) not in self._awaited:
+            self._awaited[job.id, truck.stage] = self._turns_ahead(self._jobs[job.id], truck.stage)
+        if not self.lined_up.issuperset(self._awaited[job.id, truck.stage]):
             return math.inf
         berth_s = self._berths_s.get(job.id, 0) if self.stations[truck.node].node.kind == "quay_crane" else 0
         return max(berth_s, job.release_s if truck.stage == "pickup" else 0)
 
+    def _turns_ahead(self, job: Job, stage: Stage | None) -> list[tuple[str, Stage]]:
+        """The jobs that this one must follow at that stage, each with its own stage at the crane."""
+        crane = shared_crane(job, self._jobs[job.after], self._kinds) if job.after else None
+        if crane is None or stage != _stage_at(job, crane):
+            return []
+        return [(ahead.id, _stage_at(ahead, crane)) for ahead in awaited(job, self._jobs.get, self._kinds)]
 
-def _work_order(truth: Scenario) -> dict[tuple[str, Stage | None], tuple[str, Stage]]:
-    """For a job at a stage, the job and stage that it must follow there."""
-    jobs, kinds = {job.id: job for job in truth.jobs}, {node.id: node.kind for node in truth.terminal.nodes}
-    order: dict[tuple[str, Stage | None], tuple[str, Stage]] = {}
-    for job in truth.jobs:
-        if job.after is not None:
-            ahead = jobs[job.after]
-            crane = shared_crane(job, ahead, kinds)
-            own: Stage = "dropoff" if crane == job.dropoff else "pickup"
-            order[job.id, own] = ahead.id, "dropoff" if crane == ahead.dropoff else "pickup"
-    return order
+
+def _stage_at(job: Job, crane: str) -> Stage:
+    return "dropoff" if crane == job.dropoff else "pickup"

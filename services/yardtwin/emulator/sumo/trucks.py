@@ -4,7 +4,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from yardtwin.feed.instructions import Task
-from yardtwin.terminal import Handling, Job, Stop, Visit
+from yardtwin.terminal import Handling, Job, Stop, TruckKind, Visit
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.snapshot import Activity, Stage
 
@@ -40,6 +40,8 @@ class Truck:
     kind: TruckClass
     node: str
     home: str = ""
+    make: TruckKind | None = None
+    """How an internal truck drives."""
     visit: Visit | None = None
     job: Job | None = None
     dropoff: str = ""
@@ -70,6 +72,10 @@ class Truck:
     def ref(self) -> str:
         """The job or visit."""
         return self.job.id if self.job else self.id
+
+    @property
+    def is_manned(self) -> bool:
+        return self.make is not None and self.make.manned
 
     @property
     def is_under_way(self) -> bool:

@@ -54,7 +54,7 @@ class SumoWorld:
         self.takers = SlotTakers(scenario, truth, settings, self.office, api, self._move_visit)
         self._roads = Roads(truth, settings.seed, settings.calm)
         hooks = Hooks(self._arrived, self._admitted, self._left, self._lifted)
-        self._yard = yard = Yard(truth, self._roads, settings.seed, hooks)
+        self._yard = yard = Yard(truth, self._roads, settings.seed, hooks, settings.machine_plan)
         self._departures = Departures(truth, yard, settings)
         self._reporter = Reporter(truth.terminal, self._roads, yard.outages, settings, publish) if publish else None
         self._trucks = {truck.id: truck for truck in (*yard.fleet, *yard.visits)}
@@ -115,8 +115,13 @@ class SumoWorld:
         plan = (self.settings.plan or Plan(jobs={})).replace(
             blocks={truck.id: truck.dropoff for truck in self._yard.visits if truck.dropoff}
         )
+        machines = self._yard.machines
+        if self.truth.yard_machines and machines.rule == "overdue_only":
+            plan = plan.replace(machine_moves=tuple(machines.ordered), machine_rule=machines.rule)
         counts = {"replans": self._yard.trips.replans, "teleports": self._roads.teleports}
-        return result_of(self.truth, trucks, plan, self.settings.seed).replace(**counts)
+        return result_of(self.truth, trucks, plan, self.settings.seed).replace(
+            machine_moves=tuple(machines.moves), **counts
+        )
 
     def _run_a_second(self) -> None:
         self._roads.check_open()

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 
 from yardtwin.emulator.sumo.hauliers import Hauliers
 from yardtwin.emulator.sumo.luck import Luck
+from yardtwin.emulator.sumo.machines import Machines
 from yardtwin.emulator.sumo.outages import Outages
 from yardtwin.emulator.sumo.stops import Stops
 from yardtwin.emulator.sumo.traffic.roads import Roads
 from yardtwin.emulator.sumo.traffic.trips import Trips
 from yardtwin.emulator.sumo.traffic.wayfinding import Wayfinder
 from yardtwin.emulator.sumo.trucks import Truck
-from yardtwin.terminal import Job, Scenario, Visit
+from yardtwin.terminal import Job, Plan, Scenario, Visit
+from yardtwin.terminal.equipment.truck_kinds import kinds_by_truck
 from yardtwin.terminal.snapshot import Stage
 
 
@@ -29,19 +31,23 @@ class Hooks:
 
 
 class Yard:
-    def __init__(self, truth: Scenario, roads: Roads, seed: int, hooks: Hooks) -> None:
+    def __init__(self, truth: Scenario, roads: Roads, seed: int, hooks: Hooks, plan: Plan) -> None:
         luck, self._roads, self._hooks = Luck(truth.chance, seed), roads, hooks
         self.ways, self.outages = Wayfinder(truth.terminal), Outages(truth, seed)
         self.trips = Trips(roads, self.ways, luck)
         self.stops = Stops(truth, luck, self.outages, roads.leave, self._lift_began)
         self.hauliers = Hauliers(truth, self.ways, self.stops, self.outages)
-        self.fleet = [Truck(n, t.id, "internal", t.home, home=t.home) for n, t in enumerate(truth.fleet)]
+        makes = kinds_by_truck(truth)
+        self.fleet = [
+            Truck(n, t.id, "internal", t.home, home=t.home, make=makes[t.id]) for n, t in enumerate(truth.fleet)
+        ]
         self.visits = [Truck(n, v.id, "external", "", visit=v) for n, v in enumerate(truth.visits, len(self.fleet))]
         for truck in self.fleet:
             truck.pass_node(truck.home, 0)
         self.present = list(self.fleet)
         self.started: set[str] = set()
         """Jobs, those that are done included."""
+        self.machines = Machines(truth, self.stops, plan, self.started.__contains__)
         self.work_left = len(truth.jobs) + len(truth.visits)
         arrivals = zip(truth.visits, self.visits, strict=True)
         self._expected = deque(sorted(arrivals, key=lambda pair: pair[0].arrival_s))
@@ -60,6 +66,7 @@ class Yard:
         self._happen(now_s)
         for name in self.stops.stations if changed else ():
             self.stops.serve(name, now_s)
+        self.machines.update(self.present, now_s)
         self.stops.call_early_trucks(now_s)
         for truck in arrived:
             if truck.stage is None:

@@ -163,8 +163,9 @@ def _leave(world: World, traffic: Traffic, t: int) -> int:
         full = traffic.queues.ends[inside(place)].length >= world.network.arcs[arc].capacity
         if full or first_in(traffic, outside(place)) != t:
             return NEVER
-        if headway_ends_ms(world.roads, arc, truck.kind) > world.now_ms:
-            return headway_ends_ms(world.roads, arc, truck.kind)
+        entry_from_ms = headway_ends_ms(world.roads, arc, world.work.driving[t].headway_class)
+        if entry_from_ms > world.now_ms:
+            return entry_from_ms
     remove(traffic.queues, outside(place), t)
     wake_first(world, traffic, outside(place))
     if closed or not clear(world, t):
@@ -180,7 +181,7 @@ def _leave(world: World, traffic: Traffic, t: int) -> int:
 def _queue(world: World, traffic: Traffic, t: int) -> int:
     node = world.trucks[t].place
     picks = picks_trucks(world, node)
-    if not (picks or first_in(traffic, inside(node)) == t) or traffic.lifting[node] >= world.network.nodes[node].slots:
+    if not (picks or first_in(traffic, inside(node)) == t) or traffic.lifting[node] >= world.slots[node]:
         return NEVER
     if up_ms(world, node) > world.now_ms:
         return up_ms(world, node)

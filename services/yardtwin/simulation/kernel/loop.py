@@ -16,6 +16,7 @@ from yardtwin.simulation.shared.control import override
 from yardtwin.simulation.shared.dispatch import reserve_lists
 from yardtwin.simulation.shared.disruptions import apply_disruptions
 from yardtwin.simulation.shared.world import World
+from yardtwin.simulation.yard.machine_moves import awaits_machine, move_machines
 
 
 class Batch(Bundle):
@@ -73,15 +74,19 @@ def run(world: World, traffic: Traffic, until_ms: int) -> None:
     """Run every event up to and including `until_ms`, or until the work is done or nothing can move."""
     while world.unfinished:
         time_ms, t = next_due(traffic.agenda)
-        if min(time_ms, world.next_change_ms) == NEVER:
+        change_ms = min(world.next_change_ms, world.moves.next_ms)
+        if min(time_ms, world.next_change_ms) == NEVER and not awaits_machine(world):
             t = override(world)
             if t == NONE:
                 return
             wake_by(world, traffic, t, world.now_ms)
-        elif min(time_ms, world.next_change_ms) > until_ms:
+        elif min(time_ms, change_ms) > until_ms:
             return
-        elif world.next_change_ms <= time_ms:
-            _disrupt(world, traffic)
+        elif change_ms <= time_ms:
+            if world.next_change_ms == change_ms:
+                _disrupt(world, traffic)
+            else:
+                _move_machines(world, traffic)
         else:
             world.now_ms = time_ms
             truck = world.trucks[t]
@@ -111,6 +116,14 @@ def _disrupt(world: World, traffic: Traffic) -> None:
         disruption = world.work.disruptions[index]
         if disruption.kind == w.LANE_CLOSED and disruption.start_ms == world.now_ms:
             wake_first(world, traffic, outside(len(world.network.nodes) + disruption.subject))
+
+
+@inlined
+def _move_machines(world: World, traffic: Traffic) -> None:
+    world.now_ms = world.moves.next_ms
+    move_machines(world)
+    for m in range(len(world.moves.pool.machines)):
+        wake_first(world, traffic, inside(world.moves.pool.machines[m].block))
 
 
 @compiled

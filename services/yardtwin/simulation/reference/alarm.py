@@ -1,9 +1,11 @@
-"""The one order of events: by time, then disruptions, then trucks by their number."""
+"""The one order of events: by time, then disruptions, then yard machines, then trucks by their number."""
 
 import simpy
 from simpy.events import EventPriority
 
 from yardtwin.native.units import NEVER
+
+DISRUPTIONS, MACHINES, FIRST_TRUCK = range(3)
 
 
 class Alarm:

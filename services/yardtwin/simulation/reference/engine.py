@@ -8,13 +8,14 @@ import simpy
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
-from yardtwin.simulation.reference.alarm import Alarm
+from yardtwin.simulation.reference.alarm import DISRUPTIONS, MACHINES, Alarm
 from yardtwin.simulation.reference.places import ArcPlace, NodePlace, wake_first
 from yardtwin.simulation.reference.truck import TruckProcess
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.control import RETRY_MS, override
 from yardtwin.simulation.shared.disruptions import apply_disruptions
 from yardtwin.simulation.shared.world import World
+from yardtwin.simulation.yard.machine_moves import awaits_machine, move_machines
 
 
 class Engine:
@@ -24,7 +25,7 @@ class Engine:
         self.world = world
         self.env = simpy.Environment(world.now_ms)
         self.lanes = as_objects(world.roads.lanes)
-        self.nodes = [NodePlace(i, node.capacity, node.slots) for i, node in enumerate(as_objects(world.network.nodes))]
+        self.nodes = [NodePlace(i, node.capacity) for i, node in enumerate(as_objects(world.network.nodes))]
         self.arcs = [ArcPlace(i, arc.capacity) for i, arc in enumerate(as_objects(world.network.arcs))]
         for arc, target in zip(self.arcs, world.network.arcs["target"], strict=True):
             self.nodes[target].arcs_in.append(arc)
@@ -34,10 +35,15 @@ class Engine:
             self._line_up(truck)
             self.env.process(truck.live())
         self.env.process(self._disrupt())
+        self.env.process(self._move_machines())
 
     def run(self, until_ms: int = NEVER) -> None:
         """Run every event up to and including `until_ms`, or until the work is done or nothing can move."""
+        has_machines = self.world.moves.next_ms < NEVER
         while self.world.unfinished:
+            # The machines' reviews never run out, so they must not hide that nothing else is left.
+            if has_machines and self._at_a_standstill() and not self._override() and until_ms == NEVER:
+                return
             if self.env.peek() <= until_ms:
                 self.env.step()
             elif not self._at_a_standstill() or not self._override():
@@ -57,7 +63,8 @@ class Engine:
                     truck.wake_by(self.world.now_ms)
 
     def _at_a_standstill(self) -> bool:
-        return self.world.next_change_ms == NEVER and bool((self.world.trucks["wake_ms"] == NEVER).all())
+        all_asleep = self.world.next_change_ms == NEVER and bool((self.world.trucks["wake_ms"] == NEVER).all())
+        return all_asleep and not awaits_machine(self.world)
 
     def _override(self) -> bool:
         index = override(self.world)
@@ -82,7 +89,7 @@ class Engine:
             truck.node.holders += 1
 
     def _disrupt(self) -> Generator[Any, None, None]:
-        alarm = Alarm(self.env, rank=0)
+        alarm = Alarm(self.env, rank=DISRUPTIONS)
         while self.world.next_change_ms < NEVER:
             alarm.set(self.world.next_change_ms)
             yield alarm.ringing()
@@ -91,3 +98,13 @@ class Engine:
             for disruption in as_objects(self.world.work.disruptions):
                 if disruption.kind == w.LANE_CLOSED and disruption.start_ms == self.world.now_ms:
                     wake_first(self.arcs[disruption.subject].waiting)
+
+    def _move_machines(self) -> Generator[Any, None, None]:
+        alarm, moves = Alarm(self.env, rank=MACHINES), self.world.moves
+        while moves.next_ms < NEVER:
+            alarm.set(moves.next_ms)
+            yield alarm.ringing()
+            self.world.now_ms = moves.next_ms
+            move_machines(self.world)
+            for block in moves.pool.machines["block"].tolist():
+                wake_first(self.nodes[block].crane_queue)

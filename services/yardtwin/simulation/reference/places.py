@@ -32,7 +32,6 @@ class ArcPlace:
 class NodePlace:
     index: int
     capacity: int
-    slots: int
     arcs_in: list[ArcPlace] = field(default_factory=list)
     joining: Queue = field(default_factory=deque)
     crane_queue: Queue = field(default_factory=deque)

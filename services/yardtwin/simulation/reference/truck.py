@@ -8,7 +8,7 @@ import simpy
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
 from yardtwin.routing.costs import headway_ends_ms
-from yardtwin.simulation.reference.alarm import Alarm
+from yardtwin.simulation.reference.alarm import FIRST_TRUCK, Alarm
 from yardtwin.simulation.reference.places import ArcPlace, NodePlace, wake_first
 from yardtwin.simulation.reference.right_of_way import entry_ms, wake_contenders
 from yardtwin.simulation.shared import steps
@@ -43,7 +43,8 @@ class Site(Protocol):
 class TruckProcess:
     def __init__(self, engine: Site, index: int, state: Any) -> None:
         self.engine, self.world, self.index, self.state = engine, engine.world, index, state
-        self.alarm = Alarm(engine.env, rank=index + 1)
+        self._headway_class = int(engine.world.work.driving["headway_class"][index])
+        self.alarm = Alarm(engine.env, rank=FIRST_TRUCK + index)
         self.alarm.set(state.wake_ms)
 
     @property
@@ -207,7 +208,7 @@ class TruckProcess:
     def _arc_entry_ms(self, arc: ArcPlace) -> int:
         if arc.waiting[0] is not self or len(arc.trucks) >= arc.capacity:
             return NEVER
-        return headway_ends_ms(self.world.roads, arc.index, self.state.kind)
+        return headway_ends_ms(self.world.roads, arc.index, self._headway_class)
 
     def queue(self) -> Activity:
         node = self.node
@@ -219,7 +220,7 @@ class TruckProcess:
 
     def _lift_ms(self, node: NodePlace) -> int:
         picks = picks_trucks(self.world, node.index)
-        if not (picks or node.crane_queue[0] is self) or node.lifts >= node.slots:
+        if not (picks or node.crane_queue[0] is self) or node.lifts >= self.world.slots[node.index]:
             return NEVER
         start_ms = up_ms(self.world, node.index)
         if not picks or start_ms > self.world.now_ms:

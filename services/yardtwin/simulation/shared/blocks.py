@@ -1,6 +1,7 @@
 """The yard crane that an external truck delivers to, and the one that takes a job with a choice of them."""
 
 from yardtwin.allocation.forecast import dropoff_cost_ms, expect, score
+from yardtwin.allocation.machines import PATIENCE_MS, machine_due_ms
 from yardtwin.dispatching.board import dropoff_for
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
@@ -16,6 +17,7 @@ from yardtwin.simulation.shared.world import (
     World,
     lifts_at,
     node_ahead,
+    paced_ms,
     to_go_ms,
 )
 
@@ -78,7 +80,7 @@ def choose_dropoff(world: World, t: int) -> int:
     for index in range(job.first_choice, job.end_choice if world.work.chooses_dropoffs else 0):
         crane = world.work.choices[index]
         if has_room(world, t, crane):
-            drive_ms = open_drive_ms(world, INTERNAL, truck.place, crane)
+            drive_ms = paced_ms(world, t, open_drive_ms(world, INTERNAL, truck.place, crane))
             wait_ms, delay_ms = _expect_at(world, crane, drive_ms)
             lift_ms = job.boxes * world.board.backlog.nodes[crane].service_ms
             onward_ms = lift_ms + to_go_ms(world, INTERNAL, crane, onward) % NEVER
@@ -91,8 +93,10 @@ def choose_dropoff(world: World, t: int) -> int:
 @inlined
 def _expect_at(world: World, crane: int, drive_ms: int) -> tuple[int, int]:
     _gather_work(world, crane)
-    slots, usual_ms = world.network.nodes[crane].slots, world.board.backlog.nodes[crane].service_ms
+    slots, usual_ms = max(1, world.slots[crane]), world.board.backlog.nodes[crane].service_ms
     up_ms = max(world.now_ms, expected_up_ms(world, crane))
+    if not world.slots[crane] and machine_due_ms(world.moves.pool, crane) == NEVER:
+        up_ms = max(up_ms, world.now_ms + drive_ms + PATIENCE_MS)
     return expect(world.scratch.forecast, slots, usual_ms, up_ms, world.now_ms + drive_ms)
 
 
@@ -118,7 +122,7 @@ def _gather_work(world: World, crane: int) -> None:
         else:
             due_ms = max(world.now_ms, truck.until_ms) if truck.activity == DRIVING else world.now_ms
             if truck.activity != QUEUED:
-                due_ms += to_go_ms(world, truck.kind, node_ahead(world, truck.place), crane)
+                due_ms += paced_ms(world, t, to_go_ms(world, truck.kind, node_ahead(world, truck.place), crane))
             for _ in range(lifts_at(world, t, crane)):
                 forecast.arrivals_ms[trucks] = due_ms
                 trucks += 1

@@ -10,7 +10,7 @@ from yardtwin.simulation.shared.batteries import back_from_charging_ms, has_batt
 from yardtwin.simulation.shared.blocks import first_dropoff
 from yardtwin.simulation.shared.disruptions import expected_up_ms, next_restart_ms
 from yardtwin.simulation.shared.stocks import is_full
-from yardtwin.simulation.shared.world import World, node_ahead, to_go_ms
+from yardtwin.simulation.shared.world import World, node_ahead, paced_ms, to_go_ms
 
 
 @inlined
@@ -72,7 +72,7 @@ def observe(world: World) -> bool:
             seen.out_ms = max(seen.out_ms, back_from_charging_ms(world, t, seen.node))
         if truck.job != NONE:
             stop = world.stops[t, w.SECOND_LIFT] if seen.loaded else world.work.jobs[truck.job].pickup
-            seen.due_ms += to_go_ms(world, INTERNAL, seen.node, stop)
+            seen.due_ms += paced_ms(world, t, to_go_ms(world, INTERNAL, seen.node, stop))
             seen.node = stop
     for index in range(len(world.ways.sites)):
         node = world.ways.sites[index]

@@ -1,5 +1,6 @@
 """Closed lanes, cranes down and trucks out of service, and cranes' unplanned stops."""
 
+from yardtwin.allocation.machines import machine_due_ms
 from yardtwin.native import compiled, inlined
 from yardtwin.native.units import NEVER
 from yardtwin.simulation.shared.chance import exponential_ms
@@ -58,10 +59,16 @@ def up_ms(world: World, node: int) -> int:
 
 @compiled
 def expected_up_ms(world: World, node: int) -> int:
-    """As far as a rule or a planner can tell. An exponential stop always has its mean length still to go."""
-    if not stopped_until_ms(world, node):
-        return world.down_until_ms[node]
-    return max(world.down_until_ms[node], world.now_ms + world.crane_stops[node].mean_length_ms)
+    """As far as a rule or a planner can tell. An exponential stop always has its mean length still to go.
+
+    A block that has no machine is up when the one on its way arrives. If none is, only work will fetch one.
+    """
+    until_ms = world.down_until_ms[node]
+    if stopped_until_ms(world, node):
+        until_ms = max(until_ms, world.now_ms + world.crane_stops[node].mean_length_ms)
+    if not world.slots[node]:
+        until_ms = max(until_ms, machine_due_ms(world.moves.pool, node) % NEVER)
+    return until_ms
 
 
 @compiled

@@ -7,7 +7,7 @@ from yardtwin.native.units import INTERNAL, NEVER
 from yardtwin.simulation.shared.batteries import charging_ms
 from yardtwin.simulation.shared.blocks import first_dropoff
 from yardtwin.simulation.shared.dispatch import can_do, dispatch
-from yardtwin.simulation.shared.world import FIRST_LIFT, World, to_go_ms
+from yardtwin.simulation.shared.world import FIRST_LIFT, World, paced_ms, to_go_ms
 
 
 @compiled
@@ -34,22 +34,33 @@ def departure_ms(world: World, t: int) -> int:
     if not can_do(world, t, j) or first_dropoff(world, t, j) == NONE:
         return NEVER
     job = world.work.jobs[j]
-    return max(
-        plan.not_before_ms[j], _opens_ms(world, j, job.pickup) - to_go_ms(world, INTERNAL, truck.place, job.pickup)
-    )
+    drive_ms = paced_ms(world, t, to_go_ms(world, INTERNAL, truck.place, job.pickup))
+    return max(plan.not_before_ms[j], _opens_ms(world, j, job.pickup) - drive_ms)
 
 
 @compiled
 def turn_ms(world: World, t: int) -> int:
-    """When a truck at its stop may join the crane's queue. NEVER until the job that it follows has joined."""
+    """When a truck at its stop may join the crane's queue. NEVER until the jobs that it follows have joined."""
     truck = world.trucks[t]
     if truck.job == NONE:
         return 0
     job = world.work.jobs[truck.job]
-    if job.follows_at == truck.stage and world.jobs[job.after].progress < job.after_progress:
+    if job.follows_at == truck.stage and first_awaited(world, truck.job) != NONE:
         return NEVER
     opens_ms = _opens_ms(world, truck.job, world.stops[t, truck.stage])
     return opens_ms if truck.stage == FIRST_LIFT or opens_ms > job.release_ms else 0
+
+
+@compiled
+def first_awaited(world: World, j: int) -> int:
+    """A job that has yet to join the crane's queue and must do so before this one, or NONE."""
+    link = world.work.jobs[j].first_link
+    while link != NONE:
+        row = world.work.jobs[link]
+        if world.jobs[row.after].progress < row.after_progress:
+            return row.after
+        link = row.next_link
+    return NONE
 
 
 @inlined

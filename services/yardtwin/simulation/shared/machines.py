@@ -22,7 +22,7 @@ def picks_trucks(world: World, node: int) -> bool:
 @compiled
 def next_served(world: World, node: int) -> tuple[int, int]:
     """The queued truck whose lift could start now. If there is none: NONE, and when a crane is next free."""
-    again_ms = _do_housekeeping(world, node)
+    again_ms = do_housekeeping(world, node)
     best, best_key = NONE, (2, 0, 0)
     t = world.inbound.ends[node].first
     while t != NONE:
@@ -59,10 +59,10 @@ def takes_out(world: World, t: int) -> bool:
 
 
 @inlined
-def _do_housekeeping(world: World, node: int) -> int:
+def do_housekeeping(world: World, node: int) -> int:
     """It goes before any truck once it is due, so it comes to the same whenever it is caught up with."""
     block, again_ms = world.yard.equipment.nodes[node], NEVER
-    for machine in range(block.machines):
+    for machine in range(_machine_count(world, node)):
         state = world.yard.machines[2 * node + machine]
         while state.housekeeping_ms <= world.now_ms:
             state.free_ms = max(state.free_ms, state.housekeeping_ms) + block.rehandle_ms
@@ -73,10 +73,15 @@ def _do_housekeeping(world: World, node: int) -> int:
 
 
 @inlined
+def _machine_count(world: World, node: int) -> int:
+    return world.yard.machine_counts[node] if len(world.yard.machine_counts) else 0
+
+
+@inlined
 def _free_machine(world: World, t: int) -> int:
     """The nearest of those that are free and can get to the truck. A block without bays always has its first."""
     node = world.trucks[t].place
-    count = world.yard.equipment.nodes[node].machines
+    count = _machine_count(world, node)
     if not count:
         return 0
     first, last, bay = world.yard.machines[2 * node], world.yard.machines[2 * node + count - 1], bay_of(world, t)
@@ -107,15 +112,18 @@ def _digging_ms(world: World, t: int) -> int:
 
 @inlined
 def _must_follow(world: World, t: int) -> bool:
-    """Whether the job ahead in a work order at this crane is still in its queue."""
+    """Whether a job ahead in a work order at this crane is still in its queue."""
     truck = world.trucks[t]
     if truck.job == NONE or world.work.jobs[truck.job].follows_at != truck.stage:
         return False
     other = world.inbound.ends[truck.place].first
     while other != NONE:
         ahead = world.trucks[other]
-        if ahead.job == world.work.jobs[truck.job].after and ahead.activity == w.QUEUED and ahead.ticket < truck.ticket:
-            return True
+        link = world.work.jobs[truck.job].first_link
+        while link != NONE and ahead.activity == w.QUEUED and ahead.ticket < truck.ticket:
+            if ahead.job == world.work.jobs[link].after:
+                return True
+            link = world.work.jobs[link].next_link
         other = world.inbound.links[other].after
     return False
 

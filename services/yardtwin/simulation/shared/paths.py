@@ -117,9 +117,9 @@ def redirect(world: World, t: int, stop: int) -> bool:
 
 @compiled
 def reconsider(world: World, t: int, node: int) -> int:
-    """The θ rule, at a node that offers a choice."""
+    """The θ rule, at a node that offers a choice. A manned truck leaves its route only for a closed lane."""
     if world.network.nodes[node].end_out - world.network.nodes[node].first_out < 2:
         return KEPT
-    outcome = replan(world, t, world.work.replan_ratio)
+    outcome = replan(world, t, 0 if world.work.driving[t].is_manned else world.work.replan_ratio)
     world.replans += outcome == CHANGED
     return outcome

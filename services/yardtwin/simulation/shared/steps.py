@@ -15,7 +15,7 @@ from yardtwin.simulation.shared.gates import choose_gate_in, choose_gate_out
 from yardtwin.simulation.shared.machines import set_off_machine
 from yardtwin.simulation.shared.paths import complete_path, redirect, replan
 from yardtwin.simulation.shared.stocks import book_room, count_lift
-from yardtwin.simulation.shared.world import World, lifts_at, note
+from yardtwin.simulation.shared.world import World, lifts_at, note, paced_ms
 
 
 @compiled
@@ -92,8 +92,9 @@ def enter_arc(world: World, t: int) -> None:
     truck = world.trucks[t]
     node = _move_on(world, t)
     arc = truck.place - len(world.network.nodes)
-    world.roads.entered_ms[arc, truck.kind] = world.now_ms
-    travel_ms = drawn_ms(world, t, world.network.arcs[arc].travel_ms, truck.kind, 0)
+    driving = world.work.driving[t]
+    world.roads.entered_ms[arc, driving.headway_class] = world.now_ms
+    travel_ms = drawn_ms(world, t, paced_ms(world, t, world.network.arcs[arc].travel_ms), driving.spread, 0)
     truck.until_ms = world.now_ms + travel_ms
     truck.busy_ms += travel_ms
     if has_battery(world, t):

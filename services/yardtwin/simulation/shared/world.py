@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yardtwin.allocation.forecast import Forecast
+from yardtwin.allocation.machines import MachinePool
 from yardtwin.dispatching.board import Board
 from yardtwin.native import Bundle, Ints, Records, inlined
 from yardtwin.native.lists import NONE, Lists
+from yardtwin.native.units import NEVER
 from yardtwin.routing.costs import Roads
 from yardtwin.routing.network import Network
 from yardtwin.routing.search import Search
@@ -30,6 +32,10 @@ LANE_CLOSED, CRANE_DOWN, TRUCK_OUT = range(3)
 # A row of the log. Its detail is the duration of the lift for HANDLED, and of the drive for LEFT. For BY_MACHINE it is
 # the crane of the lift just logged, and for PLUGGED_IN and UNPLUGGED how long from now that will be.
 ENTERED, LEFT, HANDLED, LEFT_ROAD, JOINED_ROAD, BY_MACHINE, PLUGGED_IN, UNPLUGGED = range(8)
+# In these rows the truck is a yard machine, the node is the block that it goes to, and the detail its last one.
+MACHINE_SENT, MACHINE_LEFT = range(8, 10)
+
+PACE_SCALE = 1_000_000
 
 
 class Ways(Bundle):
@@ -46,7 +52,9 @@ class Ways(Bundle):
 class Work(Bundle):
     """The scenario's tables and rules. A visit may deliver to `blocks[first_block:end_block]`.
 
-    A job may go to `choices[first_choice:end_choice]`.
+    A job may go to `choices[first_choice:end_choice]`. In strict order it waits for the job `after`. With swaps, it
+    waits for `jobs[link].after` to reach `jobs[link].after_progress`, for each link from its `first_link` on
+    by their `next_link`.
     """
 
     changing = False
@@ -60,7 +68,9 @@ class Work(Bundle):
     gates_out: Ints
     disruptions: Records
     spreads: NDArray[np.float64]
-    """The lognormal's sigma for internal driving, external driving and handling."""
+    """The lognormal's sigma for internal driving, external driving, handling, and then each truck of a listed kind."""
+    driving: Records
+    """By truck: its `pace` in millionths, its row of `spreads`, the class whose headway it keeps, and `is_manned`."""
     place_keys: Ints
     """What each place contributes to the key of a random time."""
     most_boxes: int
@@ -144,17 +154,32 @@ class Equipment(Bundle):
 class Yard(Bundle):
     """Each table is empty in a scenario that does not use it.
 
-    `machines` has two rows for each node, and `stocks` one. `booked` is the block that holds room for each truck's
+    `machines` has two rows for each node, of which the first `machine_counts` are in use, and `stocks` has one.
+    `booked` is the block that holds room for each truck's
     containers, `booked_boxes` is for how many, and `plugs` is when each slot of each charger is next free.
     """
 
     equipment: Equipment
     machines: Records
+    machine_counts: Ints
     stocks: Records
     booked: Ints
     booked_boxes: Ints
     batteries: Records
     plugs: Ints
+
+
+class Moves(Bundle):
+    """Yard machines that change blocks. `planned` is in order of time, and is done up to `next_planned`.
+
+    A planner within a run sets a machine's `asked_for`, which is taken up at the next review.
+    """
+
+    pool: MachinePool
+    planned: Records
+    next_planned: int
+    next_ms: int
+    """When a machine next leaves or arrives, or the rule is asked. NEVER without machines."""
 
 
 class World(Bundle):
@@ -168,6 +193,9 @@ class World(Bundle):
     control: Control
     board: Board
     yard: Yard
+    moves: Moves
+    slots: Ints
+    """By node, how many lifts it may now have under way. A machine that has been sent away no longer counts."""
     trucks: Records
     stops: Ints
     inbound: Lists
@@ -200,8 +228,28 @@ def note(world: World, t: int, event: int, node: int, detail: int) -> None:
 
 
 @inlined
+def note_machine(world: World, m: int, event: int) -> None:
+    log, machine = world.log, world.moves.pool.machines[m]
+    if log.count < len(log.rows):
+        row = log.rows[log.count]
+        row.truck, row.event, row.time_ms = m, event, world.now_ms
+        row.node, row.detail = machine.target, machine.block
+        row.job = row.stage = NONE
+    log.count += 1
+
+
+@inlined
 def to_go_ms(world: World, truck_class: int, source: int, target: int) -> int:
     return world.ways.to_go_ms[truck_class, world.ways.site[target], source]
+
+
+@inlined
+def paced_ms(world: World, t: int, drive_ms: int) -> int:
+    """A driving time of the layout's, for this truck."""
+    pace = world.work.driving[t].pace
+    if pace == PACE_SCALE or drive_ms >= NEVER:
+        return drive_ms
+    return drive_ms // PACE_SCALE * pace + (drive_ms % PACE_SCALE * pace + PACE_SCALE - 1) // PACE_SCALE
 
 
 @inlined

@@ -1,1 +1,1 @@
-"""A run's blocks and batteries: their tables, and their part in snapshots."""
+"""A run's blocks, yard machines and batteries: their tables, the machines' moves, and their part in snapshots."""

@@ -12,12 +12,12 @@ from yardtwin.simulation.shared.disruptions import set_stopped, stopped_until_ms
 from yardtwin.simulation.shared.machines import bay_of
 from yardtwin.simulation.shared.world import World
 from yardtwin.simulation.yard.tables import MJ_A_KWH, to_mj
-from yardtwin.terminal import BatteryState, MachineState, Snapshot
+from yardtwin.terminal import BatteryState, MachineState, Scenario, Snapshot, YardMachineState
 from yardtwin.terminal.fields import MAX_TIME_S
 
 
 def machine_states(world: World, graph: Graph) -> tuple[MachineState, ...]:
-    rows, counts = world.yard.machines.tolist(), world.yard.equipment.nodes["machines"].tolist()
+    rows, counts = world.yard.machines.tolist(), world.yard.machine_counts.tolist()
     return tuple(
         MachineState(
             node=graph.node_ids[node],
@@ -27,6 +27,23 @@ def machine_states(world: World, graph: Graph) -> tuple[MachineState, ...]:
         )
         for node, count in enumerate(counts)
         for bay, free_ms, due_ms in rows[2 * node : 2 * node + count]
+    )
+
+
+def yard_machine_states(world: World, scenario: Scenario, graph: Graph) -> tuple[YardMachineState, ...]:
+    def name(node: int) -> str | None:
+        return None if node == NONE else graph.node_ids[node]
+
+    return tuple(
+        YardMachineState(
+            id=machine.id,
+            block=graph.node_ids[row.block],
+            since_s=row.since_ms / 1000 if row.since_ms >= 0 else None,
+            to=name(row.target),
+            leave_s=None if row.target == NONE else row.leave_ms / 1000,
+            asked_for=name(row.asked_for),
+        )
+        for machine, row in zip(scenario.yard_machines, as_objects(world.moves.pool.machines), strict=True)
     )
 
 
@@ -84,8 +101,12 @@ def restore_blocks(world: World, graph: Graph, snapshot: Snapshot) -> None:
     for block, stock in snapshot.stocks.items() if len(world.yard.stocks) else ():
         world.yard.stocks["stock"][graph.node_index[block]] = stock
     machines, listed, timed = as_objects(world.yard.machines), Counter[str](), set()
+    counts = Counter(state.node for state in snapshot.machines)
     for state in snapshot.machines:
         node = graph.node_index[state.node]
+        # A twin may last have seen the block's cranes at work before one came or went.
+        if counts[state.node] != world.yard.machine_counts[node]:
+            continue
         machine = machines[2 * node + listed[state.node]]
         listed[state.node] += 1
         machine.bay, machine.free_ms = state.bay, to_ms(state.free_s or 0)
@@ -95,7 +116,7 @@ def restore_blocks(world: World, graph: Graph, snapshot: Snapshot) -> None:
         timed |= {node} if state.free_s is not None else set()
     for t in (world.trucks["activity"] == w.HANDLING).nonzero()[0].tolist() if len(machines) else ():
         node = int(world.trucks["place"][t])
-        if node not in timed and (count := world.yard.equipment.nodes["machines"][node]):
+        if node not in timed and (count := world.yard.machine_counts[node]):
             _attend(machines[2 * node : 2 * node + count], bay_of(world, t), int(world.trucks["until_ms"][t]))
 
 

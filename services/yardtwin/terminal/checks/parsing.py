@@ -22,6 +22,7 @@ _STAND_INS = {"travel_s": 1, "capacity": 1, "arrival_s": 0, "start_s": 0, "per_h
 _NEVER_A_FAULT_ELSEWHERE = {
     *("x", "y", "slots", "service_s", "release_s", "bends", "vehicle_map", "name", "start", "allow"),
     *("ship", "container", "weight", "berth_s", "due_s"),
+    *("swap_group", "pace", "driving_cv", "manned", "move_s"),
 }
 _SETTINGS = {"rules", "chance"}
 
@@ -123,6 +124,8 @@ def _further_faults(data: Any, faults: tuple[Fault, ...]) -> list[Fault]:
         for fault in found
         if not any(repr(name) in fault.cause for name in lost_ids)
         and not (("fleet",) in kept and fault.path[-1:] == ("truck_kind",))
+        and not (("yard_machines",) in kept and fault.path == ("yard_machines",))
+        and not (("truck_kinds",) in kept and fault.path[-1:] == ("kind",))
         and not (layout_broken and not fault.cause.startswith(("unknown", "the id", "the arc")))
     ]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from yardtwin.terminal.checks.equipment import planned_move_faults
 from yardtwin.terminal.checks.references import unknown, wrong_node
 from yardtwin.terminal.errors import Fault
 from yardtwin.terminal.plan import Plan
@@ -9,6 +10,7 @@ from yardtwin.terminal.reach import Reach, reach_of
 from yardtwin.terminal.scenario import Scenario
 from yardtwin.terminal.snapshot import Snapshot
 from yardtwin.terminal.work import Job
+from yardtwin.terminal.work_order import awaited
 
 
 def settled_jobs(snapshot: Snapshot) -> set[str]:
@@ -61,7 +63,8 @@ def plan_faults(plan: Plan, scenario: Scenario, snapshot: Snapshot | None = None
         yield from unknown(("dropoffs", job), job, jobs, "job")
         if job in jobs and crane not in (jobs[job].dropoff_choices or ()):
             yield Fault(("dropoffs", job), f"{crane!r} is not among the job's dropoff_choices")
-    yield from _out_of_order(left)
+    yield from _out_of_order(left, jobs, reach)
+    yield from planned_move_faults(plan, scenario)
     for job in plan.not_before_s:
         yield from unknown(("not_before_s", job), job, jobs, "job")
     yield from _block_faults(plan, scenario, reach)
@@ -75,24 +78,31 @@ def _unreachable(truck: str, at: str, home: str, queue: list[Job], reach: Reach)
             at = target
 
 
-def _out_of_order(left: dict[str, list[Job]]) -> Iterator[Fault]:
+def _out_of_order(left: dict[str, list[Job]], jobs: dict[str, Job], reach: Reach) -> Iterator[Fault]:
     """Trucks that would wait for each other for ever, found by ticking off jobs whose turn has come."""
     undone = {job.id for queue in left.values() for job in queue}
     queues = {truck: queue[::-1] for truck, queue in left.items()}
     waiting: dict[str, list[str]] = {}
     ready = list(queues)
+
+    def waits_for(job: Job) -> str | None:
+        if job.after is None or job.after not in jobs or jobs[job.after].swap_group is None:
+            return job.after if job.after in undone else None
+        return next((ahead.id for ahead in awaited(job, jobs.get, reach.kinds) if ahead.id in undone), None)
+
     while ready:
         truck = ready.pop()
         queue = queues[truck]
-        while queue and queue[-1].after not in undone:
+        while queue and waits_for(queue[-1]) is None:
             job = queue.pop().id
             undone.discard(job)
             ready += waiting.pop(job, [])
         if queue:
-            waiting.setdefault(str(queue[-1].after), []).append(truck)
+            waiting.setdefault(str(waits_for(queue[-1])), []).append(truck)
     for truck, queue in queues.items():
         if queue:
-            cause = f"the job {queue[-1].id!r} must follow {queue[-1].after!r}, which this plan cannot do before it"
+            ahead = waits_for(queue[-1])
+            cause = f"the job {queue[-1].id!r} must follow {ahead!r}, which this plan cannot do before it"
             yield Fault(("jobs", truck), cause)
 
 

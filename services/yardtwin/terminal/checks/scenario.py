@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
+from yardtwin.terminal.checks.equipment import equipment_table_faults
 from yardtwin.terminal.checks.references import repeated, unknown, wrong_node
 from yardtwin.terminal.checks.yard import equipment_faults, order_faults, yard_faults
 from yardtwin.terminal.draws import DRAWN_PREFIX, collectable_cranes
@@ -68,6 +69,7 @@ def scenario_faults(scenario: Scenario) -> Iterator[Fault]:
         yield from visit_faults(("visits", index), visit, reach)
     yield from _arrivals_faults(scenario, reach)
     yield from yard_faults(scenario, reach)
+    yield from equipment_table_faults(scenario, reach.kinds)
     for index, disruption in enumerate(scenario.disruptions):
         yield from _disruption_faults(("disruptions", index), disruption, reach, fleet)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from yardtwin.terminal.checks.equipment import machine_state_faults
 from yardtwin.terminal.checks.references import repeated, unknown
 from yardtwin.terminal.checks.yard import chargers_for
 from yardtwin.terminal.draws import DRAWN_PREFIX
@@ -55,6 +56,7 @@ def snapshot_faults(snapshot: Snapshot, scenario: Scenario, *, before_the_draw: 
         yield from unknown(("done_visits", name), None if to_be_drawn(name) else name, visits, "visit")
         yield from unknown(("done_visits", name, "block"), done.block, reach.yard_cranes, "yard crane")
     yield from _yard_faults(snapshot, scenario, reach)
+    yield from machine_state_faults(snapshot, scenario)
     for index, entry in enumerate(snapshot.arc_entries):
         if (entry.source, entry.target) not in reach.arcs:
             yield Fault(("arc_entries", index), f"there is no arc from {entry.source!r} to {entry.target!r}")
@@ -71,7 +73,8 @@ def _yard_faults(snapshot: Snapshot, scenario: Scenario, reach: Reach) -> Iterat
         yield from unknown(("machines",), name, blocks, "block with bays")
         bays = [machine.bay for machine in snapshot.machines if machine.node == name]
         block = blocks.get(name)
-        if block and (len(bays) != block.slots or bays != sorted(set(bays)) or bays[-1] > (block.bays or 0)):
+        miscounted = block and len(bays) != block.slots and not scenario.yard_machines
+        if block and (miscounted or bays != sorted(set(bays)) or bays[-1] > (block.bays or 0)):
             yield Fault(("machines",), f"{name!r} has {block.slots} cranes, in order, at bays from 1 to {block.bays}")
     homes = {truck.id: truck.home for truck in scenario.fleet if truck.battery_kwh}
     for index, truck in enumerate(snapshot.trucks):

@@ -150,12 +150,3 @@ def yard_features(scenario: Scenario) -> list[str]:
         "batteries": any(truck.battery_kwh for truck in scenario.fleet),
     }
     return [feature for feature, is_used in used.items() if is_used]
-
-
-def equipment_features(scenario: Scenario) -> list[str]:
-    """Likewise, the fields of docs/equipment.md that it uses."""
-    used = {
-        "boxes": any(job.boxes > 1 for job in scenario.jobs),
-        "stops_per_hour": scenario.draws_stops,
-    }
-    return [feature for feature, is_used in used.items() if is_used]

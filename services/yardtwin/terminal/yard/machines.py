@@ -41,9 +41,9 @@ def bay_in(block: Node, bay: int | None) -> int:
     return ((bay or 1) - 1) % (block.bays or 1) + 1
 
 
-def first_bays(block: Node) -> list[int]:
-    """Each crane starts in the middle of its share of the block."""
-    count = machines_of(block)
+def first_bays(block: Node, count: int | None = None) -> list[int]:
+    """Each crane starts in the middle of its share of the block. `count` is for cranes that change blocks."""
+    count = machines_of(block) if count is None else count
     return [(2 * machine + 1) * (block.bays or 1) // (2 * count) + 1 for machine in range(count)]
 
 

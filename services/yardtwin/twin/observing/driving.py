@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from yardtwin.feed.events import Position
 from yardtwin.twin.state.layout import Layout
 from yardtwin.twin.state.learning.learned_times import LearnedTimes
-from yardtwin.twin.state.trucks import AnyTruck
+from yardtwin.twin.state.trucks import AnyTruck, InternalTruck
 
 _PACE_FROM, _PACE_TO, _PACE_SPAN = 0.1, 0.85, 0.3
 _STANDING_M_S = 0.3
@@ -39,6 +39,7 @@ class _Timing:
     stood_s: float = 0
     moving: bool = False
     at_rest: bool = True
+    truck_kind: str | None = None
 
 
 class DrivingTimes:
@@ -53,7 +54,7 @@ class DrivingTimes:
     def take(self, truck: AnyTruck, event: Position) -> None:
         """`truck` is as it was before this position."""
         if event.speed_m_s is not None or (event.activity not in (None, "driving") and truck.id in self._timings):
-            self._time(event)
+            self._time(event, _kind_of(truck))
         else:
             self._timings.pop(truck.id, None)
             self._take_pace(truck, event)
@@ -62,10 +63,10 @@ class DrivingTimes:
         self._paces.pop(truck, None)
         self._timings.pop(truck, None)
 
-    def _time(self, event: Position) -> None:
+    def _time(self, event: Position, truck_kind: str | None) -> None:
         timing = self._timings.get(event.truck)
         if timing is None or (timing.moving and event.time_s - timing.heard_s > _LONGEST_GAP_S):
-            timing = self._timings[event.truck] = _Timing(event.time_s, "")
+            timing = self._timings[event.truck] = _Timing(event.time_s, "", truck_kind=truck_kind)
         if timing.moving:
             timing.clock_s += event.time_s - timing.heard_s
         elif timing.arc:
@@ -101,9 +102,10 @@ class DrivingTimes:
         pace = took_s / (timing.left_s + sum(unseen_s) + beyond_s or 1)
         if stood_s <= _QUEUED_S:
             if timing.arc and timing.entered_s is not None:
-                self._learned.drove(*timing.arc, timing.placed_s + pace * timing.left_s - timing.entered_s)
+                arc_s = timing.placed_s + pace * timing.left_s - timing.entered_s
+                self._learned.drove(*timing.arc, arc_s, timing.truck_kind)
             for arc, travel_s in zip(unseen, unseen_s, strict=True):
-                self._learned.drove(*arc, pace * travel_s)
+                self._learned.drove(*arc, pace * travel_s, timing.truck_kind)
         timing.entered_s = timing.clock_s - pace * beyond_s
 
     def _way(self, source: str, target: str, took_s: float) -> list[Lane] | None:
@@ -123,7 +125,8 @@ class DrivingTimes:
         if event.node != truck.node or event.coming_from != truck.coming_from:
             pace = self._paces.pop(truck.id, None)
             if pace and truck.coming_from is not None and pace[3] - pace[1] >= _PACE_SPAN:
-                self._learned.drove(truck.coming_from, truck.node, (pace[2] - pace[0]) / (pace[3] - pace[1]))
+                took_s = (pace[2] - pace[0]) / (pace[3] - pace[1])
+                self._learned.drove(truck.coming_from, truck.node, took_s, _kind_of(truck))
             elif event.x is None and event.coming_from is None and truck.coming_from is None:
                 self._node_to_node(truck, event)
         if event.coming_from is not None and _PACE_FROM <= event.progress <= _PACE_TO:
@@ -133,5 +136,10 @@ class DrivingTimes:
     def _node_to_node(self, truck: AnyTruck, event: Position) -> None:
         """A feed of nodes alone shows a drive only together with any wait, so the slowest are left out."""
         arc = self._layout.arcs.get((truck.node, event.node))
-        if arc and truck.heard_s is not None and event.time_s - truck.since_s <= 2 * arc.travel_s:
-            self._learned.drove(truck.node, event.node, event.time_s - truck.since_s)
+        took_s, pace = event.time_s - truck.since_s, self._layout.paces.get(_kind_of(truck), 1)
+        if arc and truck.heard_s is not None and took_s <= 2 * pace * arc.travel_s:
+            self._learned.drove(truck.node, event.node, took_s, _kind_of(truck))
+
+
+def _kind_of(truck: AnyTruck) -> str | None:
+    return truck.kind if isinstance(truck, InternalTruck) else None

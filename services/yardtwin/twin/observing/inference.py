@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from yardtwin.terminal import Job
 from yardtwin.twin.observing.progress import Progress
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck
@@ -59,9 +60,11 @@ class Inference:
 
     def _work_through(self, crane: str, queue: list[AnyTruck]) -> None:
         """First come, first served, each for the usual time."""
-        state, service_s = self._state, self._learned.service_s(crane)
+        state, kind = self._state, self._layout.nodes[crane].kind
         queue.sort(key=lambda truck: (truck.lift_s is None, truck.reached_s))
-        for truck in queue[: self._layout.nodes[crane].slots]:
+        for truck in queue[: self._learned.slots(crane)]:
+            work = state.work_of(truck)
+            service_s = self._learned.service_s(crane) * (work.lifts_at(kind) if isinstance(work, Job) else 1)
             if truck.lift_s is None and not state.outage("crane_down", crane):
                 truck.lift_s = state.now_s
             if truck.lift_s is not None and truck.lift_s + service_s <= state.now_s:

@@ -19,7 +19,11 @@ class MachineWatch:
         A pair's two lifts teach nothing.
         """
         block, work = self._nodes[lift.crane], self._state.work_of(truck)
-        bays = self._state.machine_bays.setdefault(block.id, machines.first_bays(block))
+        first_bays = machines.first_bays(block, min(self._learned.slots(block.id) or 1, 2, block.bays or 1))
+        bays = self._state.machine_bays.setdefault(block.id, first_bays)
+        if len(bays) != len(first_bays):
+            bays[:] = first_bays
+            self._placed -= {(block.id, 0), (block.id, 1)}
         if work is None or work.bay is None:
             self._placed -= {(block.id, 0), (block.id, 1)}
             return
@@ -34,7 +38,7 @@ class MachineWatch:
         self._placed.add((block.id, machine))
         bays[machine] = bay
         if bays != sorted(set(bays)):
-            bays[:] = machines.first_bays(block)
+            bays[:] = first_bays
             self._placed -= {(block.id, 0), (block.id, 1)}
 
     def ended(self, lift: Lift) -> None:

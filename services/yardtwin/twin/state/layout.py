@@ -17,6 +17,8 @@ class Layout:
         self.nodes = {node.id: node for node in scenario.terminal.nodes}
         self.arcs = self.reach.arcs
         self.gates_out = scenario.terminal.ids_of("gate_out")
+        self.paces: dict[str | None, float] = {kind.id: kind.pace for kind in scenario.truck_kinds}
+        self.manned_kinds = {kind.id for kind in scenario.truck_kinds if kind.manned}
         self.breaks = [disruption for disruption in scenario.disruptions if disruption.planned]
         self.limited_blocks = [node for node in scenario.terminal.nodes if node.max_stock is not None]
         self._graph = graph_of(scenario.terminal)

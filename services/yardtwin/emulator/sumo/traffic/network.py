@@ -80,10 +80,12 @@ def network_xml(terminal: Terminal) -> bytes:
 
 
 def truck_types(calm: bool = False) -> list[Element]:
-    """Internal trucks drive themselves. Hauliers dawdle, by SUMO's default measure, and keep a longer gap."""
+    """An unmanned truck drives evenly. A driver dawdles, by SUMO's default measure, and keeps a longer gap."""
+    driver = {"sigma": 0 if calm else 0.5, "tau": 1.6}
     return [
         element("vType", id="internal", sigma=0, tau=1.2, color="0,114,178", **_TRUCK),
-        element("vType", id="external", sigma=0 if calm else 0.5, tau=1.6, color="230,159,0", **_TRUCK),
+        element("vType", id="manned", **driver, color="86,180,233", **_TRUCK),
+        element("vType", id="external", **driver, color="230,159,0", **_TRUCK),
     ]
 
 

@@ -4,6 +4,7 @@ import tempfile
 from pathlib import Path
 from typing import ClassVar, NamedTuple
 
+from yardtwin.allocation.machines import LEAST_STAY_MS, OVERDUE_MS
 from yardtwin.emulator.sumo.traffic import programs
 from yardtwin.emulator.sumo.traffic.network import BRAKING_M_S2, document, edge_id, network_xml, truck_types
 from yardtwin.emulator.sumo.trucks import Truck
@@ -91,7 +92,8 @@ class Roads:
         if (key := tuple(arcs)) not in self._routes:
             self._routes[key] = f"r{len(self._routes)}"
             self._sumo.route.add(self._routes[key], [self._edges[arc] for arc in arcs])
-        self._vehicle.add(vehicle, self._routes[key], truck.kind, departPos="0", departSpeed="0")
+        vehicle_type = "manned" if truck.is_manned else truck.kind
+        self._vehicle.add(vehicle, self._routes[key], vehicle_type, departPos="0", departSpeed="0")
         self._vehicle.setSpeedFactor(vehicle, speed_factor)
         self._stop_at_the_end(truck)
 
@@ -156,4 +158,9 @@ def _jammed_after_s(truth: Scenario) -> float:
     outage_s = max((d.end_s - d.start_s for d in truth.disruptions if d.kind != "truck_out"), default=0)
     stop_s = _LONGEST_STOP_IN_MEANS * max(node.mean_stop_s or 0 for node in truth.terminal.nodes)
     lifts = 2 * max((job.boxes for job in truth.jobs), default=1)
-    return _PATIENCE_S + outage_s + stop_s + lifts * max(node.service_s for node in truth.terminal.nodes)
+    # A block may wait for a machine that first serves each of its other blocks.
+    machine_s = max(
+        (OVERDUE_MS / 1000 + len(m.all_blocks) * (4 * m.move_s + LEAST_STAY_MS / 1000) for m in truth.yard_machines),
+        default=0,
+    )
+    return _PATIENCE_S + outage_s + stop_s + machine_s + lifts * max(node.service_s for node in truth.terminal.nodes)

@@ -45,7 +45,8 @@ class Trips:
                 self.begin(truck, now_s)
         for truck, _ in moved:
             ahead = truck.arcs[truck.at + 1 : truck.at + 1 + _ARCS_IN_SIGHT]
-            if not truck.follows_advice and (truck.advice or any(map(self._roads.standing, ahead))):
+            avoids_queue = not truck.is_manned and any(map(self._roads.standing, ahead))
+            if not truck.follows_advice and (truck.advice or avoids_queue):
                 self.reconsider(truck, now_s)
         return arrived
 

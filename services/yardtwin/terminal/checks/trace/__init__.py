@@ -1,6 +1,7 @@
 """What can be wrong with a result, judged from its trace alone and sharing no code with the engines.
 
-Right of way and the choice of routes, gates and yard cranes are not judged: a trace does not show what was known.
+Right of way and the choice of routes, gates, yard cranes and machines' moves are not judged: a trace does not show what
+was known.
 """
 
 from collections.abc import Iterator
@@ -9,6 +10,7 @@ from yardtwin.terminal.checks.trace.batteries import battery_faults
 from yardtwin.terminal.checks.trace.claims import figure_faults, plan_mismatches
 from yardtwin.terminal.checks.trace.cranes import crane_faults
 from yardtwin.terminal.checks.trace.jobs import job_faults
+from yardtwin.terminal.checks.trace.machine_moves import machine_move_faults
 from yardtwin.terminal.checks.trace.roads import arc_faults, node_faults
 from yardtwin.terminal.checks.trace.run import Run
 from yardtwin.terminal.checks.trace.ships import ship_faults
@@ -25,6 +27,7 @@ _CHECKS = (
     arc_faults,
     node_faults,
     crane_faults,
+    machine_move_faults,
     job_faults,
     visit_faults,
     plan_mismatches,

@@ -98,7 +98,9 @@ def _driving_s(run: Run, truck: str, stops: Sequence[Stop]) -> Interval:
     if run.driving_varies(truck):
         return 0, sum(there.enter_s - here.leave_s for here, there in pairwise(stops))
     times_s = [arc.travel_s for here, there in pairwise(stops) if (arc := run.arcs.get((here.node, there.node)))]
-    return sum(times_s), TICK_S * sum(math.ceil(time_s / TICK_S - 1e-4) for time_s in times_s)
+    ticks, pace = sum(math.ceil(time_s / TICK_S - 1e-4) for time_s in times_s), run.pace(truck)
+    # A pace is rounded up, and then so is the time that it gives.
+    return pace * sum(times_s), TICK_S * (ticks if pace == 1 else (pace + 1e-6) * ticks + len(times_s))
 
 
 def _sum(ranges: list[Interval]) -> Interval:

@@ -44,6 +44,8 @@ def _lift_faults(run: Run, node: Node, lifts: list[Lift]) -> Iterator[Fault]:
             yield Fault(lift.path, f"is handled in {seconds(took_s)}, but {node.id!r} takes {needed}")
         if down := run.disruption("crane_down", node.id, lift.start_s, lift.start_s):
             yield Fault(lift.path, f"{node.id!r} starts a lift at {seconds(lift.start_s)}, but is down {during(down)}")
+    if node.kind == "yard_crane" and run.scenario.yard_machines:
+        return
     stays = [Stay(lift.start_s, lift.end_s, lift.truck, lift.stop) for lift in lifts]
     for stay, others in crowded(stays, node.slots):
         cause = f"is handled at {node.id!r} from {seconds(stay.from_s)}, over its {node.slots} slots: {others} in them"
@@ -88,7 +90,8 @@ def _passings(run: Run, joined: dict[Lift, Interval], reached: Reached, advised:
         waiting = [other for other in waiting if other.start_s > lift.start_s + SLACK_S]
         for other in waiting:
             job = run.job_of(other)
-            follows = job and any(job.after == ahead.ref and ahead.start_s >= lift.start_s for ahead in joined)
+            leaders = {ahead.id for ahead in run.awaited(job)} if job else ()
+            follows = leaders and any(ahead.ref in leaders and ahead.start_s >= lift.start_s for ahead in joined)
             in_reach = not run.nodes[lift.node].bays or bay_of(run, other) in reached.get(lift, ())
             if in_reach and not follows and joined[other][1] < joined[lift][0] - SLACK_S:
                 cause = f"waits at {other.node!r} from {seconds(joined[other][1])}"

@@ -101,15 +101,14 @@ def _start_faults(run: Run, previous: Lift | None, pickup: Lift) -> Iterator[Fau
 
 
 def _order_faults(run: Run, done: dict[str, list[Carry]]) -> Iterator[Fault]:
-    kinds = {name: node.kind for name, node in run.nodes.items()}
     for name, (carry, *_) in done.items():
         job = run.jobs[name]
-        if job.after is None or job.after not in done:
+        if job.after is None:
             continue
-        ahead = run.jobs[job.after]
-        crane = shared_crane(job, ahead, kinds)
+        crane = shared_crane(job, run.jobs[job.after], run.node_kinds)
         # A job with both ends at the crane takes its turn with its drop-off.
         lift = carry[job.dropoff == crane]
-        leader = done[ahead.id][0][ahead.dropoff == crane]
-        if lift and leader and lift.start_s < leader.start_s - SLACK_S:
-            yield Fault(lift.path, f"{name!r} is handled at {crane!r} before {ahead.id!r}, which it must follow")
+        for ahead in run.awaited(job):
+            leader = done[ahead.id][0][ahead.dropoff == crane] if ahead.id in done else None
+            if lift and leader and lift.start_s < leader.start_s - SLACK_S:
+                yield Fault(lift.path, f"{name!r} is handled at {crane!r} before {ahead.id!r}, which it must follow")

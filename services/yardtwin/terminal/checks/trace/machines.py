@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from yardtwin.terminal.checks.trace.run import SLACK_S, TICK_S, Lift, Run, seconds
+from yardtwin.terminal.equipment.yard_machines import first_counts
 from yardtwin.terminal.errors import Fault
 from yardtwin.terminal.layout import Node
 from yardtwin.terminal.yard import machines
@@ -34,8 +35,14 @@ def bay_of(run: Run, lift: Lift) -> int:
 
 
 def machine_faults(run: Run, block: Node, lifts: list[Lift], reached: Reached) -> Iterator[Fault]:
-    """It fills in `reached`. After a snapshot the cranes' places are not known, so nothing is judged."""
-    cranes = [_Machine(bay) for bay in machines.first_bays(block)]
+    """It fills in `reached`. After a snapshot the cranes' places are not known, so nothing is judged.
+
+    Nor are they in a block that machines come to or leave, where only the time for digging is judged.
+    """
+    if any(block.id in (move.source, move.target) for move in run.result.machine_moves) and not run.resumed:
+        yield from (Fault(lift.path, cause) for lift in lifts if (cause := _wrong_duration(run, block, lift, None)))
+        return
+    cranes = [_Machine(bay) for bay in machines.first_bays(block, first_counts(run.scenario).get(block.id))]
     for lift in sorted(lifts, key=lambda lift: (lift.start_s, lift.end_s)) if not run.resumed else ():
         if lift.machine is None or lift.machine > len(cranes):
             yield Fault(lift.path, f"should name the machine, of the {len(cranes)} at {block.id!r}, that handles it")
@@ -68,14 +75,17 @@ def _ticks_s(time_s: float) -> float:
     return time_s if math.isinf(time_s) else TICK_S * math.ceil(time_s / TICK_S - 1e-4)
 
 
-def _wrong_duration(run: Run, block: Node, lift: Lift, bays: int) -> str | None:
+def _wrong_duration(run: Run, block: Node, lift: Lift, travel: int | None) -> str | None:
+    """`travel` is in bays, or None if it is not known."""
+    bays = travel or 0
     work = run.jobs.get(lift.ref) if lift.truck in run.homes else run.visits[lift.truck]
     rehandles = (work.rehandles or 0) if work and takes_out(run, lift) else 0
     extra_s = bays * _ticks_s(machines.bay_s(block)) + rehandles * _ticks_s(machines.rehandle_s(block))
     left_s = lift.end_s - lift.start_s - extra_s
     varies, count = run.scenario.chance.handling_cv, run.lifts_in(lift)
     service_s = count * block.service_s
-    if left_s >= -SLACK_S if varies else -SLACK_S <= left_s - service_s <= count * TICK_S + SLACK_S:
+    most_s = math.inf if varies or travel is None else service_s + count * TICK_S
+    if (0 if varies else service_s) - SLACK_S <= left_s <= most_s + SLACK_S:
         return None
     needed = f"{bays} bays of travel and {rehandles} rehandles take {seconds(extra_s)}"
     return f"is handled in {seconds(lift.end_s - lift.start_s)}, but {needed} before the lift's {seconds(service_s)}"

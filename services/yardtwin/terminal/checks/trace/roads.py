@@ -33,18 +33,19 @@ def _drive_causes(run: Run, arc: Arc, name: str, stays: list[Stay]) -> Iterator[
         if run.class_of(stay.truck) not in arc.allow:
             yield stay, f"an {run.class_of(stay.truck)} truck is not allowed on the {name}"
         took_s = stay.to_s - stay.from_s
-        if took_s < arc.travel_s - SLACK_S and (took_s < -SLACK_S or not run.driving_varies(stay.truck)):
-            yield stay, f"drives the {name} in {seconds(took_s)}, but it takes {seconds(arc.travel_s)}"
+        travel_s = run.pace(stay.truck) * arc.travel_s
+        if took_s < travel_s - SLACK_S and (took_s < -SLACK_S or not run.driving_varies(stay.truck)):
+            yield stay, f"drives the {name} in {seconds(took_s)}, but it takes {seconds(travel_s)}"
         if closed := run.disruption("lane_closed", (arc.source, arc.target), stay.from_s, stay.from_s):
             yield stay, f"enters the {name} at {seconds(stay.from_s)}, but it is closed {during(closed)}"
 
 
 def _following_causes(run: Run, name: str, stays: list[Stay]) -> Iterator[tuple[Stay, str]]:
     headways = run.scenario.rules.headway_s
-    by_internal_trucks = headways.external, headways.mixed, headways.internal
+    by_drivers = headways.internal, headways.mixed, headways.external
     for ahead, stay in pairwise(sorted(stays)):
         gap_s = stay.from_s - ahead.from_s
-        headway_s = by_internal_trucks[(ahead.truck in run.homes) + (stay.truck in run.homes)]
+        headway_s = by_drivers[run.has_driver(ahead.truck) + run.has_driver(stay.truck)]
         if gap_s < headway_s - SLACK_S:
             yield stay, f"enters the {name} {seconds(gap_s)} after {ahead.truck}; the headway is {seconds(headway_s)}"
         if stay.to_s < ahead.to_s - SLACK_S:

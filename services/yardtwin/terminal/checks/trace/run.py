@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 from yardtwin.terminal.draws import realise
 from yardtwin.terminal.equipment.crane_stops import drawn_stops
+from yardtwin.terminal.equipment.truck_kinds import kinds_by_truck
 from yardtwin.terminal.errors import Path
 from yardtwin.terminal.fields import MAX_TIME_S, TruckClass
 from yardtwin.terminal.result import Interval, Result, Stop
 from yardtwin.terminal.scenario import Scenario
 from yardtwin.terminal.ships import berths_s
 from yardtwin.terminal.work import Job
+from yardtwin.terminal.work_order import awaited
 
 SLACK_S = 1e-6
 """Times that differ by less are the same instant."""
@@ -56,6 +58,8 @@ class Run:
         self.arcs = {(arc.source, arc.target): arc for arc in scenario.terminal.arcs}
         self.homes = {truck.id: truck.home for truck in scenario.fleet}
         self.kinds = {truck.id: truck.kind for truck in scenario.fleet}
+        self._truck_kinds = kinds_by_truck(scenario)
+        self.node_kinds = {name: node.kind for name, node in self.nodes.items()}
         self.jobs = {job.id: job for job in scenario.jobs}
         self.berths_s = berths_s(scenario)
         self.visits = {visit.id: visit for visit in scenario.visits}
@@ -77,8 +81,17 @@ class Run:
         return "internal" if truck in self.homes else "external"
 
     def driving_varies(self, truck: str) -> bool:
-        chance = self.scenario.chance
-        return bool(chance.internal_driving_cv if truck in self.homes else chance.external_driving_cv)
+        kind = self._truck_kinds.get(truck)
+        return bool(kind.driving_cv if kind else self.scenario.chance.external_driving_cv)
+
+    def pace(self, truck: str) -> float:
+        return self._truck_kinds[truck].pace if truck in self.homes else 1
+
+    def has_driver(self, truck: str) -> bool:
+        return truck not in self.homes or self._truck_kinds[truck].manned
+
+    def awaited(self, job: Job) -> Iterator[Job]:
+        return awaited(job, self.jobs.get, self.node_kinds)
 
     def job_of(self, lift: Lift) -> Job | None:
         return self.jobs.get(lift.ref) if lift.truck in self.homes else None

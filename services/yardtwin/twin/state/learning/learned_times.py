@@ -3,7 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
-from yardtwin.terminal import Chance, Node, Terminal
+from yardtwin.terminal import Chance, Node, Terminal, TruckKind
+from yardtwin.terminal.equipment.yard_machines import first_counts, with_machine_counts
 from yardtwin.terminal.fields import MAX_DURATION_S
 from yardtwin.terminal.yard.machines import usual_lift_s
 from yardtwin.twin.state.layout import Layout
@@ -25,6 +26,8 @@ _DRIVE_S = 60
 _JUNCTION_S = 10
 """What a start, a turn or a stop may add to an arc, however short that is."""
 _REVIEW_EVERY = 100
+_PACE = "pace of "
+_ENOUGH_FOR_PACE = 10
 
 
 @dataclass(slots=True)
@@ -48,7 +51,10 @@ class Mean:
 
 @dataclass(slots=True)
 class Lessons:
-    """`kinds` is by kind of node, or "arc". `places` is by node, or by an arc's ends joined with a line break."""
+    """`kinds` is by kind of node, "arc", or "pace of" a kind of truck.
+
+    `places` is by node, or by an arc's ends joined with a line break.
+    """
 
     kinds: dict[str, Mean] = field(default_factory=dict)
     places: dict[str, Mean] = field(default_factory=dict)
@@ -68,6 +74,9 @@ class LearnedTimes:
         self._terminal, self._machines = layout.scenario.terminal, (1.0, 1.0)
         self._arcs = {f"{arc.source}\n{arc.target}": arc.travel_s for arc in self._terminal.arcs}
         self._arc_weight, self._drives_to_review = float(OWN_WEIGHT), 0
+        self.machine_counts = first_counts(layout.scenario)
+        """The yard machines now in each block, where they change blocks."""
+        self._staffed: tuple[Terminal, dict[str, int], Terminal] | None = None
 
     def handled(self, crane: str, took_s: float) -> None:
         node = self._layout.nodes[crane]
@@ -81,11 +90,38 @@ class LearnedTimes:
             times.add(service_s, travel_s, digging_s, took_s)
             self.handled(crane, took_s - times.travel * travel_s - times.digging * digging_s)
 
-    def drove(self, source: str, target: str, took_s: float) -> None:
-        usual_s = self._layout.arcs[source, target].travel_s
-        if usual_s and usual_s / PLAUSIBLE <= took_s <= max(usual_s * PLAUSIBLE, usual_s + _JUNCTION_S):
-            self._observe("arc", f"{source}\n{target}", took_s / usual_s, min(1, usual_s / _DRIVE_S))
-            self._drives_to_review -= 1
+    def drove(self, source: str, target: str, took_s: float, truck_kind: str | None = None) -> None:
+        """A truck of a listed kind teaches its kind's pace, and of the arc only how that differs from the others."""
+        usual_s = self._layout.arcs[source, target].travel_s * self._layout.paces.get(truck_kind, 1)
+        if not (usual_s and usual_s / PLAUSIBLE <= took_s <= max(usual_s * PLAUSIBLE, usual_s + _JUNCTION_S)):
+            return
+        place, ratio, weight = f"{source}\n{target}", took_s / usual_s, min(1, usual_s / _DRIVE_S)
+        self._drives_to_review -= 1
+        if truck_kind not in self._layout.paces:
+            self._observe("arc", place, ratio, weight)
+            return
+        key, all_arcs = f"{_PACE}{truck_kind}", self.seen_factor("arc")
+        own = self.lessons.places.setdefault(place, Mean())
+        this_arc = own.towards(all_arcs, self._weight_of_all_arcs()) / all_arcs
+        self.lessons.kinds.setdefault(key, Mean()).add(ratio / this_arc, weight)
+        # A kind that has hardly been seen cannot yet tell a slow arc from its own slowness.
+        if self.lessons.kinds[key].weight >= _ENOUGH_FOR_PACE:
+            own.add(ratio * all_arcs / self.seen_factor(key))
+
+    def pace(self, truck_kind: str | None) -> float:
+        """As a multiple of the learned times of the arcs."""
+        listed = self._layout.paces.get(truck_kind, 1)
+        if (
+            not self._applied
+            or truck_kind not in self._layout.paces
+            or f"{_PACE}{truck_kind}" not in self.lessons.kinds
+        ):
+            return listed
+        return min(max(round(listed * self.seen_factor(f"{_PACE}{truck_kind}") / self.seen_factor("arc"), 2), 0.1), 10)
+
+    def truck_kinds(self) -> tuple[TruckKind, ...]:
+        """The scenario's, with the paces that go with `terminal`."""
+        return tuple(kind.replace(pace=self.pace(kind.id)) for kind in self._layout.scenario.truck_kinds)
 
     def seen_factor(self, kind: str) -> float:
         return self.lessons.kinds[kind].towards(1, LAYOUT_WEIGHT) if kind in self.lessons.kinds else 1.0
@@ -106,7 +142,7 @@ class LearnedTimes:
         return self.lessons.machines.applied_to(node) if self._applied else node
 
     def terminal(self) -> Terminal:
-        """The layout with the learned times. It stays the same object while they stay about the same."""
+        """The layout with the learned times and its present machines. It stays one object while those change little."""
         drawn = self._layout.scenario.terminal
         factors = [self.factor(node.kind, node.id) for node in drawn.nodes]
         factors += [self.factor("arc", place) for place in self._arcs]
@@ -125,7 +161,11 @@ class LearnedTimes:
                 ),
                 arcs=tuple(arc.replace(travel_s=_scaled(arc.travel_s, next(scale))) for arc in drawn.arcs),
             )
-        return self._terminal
+        return self._with_machines(self._terminal) if self.machine_counts else self._terminal
+
+    def slots(self, crane: str) -> int | None:
+        """How many trucks it can now handle at once. None is no limit."""
+        return self.machine_counts.get(crane, self._layout.nodes[crane].slots)
 
     def chance(self) -> Chance:
         """The scenario's, with the spread of handling as it has been seen."""
@@ -133,6 +173,12 @@ class LearnedTimes:
         if self._applied and seen and seen.weight >= _ENOUGH_FOR_SPREAD:
             return chance.replace(handling_cv=min(2, round(seen.cv, 2)))
         return chance
+
+    def _with_machines(self, terminal: Terminal) -> Terminal:
+        counts = {block: max(1, count) for block, count in self.machine_counts.items()}
+        if self._staffed is None or self._staffed[0] is not terminal or self._staffed[1] != counts:
+            self._staffed = terminal, counts, with_machine_counts(terminal, counts)
+        return self._staffed[2]
 
     def _observe(self, kind: str, place: str, ratio: float, weight_in_kind: float) -> None:
         self.lessons.kinds.setdefault(kind, Mean()).add(ratio, weight_in_kind)

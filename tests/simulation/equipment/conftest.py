@@ -1,0 +1,1 @@
+from tests.simulation.yard.conftest import run  # noqa: F401
