@@ -177,11 +177,14 @@ class _Holds:
         return self._crane_down(pickup) or self._crane_down(dropoff) or self._cut_off(pickup, dropoff)
 
     def waits_for(self, live: LiveJob, ahead: LiveJob) -> bool:
-        """Not once the job ahead has been through the crane that they share."""
+        """Not once the job ahead has come to the crane that they share, whatever has become of its truck since."""
         truck = self._state.fleet.get(ahead.truck or "")
-        is_past_pickup = truck is not None and truck.job == ahead.job.id and truck.is_loaded
+        if truck is None or truck.job != ahead.job.id:
+            return True
         crane = shared_crane(live.job, ahead.job, self._layout.reach.kinds)
-        return not (is_past_pickup and crane != ahead.job.dropoff)
+        if crane == ahead.job.dropoff:
+            return truck.stage != "dropoff" or truck.reached_s is None
+        return not truck.is_loaded
 
     def _blocked_between(self, pickup: str, dropoff: str | None) -> str | None:
         homes = [home for home in self._homes if self._layout.can_serve(home, pickup, dropoff)]

@@ -148,8 +148,11 @@ class JobRequests:
         if (truck := self._state.fleet.get(live.truck or "")) and not self._still_suits(truck, live, job):
             self.take_back(live, "the job has been changed")
         self._close_gaps([live], but=job)
+        is_retimed = live.release_s != job.release_s
         live.release_s = job.release_s
         self._jobs.rewrite(live, job)
+        if is_retimed:
+            self._jobs.follow_releases(job.ship)
         self._changes.upset("jobs changed", urgent=truck is not None)
 
     def _still_suits(self, truck: InternalTruck, live: LiveJob, job: Job) -> bool:

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from yardtwin.terminal import Fault, InputError
 from yardtwin.twin.journal import Journal
+from yardtwin.twin.journal.damage import damaged
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import RECENT_DECISIONS, DecisionLog
 from yardtwin.twin.state.facts import Facts
@@ -66,6 +67,8 @@ class Checkpoints:
         journal, state = self._journal, self._state
         parts = journal.open_items("part")
         if "head" not in parts:
+            if journal.open_items("job") or journal.open_items("truck"):
+                raise damaged(journal.path, "it has work, but no record of the twin itself")
             return None
         try:
             head: Head = _read(Head, parts["head"])
@@ -78,7 +81,11 @@ class Checkpoints:
             self._scores.scores = _read(list[Score], parts["scores"]) if "scores" in parts else self._scores.scores
             self._decisions.recent.extend(_read(Decision, row) for row in journal.latest("decision", RECENT_DECISIONS))
         except ValidationError as error:
-            raise InputError([Fault((), f"a row is damaged: {error.errors()[0]['msg']}")], str(journal.path)) from None
+            raise damaged(journal.path, f"a row cannot be read: {error.errors()[0]['msg']}") from None
+        known = {None, *(live.job.id for live in jobs)}
+        for truck in trucks:
+            if lost := {truck.job, truck.next_job} - known:
+                raise damaged(journal.path, f"it lacks the job {lost.pop()!r} of {truck.id!r}")
         self._restore_fleet(trucks, head.retired)
         if faults := _misfits(self._facts, jobs, visits):
             raise InputError(faults, str(journal.path))

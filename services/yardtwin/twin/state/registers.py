@@ -68,6 +68,10 @@ class JobRegister:
                 truck.was_at_dropoff = False
             changes.touch(truck)
 
+    def follow_releases(self, ship: str | None) -> None:
+        """Some of the ship's jobs have been given another release."""
+        self._ships.follow_releases(ship)
+
     def take(self, truck: InternalTruck, job: str, time_s: float) -> None:
         """The truck, whose hands are free, has set about the job."""
         live = self._state.jobs[job]

@@ -59,6 +59,15 @@ class ShipRegister:
             if ship.moves_done and not ship.moves_left:
                 self._changed(ship, "finished")
 
+    def follow_releases(self, name: str | None) -> None:
+        """A berthing time that was taken from the jobs' releases moves with them. Only a lift makes it a fact."""
+        ship = self._state.ships.get(name or "")
+        if not ship or ship.berth_given or ship.moves_done or ship.last_lift_s is not None or not ship.moves_left:
+            return
+        if (berth_s := self._first_release_s(ship.id)) != ship.berth_s:
+            ship.berth_s = berth_s
+            self._changed(ship, "set")
+
     def lifted(self, live: LiveJob, time_s: float, began_s: float | None = None) -> None:
         """A quay crane has ended a lift of the job's container."""
         if ship := self._state.ships.get(live.job.ship or ""):
