@@ -96,6 +96,16 @@ class LaneStatus:
 
 
 @dataclass(slots=True)
+class MachineStatus:
+    """One of the scenario's `yard_machines` is in `block`, or has left that block for `to`."""
+
+    time_s: float
+    machine: str
+    block: str
+    to: str | None = None
+
+
+@dataclass(slots=True)
 class TruckStatus:
     time_s: float
     truck: str
@@ -142,5 +152,16 @@ class Tick:
 
 
 Event = (
-    Position | GateIn | GateOut | Lift | CraneStatus | LaneStatus | TruckStatus | Presence | Fitness | Battery | Tick
+    Position
+    | GateIn
+    | GateOut
+    | Lift
+    | CraneStatus
+    | LaneStatus
+    | MachineStatus
+    | TruckStatus
+    | Presence
+    | Fitness
+    | Battery
+    | Tick
 )

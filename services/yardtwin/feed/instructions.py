@@ -37,6 +37,19 @@ class CraneAdvice(Record):
     trucks: tuple[Id, ...]
 
 
+class MachineAdvice(Record):
+    """The block that a yard machine should work in. If that is the one it is in, any earlier advice is withdrawn."""
+
+    version: Literal[1] = 1
+    machine: Id
+    time_s: FeedTime
+    block: Id
+    reason: str
+
+
+YardAdvice = CraneAdvice | MachineAdvice
+
+
 class Instruction(Record):
     """All that is asked of one truck now. It replaces any with a lower `sequence`, so only the latest matters.
 
@@ -81,6 +94,7 @@ def instruction_message(instruction: Instruction, prefix: str = PREFIX) -> tuple
     return instruction_topic(instruction.truck, prefix), json.dumps(data).encode()
 
 
-def advice_message(advice: CraneAdvice, prefix: str = PREFIX) -> tuple[str, bytes]:
-    """Not to be retained: without advice, a crane serves first come first served."""
-    return topic_of(prefix, "cranes", advice.crane, "advice"), json.dumps(advice.to_data()).encode()
+def advice_message(advice: YardAdvice, prefix: str = PREFIX) -> tuple[str, bytes]:
+    """Not to be retained: without advice, a crane serves first come first served, and stays in its block."""
+    levels = ("cranes", advice.crane) if isinstance(advice, CraneAdvice) else ("machines", advice.machine)
+    return topic_of(prefix, *levels, "advice"), json.dumps(advice.to_data()).encode()

@@ -38,6 +38,7 @@ _FIELDS: dict[Kind, tuple[str, str]] = {
     "lift": ("crane truck ended", "job stage machine maker"),
     "crane_status": ("crane down", "until"),
     "lane_status": ("from to closed", "until"),
+    "machine_status": ("machine block", "to"),
     "tick": ("time", ""),
 }
 _PLACES = {"node"}, {"last_node"}, {"x", "y"}, {"latitude", "longitude"}

@@ -88,7 +88,7 @@ class Feed:
         self._clock = Clock(settings, self.counts, now_s, origin_s, start_s, self._machine)
         self._trucks = Trucks(scenario, settings, now_s)
         self._reports = Reports(settings, self._clock, self._trucks, has_job)
-        self._happenings = Happenings(scenario.terminal, settings, self._clock, self._trucks)
+        self._happenings = Happenings(scenario, settings, self._clock, self._trucks)
         self._sources = sources_of(settings)
         self._routes: dict[str, list[_Route]] = {}
         self._swept_s = now_s

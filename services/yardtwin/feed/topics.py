@@ -7,7 +7,16 @@ from urllib.parse import quote
 PREFIX = "yardtwin/v1"
 
 Kind = Literal[
-    "position", "connection", "truck_status", "gate_in", "gate_out", "lift", "crane_status", "lane_status", "tick"
+    "position",
+    "connection",
+    "truck_status",
+    "gate_in",
+    "gate_out",
+    "lift",
+    "crane_status",
+    "lane_status",
+    "machine_status",
+    "tick",
 ]
 NATIVE: dict[Kind, str] = {
     "position": "trucks/{truck}/position",
@@ -18,6 +27,7 @@ NATIVE: dict[Kind, str] = {
     "lift": "cranes/{crane}/lift",
     "crane_status": "cranes/{crane}/status",
     "lane_status": "lanes/{from}/{to}/status",
+    "machine_status": "machines/{machine}/status",
     "tick": "clock",
 }
 _NAMED_LEVEL = re.compile(r"\{(\w+)\}")

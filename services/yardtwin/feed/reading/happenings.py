@@ -2,14 +2,14 @@
 
 from collections import OrderedDict
 
-from yardtwin.feed.events import CraneStatus, Event, GateIn, GateOut, LaneStatus, Lift, Tick, TruckStatus
+from yardtwin.feed.events import CraneStatus, Event, GateIn, GateOut, LaneStatus, Lift, MachineStatus, Tick, TruckStatus
 from yardtwin.feed.mapping import Fields
 from yardtwin.feed.message import Message
 from yardtwin.feed.reading.clock import TICKS, Clock
 from yardtwin.feed.reading.trucks import Trucks
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.feed.values import STAGES, DroppedError, FieldError, name, number, one_of, truth
-from yardtwin.terminal import Terminal
+from yardtwin.terminal import Scenario
 from yardtwin.terminal.fields import MAX_TIME_S
 
 _MOST_REMEMBERED = 10_000
@@ -18,8 +18,11 @@ _MOST_REMEMBERED = 10_000
 class Happenings:
     """Each public method reads the kind of message that it is named for."""
 
-    def __init__(self, terminal: Terminal, settings: FeedSettings, clock: Clock, trucks: Trucks) -> None:
+    def __init__(self, scenario: Scenario, settings: FeedSettings, clock: Clock, trucks: Trucks) -> None:
         self._settings, self._clock, self._trucks = settings, clock, trucks
+        terminal = scenario.terminal
+        self._machines = {machine.id for machine in scenario.yard_machines}
+        self._whereabouts: dict[str, tuple[float, str, str | None]] = {}
         self._kinds = {node.id: node.kind for node in terminal.nodes}
         self._lanes = {(arc.source, arc.target) for arc in terminal.arcs}
         self._seen: OrderedDict[tuple[object, ...], float] = OrderedDict()
@@ -94,6 +97,22 @@ class Happenings:
         time_s, closed, until_s = self._status(fields, message, "closed", source, target)
         return [LaneStatus(time_s, source, target, closed, until_s)]
 
+    def machine_status(self, fields: Fields, message: Message) -> list[Event]:
+        machine = name(fields["machine"], "machine")
+        if machine not in self._machines:
+            raise DroppedError("unknown_place", f"{machine!r} is not among the scenario's yard_machines", "machine")
+        block = self._place(fields, "block", "yard_crane")
+        to = None if fields.get("to") in (None, "") else self._place(fields, "to", "yard_crane")
+        to = None if to == block else to
+        time_s, sent_s = self._status_times(fields, message, machine)
+        last = self._whereabouts.get(machine)
+        if last and sent_s < last[0]:
+            raise DroppedError("reordered")
+        self._whereabouts[machine] = sent_s, block, to
+        if last and last[1:] == (block, to):
+            raise DroppedError("unchanged")
+        return [MachineStatus(max(time_s, 0), machine, block, to)]
+
     def truck_status(self, fields: Fields, message: Message) -> list[Event]:
         truck = self._trucks.track(fields).truck
         if not self._trucks.is_internal(truck):
@@ -104,11 +123,7 @@ class Happenings:
     def _status(self, fields: Fields, message: Message, flag: str, *subject: str) -> tuple[float, bool, float | None]:
         """A status holds until the next, so a retained one counts whatever its age, unless it has run out."""
         active, key = truth(fields[flag], flag), (flag, *subject)
-        if message.retained:
-            sent_s = self._clock.read(fields, "time")
-            time_s, sent_s = self._clock.now_s, self._clock.now_s if sent_s is None else min(sent_s, self._clock.now_s)
-        else:
-            time_s = sent_s = self._clock.stamp(fields, subject[0], message.received_s)
+        time_s, sent_s = self._status_times(fields, message, subject[0])
         until_s = self._clock.read(fields, "until") if active else None
         if until_s is not None and message.retained and self._clock.has_passed(until_s, message.received_s):
             raise DroppedError("old_retained")
@@ -121,6 +136,14 @@ class Happenings:
         if last and last[1:] == (active, until_s):
             raise DroppedError("unchanged")
         return max(time_s, 0), active, until_s
+
+    def _status_times(self, fields: Fields, message: Message, source: str) -> tuple[float, float]:
+        """From when a status counts, and when it was sent."""
+        if not message.retained:
+            time_s = self._clock.stamp(fields, source, message.received_s)
+            return time_s, time_s
+        sent_s, now_s = self._clock.read(fields, "time"), self._clock.now_s
+        return now_s, now_s if sent_s is None else min(sent_s, now_s)
 
     def tick(self, fields: Fields, message: Message) -> list[Event]:
         if message.retained:
