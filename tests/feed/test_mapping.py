@@ -6,8 +6,8 @@ import pytest
 from tests.feed.site import NOON, new_feed, site
 from yardtwin.cli.common.broker_options import read_feed_settings
 from yardtwin.feed.events import CraneStatus, Fitness, Position, Presence
-from yardtwin.feed.geo import Projection
 from yardtwin.terminal import InputError
+from yardtwin.terminal.building.projection import Projection
 
 LATITUDE, LONGITUDE = Projection(site().terminal.geo).to_degrees(260, -1)
 """Nearer to the lane from A to B than to the way back, so only the heading can put a truck on that."""

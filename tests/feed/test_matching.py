@@ -5,10 +5,10 @@ import pytest
 
 from benchmarks.matching import published, shares
 from tests.feed.site import at, new_feed, site
-from yardtwin.feed.geo import Projection
 from yardtwin.feed.shapes import Grid, Segment
 from yardtwin.formats import load
 from yardtwin.terminal import GeoReference
+from yardtwin.terminal.building.projection import Projection
 
 
 def lanes_matched(y, heading_deg, with_heading):

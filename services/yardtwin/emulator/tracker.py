@@ -4,10 +4,10 @@ import math
 import random
 from bisect import bisect_right
 
-from yardtwin.feed.geo import Projection
 from yardtwin.feed.mapping import Fields
 from yardtwin.feed.shapes import length_of, shapes_of
 from yardtwin.terminal import Terminal
+from yardtwin.terminal.building.projection import Projection
 
 _DRIFT_S = 30
 _HEADING_SD_DEG = 5

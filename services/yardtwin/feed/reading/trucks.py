@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from yardtwin.feed.events import Event, Position, Presence
-from yardtwin.feed.geo import Projection
 from yardtwin.feed.mapping import Fields
 from yardtwin.feed.reading.matching import Belief, Matcher
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.feed.values import ACTIVITIES, STAGES, DroppedError, FieldError, name, number, one_of, reading
 from yardtwin.terminal import Scenario
+from yardtwin.terminal.building.projection import Projection
 from yardtwin.terminal.fields import MAX_WORK, TruckClass
 
 _MOVING_M_S = 1
