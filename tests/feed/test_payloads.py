@@ -6,10 +6,11 @@ import typer
 from typer.testing import CliRunner
 
 from tests.feed.site import NOON, new_feed, send
-from tests.feed.yard import YARD_DATA
+from tests.feed.yard import YARD, YARD_DATA
 from yardtwin.cli.live.replay import replay
 from yardtwin.feed.events import CraneStatus, Lift, Position, Presence
 from yardtwin.feed.message import Message
+from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.recording import Recorder
 from yardtwin.feed.rejections import KEPT_FOR_A_REASON, MOST_SENDERS
 
@@ -134,3 +135,8 @@ def test_a_replay_reports_what_it_rejected_also_when_it_can_use_nothing(tmp_path
     report = result.stdout if ticks else str(result.exception)
     assert "trucks/A1/position: x: '1,200' is ambiguous" in report
     assert "'T1' is neither in the fleet" in report
+
+
+def test_a_native_lift_names_which_crane_of_the_block_it_is():
+    (lift,) = Feed(YARD).take("yardtwin/v1/cranes/CY1/lift", b'{"truck": "A1", "ended": false, "machine": 2}')
+    assert lift.machine == 2

@@ -207,7 +207,7 @@ def test_no_mix_of_fields_raises_or_turns_the_clock_back():
     values = [None, True, False, 0, -1, 3.5, 1e11, 1e300, 10**40, "", "A", "T1", "CY", "offline", "0001-01-01T00:00+10"]
     values += [[], [1], {}, {"J": 1}, {"J": "x"}, "driving", "pickup", NOON]
     topics = [f"yardtwin/v1/{pattern}" for pattern in NATIVE.values()]
-    ids = {"truck": "T1", "gate": "IN", "crane": "CY", "from": "A", "to": "B"}
+    ids = {"machine": "M1", "truck": "T1", "gate": "IN", "crane": "CY", "from": "A", "to": "B"}
     events, last_s = 0, 0
     for _ in range(10_000):
         fields = {name: luck.choice(values) for name in luck.sample(names.split(), luck.randint(0, 9))}

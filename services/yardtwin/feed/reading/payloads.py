@@ -13,7 +13,7 @@ from yardtwin.feed.values import DroppedError, FieldError, word
 
 NATIVE_FIELDS = FITNESS_FIELDS | frozenset(
     "time time_s until until_s node last_node from progress x y latitude longitude heading_deg course_deg speed_m_s"  # noqa: SIM905
-    " activity job stage stop sequence done state out down closed visit truck ended block to".split()
+    " activity job stage stop sequence done state out down closed visit truck ended machine block to".split()
 )
 _SPELLINGS = {word(field): field for field in NATIVE_FIELDS} | {"lat": "latitude"}
 _SPELLINGS |= dict.fromkeys(("lon", "lng", "long"), "longitude")

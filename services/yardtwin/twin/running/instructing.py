@@ -149,6 +149,7 @@ def _status_topics(scenario: Scenario, prefix: str) -> list[str]:
     terminal = scenario.terminal
     cranes = [*terminal.ids_of("quay_crane"), *terminal.ids_of("yard_crane")]
     topics = [native_topic(prefix, "crane_status", crane) for crane in cranes]
+    topics += [native_topic(prefix, "machine_status", machine.id) for machine in scenario.yard_machines]
     topics += [native_topic(prefix, "truck_status", truck.id) for truck in scenario.fleet]
     topics += [native_topic(prefix, "lane_status", arc.source, arc.target) for arc in terminal.arcs[:_MOST_LOOKED_UP]]
     return topics

@@ -50,6 +50,9 @@ class Ordering:
         twin.take(control.observe(now_s))
         duties = {name: _duty(state, truck) for name, truck in state.fleet.items()}
         twin.take(control.decide(duties, state.closed_lanes, now_s, unix_s))
+        for name, vehicle in control.vehicles.items():
+            if name in state.fleet:
+                state.fleet[name].held_by_traffic = vehicle.held_s is not None
         for name, notice in control.take_notices():
             twin.decisions.record("order", name, notice)
         for name, memory in control.memories().items():
