@@ -98,7 +98,7 @@ class Attempt(Client):
         return properties
 
     def _handle_publish(self) -> MQTTErrorCode:
-        """paho builds its tables of properties anew for each MQTT 5 message, which triples the cost of receiving one."""
+        """paho builds its property tables anew for each MQTT 5 message, which triples the cost of receiving it."""
         flags, packet = self._in_packet["command"], self._in_packet["packet"]
         end = start = 2 + int.from_bytes(packet[:2])
         if self.version == "5":
