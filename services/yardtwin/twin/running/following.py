@@ -8,6 +8,7 @@ from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.terminal import Scenario
 from yardtwin.twin.core import Outbox, Twin
+from yardtwin.twin.running.frames import FrameRecorder
 from yardtwin.twin.state.waits import Wait
 
 
@@ -17,6 +18,7 @@ class Following:
     def __init__(self, twin: Twin, scenario: Scenario, settings: FeedSettings | None, live: bool = False) -> None:
         self._twin, self._fleet = twin, set(twin.state.fleet)
         self._news: deque[Callable[[], None]] = deque()
+        self._frames = FrameRecorder(twin)
         self.feed = Feed(
             scenario, settings, origin_s=twin.head.origin_s, now_s=twin.state.now_s, has_job=self._has_job, live=live
         )
@@ -28,6 +30,7 @@ class Following:
         """The twin's outbox, in which `left` has retired trucks too. Raises JournalError."""
         twin, feed = self._twin, self.feed
         twin.head.origin_s = feed.origin_s
+        self._frames.record()
         outbox = twin.commit()
         self._news += [partial(feed.forget, visit) for visit in outbox.left]
         self._news += [partial(feed.expect, visit) for visit in outbox.came]
