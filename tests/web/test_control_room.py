@@ -192,6 +192,7 @@ def test_the_slider_shows_the_past_and_the_button_gives_the_report(tab, site):
     tab.locator("#moment").fill(str(int(now_s) + 10))
     eventually(lambda: on_map(tab, place) == "A")
     expect(tab.locator("#past")).to_contain_text("Looking back at")
+    tab.get_by_role("button", name="Decisions").click()
     expect(tab.locator("#decisions")).to_contain_text(f"Job for {TRUCK}")
     tab.get_by_role("button", name="Play").click()
     expect(tab.locator("#past")).to_be_hidden()

@@ -108,8 +108,8 @@ def test_one_what_if_at_a_time_and_meanwhile_the_twin_goes_on(twin, url, monkeyp
 
 
 def test_viewers_share_one_reading_of_the_twin(twin, monkeypatch):
-    readings, jobs = [], twin.jobs
-    monkeypatch.setattr(twin, "jobs", lambda: (readings.append(1), jobs())[1])
+    readings, jobs = [], twin.near_jobs
+    monkeypatch.setattr(twin, "near_jobs", lambda: (readings.append(1), jobs())[1])
     monkeypatch.setattr("yardtwin.web.shared._REST_PER_WORK", 1e12)
     with page_of(twin) as url, ThreadPoolExecutor(10) as pool:
         answers = set(pool.map(lambda _: ask(url, "/api/outlook").text, range(30)))

@@ -2,7 +2,6 @@
 
 import hashlib
 from collections import Counter, deque
-from collections.abc import Iterable
 from importlib.metadata import version
 from statistics import fmean
 from typing import NamedTuple
@@ -18,6 +17,7 @@ from yardtwin.twin import views
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.web.exchange import Data, encoded
 from yardtwin.web.routine import Breaks, without_routine
+from yardtwin.web.supervising.truck_card import truck_card
 from yardtwin.web.supervising.watch import Watch, as_driven
 
 _FORECASTS_KEPT = 480
@@ -39,21 +39,25 @@ _ON_THE_MAP = {
     "battery_percent",
     "charging",
     "charger",
+    "container",
+    "idle_reason",
+    "idle_since_s",
 }
-_JOBS_FOUND = 30
 
 
 class Frame(NamedTuple):
     """`body` has every truck in brief. `trucks` has them in full, for the one that a viewer has chosen."""
 
     body: bytes
+    state: views.State
     trucks: dict[str, views.TruckView]
 
 
 class Board:
     def __init__(self, twin: LiveTwin, watch: Watch) -> None:
         self._twin, self._watch = twin, watch
-        scenario, self._breaks = twin.scenario, Breaks(twin.breaks)
+        scenario = twin.scenario
+        self._breaks = Breaks(twin.breaks)
         fixed = scenario.terminal, scenario.name, scenario.start, self._breaks.together(), twin.settings.shadow
         self._edition = hashlib.sha256(to_json([*fixed, twin.settings.objective, version("yardtwin")])).hexdigest()[:16]
         self._history: deque[Data] = deque(maxlen=_FORECASTS_KEPT)
@@ -84,26 +88,12 @@ class Board:
 
     def frame(self) -> Frame:
         whole = self._twin.state()
-        state = without_routine(whole, self._breaks)
-        brief = {"trucks": {"__all__": _ON_THE_MAP}} | dict.fromkeys(views.State.model_fields.keys() - {"trucks"}, True)
-        data = state.model_dump(include=brief, by_alias=True, exclude_none=True)
-        data["outages"] += tuple(outage.to_data() | {"planned": True} for outage in self._breaks.under_way(whole))
-        return Frame(encoded(data | {"edition": self._edition}), {truck.id: truck for truck in state.trucks})
+        trucks = {truck.id: truck for truck in without_routine(whole, self._breaks).trucks}
+        return Frame(encoded(state_shown(whole, self._breaks) | {"edition": self._edition}), whole, trucks)
 
-    def jobs(self) -> dict[str, views.JobView]:
-        return {job.id: job for job in self._twin.jobs()}
-
-    def truck(self, truck: views.TruckView, jobs: dict[str, views.JobView]) -> Data:
-        forecast = self._twin.forecast()
-        job_ends, visit_ends = (forecast.jobs, forecast.visits) if forecast else ({}, {})
-        names = dict.fromkeys(name for name in (truck.job, truck.next_job, *truck.planned_jobs) if name)
-        decisions = [decision for decision in self._twin.decisions() if decision.subject == truck.id]
-        return {
-            "truck": truck,
-            "jobs": [{"id": name, "job": jobs.get(name), "end": job_ends.get(name)} for name in names],
-            "leaves": visit_ends.get(truck.id),
-            "decisions": decisions[-5:],
-        }
+    def truck(self, frame: Frame, name: str) -> Data:
+        """Empty for a truck that has left, which is no error."""
+        return truck_card(self._twin, frame.trucks[name], frame.state, self._breaks) if name in frame.trucks else {}
 
     def note_forecast(self) -> None:
         """Call it often, viewers or none, so that a page opened late still shows how the forecast has moved."""
@@ -116,7 +106,7 @@ class Board:
 
     def outlook(self) -> Data:
         forecast, front = self._twin.forecast(), self._twin.front()
-        state, jobs = self._twin.state(), self._twin.jobs()
+        state, jobs = self._twin.state(), self._twin.near_jobs()
         return self._watch.outlook(state, jobs, forecast) | {
             "forecast": forecast and summary_of(forecast),
             "cranes_with_work": sorted(_cranes_with_work(state, jobs)),
@@ -158,19 +148,12 @@ def _cranes_with_work(state: views.State, jobs: list[views.JobView]) -> set[str]
     return (dropoffs - {""}) | {job.pickup for job in due if not job.loaded}
 
 
-def jobs_found(jobs: Iterable[views.JobView], text: str) -> Data:
-    """The first that have every word of `text` in their id or their description."""
-    words, found = text.casefold().split(), []
-    for job in jobs:
-        with_truck = job.truck and f"{'on' if job.loaded else 'for'} {job.truck}"
-        others = [] if job.dropoff_chosen else [block for block in job.dropoff_choices or () if block != job.dropoff]
-        way = f"{job.pickup} → {' or '.join([job.dropoff or 'home', *others])}"
-        about = ", ".join(filter(None, [way, job.ship, job.container, with_truck]))
-        if all(word in f"{job.id} {about}".casefold() for word in words):
-            found.append({"id": job.id, "about": about})
-        if len(found) == _JOBS_FOUND:
-            break
-    return {"jobs": found}
+def state_shown(whole: views.State, breaks: Breaks) -> Data:
+    """For the present and for a moment of the past alike."""
+    brief = {"trucks": {"__all__": _ON_THE_MAP}} | dict.fromkeys(views.State.model_fields.keys() - {"trucks"}, True)
+    data = without_routine(whole, breaks).model_dump(include=brief, by_alias=True, exclude_none=True)
+    data["outages"] += tuple(outage.to_data() | {"planned": True} for outage in breaks.under_way(whole))
+    return data
 
 
 def summary_of(forecast: views.Forecast) -> Data:

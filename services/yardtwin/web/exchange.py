@@ -24,6 +24,7 @@ Endpoint = Callable[[Request], Awaitable[Response]]
 
 _MOST_BODY_BYTES = 65_536
 _BODY_S = 10
+_MOST_FAULTS = 10
 _STATUSES = ((InputError, 400), (ConflictError, 409), (BusyError, 429))
 
 
@@ -75,4 +76,13 @@ def explain(_: Request, error: Exception) -> Response:
         response.headers.update(error.headers or {})
         return response
     status = next((status for kind, status in _STATUSES if isinstance(error, kind)), 503)
-    return json_response({"error": str(error).encode(errors="replace").decode()}, status)
+    # With the names in each fault's path, a page can speak of the field as its form does.
+    faults = [
+        {"fields": [_encodable(part) for part in fault.path if isinstance(part, str)], "cause": _encodable(fault.cause)}
+        for fault in (error.faults[:_MOST_FAULTS] if isinstance(error, InputError) else ())
+    ]
+    return json_response({"error": _encodable(str(error))} | ({"faults": faults} if faults else {}), status)
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="replace").decode()

@@ -5,6 +5,7 @@ from typing import Any
 Phrase = list[str | float]
 """A sentence in parts. Numbers are times on the feed's clock, which the page and the report each write their way."""
 
+OUTAGE_WORDS = {"lane_closed": "closed", "crane_down": "down", "truck_out": "out"}
 _OUTAGES = {
     "SetLane": ("closed", "Close lane {from} → {to}", "Open lane {from} → {to}"),
     "SetCrane": ("down", "Stop crane {crane}", "Restart crane {crane}"),

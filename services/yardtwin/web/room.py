@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import math
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 
 from starlette.applications import Starlette
@@ -12,15 +12,17 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from yardtwin.terminal import InputError, YardtwinError
-from yardtwin.twin.commands import SetTradeOff, WhatIf
+from yardtwin.twin.commands import ChangeShip, Command, SetTradeOff, WhatIf
 from yardtwin.twin.errors import ConflictError
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.twin.views import Comparison
-from yardtwin.web.board import Board, jobs_found, summary_of
+from yardtwin.web.board import Board, summary_of
 from yardtwin.web.exchange import Data, Endpoint, aside, body_of, encoded, json_response
-from yardtwin.web.history.routes import Past
+from yardtwin.web.past import Past
 from yardtwin.web.shared import Shared
-from yardtwin.web.supervising.changes import Wish, step_of
+from yardtwin.web.supervising.changes import ChangedSinceError, Wish
+from yardtwin.web.supervising.risks import lateness
+from yardtwin.web.supervising.search import Search
 from yardtwin.web.supervising.watch import Watch
 from yardtwin.web.users import Role
 
@@ -29,10 +31,13 @@ log = logging.getLogger(__name__)
 
 class ControlRoom:
     def __init__(self, twin: LiveTwin, has_login: bool) -> None:
-        self._twin, self._watch, self.past = twin, Watch(twin), Past(twin)
+        self._twin = twin
+        self._watch = Watch(twin)
+        self._search = Search(twin)
+        self.past = Past(twin, self._watch.changes)
         self._board = board = Board(twin, self._watch)
         self._terminal = Shared(lambda: encoded(board.terminal() | {"has_login": has_login}), math.inf)
-        self._frame, self._jobs = Shared(board.frame, 0.2), Shared(board.jobs, 1)
+        self._frame = Shared(board.frame, 0.2)
         self._outlook = Shared(self._read_outlook, 0.8)
         self._earliest = Shared(self.past.earliest_s, 5)
         self._from_s: float | None = None
@@ -46,6 +51,8 @@ class ControlRoom:
             "gantt": self.gantt,
             "truck": self.truck,
             "jobs": self.jobs,
+            "find": self.find,
+            "change": self.change,
             "past": self.past.moment,
             "report": self.past.report,
         }
@@ -90,25 +97,30 @@ class ControlRoom:
         return json_response(await self._gantt.get())
 
     async def truck(self, request: Request) -> Response:
-        """Empty for a truck that has left, which is no error."""
-        truck = (await self._frame.get()).trucks.get(request.query_params.get("id", ""))
-        return json_response(await asyncio.to_thread(self._board.truck, truck, await self._jobs.get()) if truck else {})
+        frame, name = await self._frame.get(), request.query_params.get("id", "")
+        return json_response(await asyncio.to_thread(self._board.truck, frame, name))
 
     async def jobs(self, request: Request) -> Response:
-        jobs, text = (await self._jobs.get()).values(), request.query_params.get("find", "")[:200]
-        return json_response(await asyncio.to_thread(jobs_found, jobs, text))
+        return json_response({"jobs": await asyncio.to_thread(self._search.jobs, _text(request, "find"))})
+
+    async def find(self, request: Request) -> Response:
+        return json_response({"found": await asyncio.to_thread(self._search.anything, _text(request, "text"))})
+
+    async def change(self, request: Request) -> Response:
+        """For a page that got no answer to a confirmation."""
+        return json_response({"change": await asyncio.to_thread(self._watch.changes.outcome, _text(request, "id"))})
 
     async def what_if(self, request: Request) -> Response:
         what_if = await body_of(request, WhatIf)
-        return json_response(_sides(await aside(lambda: self._twin.what_if(what_if))))
+        return json_response(await aside(lambda: self._sides(self._twin.what_if(what_if))))
 
     async def preview(self, request: Request) -> Response:
         """A lane must be closable also while the simulation is down, so a forecast that fails is no refusal."""
-        wish, changes = await body_of(request, Wish), self._watch.changes
-        commands = await asyncio.to_thread(changes.commands_of, wish)
-        answer: Data = {"steps": list(map(step_of, commands))}
+        proposal = await asyncio.to_thread(self._watch.changes.proposal, await body_of(request, Wish))
+        commands = proposal.commands
+        answer: Data = {"steps": proposal.steps, "standing": proposal.standing, "risks": proposal.risks}
         try:
-            answer["effect"] = _sides(await aside(lambda: changes.effect_of(commands)))
+            answer["effect"] = await aside(lambda: self._sides(self._twin.preview(commands), commands))
         except (InputError, ConflictError):
             raise
         except YardtwinError as error:
@@ -117,22 +129,36 @@ class ControlRoom:
 
     async def act(self, request: Request) -> Response:
         wish, user = await body_of(request, Wish), request.state.person.name
-        change = await asyncio.to_thread(self._watch.changes.make, wish, user)
+        try:
+            change = await asyncio.to_thread(self._watch.changes.make, wish, user)
+        except ChangedSinceError as error:
+            return json_response({"error": str(error), "news": error.news}, 409)
         log.info(
             "a change made on the page", extra={"user": user, "client": request.state.client, "change": change["id"]}
         )
-        for reading in (self._frame, self._outlook, self._jobs):
-            reading.expire()
+        self._frame.expire()
+        self._outlook.expire()
         return json_response(change)
 
     async def trade_off(self, request: Request) -> Response:
         command, user = await body_of(request, SetTradeOff), request.state.person.name
-        await asyncio.to_thread(self._twin.command, command, "", user)
-        self._watch.changes.note(command, user)
+        await asyncio.to_thread(self._watch.changes.command, command, user)
         log.info("trade-off set on the page", extra={"trade_off": command.trade_off, "client": request.state.client})
         self._frame.expire()
         return json_response({})
 
+    def _sides(self, comparison: Comparison, commands: Sequence[Command] = ()) -> Data:
+        """Each side has its ships' due times, which the commands may change."""
+        dues_s = self._twin.read(lambda twin: {name: ship.due_s for name, ship in twin.state.ships.items()})
+        moved = (c for c in commands if isinstance(c, ChangeShip) and (c.clear_due or c.due_s is not None))
+        new_dues_s = dues_s | {command.ship: command.due_s for command in moved}
+        present, changed = summary_of(comparison.present), summary_of(comparison.changed)
+        for side, own_s in ((present, dues_s), (changed, new_dues_s)):
+            for ship in side["ships"]:
+                ship["due_s"] = own_s.get(ship["id"])
+        changed["lateness"] = list(lateness(comparison.present, comparison.changed, (dues_s, new_dues_s)))
+        return {"present": present, "changed": changed}
 
-def _sides(comparison: Comparison) -> Data:
-    return {"present": summary_of(comparison.present), "changed": summary_of(comparison.changed)}
+
+def _text(request: Request, name: str) -> str:
+    return request.query_params.get(name, "")[:200]

@@ -1,18 +1,17 @@
 from tests.web.site import SHIP
+from tests.web.watched import QUICK
 from yardtwin.emulator import EmulatorSettings
 from yardtwin.emulator.loop import ClosedLoop
 from yardtwin.twin.commands import ChangeShip
 from yardtwin.twin.journal import Journal
-from yardtwin.twin.settings import TwinSettings
 
 USER = "+<b>Ada</b>"
-_QUICK = TwinSettings(search_evaluations=10, draws=2, replan_gap_s=900, replan_every_s=3000, forecast_every_s=120)
 
 
 def played(scenario, path, tap=list, **terminal):
     """The emulator's own result of a shift, whose journal is left at `path`."""
     with Journal(path) as journal:
-        loop = ClosedLoop(scenario, _QUICK, EmulatorSettings(**terminal), journal=journal)
+        loop = ClosedLoop(scenario, QUICK, EmulatorSettings(**terminal), journal=journal)
         for _ in range(50):
             loop.step(tap)
         if SHIP in loop.twin.state.ships:

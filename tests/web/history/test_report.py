@@ -6,6 +6,7 @@ import io
 import json
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 from html.parser import HTMLParser
 from pathlib import Path
@@ -14,11 +15,12 @@ import pytest
 
 from tests.web.history.shifts import USER, played
 from tests.web.site import BLOCK, CRANE, SHIP, TRUCK, VISIT, marked_up
+from tests.web.watched import WatchedShift
 from tests.web.yard import equipped
 from yardtwin import formats
 from yardtwin.cli.live.report import report
 from yardtwin.terminal import InputError
-from yardtwin.twin.journal import JournalReader
+from yardtwin.twin.journal import Journal, JournalReader
 from yardtwin.web.history.figures import figures_of
 from yardtwin.web.history.report import report_page
 
@@ -81,6 +83,64 @@ def test_its_figures_are_those_of_the_trace(shift):
     assert found["forecasts"][0]["count"] > 0
 
 
+def test_in_mid_shift_an_overdue_ship_and_a_standing_crane_count_up_to_the_end(tmp_path):
+    scenario = marked_up(disruptions=[{"kind": "crane_down", "crane": BLOCK, "start_s": 100, "end_s": 3000}])
+    with Journal(tmp_path / "journal.sqlite") as journal:
+        WatchedShift(scenario, journal=journal).run_to(900)
+        found = figures(scenario, journal.path)
+    ship, crane = found["ships"][SHIP], found["quay_cranes"][CRANE]
+    assert (found["end_s"], ship["finish_s"], ship["stay_s"], ship["late_s"]) == (900, None, 900, 540)
+    assert crane["waited_s"] == 900 - 30 * crane["moves"] > 700
+    assert {"by 9 min", "1 ship, 1 still at work"} <= set(Page(report_page(scenario, found)).texts)
+
+
+def test_the_work_of_a_report_grows_in_line_with_the_journal(tmp_path):
+    """Counted in lines of Python that are run, which no load on the machine changes."""
+
+    def lines_run(hours):
+        starts_s = range(0, 3600 * hours, 600)
+        pauses = [
+            {"kind": "crane_down", "crane": CRANE, "start_s": s, "end_s": s + 60, "planned": True} for s in starts_s
+        ]
+        scenario, count = marked_up(disruptions=pauses, jobs=[], ships=[]), 0
+        with Journal(tmp_path / f"{hours}.sqlite") as journal:
+            for s in starts_s:
+                log_ten_minutes(journal, s)
+            journal.commit()
+
+        def tally(*_):
+            nonlocal count
+            count += 1
+            return tally
+
+        sys.settrace(tally)
+        try:
+            found = figures(scenario, journal.path)
+        finally:
+            sys.settrace(None)
+        assert [outage["planned"] for outage in found["outages"]] == [True] * len(starts_s)
+        return count
+
+    assert lines_run(100) < 11 * lines_run(10)
+
+
+def log_ten_minutes(journal, start_s):
+    """A break, a ship with one move and a forecast, and a visit."""
+    ship, outage = f"S{start_s}", {"kind": "crane_down", "subject": [CRANE], "since_s": start_s}
+    job = {"pickup": CRANE, "dropoff": BLOCK, "ship": ship, "picked_up_s": start_s + 100, "ended_s": start_s + 200}
+    rows = [
+        (0, "ship", ship, {"change": "set", "berth_s": start_s, "weight": 1}),
+        (0, "ship_forecast", "", {ship: {"finish_s": dict.fromkeys(("low_s", "mid_s", "high_s"), start_s + 100)}}),
+        (0, "outage", CRANE, outage | {"change": "began"}),
+        (60, "outage", CRANE, outage | {"change": "ended"}),
+        (200, "job_ended", ship, job),
+        (200, "done", ship, "job"),
+        (300, "visit_ended", ship, {"outcome": "done", "arrival_s": start_s}),
+    ]
+    for after_s, *row in rows:
+        journal.note(start_s + after_s, *row)
+
+
 def test_an_outage_that_still_lasts_has_its_cost_so_far(shift, tmp_path):
     (outage,) = figures(shift.scenario, changed(shift.journal, tmp_path, "DELETE FROM log WHERE time_s > 320"))[
         "outages"
@@ -118,7 +178,8 @@ def test_two_periods_share_out_the_work_of_the_whole(shift):
     for count in (lambda f: f["jobs_done"], lambda f: f["visits_done"], lambda f: f["ships"][SHIP]["moves"]):
         assert count(first) + count(second) == count(whole)
     assert 0 < first["jobs_done"] < 8
-    assert (first["ships"][SHIP]["stay_s"], second["ships"][SHIP]["stay_s"]) == (None, whole["ship_time_s"])
+    assert (first["ships"][SHIP]["finish_s"], first["ship_time_s"]) == (None, 150.5)
+    assert second["ships"][SHIP]["stay_s"] == whole["ship_time_s"]
     assert [o["end_s"] for o in first["outages"]] == [None]
     assert second["mean_turn_s"] == whole["mean_turn_s"]
 

@@ -1,6 +1,7 @@
 """What is pointed out, in which order, and with which remedies."""
 
 import json
+from collections import Counter
 
 from tests.brokers import eventually
 from tests.web.site import BLOCK, JOB, SHIP, ask, live_twin, marked_up, page_of, park_the_fleet
@@ -10,7 +11,8 @@ from yardtwin.twin import views as v
 from yardtwin.twin.commands import SetCrane
 from yardtwin.twin.state.layout import Layout
 from yardtwin.web.supervising.attention import matters_of
-from yardtwin.web.supervising.idle_time import CraneTime, Gap
+from yardtwin.web.supervising.crane_time import Stay
+from yardtwin.web.supervising.idle_time import Gap
 from yardtwin.web.supervising.remedies import effect_in_words
 from yardtwin.web.supervising.ships import outlooks_of
 
@@ -45,13 +47,13 @@ def test_every_kind_of_trouble_is_listed_by_its_cost_and_harmless_or_old_message
     now = state(*ships, trucks=trucks, outages=[outage])
     held = [v.JobView(id=JOB, pickup=BLOCK, dropoff="Y2", status="unplanned", held="its block is down")]
     gaps = [Gap(4100, 4700, {("block", ("Y2",)): 600}), Gap(5000, 5900, {("trucks", ()): 900})]
-    times = {"Tight": {"Q": CraneTime({("lifting", ()): 300}, gaps)}}
+    times = {"Tight": {"Q": Stay(NOW_S, {("lifting", ("Q",)): 300}, gaps)}}
     faults = FeedFaults(
         rejections=[rejection("bad_field", 3990), rejection("duplicate", 3990), rejection("off_map", 10)],
         unknown_senders=[UnknownSender(id="T77", topic="t", messages=3, first_s=5, last_s=3999)],
     )
     outlooks = outlooks_of(Layout(marked_up()), now, held, forecast(Late=6600, Tight=5900), times)
-    assert [(matter.title, matter.cost_s) for matter in matters_of(now, held, outlooks, faults)] == [
+    assert [(matter.title, matter.cost_s) for matter in matters_of(now, held, {}, outlooks, faults)] == [
         (["Late will be 10 min late"], 1800),
         (["Q will have no truck ", "for 10 min from ", 4100], 600),
         (["T9 cannot work"], 360),
@@ -75,9 +77,23 @@ def test_jobs_that_wait_behind_held_ones_are_one_matter_with_their_cause():
         for n, reason in enumerate(reasons)
     ]
     now = state(outages=[v.OutageView(kind="crane_down", subject=("Y2",), since_s=0)])
-    (matter,) = matters_of(now, jobs, [], FeedFaults())
-    assert (matter.title, matter.node) == (["3 jobs held: the crane Y2 is down"], "Y2")
-    assert matter.details == [["J1. Waiting behind them: 2 jobs."]]
+    (matter,) = matters_of(now, jobs, Counter(reasons + reasons[:1] * 70), [], FeedFaults())
+    assert (matter.title, matter.node) == (["73 jobs held: the crane Y2 is down"], "Y2")
+    assert matter.details == [["J1. Waiting behind them: 72 jobs."]]
+
+
+def test_the_watchdog_comes_first_and_the_twins_other_notices_point_at_their_trucks():
+    told = {"text": "It has not moved.", "next_step": "Its job goes to another.", "since_s": 3000}
+    notices = [
+        v.Notice(kind="vehicle", subject="T1", **told),
+        v.Notice(kind="stall", subject="", alarm=True, **told | {"text": "No work goes out.", "since_s": NOW_S}),
+    ]
+    now = state(v.ShipView(id="Late", berth_s=0, due_s=6000, moves_left=5), trucks=[truck("T1")])
+    now = now.replace(status=now.status.replace(notices=tuple(notices)))
+    ships = outlooks_of(Layout(marked_up()), now, [], forecast(Late=6600), {})
+    stall, late, vehicle = matters_of(now, [], {}, ships, FeedFaults())
+    assert (stall.level, stall.title, late.ship) == ("alarm", ["No work goes out"], "Late")
+    assert (vehicle.truck, vehicle.details) == ("T1", [["Since ", 3000, ". Its job goes to another."]])
 
 
 def test_a_remedy_must_help_its_ship_and_the_terminal_as_a_whole():
@@ -86,7 +102,10 @@ def test_a_remedy_must_help_its_ship_and_the_terminal_as_a_whole():
     def effect(**finishes_s):
         return effect_in_words(v.Comparison(present=forecast(A=6600, B=7000), changed=forecast(**finishes_s)), now, "A")
 
-    assert effect(A=6300, B=7600) == "Forecast: A 5 min earlier, the other ships 10 min later"
+    assert (
+        effect(A=6300, B=7600)
+        == "Forecast: A 5 min earlier (2 min later to 12 min earlier), the other ships 10 min later"
+    )
     assert effect(A=6300, B=8000) is None
     assert effect(A=6590, B=6000) is None
 

@@ -75,5 +75,5 @@ def test_a_retired_truck_comes_back_with_its_kind_and_battery(twin):
 
 def test_a_remedy_sends_a_block_no_more_than_it_has_room_for(twin):
     matter = Matter("", "warning", 1, [], blame=("block", (BLOCK,)))
-    (remedy,) = candidates_for(matter, Scene(twin.state(), twin.jobs(), [matter]), Layout(twin.scenario))
+    (remedy,) = candidates_for(matter, Scene(twin.state(), twin.jobs(), [matter]), Layout(twin.scenario), Breaks(()))
     assert remedy.title == f"Redirect 1 job from {BLOCK} to Y2"

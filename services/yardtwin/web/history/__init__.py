@@ -1,1 +1,1 @@
-"""Looking back through the journal: the time slider and the shift's report."""
+"""The shift's report, from the journal's log."""

@@ -1,5 +1,6 @@
 """The feed's seconds as dates and times, for the report."""
 
+import math
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
@@ -19,7 +20,7 @@ class Clock:
         if self._origin is None:
             return None
         with suppress(OverflowError, ValueError):
-            date = self._origin + timedelta(seconds=round(time_s))
+            date = self._origin + timedelta(seconds=math.floor(time_s))
             return date.astimezone() if self._local else date
         return None
 

@@ -1,19 +1,16 @@
 """The shift's report: one HTML file that holds its charts and its tables, runs no script and asks for nothing else."""
 
 import math
-from importlib.metadata import version
 from itertools import count
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
-
-from yardtwin.report import wording
+from yardtwin.report.document import render
 from yardtwin.terminal import Scenario
 from yardtwin.web.exchange import Data
 from yardtwin.web.history.clock import Clock
 from yardtwin.web.history.tables import duration, outage_name, tables_of
 
-_WEB = Path(__file__).parent.parent
+_TEMPLATE = Path(__file__).parent.parent / "pages" / "report.html"
 _TICKS_S = (60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 28_800, 43_200, 86_400)
 _MOST_TICKS = 7
 
@@ -21,19 +18,17 @@ _MOST_TICKS = 7
 def report_page(scenario: Scenario, figures: Data) -> bytes:
     clock, start_s = Clock(scenario.start, figures["origin_unix_s"]), figures["start_s"]
     length_s = max(60, figures["end_s"] - start_s)
-    environment = Environment(
-        loader=FileSystemLoader(_WEB / "pages"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
-    )
-    environment.filters.update(
-        duration=duration,
-        counted=wording.counted,
-        moment=lambda time_s: clock.brief(time_s, start_s),
-        across=lambda time_s: round(100 * min(1, max(0, (time_s - start_s) / length_s)), 2),
-        outage_name=outage_name,
-    )
+    filters = {
+        "duration": duration,
+        "moment": lambda time_s: clock.brief(time_s, start_s),
+        "across": lambda time_s: round(100 * min(1, max(0, (time_s - start_s) / length_s)), 2),
+        "outage_name": outage_name,
+    }
     rates = [crane for crane in figures["quay_cranes"].values() if crane["working_s"]]
-    page = environment.get_template("report.html").render(
-        name=scenario.name or "Terminal",
+    return render(
+        _TEMPLATE,
+        filters=filters,
+        name=scenario.name,
         f=figures,
         day=clock.date_of(start_s),
         tables=tables_of(figures, clock),
@@ -41,10 +36,7 @@ def report_page(scenario: Scenario, figures: Data) -> bytes:
         crane_rate=3600 * sum(c["moves"] for c in rates) / sum(c["working_s"] for c in rates) if rates else None,
         moves_axis=_axis(max((period["per_hour"] for period in figures["quay_moves"]), default=0)),
         turns_axis=_axis(max((visit["turn_s"] / 60 for visit in figures["visits"]), default=0)),
-        style=(_WEB / "static" / "style.css").read_text(encoding="utf-8"),
-        version=version("yardtwin"),
     )
-    return page.encode("utf-8", "replace")
 
 
 def _ticks_s(clock: Clock, start_s: float, length_s: float) -> list[float]:

@@ -1,9 +1,10 @@
-"""What the report and the time slider both read from the journal's log, in the rows of every release."""
+"""Outages and people's changes in the journal's log, in the rows of every release."""
 
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any, NamedTuple
 
 from yardtwin.terminal import Fault, InputError
@@ -12,7 +13,7 @@ from yardtwin.twin.journal.reading import LogRow
 from yardtwin.web.phrases import CHANGES, Phrase, phrase_of
 
 NO_USER = "(through the API)"
-SOON_AFTER_ZERO_S = 600
+_SOON_AFTER_ZERO_S = 600
 _STATUSES = {
     "LaneStatus": ("lane_closed", "closed", ("source", "target")),
     "CraneStatus": ("crane_down", "down", ("crane",)),
@@ -39,37 +40,29 @@ class Change(NamedTuple):
     what: Phrase
 
 
-class Outages:
-    """Older journals have only the statuses and requests that began and ended them."""
+def outages_of(reader: JournalReader) -> list[PastOutage]:
+    """The first release logged only the statuses and requests that began and ended them."""
+    found: list[PastOutage] = []
+    lasting: dict[tuple[str, ...], PastOutage] = {}
 
-    def __init__(self) -> None:
-        self.all: list[PastOutage] = []
-        self._open: dict[tuple[str, ...], PastOutage] = {}
-        self._has_own_rows, self._number = False, 0
-
-    def read(self, reader: JournalReader) -> list[PastOutage]:
-        """It goes on from the last row that it has taken."""
-        own = reader.log(kinds=["outage"], after=self._number)
-        older = () if self._has_own_rows else reader.log(["event", "request"], _STATUSES, after=self._number)
-        for row in sorted([*own, *older]):
-            self._number = row.number
-            with fields_of(reader, row) as data:
-                if row.kind == "outage":
-                    self._has_own_rows = True
-                    ended = data["change"] == "ended"
-                    self._set(data["kind"], tuple(data["subject"]), True, data["since_s"])
-                    self._set(data["kind"], tuple(data["subject"]), not ended, row.time_s)
-                elif not self._has_own_rows:
-                    kind, flag, names = _STATUSES[row.subject]
-                    self._set(kind, tuple(data[name] for name in names), data.get(flag, False), row.time_s)
-        return self.all
-
-    def _set(self, kind: str, subject: tuple[str, ...], out: bool, time_s: float) -> None:
-        if out and (kind, *subject) not in self._open:
-            self._open[kind, *subject] = outage = PastOutage(kind, subject, time_s)
-            self.all.append(outage)
-        elif not out and (known := self._open.pop((kind, *subject), None)):
+    def note(kind: str, subject: tuple[str, ...], out: bool, time_s: float) -> None:
+        if out and (kind, *subject) not in lasting:
+            lasting[kind, *subject] = PastOutage(kind, subject, time_s)
+            found.append(lasting[kind, *subject])
+        elif not out and (known := lasting.pop((kind, *subject), None)):
             known.end_s = time_s
+
+    own = list(reader.log(kinds=["outage"]))
+    older = reader.log(["event", "request"], _STATUSES)
+    for row in [*takewhile(lambda row: not own or row.number < own[0].number, older), *own]:
+        with fields_of(reader, row) as data:
+            if row.kind == "outage":
+                note(data["kind"], tuple(data["subject"]), True, data["since_s"])
+                note(data["kind"], tuple(data["subject"]), data["change"] != "ended", row.time_s)
+            else:
+                kind, flag, names = _STATUSES[row.subject]
+                note(kind, tuple(data[name] for name in names), data.get(flag, False), row.time_s)
+    return found
 
 
 def changes_of(reader: JournalReader, from_s: float, to_s: float) -> Iterator[Change]:
@@ -84,7 +77,7 @@ def start_of(reader: JournalReader) -> float | None:
     first = next(reader.log(from_s=0.001), None) if (span := reader.span_s()) and span[0] <= 0 else None
     if first is None:
         return span and span[0]
-    return 0 if first.time_s <= SOON_AFTER_ZERO_S else first.time_s
+    return 0 if first.time_s <= _SOON_AFTER_ZERO_S else first.time_s
 
 
 @contextmanager

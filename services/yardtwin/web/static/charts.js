@@ -55,9 +55,10 @@ globalThis.yardtwin = (() => {
     };
   }
 
-  /** An ECharts instance that follows its element's size. `onResize` runs after it has. */
+  /** An ECharts instance that follows its element's size. `onResize` runs after it has. Call it again for new colours. */
   function chart(container, { tooltip, ...option }, onResize = () => {}) {
-    const instance = echarts.init(container);
+    const known = echarts.getInstanceByDom(container);
+    const instance = known ?? echarts.init(container);
     instance.setOption({
       animation: false,
       useUTC: true,
@@ -65,6 +66,7 @@ globalThis.yardtwin = (() => {
       tooltip: { confine: true, backgroundColor: colour("card"), borderColor: colour("rule"), ...tooltip },
       ...option,
     });
+    if (known) return instance;
     new ResizeObserver(() => {
       if (instance.getWidth() === container.clientWidth && instance.getHeight() === container.clientHeight) return;
       instance.resize();

@@ -4,8 +4,8 @@ Every cost is a rough estimate in seconds of weighted ship time. It orders the l
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -14,7 +14,7 @@ from yardtwin.report.wording import counted
 from yardtwin.terminal.ships import LATENESS_PENALTY
 from yardtwin.twin.views import JobView, State, TruckView
 from yardtwin.web.exchange import Data
-from yardtwin.web.phrases import Phrase, listed, span
+from yardtwin.web.phrases import OUTAGE_WORDS, Phrase, listed, span
 from yardtwin.web.supervising.idle_time import AHEAD_S, Blame, Gap, chief_blame
 from yardtwin.web.supervising.ships import ShipOutlook, cause_in_words
 
@@ -26,9 +26,9 @@ _FAULTS_RECENT_S = 900
 _MOST_NAMED = 3
 _STANDING = ("parked", "standing")
 _ENDINGS = {
-    "lane_closed": ("closed", "Open…", "open_lane", ("from", "to")),
-    "crane_down": ("down", "Restart…", "start_crane", ("crane",)),
-    "truck_out": ("out", "Return…", "return_truck", ("truck",)),
+    "lane_closed": ("Open…", "open_lane", ("from", "to")),
+    "crane_down": ("Restart…", "start_crane", ("crane",)),
+    "truck_out": ("Return…", "return_truck", ("truck",)),
 }
 _OVERRUN_S = 120
 _FOLLOWS = re.compile(r"^it follows .+?, and ")
@@ -49,50 +49,80 @@ class Matter:
     ship: str | None = None
     blame: Blame | None = None
     jobs: Sequence[JobView] = ()
+    is_urgent: bool = False
+    """It goes to the top, whatever its cost."""
 
     def shown(self) -> Data:
         names = ("key", "level", "cost_s", "title", "details", "truck", "node", "offer")
         return {name: getattr(self, name) for name in names}
 
 
-def matters_of(state: State, jobs: Sequence[JobView], ships: Sequence[ShipOutlook], faults: FeedFaults) -> list[Matter]:
+def matters_of(
+    state: State,
+    jobs: Sequence[JobView],
+    held_counts: Mapping[str, int],
+    ships: Sequence[ShipOutlook],
+    faults: FeedFaults,
+) -> list[Matter]:
+    """`jobs` are the near ones, and `held_counts` says how many of all are held for each reason."""
     now_s = state.status.time_s
     matters = [
-        *(_late_ship(own, now_s) for own in ships if own.standing in ("late", "at_risk")),
-        *(matter for own in ships for matter in _starving_cranes(own, now_s)),
+        *(_late_ship(own, state) for own in ships if own.standing in ("late", "at_risk")),
+        *(matter for own in ships for matter in _starving_cranes(own, state)),
         *_trucks_without_work(state, ships),
         *_waiting_hauliers(state),
-        *_held_work(state, jobs, ships),
+        *_held_work(state, jobs, held_counts, ships),
+        *_notices(state),
         *_overrun_outages(state),
         *_feed_faults(faults, now_s),
     ]
-    return sorted(matters, key=lambda matter: -matter.cost_s)
+    return sorted(matters, key=lambda matter: (not matter.is_urgent, -matter.cost_s))
 
 
-def _late_ship(own: ShipOutlook, now_s: float) -> Matter:
+def _notices(state: State) -> Iterator[Matter]:
+    """What the twin has waited for too long. An outage that overruns has a matter of its own, with a form."""
+    trucks = {truck.id for truck in state.trucks}
+    for notice in (notice for notice in state.status.notices if notice.kind != "outage"):
+        yield Matter(
+            f"notice {notice.kind} {notice.subject}",
+            "alarm" if notice.alarm else "warning",
+            HAULIER_WEIGHT * max(0, state.status.time_s - notice.since_s),
+            [notice.text.removesuffix(".")],
+            [["Since ", notice.since_s, f". {notice.next_step}"]],
+            truck=notice.subject if notice.subject in trucks and notice.kind != "crane" else None,
+            node=notice.subject if notice.kind == "crane" else None,
+            is_urgent=notice.alarm,
+        )
+
+
+def _late_ship(own: ShipOutlook, state: State) -> Matter:
+    now_s, hindrance = state.status.time_s, own.hindrance
     ship, due_s = own.ship, own.ship.due_s or 0
     title, late_s = f"{ship.id} is overdue", now_s - due_s
     times: Phrase = ["It was due at ", due_s, "."]
-    if own.forecast:
+    if own.forecast and own.forecast.finish_s.mid_s > now_s:
         finish, chance = own.forecast.finish_s, own.forecast.late_chance or 0
         times = ["Forecast ", finish.mid_s, ", due ", due_s, "."]
         late_s = max(finish.mid_s - due_s, chance * max(0, finish.high_s - due_s))
         title = f"{ship.id} will be {span(finish.mid_s - due_s)} late"
         title = title if own.standing == "late" else f"{ship.id} may be late: {chance:.0%} risk"
-    why = [f" Held back by {cause_in_words(own.blame)}."] if own.blame else []
+    why = [f" {hindrance.text}."] if hindrance else []
     level: Literal["alarm", "warning"] = "alarm" if own.standing == "late" else "warning"
     cost_s = ship.weight * (1 + LATENESS_PENALTY) * late_s
-    return Matter(f"ship {ship.id}", level, cost_s, [title], [[*times, *why]], ship=ship.id, blame=own.blame)
+    blame = hindrance.blame if hindrance else None
+    node = blame[1][0] if blame and blame[0] in ("block", "lane", "crane") else None
+    return Matter(f"ship {ship.id}", level, cost_s, [title], [[*times, *why]], node=node, ship=ship.id, blame=blame)
 
 
-def _starving_cranes(own: ShipOutlook, now_s: float) -> Iterator[Matter]:
+def _starving_cranes(own: ShipOutlook, state: State) -> Iterator[Matter]:
     """One matter for a ship, led by its crane with the longest wait."""
+    now_s = state.status.time_s
 
     def starves_s(gap: Gap) -> float:
         coming = gap.start_s < now_s + _SOON_S and chief_blame(gap.causes)[0] in ("trucks", "block", "lane")
         return gap.end_s - max(gap.start_s, now_s) if coming else 0
 
-    longest = {crane: max(time.gaps, key=starves_s) for crane, time in own.cranes.items() if time.gaps}
+    longest = {crane: max(stay.gaps, key=starves_s) for crane, stay in own.cranes.items() if stay and stay.gaps}
     cranes = sorted(
         (c for c, gap in longest.items() if starves_s(gap) >= _STARVING_S), key=lambda c: -starves_s(longest[c])
     )
@@ -107,7 +137,7 @@ def _starving_cranes(own: ShipOutlook, now_s: float) -> Iterator[Matter]:
         "warning",
         ship.weight * sum(starves_s(longest[crane]) for crane in cranes) / len(own.cranes),
         [f"{cranes[0]} will have no truck ", *when],
-        [[f"On {ship.id}, because of {cause_in_words(blame)}.{more}"]],
+        [[f"On {ship.id}, because of {cause_in_words(blame, state)}.{more}"]],
         node=cranes[0],
         ship=ship.id,
         blame=blame,
@@ -159,7 +189,9 @@ def _waiting_hauliers(state: State) -> Iterator[Matter]:
         yield Matter(f"hauliers {stop}", "warning", cost_s, [title], details, truck=longest, blame=blame)
 
 
-def _held_work(state: State, jobs: Sequence[JobView], ships: Sequence[ShipOutlook]) -> Iterator[Matter]:
+def _held_work(
+    state: State, jobs: Sequence[JobView], held_counts: Mapping[str, int], ships: Sequence[ShipOutlook]
+) -> Iterator[Matter]:
     """One matter for a cause, with the jobs that wait behind those it holds.
 
     A ship is taken to lose one crane's share of the time until the cause ends.
@@ -171,15 +203,20 @@ def _held_work(state: State, jobs: Sequence[JobView], ships: Sequence[ShipOutloo
     for job in jobs:
         if job.held:
             by_reason[_FOLLOWS.sub("", job.held)].append(job)
+    counts = Counter[str]()
+    for reason, count in held_counts.items():
+        counts[_FOLLOWS.sub("", reason)] += count
     for reason, own in by_reason.items():
+        count = max(len(own), counts[reason])
+        behind_count = count - (held_counts.get(reason) or count)
         held = [job for job in own if job.held == reason] or own
         crane = next((end for end in (held[0].pickup, held[0].dropoff) if end in down), None)
         until_s, names = down.get(crane or ""), sorted({job.ship for job in own if job.ship})
         left_s = until_s - now_s if until_s and until_s > now_s else AHEAD_S
         cost_s = left_s * max(HAULIER_WEIGHT, sum(shares.get(name, 0) for name in names))
         which = listed([job.id for job in held], _MOST_NAMED) + (f", for {listed(names)}" if names else "")
-        behind = f" Waiting behind them: {counted(len(own) - len(held), 'job')}." if len(own) > len(held) else ""
-        title: Phrase = [f"{counted(len(own), 'job')} held: {reason}"]
+        behind = f" Waiting behind them: {counted(behind_count, 'job')}." if behind_count else ""
+        title: Phrase = [f"{counted(count, 'job')} held: {reason}"]
         details: list[Phrase] = [[f"{which}.{behind}"]]
         crane = crane or (held[0].dropoff if reason.endswith(" is full") else None)
         blame: Blame | None = ("block", (crane,)) if crane else None
@@ -190,10 +227,10 @@ def _overrun_outages(state: State) -> Iterator[Matter]:
     """An outage lasts until somebody ends it, which is easily forgotten."""
     for outage in state.outages:
         if outage.until_s is not None and (over_s := state.status.time_s - outage.until_s) >= _OVERRUN_S:
-            (word, label, kind, keys), name = _ENDINGS[outage.kind], " → ".join(outage.subject)
+            (label, kind, keys), name = _ENDINGS[outage.kind], " → ".join(outage.subject)
             offer = {"label": label, "kind": kind, "given": dict(zip(keys, outage.subject, strict=True))}
             details: list[Phrase] = [["It was expected back at ", outage.until_s, "."]]
-            title: Phrase = [f"{name} is still {word}"]
+            title: Phrase = [f"{name} is still {OUTAGE_WORDS[outage.kind]}"]
             yield Matter(f"{outage.kind} {name}", "warning", HAULIER_WEIGHT * over_s, title, details, offer=offer)
 
 

@@ -1,24 +1,31 @@
-"""Where the quay cranes' time goes in the forecast's run without chance.
+"""Why the quay cranes stand between lifts, in the forecast's run without chance.
 
 A crane that stands is waiting for one particular truck. The gap is put down first to outages, to work that is not
 released and to planned breaks, then to the time which that truck has lost at blocks and on lanes since it last left a
-quay crane. What remains would have been idle time on empty roads too, so the crane has too few trucks.
+quay crane. What remains is time in which no truck set out for the job. That is a lack of trucks as far as the fleet is
+busy, and otherwise due to whatever keeps the rest of the fleet waiting.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from yardtwin.report.spells import Spell
+from yardtwin.terminal import Job
 from yardtwin.twin.state.layout import Layout
-from yardtwin.twin.views import JobView
 from yardtwin.web.routine import Breaks
 
 AHEAD_S = 1800
-Cause = Literal["lifting", "trucks", "block", "lane", "crane", "release", "break"]
+_LOSSES_MATTER_FROM = 0.05
+"""The share of the fleet's time below which its waits explain nothing. This and the next three are assumptions."""
+_AMPLE, _SHORT = 0.5, 0.9
+"""The shares of their time at work up to which trucks are ample, and from which they are too few."""
+_SATURATED = 0.8
+_SPILLS_BACK_FROM = 0.15
+"""A lane with this share of the waiting on the lane before it is taken to cause that too."""
+Cause = Literal["lifting", "trucks", "block", "lane", "crane", "release", "break", "ship"]
 Blame = tuple[Cause, tuple[str, ...]]
-"""A cause, with the crane or the two ends of the lane that it lies at."""
+"""A cause, with the crane, the ship or the two ends of the lane that it lies at."""
 Seconds = dict[Blame, float]
 
 
@@ -28,19 +35,11 @@ class Gap(NamedTuple):
     causes: Seconds
 
 
-@dataclass
-class CraneTime:
-    """One crane's time on one ship."""
-
-    spent_s: Seconds = field(default_factory=lambda: defaultdict(float))
-    gaps: list[Gap] = field(default_factory=list)
-
-
 class Situation(NamedTuple):
-    """`outages` gives the end that the forecast assumes, by the crane or the two ends of the lane."""
+    """`jobs` come with their releases. `outages` gives the end that the forecast assumes, by its subject."""
 
     now_s: float
-    jobs: Mapping[str, JobView]
+    jobs: Mapping[str, tuple[Job, float]]
     berths_s: Mapping[str, float]
     outages: Mapping[tuple[str, ...], float]
     breaks: Breaks
@@ -54,32 +53,52 @@ class _Lift(NamedTuple):
     lost_s: Seconds
 
 
-def crane_times(
-    layout: Layout, spells: Mapping[str, Sequence[Spell]], situation: Situation
-) -> dict[str, dict[str, CraneTime]]:
-    """By ship and crane, for the next AHEAD_S. `spells` are the internal trucks', on the feed's clock."""
+class Idling(NamedTuple):
+    """The gaps that begin within AHEAD_S, by ship and crane. `unserved` shares out a wait for which no truck set out."""
+
+    gaps: dict[str, dict[str, list[Gap]]]
+    unserved: dict[Blame, float]
+
+
+def idling_of(layout: Layout, spells: Mapping[str, Sequence[Spell]], situation: Situation) -> Idling:
+    """`spells` are the internal trucks', on the feed's clock."""
+    fleet_s: Seconds = defaultdict(float)
     lifts: dict[str, list[_Lift]] = defaultdict(list)
     for truck, own in spells.items():
-        for crane, lift in _quay_lifts(layout, truck, own, situation):
+        for crane, lift in _quay_lifts(layout, truck, own, situation, fleet_s):
             lifts[crane].append(lift)
-    times: dict[str, dict[str, CraneTime]] = defaultdict(lambda: defaultdict(CraneTime))
-    end_s = situation.now_s + AHEAD_S
+    unserved = _unserved(layout, spells, fleet_s, situation.now_s)
+    gaps: dict[str, dict[str, list[Gap]]] = defaultdict(lambda: defaultdict(list))
     for crane, own_lifts in lifts.items():
         free_s = situation.now_s
         for lift in sorted(own_lifts, key=lambda lift: lift.start_s):
-            job = situation.jobs.get(lift.job)
-            from_s = max(free_s, situation.berths_s.get(job.ship or "", 0)) if job else free_s
+            ship = situation.jobs[lift.job][0].ship if lift.job in situation.jobs else None
+            from_s = max(free_s, situation.berths_s.get(ship or "", 0))
             free_s = max(free_s, lift.end_s)
-            if job is None or job.ship is None or from_s >= end_s:
-                continue
-            time = times[job.ship][crane]
-            time.spent_s["lifting", ()] += max(0, min(lift.end_s, end_s) - max(lift.start_s, from_s))
-            if lift.start_s > from_s:
-                time.gaps.append(gap := Gap(from_s, lift.start_s, _causes(crane, from_s, lift, job, situation)))
-                within = (min(gap.end_s, end_s) - from_s) / (gap.end_s - from_s)
-                for blame, time_s in gap.causes.items():
-                    time.spent_s[blame] += within * time_s
-    return {ship: dict(cranes) for ship, cranes in times.items()}
+            if ship is not None and from_s < min(lift.start_s, situation.now_s + AHEAD_S):
+                gaps[ship][crane].append(Gap(from_s, lift.start_s, _causes(crane, from_s, lift, unserved, situation)))
+    return Idling({ship: dict(cranes) for ship, cranes in gaps.items()}, unserved)
+
+
+def _unserved(layout: Layout, spells: Mapping[str, Sequence[Spell]], lost_s: Seconds, now_s: float) -> Seconds:
+    """`lost_s` is all that the fleet loses at blocks and on lanes."""
+    ends_s = sorted(own[-1].end_s for own in spells.values() if own)
+    # Up to where half the trucks have run out of work, as the trace has only the next jobs.
+    end_s = ends_s[len(ends_s) // 2] if ends_s else now_s
+    if end_s <= now_s:
+        return {("trucks", ()): 1}
+    working_s, lifts_s = 0.0, defaultdict[str, float](float)
+    for spell in (spell for own in spells.values() for spell in own if spell.doing not in ("waiting", "parked")):
+        working_s += (time_s := max(0, min(spell.end_s, end_s) - max(spell.start_s, now_s)))
+        if spell.doing == "handling" and (node := layout.nodes[str(spell.place)]).kind == "yard_crane" and node.slots:
+            lifts_s[node.id] += time_s / node.slots
+    whole_s = len(spells) * (end_s - now_s)
+    if sum(lost_s.values()) < _LOSSES_MATTER_FROM * whole_s:
+        # A policy may keep trucks parked, and not queued, for a block that has all it can do.
+        lost_s = {("block", (name,)): s for name, s in lifts_s.items() if s >= _SATURATED * (end_s - now_s)}
+    short = min(1, max(0, (working_s / whole_s - _AMPLE) / (_SHORT - _AMPLE))) if lost_s else 1
+    losses_s = sum(lost_s.values())
+    return {blame: (1 - short) * time_s / losses_s for blame, time_s in lost_s.items()} | {("trucks", ()): short}
 
 
 def by_cause(spent_s: Seconds) -> dict[Cause, float]:
@@ -91,17 +110,26 @@ def by_cause(spent_s: Seconds) -> dict[Cause, float]:
 
 def chief_blame(spent_s: Seconds) -> Blame:
     """The cause of most idle time, and the place with most of that."""
-    idle = {blame: time_s for blame, time_s in spent_s.items() if blame[0] != "lifting"}
-    totals = by_cause(idle)
-    return max(idle, key=lambda blame: (totals[blame[0]], idle[blame]), default=("lifting", ()))
+    totals = by_cause(spent_s)
+    chief: Blame = max(spent_s, key=lambda blame: (totals[blame[0]], spent_s[blame]), default=("trucks", ()))
+    passed = {chief}
+    while chief[0] == "lane":
+        # A queue spills back, so its cause lies at its head.
+        ahead = (b for b in spent_s if b[0] == "lane" and b[1][0] == chief[1][-1] and b not in passed)
+        head = max(ahead, key=spent_s.__getitem__, default=None)
+        if head is None or spent_s[head] < _SPILLS_BACK_FROM * spent_s[chief]:
+            break
+        passed.add(chief := head)
+    return chief
 
 
 def _quay_lifts(
-    layout: Layout, truck: str, spells: Sequence[Spell], situation: Situation
+    layout: Layout, truck: str, spells: Sequence[Spell], situation: Situation, fleet_s: Seconds
 ) -> Iterator[tuple[str, _Lift]]:
+    """It adds all that the truck loses to `fleet_s`."""
     lost_s: Seconds = defaultdict(float)
     driven: list[tuple[str, str]] = []
-    for doing, start_s, end_s, place, job in spells:
+    for index, (doing, start_s, end_s, place, job) in enumerate(spells):
         node = place if isinstance(place, str) else place[1]
         kind = layout.nodes[node].kind
         if doing == "parked":
@@ -109,13 +137,17 @@ def _quay_lifts(
             kept = max(0, 1 - (end_s - start_s) / (sum(lost_s.values()) or 1))
             lost_s.update({blame: kept * time_s for blame, time_s in lost_s.items()})
         elif doing == "waiting" and kind != "quay_crane":
-            lane = driven[-1] if isinstance(place, str) and driven else _subject(place)
+            # At a junction, a truck waits for the lane ahead.
+            lanes = (spell.place for spell in spells[index:] if not isinstance(spell.place, str))
+            lane = _subject(next(lanes, place))
             closed = (s for s, until_s in situation.outages.items() if s[1:] and s[0] == node and until_s > start_s)
             blame: Blame = ("block", (node,)) if kind == "yard_crane" else ("lane", next(closed, lane))
             lost_s[blame] += end_s - start_s
+            fleet_s[blame] += end_s - start_s
         elif doing == "handling":
             for avoided, extra_s in _detour(layout, driven, situation):
                 lost_s["lane", avoided] += extra_s
+                fleet_s["lane", avoided] += extra_s
             driven = []
             if kind == "quay_crane":
                 yield node, _Lift(start_s, end_s, job, truck, lost_s)
@@ -141,13 +173,15 @@ def _detour(
             return
 
 
-def _causes(crane: str, from_s: float, lift: _Lift, job: JobView, situation: Situation) -> Seconds:
+def _causes(crane: str, from_s: float, lift: _Lift, unserved: dict[Blame, float], situation: Situation) -> Seconds:
+    job, release_s = situation.jobs[lift.job]
     other_end = job.pickup if job.pickup != crane else job.dropoff or ""
+    has_choice = job.pickup == crane and job.dropoff_choices
     barred_until_s: list[tuple[Blame, float]] = [
         (("crane", (crane,)), situation.outages.get((crane,), 0)),
-        (("release", ()), job.release_s),
+        (("release", ()), release_s),
         # No truck sets out for a block that is down, so none is seen to wait there.
-        (("block", (other_end,)), situation.outages.get((other_end,), 0) if job.held or other_end == job.pickup else 0),
+        (("block", (other_end,)), 0 if has_choice else situation.outages.get((other_end,), 0)),
     ]
     causes: Seconds = defaultdict(float)
     for blame, until_s in barred_until_s:
@@ -163,5 +197,6 @@ def _causes(crane: str, from_s: float, lift: _Lift, job: JobView, situation: Sit
     explained_s = min(left_s, lost_s)
     for blame, time_s in lift.lost_s.items():
         causes[blame] += time_s and explained_s * time_s / lost_s
-    causes["trucks", ()] = left_s - explained_s
+    for blame, share in unserved.items():
+        causes[blame] += share * (left_s - explained_s)
     return {blame: time_s for blame, time_s in causes.items() if time_s > 0}

@@ -11,16 +11,20 @@ from typing import NamedTuple
 from yardtwin.report.wording import counted
 from yardtwin.terminal import YardtwinError
 from yardtwin.terminal.ships import LATENESS_PENALTY
+from yardtwin.twin.running.live import LiveTwin
 from yardtwin.twin.state.layout import Layout
-from yardtwin.twin.views import Comparison, Forecast, JobView, State
+from yardtwin.twin.views import Comparison, Forecast, JobView, Range, State
 from yardtwin.web.exchange import Data
 from yardtwin.web.phrases import listed, span
+from yardtwin.web.routine import Breaks, open_roads
 from yardtwin.web.supervising import actions as a
 from yardtwin.web.supervising.attention import HAULIER_WEIGHT, Matter
 from yardtwin.web.supervising.changes import Changes, Wish
+from yardtwin.web.supervising.idle_time import AHEAD_S
 
 _MATTERS_TRIED = 4
-_MOST_REDIRECTED = 12
+_MOST_REDIRECTED, _MOST_REDIRECTED_IF_DOWN = 12, 60
+_MOST_RETURNED = 20
 _LEAST_GAIN_S = 45
 _FRESH_S, _STALE_S = 300, 900
 _WATCHED_S = 10
@@ -34,6 +38,8 @@ class Candidate(NamedTuple):
 
 
 class Scene(NamedTuple):
+    """`state` has no planned breaks among its outages, and `jobs` are the near ones."""
+
     state: State
     jobs: Sequence[JobView]
     matters: Sequence[Matter]
@@ -52,8 +58,8 @@ class _Search:
 class Remedies:
     """It tries one candidate at a time, only while somebody is looking, and in at most a tenth of the time."""
 
-    def __init__(self, layout: Layout, changes: Changes) -> None:
-        self._layout, self._changes = layout, changes
+    def __init__(self, twin: LiveTwin, layout: Layout, breaks: Breaks, changes: Changes) -> None:
+        self._twin, self._layout, self._breaks, self._changes = twin, layout, breaks, changes
         self._searches: dict[str, _Search] = {}
         self._scene: Scene | None = None
         self._watched_s = self._rested_s = -math.inf
@@ -72,18 +78,22 @@ class Remedies:
         if not (due := self._due(scene)):
             return
         matter, search = due
-        title, actions = search.untried.pop(0)
-        try:
-            comparison = self._changes.effect_of(self._changes.commands_of(Wish(actions=actions)))
-            effect = effect_in_words(comparison, scene.state, matter.ship)
-        except YardtwinError as error:
-            log.debug("a remedy could not be tried", extra={"cause": error})
-            effect = None
-        if effect:
-            search.found, search.untried = {"title": [title], "actions": actions, "effect": effect}, []
+        if found := self._tried(search.untried.pop(0), matter, scene):
+            search.found, search.untried = found, []
         elif not search.untried:
             search.found = None
         self._rested_s = time.monotonic() + _REST_PER_WORK * (time.monotonic() - began_s)
+
+    def _tried(self, candidate: Candidate, matter: Matter, scene: Scene) -> Data | None:
+        try:
+            comparison = self._twin.preview(self._changes.proposal(Wish(actions=candidate.actions)).commands)
+        except YardtwinError as error:
+            log.debug("a remedy could not be tried", extra={"cause": error})
+            return None
+        if (effect := effect_in_words(comparison, scene.state, matter.ship)) is None:
+            return None
+        gain = gains_of(comparison).get(matter.ship or "")
+        return {"title": [candidate.title], "actions": candidate.actions, "effect": effect, "gain_s": gain}
 
     def _epoch(self, scene: Scene) -> object:
         return self._changes.count, scene.state.outages
@@ -102,65 +112,107 @@ class Remedies:
         return next(((m, self._searches[m.key]) for m in matters if self._searches[m.key].untried), None)
 
     def _candidates(self, matter: Matter, scene: Scene) -> list[Candidate]:
-        return list(candidates_for(matter, scene, self._layout))
+        return list(candidates_for(matter, scene, self._layout, self._breaks))
 
 
-def candidates_for(matter: Matter, scene: Scene, layout: Layout) -> Iterator[Candidate]:
+def candidates_for(matter: Matter, scene: Scene, layout: Layout, breaks: Breaks) -> Iterator[Candidate]:
     """What lies in a supervisor's hands comes before what needs more trucks or a repair."""
     state, (cause, place) = scene.state, matter.blame or ("", ())
     outages = {(outage.kind, *outage.subject) for outage in state.outages}
     if cause == "block":
-        yield from _redirecting(place[0], matter, scene, layout)
+        yield from _redirecting(place[0], matter, scene, layout, breaks)
     out = [key[1] for key in sorted(outages) if key[0] == "truck_out" and (not place or key[1] in place)]
     if cause == "trucks" and out:
-        returns = tuple(a.TruckAction(kind="return_truck", truck=truck) for truck in out[:20])
-        yield Candidate(f"Return {listed(out[:20])} to work", returns)
+        returns = tuple(a.TruckAction(kind="return_truck", truck=truck) for truck in out[:_MOST_RETURNED])
+        yield Candidate(f"Return {listed(out[:_MOST_RETURNED])} to work", returns)
     ships = {ship.id: ship for ship in state.ships if ship.moves_left}
-    if (ship := ships.get(matter.ship or "")) and len(ships) > 1 and matter.key.startswith("ship "):
+    # A greater weight wins it trucks from other ships, which is no use while something else stops its cranes.
+    wants_trucks = matter.key.startswith("ship ") and cause in ("trucks", "lifting") and len(ships) > 1
+    if (ship := ships.get(matter.ship or "")) and wants_trucks:
         weight = min(1000, 2 * ship.weight)
         yield Candidate(f"Raise its weight to {weight:g}", (a.ShipAction(ship=ship.id, weight=weight),))
     if cause == "trucks":
         fleet = sum(truck.truck_class == "internal" for truck in state.trucks)
         count = min(8, len(place) or max(1, round(fleet / 10)))
         yield Candidate(f"Add {counted(count, 'truck')}", (a.FleetAction(kind="add_truck"),) * count)
-    if ("crane_down", *place) in outages and cause != "trucks":
+    if ("crane_down", *place) in outages and cause in ("block", "crane"):
         yield Candidate(f"Restart {place[0]}, if it can work", (a.CraneAction(kind="start_crane", crane=place[0]),))
     if ("lane_closed", *place) in outages and cause == "lane":
         opening = a.LaneAction.model_validate({"kind": "open_lane", "from": place[0], "to": place[1]})
         yield Candidate(f"Open {' → '.join(place)}, if it is clear", (opening,))
 
 
-def _redirecting(block: str, matter: Matter, scene: Scene, layout: Layout) -> Iterator[Candidate]:
-    """The next containers for a block go to the nearest that has room, its queue counted."""
+def _redirecting(block: str, matter: Matter, scene: Scene, layout: Layout, breaks: Breaks) -> Iterator[Candidate]:
+    """The next containers for a block go to the nearest that can take them, its queue counted."""
     state, nodes = scene.state, layout.nodes
     lifted = {truck.job for truck in state.trucks if truck.activity == "handling"}
     bound = [job for job in matter.jobs or scene.jobs if job.dropoff == block and matter.ship in (None, job.ship)]
     bound = [job for job in bound if not job.cancelled and job.id not in lifted]
-    down = {outage.subject[0] for outage in state.outages if outage.kind == "crane_down"}
-    busy = {crane.id: crane.queued + crane.handling for crane in state.cranes}
-    pickups = {job.pickup for job in bound}
-    coming = Counter(job.dropoff for job in scene.jobs if job.status in ("promised", "under_way"))
-    room = {c.id: (nodes[c.id].max_stock or 0) - c.stock - coming[c.id] for c in state.cranes if c.stock is not None}
-    barred = {block, *down, *pickups, *(name for name, count in room.items() if count <= 0)}
-    others = [n for n in nodes.values() if n.kind == "yard_crane" and n.id not in barred]
-    if not (bound and others) or nodes[block].kind != "yard_crane":
+    if not bound or nodes[block].kind != "yard_crane":
         return
-    other = min(
-        others, key=lambda n: layout.drive_s("internal", bound[0].pickup, n.id) + n.service_s * busy.get(n.id, 0)
-    )
-    jobs = sorted(bound, key=lambda job: job.status != "under_way")[
-        : min(_MOST_REDIRECTED, room.get(other.id, len(bound)))
+    busy = {crane.id: crane.queued + crane.handling for crane in state.cranes}
+    room, now_s = _room_in_blocks(scene, layout), state.status.time_s
+
+    def delay_s(name: str) -> float:
+        pause_s = breaks.time_within_s("crane_down", name, now_s, now_s + AHEAD_S)
+        return layout.drive_s("internal", bound[0].pickup, name) + nodes[name].service_s * busy.get(name, 0) + pause_s
+
+    others = [name for name in _usable_blocks({job.pickup for job in bound}, scene, layout) if name != block]
+    if (
+        other := min((name for name in others if room.get(name, 2) >= bound[0].boxes), key=delay_s, default=None)
+    ) is None:
+        return
+    is_down = any(outage.kind == "crane_down" and outage.subject == (block,) for outage in state.outages)
+    jobs: list[JobView] = []
+    left = room.get(other, math.inf)
+    for job in sorted(bound, key=lambda job: job.status != "under_way"):
+        if len(jobs) < (_MOST_REDIRECTED_IF_DOWN if is_down else _MOST_REDIRECTED) and job.boxes <= left:
+            jobs.append(job)
+            left -= job.boxes
+    title = f"Redirect {counted(len(jobs), 'job')} from {block} to {other}"
+    yield Candidate(title, tuple(a.RedirectAction(job=job.id, dropoff=other) for job in jobs))
+
+
+def _usable_blocks(pickups: set[str], scene: Scene, layout: Layout) -> list[str]:
+    """Those that work, and that open lanes join to every pickup in both directions."""
+    outages = scene.state.outages
+    roads = open_roads(layout, frozenset(outage.subject for outage in outages if outage.kind == "lane_closed"))
+    barred = {*pickups, *(outage.subject[0] for outage in outages if outage.kind == "crane_down")}
+    return [
+        name
+        for name in layout.scenario.terminal.ids_of("yard_crane")
+        if name not in barred
+        and all(roads.can_drive("internal", end, name) and roads.can_drive("internal", name, end) for end in pickups)
     ]
-    title = f"Redirect {counted(len(jobs), 'job')} from {block} to {other.id}"
-    yield Candidate(title, tuple(a.RedirectAction(job=job.id, dropoff=other.id) for job in jobs))
+
+
+def _room_in_blocks(scene: Scene, layout: Layout) -> dict[str, int]:
+    """Of those that can fill up, less what trucks of both classes are bringing."""
+    coming = Counter(truck.stop for truck in scene.state.trucks if truck.stage == "deliver")
+    for job in scene.jobs:
+        coming[job.dropoff] += job.boxes * (job.status in ("promised", "under_way"))
+    stocks = {crane.id: crane.stock for crane in scene.state.cranes if crane.stock is not None}
+    return {name: (layout.nodes[name].max_stock or 0) - stock - coming[name] for name, stock in stocks.items()}
+
+
+def gains_of(comparison: Comparison) -> dict[str, Range]:
+    """How much earlier each ship finishes. Two real shifts soon part ways, so the two sides' spreads add up."""
+    gains = {}
+    for name, ship in comparison.present.ships.items():
+        if name in comparison.changed.ships:
+            before, after = ship.finish_s, comparison.changed.ships[name].finish_s
+            mid_s = before.mid_s - after.mid_s
+            low_s = mid_s - math.hypot(before.mid_s - before.low_s, after.high_s - after.mid_s)
+            high_s = mid_s + math.hypot(before.high_s - before.mid_s, after.mid_s - after.low_s)
+            gains[name] = Range(low_s=round(low_s, 1), mid_s=round(mid_s, 1), high_s=round(high_s, 1))
+    return gains
 
 
 def effect_in_words(comparison: Comparison, state: State, ship: str | None) -> str | None:
     """None unless it helps the terminal as a whole, and the ship in question if there is one."""
     before, after = comparison.present, comparison.changed
-    earlier_s = {
-        n: f.finish_s.mid_s - after.ships[n].finish_s.mid_s for n, f in before.ships.items() if n in after.ships
-    }
+    gains = gains_of(comparison)
+    earlier_s = {name: gain.mid_s for name, gain in gains.items()}
     turns = before.prospect.mean_turn_s, after.prospect.mean_turn_s
     shorter_s = turns[0].mid_s - turns[1].mid_s if turns[0] and turns[1] else 0
     gain_s = _cost_s(before, state, set(earlier_s)) - _cost_s(after, state, set(earlier_s))
@@ -168,14 +220,26 @@ def effect_in_words(comparison: Comparison, state: State, ship: str | None) -> s
         return None
     if ship and earlier_s.get(ship, 0) < _LEAST_GAIN_S:
         return None
-    changes = [(ship, earlier_s.pop(ship))] if ship else []
-    changes += [("the other ships" if ship else "ships", sum(earlier_s.values()))]
+    parts = [f"{ship} {_shift(earlier_s.pop(ship))}{_between(gains[ship])}"] if ship else []
+    changes = [("the other ships" if ship else "ships", sum(earlier_s.values()))]
     changes += [] if before.ships else [("the last job", gain_s)]
-    parts = [f"{name} {span(abs(s))} {'earlier' if s > 0 else 'later'}" for name, s in changes if abs(s) >= 10]
+    parts += [f"{name} {_shift(s)}" for name, s in changes if abs(s) >= 10]
     parts += (
         [f"turn time {span(abs(shorter_s))} {'shorter' if shorter_s > 0 else 'longer'}"] if abs(shorter_s) >= 5 else []
     )
     return f"Forecast: {', '.join(parts)}" if parts else None
+
+
+def _shift(earlier_s: float) -> str:
+    return f"{span(abs(earlier_s))} {'earlier' if earlier_s > 0 else 'later'}"
+
+
+def _between(gain: Range) -> str:
+    if span(gain.low_s) == span(gain.high_s):
+        return ""
+    if gain.low_s > 0:
+        return f" ({span(gain.low_s)} to {span(gain.high_s)})"
+    return f" ({_shift(gain.low_s)} to {_shift(gain.high_s)})"
 
 
 def _cost_s(forecast: Forecast, state: State, names: set[str]) -> float:

@@ -1,40 +1,51 @@
 """Each ship with work left: its forecast against its due time, its cranes, and what holds it back."""
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from yardtwin.twin.state.layout import Layout
 from yardtwin.twin.views import Forecast, JobView, ShipForecast, ShipView, State
 from yardtwin.web.exchange import Data
-from yardtwin.web.supervising.idle_time import Blame, CraneTime, Seconds, by_cause, chief_blame
+from yardtwin.web.phrases import span
+from yardtwin.web.supervising.crane_time import Stay
+from yardtwin.web.supervising.idle_time import Blame, Cause, Seconds, by_cause, chief_blame
 
 AT_RISK = 0.1
 """The chance of being late from which a ship is pointed out."""
 _FLAT_OUT = 0.9
+_OUTAGE_NAMED_FROM_S = 300
+
+
+class Hindrance(NamedTuple):
+    """`gain_s` is how much earlier the ship would finish without it. It is None for a crane's own pace."""
+
+    blame: Blame
+    gain_s: float | None
+    text: str
 
 
 class ShipOutlook(NamedTuple):
-    """`blame` and `verdict` are None while the forecast has no lift of it in the time that is looked at."""
+    """`hindrance` is None until there is a forecast of its moves."""
 
     ship: ShipView
     forecast: ShipForecast | None
-    cranes: dict[str, CraneTime]
+    cranes: dict[str, Stay | None]
     standing: str | None
-    blame: Blame | None
-    verdict: str | None
+    hindrance: Hindrance | None
 
     def shown(self) -> Data:
         rates = self.forecast.moves_per_hour if self.forecast else {}
         cranes = [
-            {"id": crane, "moves_per_hour": rates.get(crane), "shares": _shares(time.spent_s)}
-            for crane, time in self.cranes.items()
+            {"id": crane, "moves_per_hour": rates.get(crane), "shares": stay and _shares(stay.spent_s)}
+            for crane, stay in self.cranes.items()
         ]
         foreseen = (
             {"finish_s": self.forecast.finish_s, "late_chance": self.forecast.late_chance} if self.forecast else {}
         )
-        held_by = self.blame and {"cause": self.blame[0], "text": self.verdict}
+        own = self.hindrance
+        held_by = own and {"cause": own.blame[0], "place": own.blame[1], "text": own.text}
         fields = dict(self.ship) | foreseen | {"standing": self.standing, "held_by": held_by}
         return _present(fields) | {"cranes": list(map(_present, cranes))}
 
@@ -44,55 +55,85 @@ def outlooks_of(
     state: State,
     jobs: Iterable[JobView],
     forecast: Forecast | None,
-    times: Mapping[str, Mapping[str, CraneTime]],
+    stays: Mapping[str, Mapping[str, Stay]],
 ) -> list[ShipOutlook]:
     named: dict[str | None, set[str]] = defaultdict(set)
     for job in jobs:
         ends = (job.dropoff,) if job.loaded else (job.pickup, job.dropoff)
         named[job.ship].update(end for end in ends if end and layout.nodes[end].kind == "quay_crane")
-    outlooks = []
-    for ship in (ship for ship in state.ships if ship.moves_left or not ship.moves_done):
-        own, timed = forecast.ships.get(ship.id) if forecast else None, times.get(ship.id, {})
-        cranes = {crane: timed.get(crane, CraneTime()) for crane in sorted({*named[ship.id], *timed}, key=_in_order)}
-        spent_s: Counter[Blame] = Counter()
-        for time in cranes.values():
-            spent_s.update(time.spent_s)
-        blame, verdict = _verdict(dict(spent_s))
-        outlooks.append(ShipOutlook(ship, own, cranes, _standing(ship, own, state.status.time_s), blame, verdict))
+    outlooks, now_s = [], state.status.time_s
+    for ship in filter(has_work, state.ships):
+        own, timed = forecast.ships.get(ship.id) if forecast else None, stays.get(ship.id, {})
+        cranes = {crane: timed.get(crane) for crane in sorted({*named[ship.id], *timed}, key=_in_order)}
+        hindrance = _hindrance(ship, timed, state) if timed else None
+        outlooks.append(ShipOutlook(ship, own, cranes, standing_of(ship.due_s, own, now_s), hindrance))
     return outlooks
 
 
-def cause_in_words(blame: Blame) -> str:
+def has_work(ship: ShipView) -> bool:
+    """Also one whose work has yet to be sent."""
+    return bool(ship.moves_left or not ship.moves_done)
+
+
+def standing_of(due_s: float | None, forecast: ShipForecast | None, now_s: float) -> str | None:
+    if due_s is None:
+        return None
+    if now_s > due_s or (forecast and forecast.finish_s.mid_s > due_s):
+        return "late"
+    if forecast is None:
+        return None
+    return "at_risk" if (forecast.late_chance or 0) >= AT_RISK else "on_time"
+
+
+def cause_in_words(blame: Blame, state: State) -> str:
     cause, place = blame[0], " → ".join(blame[1])
+    is_out = _is_outage(blame, state)
     return {
-        "lifting": "the cranes' own pace",
+        "lifting": f"the pace of {place}",
         "trucks": "too few trucks",
-        "block": f"waits in the yard, most at {place}",
-        "lane": f"delays on the road, most at {place}",
-        "crane": f"{place} being down",
+        "block": f"the yard crane {place} being down" if is_out else f"waits in the yard, most at {place}",
+        "lane": f"the lane {place} being closed" if is_out else f"delays on the road, most at {place}",
+        "crane": f"the quay crane {place} being down",
         "release": "work that is not released yet",
         "break": "a planned break",
+        "ship": f"waiting for its crane to finish {place}",
     }[cause]
 
 
-def _verdict(spent_s: Seconds) -> tuple[Blame | None, str | None]:
-    shares = _shares(spent_s)
-    if shares is None:
-        return None, None
-    if (lifting := shares.get("lifting", 0)) >= _FLAT_OUT:
-        return ("lifting", ()), f"its cranes set the pace: they lift {lifting:.0%} of the time"
-    blame = chief_blame(spent_s)
-    return blame, f"held back by {cause_in_words(blame)}: {shares[blame[0]]:.0%} of crane time"
+def _is_outage(blame: Blame, state: State) -> bool:
+    at_a_place = blame[0] in ("block", "lane", "crane")
+    return at_a_place and any(o.subject == blame[1] and o.kind != "truck_out" for o in state.outages)
 
 
-def _standing(ship: ShipView, forecast: ShipForecast | None, now_s: float) -> str | None:
-    if ship.due_s is None:
-        return None
-    if forecast is None:
-        return "late" if now_s > ship.due_s else None
-    if forecast.finish_s.mid_s > ship.due_s:
-        return "late"
-    return "at_risk" if (forecast.late_chance or 0) >= AT_RISK else "on_time"
+def _hindrance(ship: ShipView, stays: Mapping[str, Stay], state: State) -> Hindrance:
+    """A ship finishes with its last crane. So a cause counts by how much earlier the last would be without it."""
+    crane, last = max(stays.items(), key=lambda entry: entry[1].end_s)
+    whole_s = last.end_s - last.from_s
+
+    def gain_s(*blames: Blame) -> float:
+        return last.end_s - max(stay.end_s - sum(stay.spent_s.get(b, 0) for b in blames) for stay in stays.values())
+
+    # An outage stands by itself. Waits in the yard or on the road count together, wherever they are.
+    groups: dict[Blame | Cause, list[Blame]] = defaultdict(list)
+    for blame in dict.fromkeys(blame for stay in stays.values() for blame in stay.spent_s if blame[0] != "lifting"):
+        groups[blame if _is_outage(blame, state) else blame[0]].append(blame)
+    flat_out = (lifting := by_cause(last.spent_s).get("lifting", 0) / (whole_s or 1)) >= _FLAT_OUT
+    weighed = [
+        (gain_s(*blames), sum(last.spent_s.get(blame, 0) for blame in blames), blames)
+        for blames in groups.values()
+        if not flat_out or (_is_outage(blames[0], state) and gain_s(*blames) >= _OUTAGE_NAMED_FROM_S)
+    ]
+    if weighed:
+        saved_s, _, blames = max(weighed, key=lambda entry: entry[:2])
+        blame = chief_blame({blame: sum(stay.spent_s.get(blame, 0) for stay in stays.values()) for blame in blames})
+        cost = f", which costs it about {span(saved_s)}" if saved_s >= 60 else ""
+        return Hindrance(blame, saved_s, f"Held back by {cause_in_words(blame, state)}{cost}")
+    text = f"{crane} sets the pace: it lifts {lifting:.0%} of the time"
+    if ship.due_s is not None and ship.berth_s > state.status.time_s and last.end_s > ship.due_s:
+        room_s = ship.due_s - ship.berth_s
+        when = f"{span(room_s)} before it is due" if room_s > 0 else "after it is due"
+        text = f"It berths {when}, and {crane} needs {span(whole_s)} for its moves"
+    return Hindrance(("lifting", (crane,)), None, text)
 
 
 def _shares(spent_s: Seconds) -> dict[str, float] | None:

@@ -2,10 +2,11 @@
 import { comparison } from "./comparison.js";
 import { button, byId, element, fill, having, onPress } from "./dom.js";
 import { FORMS, truckName } from "./forms.js";
-import { post } from "./link.js";
-import { moment, phrase } from "./words.js";
+import { post, refusal, tryGet } from "./link.js";
+import { moment, phrase, sentence } from "./words.js";
 
 const TOAST_MS = 12000;
+const CONFIRM_MS = 15000;
 const newId = () => [...crypto.getRandomValues(new Uint32Array(4))].map((part) => part.toString(16)).join("-");
 
 export class Actions {
@@ -15,6 +16,8 @@ export class Actions {
   #shown = null;
   #asked = 0;
   #note = "";
+  /** The form's words for the names that the twin gives to fields. */
+  #labels = new Map();
   #toast = 0;
 
   constructor(terminal, onChange) {
@@ -58,6 +61,7 @@ export class Actions {
   #open(title, note, fields, withChoice) {
     if (!document.body.matches(".may-act:not(.standby)")) return;
     this.#note = note;
+    this.#labels = new Map(fields.flatMap(({ label, names }) => names.map((name) => [name, label.split(/[,:.]/)[0]])));
     fill(byId("action-title"), title);
     byId("action-choice").hidden = !withChoice;
     byId("action-fields").replaceChildren(
@@ -75,49 +79,82 @@ export class Actions {
     return ++this.#asked;
   }
 
-  async #preview() {
+  /** `news` is what has changed since an earlier preview of the same request. */
+  async #preview(news = []) {
     const request = this.#read();
     const asked = this.#say(element("p", "note", "Forecasting with and without it…"));
     const answer = await post("preview", request).catch((error) => ({ error }));
     if (asked !== this.#asked) return;
-    if (answer.error) return void this.#say(element("p", "fault", `This cannot be done: ${answer.error.message}.`));
+    const told = news.map((line) => element("p", "risk", `Not made, as this has changed meanwhile: ${phrase(line)}.`));
+    if (answer.error)
+      return void this.#say(...told, element("p", "fault", `This cannot be done. ${this.#refusal(answer.error)}.`));
     const notes = [
       this.#note,
       this.terminal.state.status.shadow && "This twin is a shadow: its picture changes, and nothing reaches a truck.",
     ];
     this.#say(
+      ...told,
       element("ul", "steps", ...answer.steps.map((step) => element("li", "", phrase(step)))),
+      ...answer.risks.map((risk) => element("p", "risk", phrase(risk))),
       answer.effect
         ? comparison(answer.effect, "With it")
         : element("p", "state-warning", `Its effect cannot be forecast: ${answer.no_effect}.`),
       ...notes.filter(Boolean).map((note) => element("p", "", note)),
     );
-    this.#shown = { ...request, request_id: newId() };
+    this.#shown = { ...request, request_id: newId(), seen: answer.standing };
     byId("confirm").disabled = false;
   }
 
-  async #confirm() {
-    const request = this.#shown;
-    try {
-      const change = await post("act", request);
-      byId("action").close();
-      this.#announce(change);
-      this.onChange();
-    } catch (error) {
-      byId("effect").querySelector(".fault")?.remove();
-      byId("effect").append(element("p", "fault", `Not confirmed: ${error.message}.`));
-    }
+  #refusal(error) {
+    return sentence(refusal(error, this.#labels));
   }
 
-  #announce({ id, steps, can_undo }) {
+  async #confirm() {
+    const [request, asked] = [this.#shown, this.#asked];
+    // The dialog may be closed, or hold another action, by the time that the outcome is known.
+    const tell = (text) => {
+      if (asked !== this.#asked) return this.#announce(element("span", "", text));
+      byId("effect").querySelector(".fault")?.remove();
+      byId("effect").append(element("p", "fault", text));
+      return byId("effect").lastChild.scrollIntoView({ block: "nearest" });
+    };
+    byId("confirm").disabled = true;
+    let change = await post("act", request, CONFIRM_MS).catch((error) => ({ error }));
+    const { error } = change;
+    if (error?.isUncertain) {
+      tell(`It is not known whether the change was made, as ${error.message}. Finding out…`);
+      change = await outcomeOf(request.request_id);
+    }
+    if (change?.id) {
+      if (asked === this.#asked) byId("action").close();
+      return this.#announceDone(change);
+    }
+    if (asked === this.#asked && error.news) return this.#preview(error.news);
+    if (asked === this.#asked) byId("confirm").disabled = false;
+    return tell(error.isUncertain ? "The change was not made." : `Not confirmed: ${refusal(error, this.#labels)}.`);
+  }
+
+  #announceDone({ id, steps, can_undo }) {
     const more = steps.length > 1 ? `, and ${steps.length - 1} more` : "";
-    fill(
-      byId("toast"),
+    this.#announce(
       element("span", "", `Done: ${phrase(steps[0])}${more}`),
       can_undo ? button("Undo…", { undo: id }) : "",
     );
+    this.onChange();
+  }
+
+  #announce(...content) {
+    fill(byId("toast"), ...content);
     clearTimeout(this.#toast);
     this.#toast = setTimeout(() => fill(byId("toast")), TOAST_MS);
+  }
+}
+
+/** The change of this id, or nothing if it was not made. It asks until the twin answers. */
+async function outcomeOf(id) {
+  for (;;) {
+    const answer = await tryGet(`change?id=${encodeURIComponent(id)}`);
+    if (answer) return answer.change;
   }
 }
 
@@ -135,5 +172,6 @@ export function showChanges(changes = []) {
     );
     return having(item, { data: { key: id } });
   });
-  fill(byId("changes"), ...(items.length ? items : [element("li", "empty-note", "Nobody has changed anything.")]));
+  const none = element("li", "empty-note", "Nobody has changed anything on this page.");
+  fill(byId("changes"), ...(items.length ? items : [none]));
 }

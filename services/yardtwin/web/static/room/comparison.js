@@ -1,6 +1,6 @@
 // Two forecasts side by side: as things are, and with a change.
 import { element, table } from "./dom.js";
-import { counted, minutes, moment, signed } from "./words.js";
+import { counted, minutes, moment, phrase, signed } from "./words.js";
 
 const MOST_SHIPS = 6;
 
@@ -30,9 +30,15 @@ function row(name, present, changed, write) {
 /** The ships whose finish moves most. */
 function shipRows(present, changed) {
   const after = new Map(changed.ships.map((ship) => [ship.id, ship.finish_s]));
+  const dues_s = new Map(changed.ships.map((ship) => [ship.id, ship.due_s]));
+  const name = (id) => [
+    element("b", "", id),
+    " finishes",
+    element("small", "", typeof dues_s.get(id) === "number" ? `due ${moment(dues_s.get(id))}` : ""),
+  ];
   const moved_s = ({ id, finish_s }) => Math.abs((after.get(id) ?? finish_s).mid_s - finish_s.mid_s);
   const shown = present.ships.toSorted((a, b) => moved_s(b) - moved_s(a)).slice(0, MOST_SHIPS);
-  return shown.map(({ id, finish_s }) => row([element("b", "", id), " finishes"], finish_s, after.get(id), moment));
+  return shown.map(({ id, finish_s }) => row(name(id), finish_s, after.get(id), moment));
 }
 
 export function comparison({ present, changed }, heading) {
@@ -48,11 +54,12 @@ export function comparison({ present, changed }, heading) {
     // With ships, the run that gives this may hold only the next jobs, and then not the same on both sides.
     ...(present.ships.length ? [] : [row("A quay crane waits, min", quay(present), quay(changed), minutes)]),
   ].filter(([, before, after]) => before !== "–" || after !== "–");
-  const how = `From the terminal at ${moment(present.time_s, true)}, each run ${counted(present.draws, "time")} with the same luck.`;
+  const how = `From the terminal at ${moment(present.time_s, true)}, each run ${counted(present.draws, "time")} with the same random numbers.`;
   const isUnclear = rows.length && !rows.some((cells) => cells.at(-1).tagName === "B");
   return element(
     "div",
     "comparison",
+    ...changed.lateness.map((line) => element("p", "risk", phrase(line))),
     isUnclear ? element("p", "", "No clear effect: every change lies within the forecast's range.") : "",
     rows.length
       ? table(["Forecast", "Present", heading, "Change"], rows)

@@ -13,6 +13,7 @@ const TITLES = {
   withdrawal: (job) => `${job} withdrawn`,
   inference: (subject) => `Inferred of ${subject}`,
   work_list: (file) => `Work list ${file}`,
+  notice: (subject) => `Notice${subject && ` about ${subject}`}`,
   degraded: (service) => `${sentence(service)} service`,
 };
 

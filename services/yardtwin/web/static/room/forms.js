@@ -1,11 +1,11 @@
 // The form of each action: its fields, and the action that they make.
 import { element, having } from "./dom.js";
 import { tryGet } from "./link.js";
-import { NODE_KINDS, laneName, moment, secondOf } from "./words.js";
+import { NODE_KINDS, laneName, moment, outageName, secondOf } from "./words.js";
 
 const inOrder = new Intl.Collator("en", { numeric: true }).compare;
 
-/** Each field is {label, input, read}. `read` gives its part of the action. */
+/** Each field is {label, input, read, names}. `read` gives its part of the action, and `names` are the twin's for it. */
 function choice(label, options, chosen) {
   const input = having(element("select", "", ...options.map(([text]) => new Option(text))), { required: true });
   input.selectedIndex = options.findIndex(([, part]) =>
@@ -16,23 +16,24 @@ function choice(label, options, chosen) {
     label: options.length ? label : `${label}: there is none`,
     input,
     read: () => options[input.selectedIndex]?.[1],
+    names: options.flatMap(([, part]) => Object.keys(part)),
   };
 }
 
-function typed(label, properties, read) {
+function typed(label, { names, ...properties }, read) {
   const input = having(element("input", ""), { autocomplete: "off", ...properties });
-  return { label, input, read: () => read(input) };
+  return { label, input, read: () => read(input), names };
 }
 
 const named = (key, ids) => ids.toSorted(inOrder).map((id) => [id, { [key]: id }]);
-const duration = () =>
-  typed(
-    "Expected minutes, if known. It lasts until somebody ends it.",
-    { type: "number", min: 1, max: 1440, value: 30 },
-    (input) => (input.value ? { for_s: 60 * input.valueAsNumber } : {}),
+const duration = (label = "Expected minutes, if known. It lasts until somebody ends it.") =>
+  typed(label, { type: "number", min: 1, max: 1440, value: 30, names: ["for_s"] }, (input) =>
+    input.value ? { for_s: 60 * input.valueAsNumber } : {},
   );
 export const truckName = (label, value = "") =>
-  typed(label, { required: true, maxLength: 200, value }, (input) => ({ truck: input.value.trim() }));
+  typed(label, { required: true, maxLength: 200, value, names: ["truck"] }, (input) => ({
+    truck: input.value.trim(),
+  }));
 
 function lane(terminal, given, closed) {
   const arcs = terminal.map.arcs.filter((arc) => Boolean(terminal.outage("lane_closed", arc.from, arc.to)) === closed);
@@ -48,6 +49,20 @@ function crane(terminal, given, down) {
   const ids = cranes(terminal).map(({ id }) => id);
   const fitting = ids.filter((id) => Boolean(terminal.outage("crane_down", id)) === down);
   return choice("Crane", named("crane", fitting), given);
+}
+
+/** Planned breaks keep to their timetable. */
+function outage(terminal, given) {
+  const actionOf = ({ kind, subject: [first, second] }) =>
+    ({
+      lane_closed: { kind: "close_lane", from: first, to: second },
+      crane_down: { kind: "stop_crane", crane: first },
+      truck_out: { kind: "withdraw_truck", truck: first },
+    })[kind];
+  const name = (one) => outageName(one) + (one.until_s ? ` until ${moment(one.until_s)}` : "");
+  const options = terminal.state.outages.filter((one) => !one.planned).map((one) => [name(one), actionOf(one)]);
+  const field = choice("Outage", options, given);
+  return { ...field, read: () => ({ ...field.read(), moves_end: true }) };
 }
 
 const fleet = (terminal, out) =>
@@ -77,7 +92,7 @@ function make({ makes }) {
 function job(given) {
   const field = typed(
     "Job",
-    { required: true, value: given.job ?? "", placeholder: "Its id, container, crane or ship" },
+    { required: true, value: given.job ?? "", placeholder: "Its id, container, crane or ship", names: ["job"] },
     (input) => ({ job: input.value }),
   );
   const list = having(element("datalist", ""), { id: "jobs-found" });
@@ -105,10 +120,10 @@ function ship(terminal, given) {
   );
   const weight = typed(
     "Weight: how much its time counts, against 1 for an ordinary ship",
-    { type: "number", min: 0.01, max: 1000, step: "any", required: true },
+    { type: "number", min: 0.01, max: 1000, step: "any", required: true, names: ["weight"] },
     (input) => (input.value === input.defaultValue ? {} : { weight: input.valueAsNumber }),
   );
-  const due = typed("Due at, such as 14:30 or 06:00 +1 d (empty for no due time)", {}, (input) =>
+  const due = typed("Due at, such as 14:30 or 06:00 +1 d (empty for no due time)", { names: ["due_s"] }, (input) =>
     input.value === input.defaultValue ? {} : input.value.trim() ? { due_s: secondOf(input.value) } : { no_due: true },
   );
   const check = () =>
@@ -136,6 +151,10 @@ export const FORMS = {
     (terminal, given) => [choice("Truck", fleet(terminal, false), given), duration()],
   ],
   return_truck: ["Return a truck to work", (terminal, given) => [choice("Truck", fleet(terminal, true), given)]],
+  move_end: [
+    "Change an outage's expected end",
+    (terminal, given) => [outage(terminal, given), duration("Minutes from now, or empty if nobody knows")],
+  ],
   add_truck: [
     "Add a truck",
     (terminal, given) => [

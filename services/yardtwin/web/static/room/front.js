@@ -13,6 +13,14 @@ export class Front {
 
   constructor(terminal) {
     this.terminal = terminal;
+    this.restyle();
+    this.chart.on("click", ({ data }) => this.#prefer(data.index));
+    byId("weight").addEventListener("input", ({ target }) => this.#wishFor(target.valueAsNumber));
+    byId("trade-off").addEventListener("submit", (event) => (event.preventDefault(), this.#apply()));
+  }
+
+  restyle() {
+    this.#drawn = "";
     const named = { nameLocation: "middle", splitNumber: 4 };
     const padded = (least) => ({
       min: ({ min, max }) => min - least - (max - min) / 12,
@@ -33,7 +41,7 @@ export class Front {
         axisLabel,
         minInterval: 1,
         nameGap: 34,
-        name: terminal.objective === "turn" ? "Mean turn time, s" : "Mean wait, s",
+        name: this.terminal.objective === "turn" ? "Mean turn time, s" : "Mean wait, s",
       }),
       tooltip: {
         formatter: ({ data: { point } }) =>
@@ -44,9 +52,6 @@ export class Front {
           ]),
       },
     });
-    this.chart.on("click", ({ data }) => this.#prefer(data.index));
-    byId("weight").addEventListener("input", ({ target }) => this.#wishFor(target.valueAsNumber));
-    byId("trade-off").addEventListener("submit", (event) => (event.preventDefault(), this.#apply()));
   }
 
   get #inForce() {
@@ -55,7 +60,7 @@ export class Front {
 
   update() {
     if (!this.terminal.state) return;
-    if (this.#wish === this.#inForce) this.#wish = null;
+    if (this.#wish === this.#inForce) [this.#wish, this.#fault] = [null, ""];
     const { front } = this.terminal.outlook;
     const weight = this.#wish ?? this.#inForce;
     const picked = front?.points[front.picks[weight]];
@@ -124,7 +129,7 @@ export class Front {
   async #apply() {
     this.#fault = await post("trade-off", { trade_off: this.#wish / 100 }).then(
       () => "",
-      (error) => `Not applied: ${error.message}.`,
+      (error) => (error.isUncertain ? `No answer, as ${error.message}.` : `Not applied: ${error.message}.`),
     );
     this.update();
   }

@@ -15,10 +15,10 @@ const GROUND_EVERY_MS = 700;
 
 function factsOf(terminal, node) {
   if (node.kind === "charger") {
-    const { charging, coming } = terminal.isPast ? {} : terminal.charger(node.id);
+    const { charging, coming } = terminal.charger(node.id);
     return [
-      ["Charging", charging?.length],
-      ["Waiting or coming", coming?.length],
+      ["Charging", charging.length],
+      ["Waiting or coming", coming.length],
       ["Slots", node.slots],
       ["Power", `${node.power_kw} kW`],
     ];
@@ -90,6 +90,10 @@ export class LiveMap {
     byId("map").scrollIntoView({ block: "nearest" });
   }
 
+  restyle() {
+    this.#redraw(true);
+  }
+
   showTried(outages) {
     this.#tried = outages;
     this.#redraw(true);
@@ -103,6 +107,8 @@ export class LiveMap {
   }
 
   #draw() {
+    // Signing out takes the map off the page.
+    if (!byId("map")) return;
     const { view, terminal, motion } = this;
     const size = Math.min(1.6, Math.max(0.55, Math.sqrt((this.usualArc * view.scale) / 44)));
     this.#due = false;

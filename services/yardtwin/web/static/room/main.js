@@ -2,15 +2,16 @@
 import { Actions, showChanges } from "./actions.js";
 import { Attention } from "./attention.js";
 import { showDecisions } from "./decisions.js";
-import { byId, fill, tabs } from "./dom.js";
+import { byId, element, fill, tabs } from "./dom.js";
 import { Front } from "./front.js";
-import { post, reload, repeat, tryGet } from "./link.js";
+import { post, reload, repeat, stopRepeating, tryGet } from "./link.js";
 import { LiveMap } from "./livemap.js";
 import { Outlook } from "./outlook.js";
+import { readColours } from "./paint.js";
 import { Replay } from "./replay.js";
 import { Schedule } from "./schedule.js";
 import { Ships } from "./ships.js";
-import { showFigures, showLost, showStatus } from "./status.js";
+import { showFigures, showLost, showQuay, showStatus } from "./status.js";
 import { Terminal } from "./terminal.js";
 import { Trucks } from "./trucks.js";
 import { WhatIf } from "./whatif.js";
@@ -31,9 +32,10 @@ async function firstAnswer(name) {
 }
 
 const layout = await firstAnswer("terminal");
-// The map has its own, so that ships and alarms stay live while it shows the past.
+// What can be rewound has its own, so that alarms and forms stay live while it shows the past.
 const [terminal, mapped] = [new Terminal(layout), new Terminal(layout)];
 let heard_ms = Date.now();
+let signOutCookie = "";
 
 function take(state) {
   heard_ms = Date.now();
@@ -42,7 +44,9 @@ function take(state) {
   showStatus(terminal);
 }
 
-function showMe({ name, role, can_sign_out }) {
+function showMe({ name, role, can_sign_out, sign_out_cookie, has_screens }) {
+  byId("screens").hidden = !has_screens;
+  signOutCookie = sign_out_cookie;
   document.body.classList.toggle("may-act", role === "act");
   byId("logout").hidden = !can_sign_out;
   fill(byId("me"), terminal.has_login ? `${name}${role === "act" ? "" : ", view only"}` : "");
@@ -65,30 +69,30 @@ if (terminal.state.status.shadow) {
 const showPanel = (name) => document.querySelector(`[data-panel=${name}]`).click();
 const actions = new Actions(terminal, () => refreshOutlook());
 export const map = new LiveMap(mapped, (thing) => {
-  if (replay.past) return null;
+  if (replay.past) return (thing.truck && showPanel("trucks"), trucks.choose(thing.truck?.id ?? null));
   if (!byId("what-if-panel").hidden) return whatIf.toggle(thing);
   if (thing.truck) showPanel("trucks");
   else actions.composeFor(thing);
   return trucks.choose(thing.truck?.id ?? null);
 });
-const [trucks, whatIf] = [new Trucks(terminal, map, actions), new WhatIf(terminal, map, actions)];
+const [trucks, whatIf] = [new Trucks(mapped, map, actions), new WhatIf(terminal, map, actions)];
 const [outlook, front, schedule] = [new Outlook(terminal), new Front(terminal), new Schedule(terminal)];
-const ships = new Ships(terminal, actions);
+const ships = new Ships(mapped, actions);
 const attention = new Attention(terminal, actions, ({ truck, node }) => {
   replay.toLive();
   if (node) map.showNode(node);
   if (truck) (showPanel("trucks"), trucks.choose(truck));
 });
 const replay = new Replay(terminal, (jump) => {
-  if (replay.past && !mapped.isPast) (trucks.choose(null), showPanel("decisions"));
   showMap(jump);
-  showRecords();
+  showRewinding();
+  trucks.refresh();
 });
 
 function showMap(jump) {
   mapped.take(replay.past?.state ?? terminal.state);
   mapped.isPast = Boolean(replay.past);
-  mapped.outlook = replay.past ? {} : terminal.outlook;
+  mapped.outlook = replay.past ?? terminal.outlook;
   map.update(jump);
 }
 
@@ -97,15 +101,23 @@ function showRecords() {
   showChanges((replay.past ?? terminal.outlook).changes);
 }
 
-async function refreshOutlook() {
+/** The parts that show the slider's time. */
+function showRewinding() {
+  mapped.outlook = replay.past ?? terminal.outlook;
+  showFigures(mapped);
+  showYard(mapped);
+  ships.update();
   trucks.list();
+  showRecords();
+}
+
+async function refreshOutlook() {
   const answer = await tryGet("outlook");
   if (!answer) return;
   terminal.outlook = answer;
-  showFigures(terminal);
-  showYard(terminal);
-  for (const part of [ships, attention, replay, outlook, front]) part.update();
-  showRecords();
+  showQuay(terminal);
+  for (const part of [attention, replay, outlook, front]) part.update();
+  showRewinding();
 }
 
 tabs("[data-panel]", ({ panel }) => {
@@ -115,18 +127,44 @@ tabs("[data-panel]", ({ panel }) => {
   showRecords();
 });
 byId("decision-kind").addEventListener("change", () => (byId("decisions").scrollTo(0, 0), showRecords()));
-byId("logout").addEventListener("click", () => post("logout", {}).then(reload));
+byId("logout").addEventListener("click", signOut);
 for (const each of document.querySelectorAll("[data-close]"))
   each.addEventListener("click", () => each.closest("dialog").close());
 
-const otherTheme = document.documentElement.dataset.theme === "dark" ? "light" : "dark";
-fill(byId("theme"), otherTheme === "dark" ? "Dark" : "Light");
-byId("theme").ariaLabel = `${byId("theme").textContent} theme`;
-// The map and the charts read their colours once.
-byId("theme").addEventListener("click", () => (localStorage.setItem("theme", otherTheme), reload()));
+/** The cookie ends the session at the browser's next request, also if the twin is down now. */
+async function signOut() {
+  document.cookie = `${signOutCookie}=1; path=/; max-age=43200; samesite=strict`;
+  stopRepeating();
+  const said = element("p", "", "You are signed out. You can sign in again as soon as the twin answers.");
+  document.body.className = "login";
+  document.body.replaceChildren(element("main", "card", element("h1", "", "yardtwin"), said));
+  await post("logout", {}, 5000).catch(() => null);
+  // It is now refused, which loads the sign-in.
+  while (!(await tryGet("me")));
+  reload();
+}
+
+const otherTheme = () => (document.documentElement.dataset.theme === "dark" ? "light" : "dark");
+function showTheme() {
+  fill(byId("theme"), otherTheme() === "dark" ? "Dark" : "Light");
+  byId("theme").ariaLabel = `${byId("theme").textContent} theme`;
+}
+showTheme();
+byId("theme").addEventListener("click", () => {
+  document.documentElement.dataset.theme = otherTheme();
+  showTheme();
+  readColours();
+  for (const part of [map, outlook, front, schedule]) part.restyle();
+  if (terminal.outlook.history) for (const part of [outlook, front]) part.update();
+  try {
+    localStorage.setItem("theme", document.documentElement.dataset.theme);
+  } catch {
+    // Storage is switched off, so the choice lasts until the page is loaded again.
+  }
+});
 
 document.addEventListener("keydown", (event) => {
-  if (document.querySelector("dialog[open]") || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (document.querySelector("dialog[open], body.login") || event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.key === "Escape") (trucks.choose(null), replay.toLive());
   if (event.target.matches("input:not([type=range]), select")) return;
   if (event.key === "/") (showPanel("trucks"), byId("search").select());

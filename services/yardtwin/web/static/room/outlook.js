@@ -58,6 +58,11 @@ export class Outlook {
 
   constructor(terminal) {
     this.terminal = terminal;
+    this.restyle();
+  }
+
+  restyle() {
+    this.#drawn = {};
     const overTime = (id, yAxis, figure, write) =>
       chart(byId(id), {
         grid: GRID,

@@ -16,7 +16,9 @@ const NAMES = [
   "on-waiting",
   "charging",
 ];
-export const COLOURS = Object.fromEntries(NAMES.map((name) => [name, yardtwin.colour(name)]));
+export const COLOURS = {};
+export const readColours = () => NAMES.forEach((name) => (COLOURS[name] = yardtwin.colour(name)));
+readColours();
 const FAMILY = getComputedStyle(document.body).fontFamily;
 
 export function setFont(context, size_px, weight = 400) {

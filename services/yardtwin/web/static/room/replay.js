@@ -1,7 +1,7 @@
-// Looking back: the time slider, which shows the map and the decisions as the journal has them, and the report's button.
-import { byId, fill } from "./dom.js";
+// Looking back: the time slider, which shows the page as the journal has it, and the report's button.
+import { byId, element, fill } from "./dom.js";
 import { download, get, repeat } from "./link.js";
-import { moment, percent } from "./words.js";
+import { moment } from "./words.js";
 
 const PLAY_SPEED = 30;
 const FRAME_MS = 250;
@@ -30,6 +30,8 @@ export class Replay {
       "submit",
       (event) => (event.preventDefault(), saveReport(event.target.hours.value)),
     );
+    for (const part of document.querySelectorAll(".card:not(#side, #map-card), .panel"))
+      part.prepend(Object.assign(element("p", "when"), { hidden: true }));
     repeat(FRAME_MS, () => this.#step());
   }
 
@@ -71,6 +73,13 @@ export class Replay {
     byId("map-card").classList.toggle("past", Boolean(text));
     byId("to-live").ariaPressed = String(!text);
     fill(byId("past"), text);
+    document.body.classList.toggle("past", Boolean(this.past));
+    for (const label of document.querySelectorAll(".when")) {
+      const follows = Boolean(label.closest("[data-rewinds]"));
+      label.hidden = !this.past;
+      label.classList.toggle("live", !follows);
+      if (this.past) fill(label, `${follows ? "As it was at" : "Live, not as at"} ${moment(this.past.time_s, true)}`);
+    }
     this.update();
   }
 
@@ -82,7 +91,7 @@ export class Replay {
     const answer = await get(`past?time_s=${time_s}`, 60000).catch((error) => ({ error }));
     if (this.#wanted_s === null) return;
     if (answer.error) return this.#show(`The past cannot be shown: ${answer.error.message}.`);
-    if (!answer.state) return this.#show(`Reading the journal: ${percent(answer.read)}`);
+    if (!answer.state) return this.#show(`The journal has no picture of ${moment(time_s, true)}.`);
     const ahead_s = time_s - this.past?.time_s;
     this.past = answer;
     this.#show(`Looking back at ${moment(this.#wanted_s, true)}`);

@@ -26,6 +26,11 @@ export class Schedule {
     this.#draw(true);
   }
 
+  restyle() {
+    this.#gantt = null;
+    if (this.#data) this.#draw(false);
+  }
+
   #draw(keepRows) {
     const { origin_s, start_s, end_s, rows: { [this.#class]: own = [] } = {} } = this.#data ?? {};
     const rows = own.map(({ id, bars }) => ({

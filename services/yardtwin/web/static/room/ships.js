@@ -1,6 +1,6 @@
 // Each ship: its forecast against its due time, its cranes, and what holds it back.
 import { button, byId, element, fill, having, onPress } from "./dom.js";
-import { counted, moment, percent, sentence, span } from "./words.js";
+import { moment, percent, span } from "./words.js";
 
 const CAUSES = {
   lifting: "Lifting",
@@ -10,7 +10,9 @@ const CAUSES = {
   crane: "Down",
   release: "No work",
   break: "Break",
+  ship: "Other ship",
 };
+const LEAST_SHARE = 0.005;
 const NOW = {
   down: ["down", "state-down"],
   waiting: ["waiting", "state-warning"],
@@ -23,27 +25,28 @@ export class Ships {
   constructor(terminal, actions) {
     this.terminal = terminal;
     onPress(byId("ships"), ({ ship }) => actions.compose("change_ship", { ship }));
-    const causes = Object.entries(CAUSES).filter(([cause]) => cause !== "break" || terminal.breaks.length);
-    fill(
-      byId("ships-legend"),
-      ...causes.map(([cause, name]) => element("li", "", element("i", `cause-${cause}`), name)),
-    );
   }
 
   update() {
-    const { ships = [], ships_ahead_s: ahead_s } = this.terminal.outlook;
+    const { ships = [] } = this.terminal.outlook;
     const cranes = new Map(this.terminal.quayCranes().map((crane) => [crane.id, crane.state]));
     const now_s = this.terminal.state.status.time_s;
     const none = element("li", "empty-note", "No ship has work left. Jobs that name a ship appear here.");
     fill(byId("ships"), ...(ships.length ? ships.map((ship) => card(ship, now_s, cranes)) : [none]));
-    byId("ships-legend").hidden = !ships.some((ship) => ship.cranes.some((crane) => crane.shares));
-    fill(byId("ships-note"), byId("ships-legend").hidden ? "" : `bars: each crane's next ${span(ahead_s)}`);
+    const shares = ships.flatMap((ship) => ship.cranes.map((crane) => crane.shares ?? {}));
+    const causes = Object.entries(CAUSES).filter(([cause]) => shares.some((own) => own[cause] >= LEAST_SHARE));
+    fill(
+      byId("ships-legend"),
+      ...causes.map(([cause, name]) => element("li", "", element("i", `cause-${cause}`), name)),
+    );
+    byId("ships-legend").hidden = !causes.length;
+    fill(byId("ships-note"), byId("ships-legend").hidden ? "" : "bars: each crane's time to its finish");
   }
 }
 
 function verdict({ finish_s: finish, due_s, late_chance, standing }) {
   if (standing === "late")
-    return element("span", "chip alarm", finish ? `${span(finish.mid_s - due_s)} late` : "Overdue");
+    return element("span", "chip alarm", finish?.mid_s > due_s ? `${span(finish.mid_s - due_s)} late` : "Overdue");
   if (standing === "at_risk") return element("span", "chip warning", `${percent(late_chance)} risk`);
   return standing === "on_time" ? element("span", "chip good", "On time") : "";
 }
@@ -67,7 +70,7 @@ function timeline({ finish_s: finish, due_s, berth_s, standing }, now_s) {
 }
 
 function craneRow({ id, moves_per_hour, shares = {} }, state) {
-  const parts = Object.keys(CAUSES).filter((cause) => shares[cause] >= 0.005);
+  const parts = Object.keys(CAUSES).filter((cause) => shares[cause] >= LEAST_SHARE);
   const text = parts.map((cause) => `${CAUSES[cause]} ${percent(shares[cause])}`).join(", ") || "No forecast";
   const bar = parts.map((cause) =>
     having(element("i", `cause-${cause}`), { style: { flexGrow: shares[cause].toFixed(3) } }),
@@ -107,11 +110,11 @@ function card(ship, now_s, craneStates) {
       figure(
         "Moves left",
         moves_left.toLocaleString("en"),
-        expected ? `berths ${moment(berth_s)}` : counted(ship.cranes.length, "crane"),
+        expected ? `berths ${moment(berth_s)}` : `${ship.moves_done.toLocaleString("en")} made`,
       ),
     ),
     finish ? timeline(ship, now_s) : "",
-    held_by ? element("p", "held", element("i", `cause-${held_by.cause}`), sentence(held_by.text)) : "",
+    held_by ? element("p", "held", element("i", `cause-${held_by.cause}`), held_by.text) : "",
     expected ? "" : element("ul", "cranes", ...ship.cranes.map((crane) => craneRow(crane, craneStates.get(crane.id)))),
   );
   return having(item, { data: { key: id } });

@@ -17,6 +17,9 @@ const NO_SERVICES = {
   charge: "Who is in charge of the trucks:",
   publishing: "Instructions are not getting through.",
   work_lists: "Work lists:",
+  stalled: "No work is going out.",
+  dispatch: "Dispatch keeps failing.",
+  phases: "Part of the twin is failing.",
 };
 
 function lamp(id, className, text) {
@@ -46,7 +49,7 @@ function showLeader({ role, name, leader, fence }) {
 export function showStatus({ state: { status } }) {
   const { shadow, feed_age_s: age_s, feed_lag_s: lag_s, plan_number: plan } = status;
   const failing = Object.entries(status.degraded);
-  const grave = (part) => ["broker", "journal", "publishing"].includes(part);
+  const grave = (part) => ["broker", "journal", "publishing", "stalled", "dispatch"].includes(part);
   document.body.classList.remove("lost");
   fill(byId("clock"), moment(status.time_s, true));
   lamp("mode", shadow ? "shadow" : "live", shadow ? "Shadow: sends nothing" : "Live: dispatching");
@@ -149,15 +152,19 @@ export function showFigures(terminal) {
       tally.visits_done ? "min" : "",
       turnNotes.filter(Boolean).join("\n") || (tally.visits_inside ? "None has left yet" : "No external trucks"),
     ),
+    // The journal does not say which cranes had work to do.
     tile(
-      "Cranes waiting",
-      quay.filter((crane) => crane.state === "waiting").length,
+      terminal.isPast ? "Cranes lifting" : "Cranes waiting",
+      quay.filter((crane) => crane.state === (terminal.isPast ? "working" : "waiting")).length,
       `of ${quay.length}`,
       `${counted(tally.quay_moves, "move")} made`,
     ),
     trucksTile(terminal),
     disruptionsTile(terminal),
   );
+}
+
+export function showQuay(terminal) {
   const colours = {
     down: "state-down",
     waiting: "state-warning",
@@ -165,7 +172,7 @@ export function showFigures(terminal) {
     break: "state-quiet",
     working: "",
   };
-  const rows = quay.map(({ id, state, queued, inbound, rate, idle, waited_s }) => [
+  const rows = terminal.quayCranes().map(({ id, state, queued, inbound, rate, idle, waited_s }) => [
     id,
     element("span", colours[state], sentence(state)),
     queued,
@@ -173,7 +180,6 @@ export function showFigures(terminal) {
     rate?.toFixed(0) ?? "–",
     idle !== undefined ? percent(idle) : waited_s !== undefined ? span(waited_s) : "–",
   ]);
-  const { ships, ships_ahead_s } = terminal.outlook;
-  const standing = ships?.length ? `Idle, next ${span(ships_ahead_s)}` : "Will wait";
+  const standing = terminal.outlook.ships?.length ? "Will be idle" : "Will wait";
   fill(byId("quay"), table(["Crane", "Now", "Queue", "Coming", "Moves/h", standing], rows));
 }

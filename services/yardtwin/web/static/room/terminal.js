@@ -36,7 +36,7 @@ export class Terminal {
     return {
       share: stock === undefined ? undefined : max_stock ? stock / max_stock : 1,
       stock: stock === undefined ? undefined : `${stock} of ${max_stock}`,
-      bays: length && !this.isPast ? `${(bays?.length ? bays : first_bays).join(", ")} of ${length}` : undefined,
+      bays: length ? `${(bays?.length ? bays : first_bays).join(", ")} of ${length}` : undefined,
       order: new Map(Object.entries(this.outlook.crane_orders ?? {})).get(id) ?? [],
     };
   }

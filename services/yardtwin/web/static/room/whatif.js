@@ -1,21 +1,32 @@
 // A change tried in simulation, and its forecast beside the present one.
 import { comparison } from "./comparison.js";
 import { byId, element, fill } from "./dom.js";
-import { post } from "./link.js";
+import { post, refusal } from "./link.js";
 import { keyOf } from "./terminal.js";
-import { NODE_KINDS, counted, laneName, outageName } from "./words.js";
+import { NODE_KINDS, counted, laneName, outageName, sentence } from "./words.js";
 
 const MOST_SUGGESTED = 50;
+const LABELS = new Map([
+  ["for_s", "For, minutes"],
+  ["extra_trucks", "Internal trucks"],
+  ["arrivals_factor", "Arrivals"],
+  ["extra_per_hour", "Extra arrivals"],
+]);
 
 export class WhatIf {
   #tried = new Map();
   #answered = null;
+  /** Rises whenever the question on the screen changes, after which an answer on its way no longer counts. */
+  #edition = 0;
+  /** The twin works out one what-if at a time, so the next waits for this. */
+  #underWay = Promise.resolve();
 
   constructor(terminal, map, actions) {
     Object.assign(this, { terminal, map });
     const [form, subject] = [byId("what-if"), byId("subject")];
     form.addEventListener("submit", (event) => (event.preventDefault(), this.#ask(form.elements)));
-    form.addEventListener("reset", () => (this.#tried.clear(), this.#showTried(), this.#show(null)));
+    form.addEventListener("reset", () => (this.#tried.clear(), this.#showTried()));
+    form.addEventListener("input", ({ target }) => target === subject || this.#withdraw());
     byId("apply-what-if").addEventListener("click", () => {
       const { arrivals_factor, extra_per_hour } = this.#answered;
       const note = arrivals_factor !== 1 || extra_per_hour ? "Arrivals cannot be ordered, so they are left out." : "";
@@ -102,6 +113,13 @@ export class WhatIf {
       }),
     );
     this.showOnMap();
+    this.#withdraw();
+  }
+
+  #withdraw() {
+    this.#edition++;
+    byId("ask").ariaDisabled = "false";
+    this.#show(null);
   }
 
   #show(question, ...content) {
@@ -126,14 +144,18 @@ export class WhatIf {
     };
     button.ariaDisabled = "true";
     this.#show(null, element("p", "note", "Planning and simulating both…"));
-    try {
-      const answer = await post("what-if", question);
-      this.#show(question, element("h2", "", titleOf(question, tried)), comparison(answer, "What if"));
-      for (const id of ["answer", "apply-what-if"]) byId(id).scrollIntoView({ block: "nearest" });
-    } catch (error) {
-      this.#show(null, element("p", "fault", `No answer: ${error.message}.`));
-    }
+    const edition = this.#edition;
+    const asking = this.#underWay.then(() => edition === this.#edition && post("what-if", question));
+    const answer = await (this.#underWay = asking.catch((error) => ({ error })));
+    if (edition !== this.#edition) return;
     button.ariaDisabled = "false";
+    if (answer.error)
+      this.#show(null, element("p", "fault", `No answer. ${sentence(refusal(answer.error, LABELS))}.`));
+    else this.#show(question, element("h2", "", titleOf(question, tried)), comparison(answer, "What if"));
+    // The answer's own top comes first. If all of it fits, this brings the rest into view as well.
+    const panel = byId("what-if-panel");
+    panel.scrollTop += byId("answer").getBoundingClientRect().top - panel.getBoundingClientRect().top;
+    byId("side").scrollIntoView({ block: "nearest" });
   }
 }
 

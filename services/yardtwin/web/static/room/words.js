@@ -15,10 +15,9 @@ export function setClock({ time_s, origin_unix_s: origin_s }, start) {
   offset_s = local ? withinDay(origin_s + localOffset_s(origin_s + time_s)) : (start?.day_s ?? null);
 }
 
-/** The time of day, or the time since the feed's start if it has no dates. */
+/** The time of day, or the time since the feed's start if it has no dates. It is cut short as a clock's is. */
 export function moment(time_s, withSeconds = false) {
-  const shifted_s = time_s + (offset_s ?? 0);
-  const total_s = withSeconds ? Math.floor(shifted_s) : 60 * Math.round(shifted_s / 60);
+  const total_s = Math.floor(time_s + (offset_s ?? 0));
   const hours = Math.floor(total_s / 3600);
   const rest = `:${pad(Math.floor(total_s / 60) % 60)}${withSeconds ? `:${pad(total_s % 60)}` : ""}`;
   if (offset_s === null) return hours + rest;
@@ -73,13 +72,14 @@ export const outageName = ({ kind, subject }) =>
   `${laneName(subject)} ${{ lane_closed: "closed", crane_down: "down", truck_out: "out" }[kind]}`;
 
 /** What a truck is doing, and the class that colours it. `out` is its outage, if it has one. */
-export function doing({ activity, stage, stop, node, job, stale, no_work, charging, charger }, out) {
+export function doing({ activity, stage, stop, node, job, stale, no_work, charging, charger, idle_since_s }, out) {
   if (stale) return [`Stale, last at ${node}`, "state-warning"];
   if (charging) return [`Charging at ${node}`, ""];
   if (out && activity === "parked")
     return out.planned ? ["On a break", "state-quiet"] : ["Out of service", "state-down"];
   if (no_work && !job) return [`No work: ${no_work}`, "state-warning"];
   if (charger && !job) return [`${node === charger ? "Waits to" : "Goes to"} charge at ${charger}`, ""];
+  if (idle_since_s !== undefined) return [`Idle ${activity === "driving" ? "near" : "at"} ${node}`, "state-quiet"];
   if (activity === "parked") return [`Parked at ${node}`, "state-quiet"];
   if (activity === "handling")
     return [`${stage === "gate_in" || stage === "gate_out" ? "At gate" : "Under crane"} ${node}`, ""];

@@ -2,6 +2,7 @@
 
 import json
 import math
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,6 +17,7 @@ from yardtwin.web.history.driving import Driving
 from yardtwin.web.history.rows import fields_of
 
 Fields = dict[str, Any]
+FORECAST_HOLDS_S = 600
 _CONTEXT = ("request", "ship", "truck", "visit_arrived")
 _PERIOD = (*_CONTEXT, "event", "moves", "done", "cancelled", "job_ended", "visit_ended", "forecast", "ship_forecast")
 
@@ -26,6 +28,7 @@ class QuayLift(NamedTuple):
     crane: str
     start_s: float
     end_s: float
+    boxes: int = 1
     inferred: bool = False
 
 
@@ -37,25 +40,31 @@ class Turn(NamedTuple):
 
 @dataclass
 class Call:
-    """A ship's call. `forecasts` has the time of each forecast of its finish, with the range."""
+    """A ship's call. `forecasts` has the time of each forecast of its finish, with the range.
+
+    `cranes_left` are the quay cranes that have yet to lift some of its jobs, with "" for a job that names none.
+    """
 
     id: str
     berth_s: float | None = None
     due_s: float | None = None
     weight: float = 1
     first_release_s: float = math.inf
-    moves_left: int = 0
+    cranes_left: set[str] = field(default_factory=set)
     lifts: list[QuayLift] = field(default_factory=list)
     forecasts: list[tuple[float, Fields]] = field(default_factory=list)
 
     @property
     def finish_s(self) -> float | None:
-        return None if self.moves_left else max((lift.end_s for lift in self.lifts), default=None)
+        return None if self.cranes_left else max((lift.end_s for lift in self.lifts), default=None)
 
 
-class Shift:
+class LoggedPeriod:
     """Rows from before `from_s` only say what jobs, visits and ships there were. Later ones than `to_s` are read too,
     so that a ship which was still at work then is known to have been.
+
+    Quay lifts are those of the twin's own record of each job, which the page counts too. Only for the first release,
+    which kept no such record, are they taken from the cranes' reports.
     """
 
     def __init__(self, scenario: Scenario, reader: JournalReader, from_s: float, to_s: float, whole: bool) -> None:
@@ -78,6 +87,9 @@ class Shift:
         self._lifted: dict[str, list[QuayLift]] = defaultdict(list)
         for truck, home in self._homes.items() if whole else ():
             self.driving.begins_at(truck, home, from_s)
+        # These come first, so that a job which ends while the log is being read is not missed.
+        self._unfinished = reader.open_items("job")
+        self._ended_s: dict[str, float] = {}
         for row in self._rows(whole):
             with fields_of(reader, row) as data:
                 getattr(self, f"_on_{row.kind}")(row, data)
@@ -143,7 +155,6 @@ class Shift:
         if self.holds(lift.end_s):
             self.driving.lifted(truck, lift.crane, lift.end_s, was_loaded=drops)
         if self.layout.nodes[lift.crane].kind == "quay_crane":
-            self.lifts.append(lift)
             self._lifted[job or truck].append(lift)
 
     def _on_moves(self, _: LogRow, data: list[Any]) -> None:
@@ -162,13 +173,16 @@ class Shift:
             self.job_ends_s.append(row.time_s)
             job = self._jobs.pop(row.subject, {})
             lifts = self._lifted.pop(row.subject, None) or self._lifted.pop(job.get("truck", ""), None)
-            self._credit(job, lifts or self._infer_lifts(job, row.time_s))
+            self._credit(job, lifts if lifts and "ended_s" not in job else self._lifts_of(job, row.time_s))
+            self._ended_s[row.subject] = row.time_s
 
     def _on_cancelled(self, row: LogRow, what: str) -> None:
         if what == "visit":
             self._arrivals_s.pop(row.subject, None)
         elif what == "job":
-            self._credit(self._jobs.pop(row.subject, {}), self._lifted.pop(row.subject, []))
+            job, lifts = self._jobs.pop(row.subject, {}), self._lifted.pop(row.subject, [])
+            self._credit(job, self._lifts_of(job) if "ended_s" in job else lifts)
+            self._ended_s[row.subject] = row.time_s
 
     def _on_forecast(self, row: LogRow, data: list[Fields]) -> None:
         self.finish_forecasts += [(row.time_s, data[0]["finish_s"])] if data[0].get("finish_s") else []
@@ -178,36 +192,45 @@ class Shift:
             if ship in self._calls:
                 self._calls[ship].forecasts.append((row.time_s, forecast["finish_s"]))
 
-    def _infer_lifts(self, job: Fields, end_s: float) -> list[QuayLift]:
-        picked_s: float = job.get("picked_up_s", end_s)
+    def _lifts_of(self, job: Fields, done_s: float | None = None) -> list[QuayLift]:
+        """Those that have ended. A job that is done has had both, whether or not the twin saw them."""
+        picked_s = job.get("picked_up_s", done_s)
         ends = [
-            QuayLift(job.get("pickup", ""), job.get("pickup_lift_s", picked_s), picked_s, inferred=True),
-            QuayLift(job.get("dropoff", ""), job.get("dropoff_lift_s", end_s), end_s, inferred=True),
+            (job.get("pickup"), job.get("pickup_lift_s"), picked_s),
+            (job.get("dropoff"), job.get("dropoff_lift_s"), done_s),
         ]
-        lifts = [
-            lift for lift in ends if lift.crane and self.layout.nodes[self._known(lift.crane)].kind == "quay_crane"
+        return [
+            QuayLift(str(crane), end_s if start_s is None else min(start_s, end_s), end_s, job.get("boxes", 1))
+            for crane, start_s, end_s in ends
+            if end_s is not None and self._is_quay(crane)
         ]
-        # A crane that reports its lifts without naming the job has been counted already.
-        self.lifts += [lift for lift in lifts if lift.crane not in self._last_lifts]
-        return lifts
 
     def _credit(self, job: Fields, lifts: list[QuayLift]) -> None:
+        lifts = [lift._replace(inferred=lift.crane not in self._last_lifts) for lift in lifts]
+        self.lifts += lifts
         if job.get("ship") and lifts:
             call = self._call(job["ship"])
             call.first_release_s = min(call.first_release_s, job.get("release_s", 0))
             call.lifts += lifts
 
     def _take_unfinished(self) -> None:
-        for name, text in self._reader.open_items("job").items():
+        for name, text in self._unfinished.items():
             with fields_of(self._reader, LogRow(0, 0, "job", name, text)) as live:
-                job, lifts = live["job"] | {"release_s": live["release_s"]}, self._lifted.pop(name, [])
+                if self._ended_s.get(name, -1) > live.get("added_s", 0):
+                    continue
+                job = live | live["job"] | {"release_s": live["release_s"]}
+                lifts = self._lifts_of(job) or ([] if "added_s" in live else self._lifted.pop(name, []))
                 self._credit(job, lifts)
-                if job.get("ship") and not lifts:
+                cranes = [end for end in (job["pickup"], job.get("dropoff")) if self._is_quay(end)][len(lifts) :]
+                if job.get("ship") and (cranes or not lifts):
                     call = self._call(job["ship"])
                     call.first_release_s = min(call.first_release_s, job["release_s"])
-                    call.moves_left += 1
+                    call.cranes_left.update(cranes or [""])
         for call in self.calls:
             call.berth_s = call.first_release_s if call.berth_s is None else call.berth_s
+
+    def _is_quay(self, node: str | None) -> bool:
+        return bool(node) and self.layout.nodes[self._known(str(node))].kind == "quay_crane"
 
     def _call(self, name: str) -> Call:
         if name not in self._calls:
@@ -221,6 +244,11 @@ class Shift:
             cause = f"it names the node {node!r}, which the scenario lacks: give the scenario that the twin ran with"
             raise InputError([Fault((), cause)], str(self._reader.path))
         return node
+
+
+def forecast_at(forecasts: list[tuple[float, Fields]], time_s: float) -> Fields | None:
+    index = bisect_right(forecasts, time_s, key=lambda forecast: forecast[0]) - 1
+    return forecasts[index][1] if index >= 0 and time_s - forecasts[index][0] <= FORECAST_HOLDS_S else None
 
 
 def part_of(reader: JournalReader, name: str) -> Any:
