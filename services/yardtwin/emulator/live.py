@@ -9,6 +9,7 @@ from typing import Self
 from pydantic import ValidationError
 
 from yardtwin.emulator.api import TwinApi, TwinAwayError
+from yardtwin.emulator.reports import Publish
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.worlds import StandIn, stand_in
 from yardtwin.feed.connection import Connection
@@ -32,12 +33,17 @@ class LiveTerminal:
     """
 
     def __init__(
-        self, scenario: Scenario, settings: EmulatorSettings, broker: BrokerSettings, api: TwinApi | None = None
+        self,
+        scenario: Scenario,
+        settings: EmulatorSettings,
+        broker: BrokerSettings,
+        api: TwinApi | None = None,
+        world: Callable[[Scenario, Publish, TwinApi | None, EmulatorSettings], StandIn] = stand_in,
     ) -> None:
         heard = ("trucks/+/instruction", "cranes/+/advice") if settings.takes_instructions else ()
         topics = {f"{settings.prefix}/{topic}": 1 for topic in heard}
         self.connection = Connection(broker, topics)
-        self.emulator = stand_in(scenario, self.connection.publish, api, settings)
+        self.emulator = world(scenario, self.connection.publish, api, settings)
         self.waits_for_twin = api is not None
         self._instructed_topics: set[str] = set()
         self._api, self._twin_s, self._away = api, -1.0, False

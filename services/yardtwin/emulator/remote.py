@@ -1,5 +1,6 @@
 """The twin's gRPC API, as the emulated terminal operating system calls it."""
 
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Self
@@ -12,6 +13,7 @@ from yardtwin.terminal import Job, Visit
 from yardtwin.twin.booking import AdviseSlots, SlotAdvice
 from yardtwin.twin.client import TwinClient
 from yardtwin.twin.commands import Command
+from yardtwin.twin.views import TruckView
 
 _TIMEOUT_S = 10
 _SEARCH_S = 8
@@ -21,6 +23,8 @@ _SEARCH_S = 8
 class RemoteTwin:
     def __init__(self, address: str, credentials: Credentials | None = None) -> None:
         self.client = TwinClient(address, credentials, timeout_s=_TIMEOUT_S, retry_s=0)
+        self._trucks: tuple[TruckView, ...] = ()
+        self._trucks_due_s = 0.0
 
     def __enter__(self) -> Self:
         return self
@@ -52,6 +56,13 @@ class RemoteTwin:
     def advise_slots(self, asked: AdviseSlots) -> SlotAdvice:
         with _perhaps_away():
             return self.client.advise_slots(asked)
+
+    def trucks(self) -> tuple[TruckView, ...]:
+        """As of at most a second ago, since a fast emulation asks often."""
+        if time.monotonic() >= self._trucks_due_s:
+            self._trucks_due_s = time.monotonic() + 1
+            self._trucks = self.client.state().trucks
+        return self._trucks
 
     def clock_s(self) -> float:
         with _perhaps_away():

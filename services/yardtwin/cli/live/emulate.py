@@ -54,6 +54,7 @@ def emulate(
     """Be a terminal for a twin: drive a shift in scaled real time, speaking the feed and obeying instructions."""
     given = {name: value for name, value in locals().items() if name != "plan"}
     from yardtwin.emulator import EmulatorSettings
+    from yardtwin.emulator.hosting.spares import with_spares
     from yardtwin.emulator.live import LiveTerminal
     from yardtwin.emulator.remote import RemoteTwin
     from yardtwin.emulator.worlds import check_world
@@ -67,7 +68,7 @@ def emulate(
         check_world(scenario, own)
     with (
         RemoteTwin(twin, remote) if twin else nullcontext() as api,
-        LiveTerminal(scenario, own, flags.over(broker), api) as terminal,
+        LiveTerminal(scenario, own, flags.over(broker), api, with_spares(api)) as terminal,
         interruptible() as interruption,
         shift.Progress() as progress,
     ):

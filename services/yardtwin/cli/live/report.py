@@ -41,8 +41,8 @@ def report(
     from yardtwin.twin.journal import JournalReader
     from yardtwin.web.history.clock import Clock
     from yardtwin.web.history.figures import figures_of
-    from yardtwin.web.history.report import report_page
     from yardtwin.web.history.period import part_of
+    from yardtwin.web.history.report import report_page
 
     with JournalReader(journal) as book:
         clock = Clock(scenario.start, (part_of(book, "head") or {}).get("origin_s"))

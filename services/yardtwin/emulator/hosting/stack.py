@@ -8,6 +8,7 @@ from typing import Self
 
 from yardtwin import formats
 from yardtwin.emulator.hosting.processes import Processes
+from yardtwin.emulator.hosting.spares import with_spares
 from yardtwin.emulator.live import LiveTerminal
 from yardtwin.emulator.remote import RemoteTwin
 from yardtwin.emulator.settings import EmulatorSettings
@@ -63,11 +64,13 @@ class Stack(Processes):
             self.close()
 
     @contextmanager
-    def terminal(self, scenario: Scenario, settings: EmulatorSettings) -> Iterator[LiveTerminal]:
-        """An emulated terminal that is joined to this broker and twin."""
+    def terminal(self, scenario: Scenario, settings: EmulatorSettings, spares: bool = False) -> Iterator[LiveTerminal]:
+        """An emulated terminal that is joined to this broker and twin. With `spares` it drives added trucks too."""
         with (
             RemoteTwin(self.addresses["twin"]) as api,
-            LiveTerminal(scenario, settings.replace(prefix=self.prefix), self.broker, api) as terminal,
+            LiveTerminal(
+                scenario, settings.replace(prefix=self.prefix), self.broker, api, with_spares(api if spares else None)
+            ) as terminal,
         ):
             try:
                 yield terminal

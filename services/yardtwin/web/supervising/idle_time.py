@@ -54,7 +54,7 @@ class _Lift(NamedTuple):
 
 
 class Idling(NamedTuple):
-    """The gaps that begin within AHEAD_S, by ship and crane. `unserved` shares out a wait for which no truck set out."""
+    """The gaps that begin within AHEAD_S, by ship and crane. `unserved` shares out waits with no truck under way."""
 
     gaps: dict[str, dict[str, list[Gap]]]
     unserved: dict[Blame, float]
