@@ -58,13 +58,25 @@ def test_the_replay_and_the_report_equal_what_was_live(scenario, tmp_path):
             if len(live) % 20 == 0:
                 assert report_figures(figures_of(scenario, reader)) == page_figures(state), shift.now_s
         for time_s, state in live.items():
-            past = json.loads(encoded(moment_at(reader, Breaks(scenario.disruptions), time_s)))["state"]
+            past = json.loads(encoded(moment_at(scenario, reader, Breaks(scenario.disruptions), time_s)))["state"]
             for part in ("trucks", "cranes", "ships", "lanes"):
                 past[part], state[part] = (sorted(own[part], key=json.dumps) for own in (past, state))
             assert past | {"edition": state["edition"]} == state, time_s
         for time_s in luck.sample(list(live), 10):
             assert report_figures(figures_of(scenario, reader, to_s=time_s)) == page_figures(live[time_s]), time_s
     assert max(crane["queued"] for state in live.values() for crane in state["cranes"]) > 0
+
+
+def test_where_an_earlier_release_left_no_frames_it_has_positions_and_outages_and_says_so(tmp_path):
+    scenario = with_pairs()
+    with Journal(path := tmp_path / "journal.sqlite") as journal, journal.reader() as reader:
+        (shift := WatchedShift(scenario, journal=journal)).run_to(150)
+        with closing(sqlite3.connect(path)) as database, database:
+            database.execute("DELETE FROM items WHERE kind = 'frame'")
+        past, live = moment_at(scenario, reader, Breaks(()), 150), shift.state()
+    places = [{truck["id"]: truck["node"] for truck in state["trucks"]} for state in (past["state"], live)]
+    assert (past["partial"], places[0], past["state"]["cranes"]) == (True, places[1], ())
+    assert [outage["subject"] for outage in past["state"]["outages"]] == [(BLOCK,)]
 
 
 def test_frames_take_no_more_room_once_the_replay_reaches_no_further(tmp_path, monkeypatch):
@@ -74,9 +86,7 @@ def test_frames_take_no_more_room_once_the_replay_reaches_no_further(tmp_path, m
         shift = WatchedShift(with_pairs(), journal=journal)
         shift.run_to(700)
         assert len(reader.kept("frame", 0, 1000)) <= 300
-        earliest_s = frames.earliest_frame_s(reader, 700)
-        assert 640 <= earliest_s < 650
-        assert len(frames.state_at(reader, earliest_s).trucks) == 2
+        assert len(frames.state_at(reader, 640).trucks) == 2
         assert frames.state_at(reader, -1) is None
 
 

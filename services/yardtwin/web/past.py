@@ -7,16 +7,17 @@ from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import Response
 
-from yardtwin.terminal import YardtwinError
+from yardtwin.terminal import Scenario, YardtwinError
 from yardtwin.twin.errors import BusyError, ConflictError
 from yardtwin.twin.journal import JournalReader
-from yardtwin.twin.running.frames import earliest_frame_s, state_at
+from yardtwin.twin.running.frames import REACH_S, state_at
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.twin.views import ShipForecast, State
 from yardtwin.web.board import state_shown
 from yardtwin.web.exchange import Data, aside, encoded, json_response
 from yardtwin.web.history.clock import Clock
-from yardtwin.web.history.rows import fields_of
+from yardtwin.web.history.positions import logged_state
+from yardtwin.web.history.rows import fields_of, start_of
 from yardtwin.web.routine import Breaks
 from yardtwin.web.supervising.changes import Changes
 from yardtwin.web.supervising.ships import ShipOutlook, has_work, standing_of
@@ -31,12 +32,16 @@ class Past:
         self._scenario = twin.scenario.replace(disruptions=twin.breaks)
         self._breaks = Breaks(twin.breaks)
         self._reporting = False
+        self._start_s: float | None = None
 
     def earliest_s(self) -> float | None:
         """How far back the time slider goes. None without a journal, and until the feed has been heard."""
-        with suppress(YardtwinError), self._reader() as reader:
-            return earliest_frame_s(reader, self._twin.status().time_s)
-        return None
+        now_s = self._twin.status().time_s
+        # Finding the start takes a pass over the log, and once the feed has been heard it moves no more.
+        if self._start_s is None and now_s > 0:
+            with suppress(YardtwinError), self._reader() as reader:
+                self._start_s = start_of(reader) if (reader.span_s() or (0, 0))[1] > 0 else None
+        return None if self._start_s is None else max(self._start_s, now_s - REACH_S)
 
     async def moment(self, request: Request) -> Response:
         asked_s = _number(request, "time_s", 0, 1e11)
@@ -44,7 +49,7 @@ class Past:
         def read() -> bytes:
             time_s = min(asked_s, self._twin.status().time_s)
             with self._reader() as reader:
-                moment = moment_at(reader, self._breaks, time_s)
+                moment = moment_at(self._scenario, reader, self._breaks, time_s)
             return encoded(moment | {"time_s": asked_s, "changes": self._changes.made_by(time_s)})
 
         return json_response(await aside(read))
@@ -76,15 +81,16 @@ class Past:
         return reader
 
 
-def moment_at(reader: JournalReader, breaks: Breaks, time_s: float) -> Data:
-    """Without `state` for a time of which the journal has no frame."""
-    if (state := state_at(reader, time_s)) is None:
-        return {"time_s": time_s}
+def moment_at(scenario: Scenario, reader: JournalReader, breaks: Breaks, time_s: float) -> Data:
+    """It is `partial` for a time of which the journal has no frame."""
+    recorded = state_at(reader, time_s)
+    state = recorded or logged_state(scenario, reader, time_s)
     decisions = []
     for row in list(reader.log(kinds=["decision"], from_s=time_s - _DECISIONS_S, to_s=time_s))[-_DECISIONS_SHOWN:]:
         with fields_of(reader, row) as data:
             decisions.append(data)
-    return {"time_s": time_s, "state": state_shown(state, breaks), "decisions": decisions, **_forecasts(reader, state)}
+    moment = {"time_s": time_s, "state": state_shown(state, breaks), "decisions": decisions}
+    return moment | (_forecasts(reader, state) if recorded else {"partial": True})
 
 
 def _forecasts(reader: JournalReader, state: State) -> Data:

@@ -48,12 +48,6 @@ class FrameRecorder:
         self._last, self._last_s = fields, now_s // 1
 
 
-def earliest_frame_s(reader: JournalReader, now_s: float) -> float | None:
-    """How far back `state_at` can go."""
-    first = reader.kept(_KIND, max(0.001, now_s - REACH_S), now_s, most=1)
-    return first[0][0] if first else None
-
-
 def state_at(reader: JournalReader, time_s: float) -> views.State | None:
     """None for a time of which there is no frame that this release can read.
 

@@ -75,10 +75,13 @@ export class Replay {
     fill(byId("past"), text);
     document.body.classList.toggle("past", Boolean(this.past));
     for (const label of document.querySelectorAll(".when")) {
-      const follows = Boolean(label.closest("[data-rewinds]"));
+      const follows = label.closest("[data-rewinds]")?.dataset.rewinds;
+      const isUnknown = follows === "state" && Boolean(this.past?.partial);
+      const words = isUnknown ? "Not recorded for" : follows ? "As it was at" : "Live, not as at";
+      label.classList.toggle("unknown", isUnknown);
       label.hidden = !this.past;
       label.classList.toggle("live", !follows);
-      if (this.past) fill(label, `${follows ? "As it was at" : "Live, not as at"} ${moment(this.past.time_s, true)}`);
+      if (this.past) fill(label, `${words} ${moment(this.past.time_s, true)}`);
     }
     this.update();
   }
@@ -91,10 +94,9 @@ export class Replay {
     const answer = await get(`past?time_s=${time_s}`, 60000).catch((error) => ({ error }));
     if (this.#wanted_s === null) return;
     if (answer.error) return this.#show(`The past cannot be shown: ${answer.error.message}.`);
-    if (!answer.state) return this.#show(`The journal has no picture of ${moment(time_s, true)}.`);
     const ahead_s = time_s - this.past?.time_s;
     this.past = answer;
-    this.#show(`Looking back at ${moment(this.#wanted_s, true)}`);
+    this.#show(`Looking back at ${moment(this.#wanted_s, true)}${answer.partial ? ": positions and outages only" : ""}`);
     this.onFrame(!(ahead_s > 0 && ahead_s <= 15));
   }
 }
