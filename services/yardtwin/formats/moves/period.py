@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from yardtwin.formats.faults import refusal
 from yardtwin.formats.importing.network import Account
@@ -111,6 +111,9 @@ def berths_s(moves: Sequence[Move], flow: FreeFlow) -> dict[str, float]:
     """Each ship berths as its first lift begins. Moves that were really timed count before those only planned."""
     first: dict[str, tuple[bool, float]] = {}
     for move in moves:
+        if move.kind == "load" and move.completed_s is None and move.planned_s is not None:
+            # A box is often brought out before its ship has come.
+            move = replace(move, fetched_s=None)
         if move.ship and (began_s := flow.began_s(move)) is not None:
             entry = (move.fetched_s or move.completed_s) is None, began_s
             first[move.ship] = min(entry, first.get(move.ship, entry))

@@ -5,10 +5,11 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from pydantic import TypeAdapter
 
@@ -20,37 +21,35 @@ from yardtwin.formats.options import ReadOptions
 from yardtwin.terminal import InputError, YardtwinError
 from yardtwin.twin.core import Twin
 from yardtwin.twin.errors import ConflictError
+from yardtwin.twin.running.work_lists.memory import Mark, Memory, digest_of, mark_of, written_ns
 from yardtwin.twin.running.work_lists.reconciling import Reconciliation
 from yardtwin.twin.running.work_lists.settings import WorkListSettings
+from yardtwin.twin.state.waits import Wait
 
 PART = "work_lists"
 _PATIENCE = 10
 """How many times longer a file must stay unchanged if it looks like the beginning of one."""
+_UNFINISHED_S = 300
+"""Wall time after which a file that is still on its way, or a folder that does not answer, gets a notice."""
+_ON_ITS_WAY = (".part", ".tmp", ".filepart", ".partial")
 _FEW_JOBS = 10
-_GONE_FILES_KEPT = 1000
 _FAULTS_SHOWN = 3
+_KEEPS_ITS_WORK = "The twin keeps the work that it has."
 log = logging.getLogger(__name__)
 
 Step = Callable[[Callable[[Twin], Any]], Any]
-Mark = tuple[int, int, int]
-"""A file's times of modification and of change, and its size."""
 
 
 @dataclass
-class Memory:
-    """`files` has each one's mark, and whether it was taken. The last three fields are of the last list taken."""
+class _File:
+    """One that has settled. It has been read as `listed`, or is refused, or is older than the last list taken."""
 
-    version: Literal[1] = 1
-    files: dict[str, tuple[Mark, bool]] = field(default_factory=dict)
-    refusal: str | None = None
-    last_job: str | None = None
-    visits: list[str] = field(default_factory=list)
-    ragged: bool = False
-
-    def has(self, name: str, mark: Mark) -> bool:
-        """A refused file is tried again also when only its rights have changed."""
-        known, taken = self.files.get(name, ((0, 0, -1), False))
-        return known[::2] == mark[::2] if taken else known == mark
+    name: str
+    mark: Mark
+    digest: str
+    listed: WorkList | None = None
+    refusal: str = ""
+    why_old: str | None = None
 
 
 class WorkFolder:
@@ -58,86 +57,151 @@ class WorkFolder:
 
     def __init__(self, settings: WorkListSettings, options: ReadOptions, step: Step) -> None:
         assert settings.work_lists is not None
-        self._folder, self._settle_s, self._options = settings.work_lists, settings.work_settle_s, options
-        self._mapping, self._step = load_mapping(settings.work_mapping, options.encoding), step
-        self._memory: Memory | None = None
+        self._folder = settings.work_lists
+        self._settings = settings
+        self._options = options
+        self._mapping = load_mapping(settings.work_mapping, options.encoding)
+        self._step = step
+        self._memory = Memory()
         self._twin: Twin | None = None
         self._due_s: dict[tuple[str, Mark], float] = {}
         self._doubted: set[tuple[str, Mark]] = set()
+        self._first_seen_s: dict[str, float] = {}
+        self._unfinished: list[str] = []
+        self._trouble: str | None = None
+        self._looking_since_s: float | None = None
 
     def look(self, now_s: float) -> None:
         """Take the files that have settled, oldest first. `now_s` is any steady clock."""
+        self._looking_since_s = time.monotonic()
         try:
-            files, trouble = self._files(), None
+            self._look(now_s)
+        finally:
+            self._looking_since_s = None
+
+    def _look(self, now_s: float) -> None:
+        try:
+            files, on_their_way = self._files()
+            self._trouble = None
         except OSError as error:
-            files, trouble = {}, f"{self._folder} cannot be read: {(error.strerror or '').lower()}"
-        memory, twin = self._step(partial(self._recall, trouble))
-        new = sorted((mark, name) for name, mark in files.items() if not memory.has(printable(name), mark))
-        self._due_s = {(name, mark): self._due_s.get((name, mark), now_s + self._settle_s) for mark, name in new}
+            files, on_their_way = {}, {}
+            self._trouble = f"{self._folder} cannot be read: {(error.strerror or '').lower()}"
+        twin = self._step(self._recall)
+        new = [(name, mark) for name, mark in files.items() if not self._memory.has(printable(name), mark)]
+        new.sort(key=lambda file: (written_ns(file[1]), file[1], file[0]))
+        self._due_s = {file: self._due_s.get(file, now_s + self._settings.work_settle_s) for file in new}
         self._doubted &= self._due_s.keys()
-        for key in self._due_s:
-            if now_s < self._due_s[key] or not self._try(*key, twin, files, now_s):
+        # What a failed transfer left behind is of no interest once a later list has come.
+        awaited = [name for name, mark in on_their_way.items() if written_ns(mark) >= self._memory.newest_ns]
+        self._note_unfinished([*awaited, *(name for name, _ in new)], now_s)
+        for name, mark in new:
+            if now_s >= self._due_s[name, mark] and self._try(name, mark, twin, files, now_s):
+                self._first_seen_s.pop(name, None)
+            elif name not in self._unfinished:
                 return
 
-    def _files(self) -> dict[str, Mark]:
-        tables = filter(is_table, self._folder.iterdir())
-        return {path.name: mark for path in tables if (mark := _mark_of(path))}
+    def _files(self) -> tuple[dict[str, Mark], dict[str, Mark]]:
+        """The tables, and the files that are to be renamed as one."""
+        paths = [path for path in self._folder.iterdir() if is_table(path) or path.suffix.lower() in _ON_ITS_WAY]
+        marks = {path: mark for path in paths if (mark := mark_of(path))}
+        tables = {path.name: mark for path, mark in marks.items() if is_table(path)}
+        return tables, {path.name: mark for path, mark in marks.items() if path.name not in tables}
 
-    def _recall(self, trouble: str | None, twin: Twin) -> tuple[Memory, Twin]:
-        if self._memory is None or twin is not self._twin:
+    def _note_unfinished(self, names: list[str], now_s: float) -> None:
+        limit_s = _UNFINISHED_S + _PATIENCE * self._settings.work_settle_s
+        self._first_seen_s = {name: self._first_seen_s.get(name, now_s) for name in names}
+        self._unfinished = [name for name, seen_s in self._first_seen_s.items() if now_s - seen_s > limit_s]
+
+    def _recall(self, twin: Twin) -> Twin:
+        if twin is not self._twin:
             row = twin.journal.open_items("part").get(PART)
-            self._memory, self._twin = TypeAdapter(Memory).validate_json(row) if row else Memory(), twin
-        _show(twin, trouble or self._memory.refusal)
-        return self._memory, twin
+            self._memory = TypeAdapter(Memory).validate_json(row) if row else Memory()
+            self._twin = twin
+            twin.waits.watch(self._waits)
+        if trouble := self._trouble or self._memory.refusal:
+            twin.decisions.degraded[PART] = trouble
+        else:
+            twin.decisions.degraded.pop(PART, None)
+        return twin
+
+    def _waits(self) -> Iterator[Wait]:
+        """Asked in the twin's turn, on any thread."""
+        memory, folder, since_s = self._memory, printable(str(self._folder)), self._looking_since_s
+        if self._trouble or (since_s is not None and time.monotonic() - since_s > _UNFINISHED_S):
+            text = self._trouble or f"{folder} has not answered for {_UNFINISHED_S // 60} minutes"
+            yield Wait("file", folder, f"{text}.", f"{_KEEPS_ITS_WORK} Check the folder's mount.", alarm=True)
+        elif limit_s := self._settings.work_overdue_s:
+            text = f"No work list has been taken for {limit_s:,.0f} s."
+            next_step = f"{_KEEPS_ITS_WORK} Check the operating system's export."
+            yield Wait("file", "the next work list", text, next_step, limit_s, progress=memory.newest_ns, alarm=True)
+        if memory.refusal:
+            yield Wait("file", "a refused work list", f"{memory.refusal}.", f"{_KEEPS_ITS_WORK} Send a mended list.")
+        if memory.passed_over:
+            next_step = f"{_KEEPS_ITS_WORK} To have the list taken, save it anew under another name."
+            yield Wait("file", "an old work list", f"{memory.passed_over}.", next_step)
+        for name in map(printable, self._unfinished):
+            text = f"{name} has been on its way for over {_UNFINISHED_S // 60} minutes."
+            yield Wait("file", name, text, "Later lists no longer wait for it. Check the program that writes it.")
 
     def _try(self, name: str, mark: Mark, twin: Twin, files: dict[str, Mark], now_s: float) -> bool:
         """Whether the file has been dealt with. It is read between the twin's turns."""
-        path, listed = self._folder / name, None
+        path = self._folder / name
+        file = _File(name, mark, digest_of(path))
+        file.why_old = self._memory.why_old(printable(name), mark, file.digest, time.time_ns())
         try:
-            listed, refusal = (
-                read_work_list(path, self._mapping, twin.facts.layout.scenario, self._options, twin.head.origin_s),
-                "",
-            )
+            if not file.why_old:
+                file.listed = self._read(path, twin)
         except InputError as error:
-            refusal = _in_brief(error)
+            file.refusal = _in_brief(error)
         except Exception as error:
             # One file must not hold up all that come after it.
             log.exception("internal error in reading a work list")
-            refusal = f"internal error: {error!r:.200}"
-        if _mark_of(path) != mark:
+            file.refusal = f"internal error: {error!r:.200}"
+        if mark_of(path) != mark:
             return False
-        if self._step(partial(self._take, name, mark, listed, refusal, files)):
+        if self._step(partial(self._take, file, files, twin)):
             return True
         self._doubted.add((name, mark))
-        self._due_s[name, mark] = now_s + (_PATIENCE - 1) * self._settle_s
+        self._due_s[name, mark] = now_s + (_PATIENCE - 1) * self._settings.work_settle_s
         return False
 
-    def _take(
-        self, name: str, mark: Mark, listed: WorkList | None, refusal: str, files: dict[str, Mark], twin: Twin
-    ) -> bool:
-        memory, shown = self._recall(None, twin)[0], printable(name)
-        if memory.has(shown, mark):
-            return True
+    def _read(self, path: Path, twin: Twin) -> WorkList:
+        origin_s = twin.head.origin_s
+        today = datetime.fromtimestamp(origin_s + twin.state.now_s, UTC).date() if origin_s else None
+        return read_work_list(path, self._mapping, twin.facts.layout.scenario, self._options, origin_s, today)
+
+    def _take(self, file: _File, files: dict[str, Mark], read_for: Twin, twin: Twin) -> bool:
+        if self._recall(twin) is not read_for:
+            # Another twin has been in charge meanwhile, and may have taken later lists.
+            return False
+        memory, shown, listed = self._memory, printable(file.name), file.listed
         try:
-            change = listed and Reconciliation(twin, listed, memory.visits)
-            if change and listed and _may_be_cut(listed, change, memory, twin) and (name, mark) not in self._doubted:
+            change = listed and Reconciliation(twin, listed, memory)
+            is_doubted = (file.name, file.mark) in self._doubted
+            if change and listed and _may_be_cut(listed, change, memory, twin) and not is_doubted:
                 return False
         except (InputError, ConflictError) as error:
-            change, refusal = None, _in_brief(error)
+            change = None
+            file.refusal = _in_brief(error)
         if change and listed:
             twin.decisions.record("work_list", shown, change.apply())
-            memory.refusal, memory.last_job, memory.ragged = None, listed.last, listed.ragged
+            memory.last_job = listed.last
+            memory.ragged = listed.ragged
             memory.visits = [visit.id for visit in listed.visits]
+            memory.pairs = change.pairs
+            for remark in listed.remarks:
+                log.info("a work list was read with an assumption", extra={"file": shown, "cause": remark})
+        elif file.why_old:
+            twin.decisions.record("work_list", shown, f"passed over: {file.why_old}")
+            memory.passed_over = f"{shown} was passed over: {file.why_old}"
+            log.warning("a work list was passed over", extra={"file": shown, "cause": file.why_old})
         else:
-            twin.decisions.record("work_list", shown, f"refused: {refusal}")
-            memory.refusal = f"{shown} was refused: {refusal}"
-            log.warning("a work list was refused", extra={"file": shown, "cause": refusal})
-        _show(twin, memory.refusal)
-        # Some that have gone are kept, since a network folder can seem empty for a while.
-        for gone in [known for known in memory.files if known not in files][:-_GONE_FILES_KEPT]:
-            del memory.files[gone]
-        memory.files[shown] = mark, bool(change)
+            twin.decisions.record("work_list", shown, f"refused: {file.refusal}")
+            memory.refusal = f"{shown} was refused: {file.refusal}"
+            log.warning("a work list was refused", extra={"file": shown, "cause": file.refusal})
+        memory.note(shown, file.mark, file.digest, bool(change), {printable(name) for name in files})
         twin.journal.put("part", PART, memory)
+        self._recall(twin)
         return True
 
 
@@ -155,21 +219,6 @@ def _may_be_cut(listed: WorkList, change: Reconciliation, memory: Memory, twin: 
     if known and len(cancelled) > max(_FEW_JOBS, len(known)):
         raise ConflictError(f"it would cancel the last {len(cancelled):,} of {len(jobs):,} jobs, {advice}")
     return True
-
-
-def _show(twin: Twin, trouble: str | None) -> None:
-    if trouble:
-        twin.decisions.degraded[PART] = trouble
-    else:
-        twin.decisions.degraded.pop(PART, None)
-
-
-def _mark_of(path: Path) -> Mark | None:
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return (status.st_mtime_ns, status.st_ctime_ns, status.st_size) if path.is_file() else None
 
 
 def _in_brief(error: YardtwinError) -> str:

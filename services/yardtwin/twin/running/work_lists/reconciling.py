@@ -1,7 +1,7 @@
 """Bringing the twin's jobs and visits in line with a work list. Everything is checked before anything is changed."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
 from yardtwin.formats.moves.work_list import WorkList
 from yardtwin.terminal import Fault, Job
@@ -13,6 +13,7 @@ from yardtwin.twin import commands as c
 from yardtwin.twin.core import Twin
 from yardtwin.twin.errors import ConflictError
 from yardtwin.twin.requests.jobs import JobRequests
+from yardtwin.twin.running.work_lists.memory import Memory
 from yardtwin.twin.state.terminal import LiveJob
 
 
@@ -23,12 +24,16 @@ class Reconciliation(JobRequests):
     on a truck is neither cancelled nor given ends that it can no longer have.
     """
 
-    def __init__(self, twin: Twin, listed: WorkList, earlier_visits: Collection[str]) -> None:
+    def __init__(self, twin: Twin, listed: WorkList, memory: Memory) -> None:
         super().__init__(twin.facts, twin.job_register, twin.changes, twin.decisions, twin.journal)
         self._twin, self._listed, state = twin, listed, twin.state
         self._by_id = {job.id: job for job in listed.jobs}
         refuse(self._faults())
-        self._wanted = {job.id: self._as_chosen(self._timed(job)) for job in listed.jobs if not self._is_done(job)}
+        halves = {job.id: pair for job in listed.jobs if (pair := self._pair_under_way(job, memory.pairs))}
+        self.pairs = {_box(job, job.second_container): job.id for job in listed.jobs if job.second_container}
+        self.pairs |= {_box(job, job.container): halves[job.id] for job in listed.jobs if job.id in halves}
+        wanted = (job for job in listed.jobs if not self._is_done(job) and job.id not in halves)
+        self._wanted = {job.id: self._as_chosen(self._timed(job)) for job in wanted}
         self._too_late = [name for name, job in self._wanted.items() if not self._can_become(job)]
         for name in self._too_late:
             del self._wanted[name]
@@ -36,7 +41,7 @@ class Reconciliation(JobRequests):
         self.cancelled = [live for live in missing if not self._carrier(live)]
         self._too_late += [live.job.id for live in missing if self._carrier(live)]
         named = {visit.id for visit in listed.visits}
-        self._gone_visits = [name for name in earlier_visits if name in state.expected and name not in named]
+        self._gone_visits = [name for name in memory.visits if name in state.expected and name not in named]
         if (
             len(state.jobs.keys() | self._wanted.keys()) + len(state.expected) + len(state.visits) + len(named)
             > MAX_WORK
@@ -58,6 +63,8 @@ class Reconciliation(JobRequests):
         if new:
             self.add([job.replace(after=None) for job in new])
         changed |= self._reorder() - {job.id for job in new}
+        for ship in {job.ship for job in self._wanted.values()}:
+            self._jobs.follow_releases(ship)
         if changed:
             self._changes.upset("jobs changed", urgent=True)
         counts.update(added=len(new), changed=len(changed), cancelled=len(self.cancelled))
@@ -100,6 +107,15 @@ class Reconciliation(JobRequests):
             return True
         return self._jobs.past.has(job, self._state.now_s)
 
+    def _pair_under_way(self, job: Job, pairs: dict[str, str]) -> str | None:
+        """A pair's boxes leave the list one by one. The second, left alone in it, is no job for another truck."""
+        pair = pairs.get(_box(job, job.container)) if job.boxes == 1 else None
+        if pair is None:
+            return None
+        live = self._state.jobs.get(pair)
+        is_gone = self._carrier(live) if live else self._journal.outcome_of("job", pair) == "done"
+        return pair if is_gone else None
+
     def _is_an_earlier_move(self, job: Job) -> bool:
         """An old list must not turn a container's next move back into the one that is done."""
         live = self._state.jobs[job.id]
@@ -110,11 +126,9 @@ class Reconciliation(JobRequests):
         return job.id in self._listed.done and live is not None and not self._is_an_earlier_move(job)
 
     def _timed(self, job: Job) -> Job:
-        """A ship's jobs wait for the first time that the list plans for it, until work on it has begun."""
+        """A ship's jobs wait for the first time that the list plans for it, until a lift shows that work has begun."""
         ship = self._state.ships.get(job.ship or "")
-        begun = ship is not None and (
-            ship.moves_done or ship.last_lift_s is not None or ship.berth_s <= self._state.now_s
-        )
+        begun = ship is not None and (ship.moves_done or ship.last_lift_s is not None)
         berth_s = self._listed.berths_s.get(job.ship or "")
         return job if begun or berth_s is None else job.replace(release_s=berth_s)
 
@@ -126,12 +140,13 @@ class Reconciliation(JobRequests):
         return job
 
     def _can_become(self, job: Job) -> bool:
+        live = self._state.jobs.get(job.id)
         try:
-            if live := self._state.jobs.get(job.id):
+            if live:
                 self._check_change(live, job)
         except ConflictError:
             return False
-        return True
+        return not (live and live.job.boxes != job.boxes and self._carrier(live))
 
     def _is_passed(self, name: str | None) -> bool:
         """Whether nothing need wait for the job: it has ended or is about to, or has left its quay crane."""
@@ -221,3 +236,8 @@ class Reconciliation(JobRequests):
                 self._twin.command("", c.AnnounceVisit.model_validate({"visit": visit}))
                 count += 1
         return count
+
+
+def _box(job: Job, container: str | None) -> str:
+    """Names one move of one container."""
+    return f"{container} from {job.pickup} for {job.ship}"
