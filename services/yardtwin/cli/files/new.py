@@ -1,5 +1,7 @@
 """`yardtwin new`."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -8,12 +10,14 @@ from yardtwin.cli.common import outputs
 from yardtwin.cli.common.inputs import Reader, reads_files
 from yardtwin.formats.faults import refusal, reporting
 from yardtwin.formats.importing.network import Account
-from yardtwin.terminal import Scenario
-from yardtwin.terminal.building.blocks import Blocks, Equipment, block_scenario
+from yardtwin.terminal import InputError, Scenario
+from yardtwin.terminal.building.blocks import Blocks, Equipment, block_scenario, block_terminal
+from yardtwin.terminal.building.calls import CallOptions, with_calls
 from yardtwin.terminal.building.shifts import Shift, shift_scenario, with_shift
 from yardtwin.terminal.building.workload import Workload, with_work
-from yardtwin.terminal.building.yards import YardOptions, with_yard
+from yardtwin.terminal.building.yards import YardOptions, with_own_machines, with_yard
 from yardtwin.terminal.checks.scenario import scenario_faults
+from yardtwin.terminal.equipment.truck_kinds import with_autonomous_share
 from yardtwin.terminal.errors import refuse
 
 _EQUIPMENT = Equipment.model_fields
@@ -38,6 +42,15 @@ def new(
             metavar="SCENARIO",
             help="Put the work on this scenario's layout instead. Any cranes and gates asked for are spread over it.",
         ),
+    ] = None,
+    calls: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Make the work from a table of ship, berth, due, discharges, loads, cranes."),
+    ] = None,
+    pair_share: Annotated[float | None, _count("Of the calls' boxes. Default: as on the layout's ships, or 0.")] = None,
+    autonomous: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Make this share of the fleet autonomous, and the rest manned."),
     ] = None,
     trucks: Annotated[int | None, _count("Internal trucks. Default: five for each quay crane.")] = None,
     jobs: Annotated[int | None, _count("Default: three a truck; with ships, 24 a working quay crane and hour.")] = None,
@@ -66,16 +79,21 @@ def new(
 ) -> None:
     """Write a block terminal with a fleet, jobs and visits, to edit or to try. Or put such work on your own layout."""
     given = dict(locals())
-    sizes, extras = _sizes(given), {name: given[name] for name in YardOptions.model_fields if given[name] is not None}
+    sizes = _sizes(given)
+    extras = {name: given[name] for name in YardOptions.model_fields if given[name] is not None}
     account = Account()
     with outputs.naming_options(sizes | extras):
-        if layout is None:
+        if calls:
+            scenario = _work_from_calls(calls, layout, reader, sizes, seed, account)
+        elif layout is None:
             scenario = (shift_scenario if _has_ships(sizes) else block_scenario)(seed, **sizes)
         else:
-            scenario = _work_on(reader.scenario(layout), layout, sizes, seed, account)
+            scenario = _work_on(_equipped(reader.scenario(layout), layout, sizes, account), sizes, seed, account)
         if extras:
             scenario = with_yard(scenario, outputs.from_options(YardOptions, extras), seed)
             refuse(scenario_faults(scenario))
+    if autonomous is not None:
+        scenario = _with_autonomous(scenario, autonomous, account)
     outputs.write_scenario(scenario, target, force, as_json, account)
 
 
@@ -84,9 +102,15 @@ def _has_ships(sizes: dict[str, Any]) -> bool:
 
 
 def _sizes(options: dict[str, Any]) -> dict[str, Any]:
-    fields = {*Blocks.model_fields, *Workload.model_fields, *Shift.model_fields}
+    fields = {*Blocks.model_fields, *Workload.model_fields, *Shift.model_fields, *CallOptions.model_fields}
     sizes = {name: value for name, value in options.items() if name in fields and value is not None}
-    if _has_ships(sizes):
+    if options["calls"]:
+        del sizes["work_order"]
+        for name in sorted(sizes.keys() - Blocks.model_fields.keys() - CallOptions.model_fields.keys()):
+            raise refusal("does not apply to work that is made from --calls", f"--{name.replace('_', '-')}")
+    elif "pair_share" in sizes:
+        raise refusal("needs --calls", "--pair-share")
+    elif _has_ships(sizes):
         # Ships are always worked in order.
         del sizes["work_order"]
         for name in sizes.keys() & (Workload.model_fields.keys() - Shift.model_fields.keys()):
@@ -94,7 +118,47 @@ def _sizes(options: dict[str, Any]) -> dict[str, Any]:
     return sizes
 
 
-def _work_on(scenario: Scenario, source: str, sizes: dict[str, Any], seed: int, account: Account) -> Scenario:
+def _with_autonomous(scenario: Scenario, share: float, account: Account) -> Scenario:
+    if not 0 <= share <= 1:
+        raise refusal(f"should be a share from 0 to 1, such as 0.3, not {share:g}", "--autonomous")
+    mixed = with_autonomous_share(scenario, share)
+    for kind in (kind for kind in mixed.truck_kinds if kind not in scenario.truck_kinds):
+        times = f"{kind.pace:.0%} of the layout's driving times, with a spread of {kind.driving_cv or 0:.0%}"
+        account.assumed.append(f"{kind.id} trucks take {times} (the table truck_kinds)")
+    refuse(scenario_faults(mixed))
+    return mixed
+
+
+def _work_from_calls(
+    path: Path, source: str | None, reader: Reader, sizes: dict[str, Any], seed: int, account: Account
+) -> Scenario:
+    from yardtwin.formats.tables.calls import read_calls
+
+    if source is None:
+        layout = Scenario(terminal=block_terminal(outputs.from_options(Blocks, sizes), seed))
+        account.assumed.append("the terminal is generated, so its distances are not yours (--layout)")
+    else:
+        # The start is that of the calls, and not of the layout's own work.
+        layout = _equipped(replace(reader, start=None).scenario(source), source, sizes, account)
+    options = outputs.from_options(CallOptions, sizes)
+    table = read_calls(path, layout.terminal.ids_of("quay_crane"), reader)
+    try:
+        scenario, assumed = with_calls(layout, table.calls, table.start, options, seed)
+    except InputError as error:
+        if error.faults[0].path[:1] != ("calls",):
+            raise
+        with reporting(path, lambda at: table.place(int(at[1]), str(at[2]))):
+            raise
+    account.assumed += [*table.assumed, *assumed]
+    account.left_out["the layout's own ships, jobs, visits and disruptions"] += sum(
+        map(len, (layout.ships, layout.jobs, layout.visits, layout.disruptions))
+    )
+    refuse(scenario_faults(scenario))
+    return scenario
+
+
+def _equipped(scenario: Scenario, source: str, sizes: dict[str, Any], account: Account) -> Scenario:
+    """With the cranes and gates that were asked for."""
     from yardtwin.formats.importing.placing import spread_sites, with_sites
 
     if sizes.keys() & {"rows", "columns"}:
@@ -111,6 +175,10 @@ def _work_on(scenario: Scenario, source: str, sizes: dict[str, Any], seed: int, 
                 "name them when importing, set their kind in the file, or add --yard-cranes 6 --quay-cranes 2 --gates 1"
             )
             raise refusal(f"the layout has no yard crane; {ways}")
+    return with_own_machines(scenario)
+
+
+def _work_on(scenario: Scenario, sizes: dict[str, Any], seed: int, account: Account) -> Scenario:
     account.left_out["the layout's own trucks, jobs and visits"] += sum(
         map(len, (scenario.fleet, scenario.jobs, scenario.visits))
     )

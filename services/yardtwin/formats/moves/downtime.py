@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from yardtwin.formats.moves.records import Lift, Move
+from yardtwin.formats.moves.work import Carry
 from yardtwin.terminal import Disruption, Node, Terminal
 
 STOP_S = 900
@@ -23,9 +24,10 @@ class Gap:
     end_s: float
 
 
-def long_gaps(moves: Sequence[Move]) -> list[Gap]:
-    """Where a discharge has no time at the quay, its end in the yard stands in."""
-    timed = ((move.quay_time_s or move.completed_s, move) for move in moves if move.quay_crane)
+def long_gaps(moves: Sequence[Move], carry_s: Carry = lambda _: 0) -> list[Gap]:
+    """A discharge that has no time at the quay left it `carry_s` before its end in the yard."""
+    at_quay = (move for move in moves if move.quay_crane)
+    timed = ((m.quay_time_s or (m.completed_s and m.completed_s - carry_s(m)), m) for m in at_quay)
     begun_s: dict[str, float] = {}
     last_s: dict[str, float] = {}
     gaps = []

@@ -71,14 +71,16 @@ def scenario_of(export: Export, options: ReadOptions, hours: float | None = None
     account.left_out["the scenario's own ships, jobs, visits, arrivals and disruptions"] += sum(
         map(len, (layout.ships, layout.jobs, layout.visits, layout.arrivals, layout.disruptions))
     )
-    period = period_of(moves, layout, FreeFlow(layout.terminal), start_s, table.lifts)
+    flow = FreeFlow(layout.terminal)
+    period = period_of(moves, layout, flow, start_s, table.lifts)
     scenario = with_fleet(period.scenario, account)
     if period.origin_s is not None:
         scenario = dated(scenario, table, period.origin_s)
         account.assumed.append("a ship berths, and a yard move is released, as its first lift begins")
         # A crane whose stops are drawn by the seed would have them twice.
         drawn = {node.id for node in layout.terminal.nodes if node.stops_per_hour}
-        if stops := stops_of([g for g in long_gaps(moves) if g.crane not in drawn], layout.terminal, period.origin_s):
+        gaps = [gap for gap in long_gaps(moves, flow.carry_s) if gap.crane not in drawn]
+        if stops := stops_of(gaps, layout.terminal, period.origin_s):
             scenario = scenario.replace(disruptions=(*stops, *scenario.disruptions))
             account.assumed.append(
                 f"a quay crane's gap of {STOP_S // 60} minutes or more is a stop, and a shorter one a wait for a truck"

@@ -7,13 +7,16 @@ from statistics import fmean
 from yardtwin.formats.faults import refusal
 from yardtwin.formats.importing.network import Account
 from yardtwin.formats.moves.records import Moves
-from yardtwin.formats.moves.summary import Summary
+from yardtwin.formats.moves.summary import Summary, in_order
 from yardtwin.formats.places import Sites
-from yardtwin.terminal import Node, Scenario, Terminal
+from yardtwin.terminal import Node, Scenario
 from yardtwin.terminal.building.blocks import Blocks, Equipment, block_terminal
 from yardtwin.terminal.building.lanes import with_lanes
+from yardtwin.terminal.building.yards import with_own_machines
 from yardtwin.terminal.checks.references import suggestion
+from yardtwin.terminal.fields import MAX_MACHINES
 from yardtwin.terminal.layout import NodeKind
+from yardtwin.terminal.work import YardMachine
 
 _UNPLACED_SHARE = 0.1
 """Of the moves, the most that may be at places which the table lacks."""
@@ -36,8 +39,8 @@ def invented_layout(understood: Summary, account: Account) -> Scenario:
     )
     nodes = tuple(node.replace(id=ids[node.id]) for node in terminal.nodes)
     arcs = tuple(arc.replace(source=ids[arc.source], target=ids[arc.target]) for arc in terminal.arcs)
-    terminal = _with_machines(terminal.replace(nodes=nodes, arcs=arcs), understood, account)
-    return Scenario(name="Moves at a generated block terminal", terminal=terminal)
+    terminal = terminal.replace(nodes=nodes, arcs=arcs)
+    return _with_machines(Scenario(name="Moves at a generated block terminal", terminal=terminal), understood, account)
 
 
 def layout_of_places(sites: Sites, understood: Summary, table: Moves) -> Scenario:
@@ -52,7 +55,7 @@ def layout_of_places(sites: Sites, understood: Summary, table: Moves) -> Scenari
         table.account.assumed.append("the places have no gate, so one stands behind the yard")
     table.account.assumed.append("the lanes between the places are a generated grid of two-way streets")
     terminal = with_lanes(nodes, Equipment()).replace(geo=sites.geo)
-    return Scenario(name="Moves between listed places", terminal=_with_machines(terminal, understood, table.account))
+    return _with_machines(Scenario(name="Moves between listed places", terminal=terminal), understood, table.account)
 
 
 def _unplaced(sites: Sites, kind: NodeKind, moves: dict[str, int], warnings: list[str]) -> Iterator[Node]:
@@ -75,7 +78,7 @@ def _unplaced(sites: Sites, kind: NodeKind, moves: dict[str, int], warnings: lis
         yield Node(id=name, kind=kind, x=round(x + index * _UNPLACED_APART_M), y=round(y))
 
 
-def _with_machines(terminal: Terminal, understood: Summary, account: Account) -> Terminal:
+def _with_machines(layout: Scenario, understood: Summary, account: Account) -> Scenario:
     at_once = {block.id: block.at_once for block in understood.blocks if block.at_once}
     if unknown := len(understood.blocks) - len(at_once):
         usual = Equipment().yard_slots
@@ -87,4 +90,22 @@ def _with_machines(terminal: Terminal, understood: Summary, account: Account) ->
             return node
         return node.replace(slots=at_once[node.id], capacity=node.capacity and max(node.capacity, 2 * at_once[node.id]))
 
-    return terminal.replace(nodes=tuple(map(equipped, terminal.nodes)))
+    layout = layout.replace(terminal=layout.terminal.replace(nodes=tuple(map(equipped, layout.terminal.nodes))))
+    if not understood.roaming or len(understood.machines) > MAX_MACHINES:
+        return layout
+    machines = tuple(_machines(understood))
+    if machines:
+        move_s = f"{machines[0].move_s:g} s" + ("" if understood.change_s is None else ", as the quicker ones did")
+        account.assumed.append(f"every yard machine is at work throughout, and a change of block takes {move_s}")
+    return with_own_machines(layout.replace(yard_machines=machines))
+
+
+def _machines(understood: Summary) -> Iterator[YardMachine]:
+    """A block with only stray lifts is served by the machines that made them."""
+    served = {block for blocks in understood.machines.values() for block in blocks}
+    known = {block.id for block in understood.blocks}
+    timed = {} if understood.change_s is None else {"move_s": understood.change_s}
+    for name in in_order(understood.machines):
+        strays = [block.id for block in understood.blocks if block.id not in served and name in block.machines]
+        if blocks := [block for block in (*understood.machines[name], *strays) if block in known]:
+            yield YardMachine(id=name, block=blocks[0], blocks=tuple(blocks) if blocks[1:] else None, **timed)

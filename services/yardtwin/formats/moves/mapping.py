@@ -18,7 +18,7 @@ from yardtwin.terminal.fields import Id, Record
 Column = Literal[
     "id", "kind", "container", "from", "to", "fetch_crane", "truck", "put_crane", "quay_crane", "ship", "queue",
     "sequence", "fetched", "completed", "planned", "entered", "left", "length", "inbound_ship", "outbound_ship",
-    "twin_with", "other_blocks",
+    "twin_with", "other_blocks", "swap_group",
 ]  # fmt: skip
 MoveKind = Literal[
     "discharge", "load", "receive", "deliver", "yard", "shift", "on_board", "rail_discharge", "rail_load", "other"

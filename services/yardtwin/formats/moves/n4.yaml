@@ -18,6 +18,7 @@ columns:
   sequence: [Sequence, Queue Sequence, Seq]
   twin_with: Twin With
   other_blocks: [Alternative Blocks, Alternative Positions]
+  swap_group: Swap Group
   fetched: [Time of Fetch, Time of Discharge]
   completed: [Time Completed, Time of Put]
   planned: [Estimated Move Time, Est Move Time]

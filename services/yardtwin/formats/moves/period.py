@@ -13,6 +13,7 @@ from yardtwin.formats.moves.records import Lift, Move
 from yardtwin.formats.moves.work import Call, calls_of, fleet_of, jobs_of, visits_of
 from yardtwin.terminal import Scenario, Ship, Terminal
 from yardtwin.terminal.fields import MAX_TIME_S, MAX_WORK, TruckClass
+from yardtwin.terminal.work import YardMachine
 
 _NEIGHBOURS_S = 900
 """Two rows that are no further apart in time date the rows between them."""
@@ -149,7 +150,22 @@ def period_of(
         ships=tuple(Ship(id=ship, berth_s=since(berths.get(ship))) for ship in ships),
         jobs=tuple(job.replace(release_s=since(time_s)) for (_, job), time_s in zip(pairs, releases, strict=True)),
         visits=tuple(visit.replace(arrival_s=since(time_s)) for visit, time_s in zip(visits, arrivals, strict=True)),
+        yard_machines=_as_they_began(layout, moves),
         arrivals=(),
         disruptions=tuple(breaks_for(lifts, layout.terminal, origin_s, end_s)) if origin_s else (),
     )
     return Period(scenario, [move for move, _ in pairs], calls, origin_s)
+
+
+def _as_they_began(layout: Scenario, moves: Sequence[Move]) -> tuple[YardMachine, ...]:
+    """Each machine starts in the block of its first lift. Blocks with bays have room for only so many."""
+    if not layout.yard_machines or any(node.bays for node in layout.terminal.nodes):
+        return layout.yard_machines
+    latest_first = sorted(moves, key=lambda move: -(move.time_s or 0))
+    began = {move.machine: move.source if move.kind in ("load", "deliver") else move.target for move in latest_first}
+    return tuple(
+        machine.replace(block=began[machine.id], blocks=machine.all_blocks)
+        if began.get(machine.id) in machine.all_blocks[1:]
+        else machine
+        for machine in layout.yard_machines
+    )

@@ -42,6 +42,7 @@ class Move:
     other_box_s: float | None = None
     machine: str = ""
     other_blocks: tuple[str, ...] = ()
+    swap_group: str = ""
 
     @property
     def is_at_gate(self) -> bool:

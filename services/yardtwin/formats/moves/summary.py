@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from yardtwin.formats.moves.downtime import STOP_S, long_gaps
-from yardtwin.formats.moves.inference.machines import machines_at_once, stays_of
+from yardtwin.formats.moves.inference.machines import blocks_by_machine, change_s, machines_at_once, stays_of
 from yardtwin.formats.moves.records import Moves
 
 _BLOCKS_SHOWN = 60
@@ -42,11 +42,14 @@ class Summary:
     """`quay_cranes` has each one's trips, and `ships` each one's boxes. `boxes` are those of all trips.
 
     `visits` counts hauliers' moves, and `stops` the long gaps in quay cranes' work, which last `stopped_s` in all.
+    `machines` has each yard machine's blocks, and `change_s` the time that it takes to change, if that shows.
     """
 
     blocks: list[BlockSummary]
     quay_cranes: dict[str, int]
     trucks: list[str]
+    machines: dict[str, list[str]]
+    change_s: float | None
     ships: dict[str, int]
     trips: int
     boxes: int
@@ -57,6 +60,10 @@ class Summary:
     stopped_s: float
     columns: dict[str, str]
     warnings: list[str]
+
+    @property
+    def roaming(self) -> list[str]:
+        return in_order(machine for machine, blocks in self.machines.items() if blocks[1:])
 
     def to_data(self) -> dict[str, Any]:
         return asdict(self)
@@ -73,6 +80,9 @@ class Summary:
             yield f"Quay cranes' stops of {STOP_S // 60} minutes or more: {self.stops:,}, lasting {hours:,.1f} hours"
         if self.truckless_lifts:
             yield f"Lifts with no truck, which take their cranes' time: {_counted(self.truckless_lifts)}"
+        if self.roaming:
+            count = f"{len(self.roaming):,} of {len(self.machines):,}"
+            yield f"Yard machines that change blocks ({count}): {_some(self.roaming)}"
         yield f"Blocks ({len(self.blocks):,}):"
         width = min(20, max((len(block.id) for block in self.blocks), default=0))
         for block in self.blocks[:_BLOCKS_SHOWN]:
@@ -89,7 +99,8 @@ def summary_of(table: Moves) -> Summary:
     machines: dict[str, set[str]] = defaultdict(set)
     for lift in table.yard_lifts:
         machines[lift.crane].add(lift.machine)
-    at_once = machines_at_once(stays_of(table.yard_lifts))
+    stays = stays_of(table.yard_lifts)
+    at_once = machines_at_once(stays)
     quay_cranes = Counter(move.quay_crane for move in trips if move.quay_crane)
     ships: Counter[str] = Counter()
     for move in (move for move in trips if move.ship):
@@ -102,6 +113,8 @@ def summary_of(table: Moves) -> Summary:
         ],
         quay_cranes={name: quay_cranes[name] for name in in_order(quay_cranes)},
         trucks=in_order({move.truck for move in trips} - {""}),
+        machines=blocks_by_machine(stays),
+        change_s=change_s(stays),
         ships=dict(ships),
         trips=len(trips),
         boxes=sum(move.boxes for move in trips),

@@ -71,6 +71,7 @@ def jobs_of(moves: Sequence[Move], carry_s: Carry = lambda _: 0) -> list[tuple[M
                 container=move.container or None,
                 boxes=move.boxes,
                 second_container=move.second_container or None,
+                swap_group=_swap_group(move),
                 dropoff_choices=_choices(move),
             )
             ahead, reached_s = job.id if crane else None, max(reached_s, _time_s(move))
@@ -88,6 +89,11 @@ def _job_name(move: Move) -> str:
 
 def _time_s(move: Move) -> float:
     return -math.inf if (time_s := move.time_s) is None else time_s
+
+
+def _swap_group(move: Move) -> str | None:
+    """A list may number its groups anew for each ship and queue, and one queue's boxes do not pass another's."""
+    return usable_id(" ".join(filter(None, (move.ship, move.queue, move.swap_group)))) if move.swap_group else None
 
 
 def _choices(move: Move) -> tuple[str, ...] | None:

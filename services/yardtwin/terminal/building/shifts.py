@@ -19,15 +19,16 @@ from yardtwin.terminal.rules import Chance
 from yardtwin.terminal.scenario import Scenario
 from yardtwin.terminal.work import Arrivals, Job, Ship, Visit
 
-_CHANCE = Chance(handling_cv=0.25, internal_driving_cv=0.05, external_driving_cv=0.15)
+USUAL_CHANCE = Chance(handling_cv=0.25, internal_driving_cv=0.05, external_driving_cv=0.15)
 _HOURS_A_CALL = 5.5
-_PLANNED_MOVES_AN_HOUR = 24
+PLANNED_MOVES_AN_HOUR = 24
 _MOVES_IN_A_RUN = (15, 35)
 _BLOCKS_NEAR_A_BERTH = 16
 _BLOCKS_OF_A_SHIP = 4
 _BLOCKS_OF_A_RUN = 3
-_VISITS_AN_HOUR_BY_YARD_CRANE = (6, 9, 12, 14, 12, 10, 9, 9, 10, 11, 9, 7, 6, 5, 4, 3, 2, 2, 2, 2, 2, 2, 3, 4)
-"""Over a day that begins with the morning shift."""
+USUAL_DAY = (6, 9, 12, 14, 12, 10, 9, 9, 10, 11, 9, 7, 6, 5, 4, 3, 2, 2, 2, 2, 2, 2, 3, 4)
+"""Each yard crane's visits by the hour, over a day that begins with the morning shift at `FIRST_HOUR`."""
+FIRST_HOUR = 6
 
 
 class Shift(Record):
@@ -69,15 +70,13 @@ def shift_scenario(seed: int = 0, **sizes: Any) -> Scenario:
 
 def with_shift(scenario: Scenario, shift: Shift, seed: int = 0) -> Scenario:
     """The scenario with a new fleet, ships, jobs and arrivals. It keeps its own chance, if it has any."""
-    if shift.collect_share + shift.both_share > 1 + 1e-9:
-        raise InputError([Fault(("collect_share",), "with both_share it adds up to more than 1")])
     reach, nodes = reach_of(scenario.terminal), {node.id: node for node in scenario.terminal.nodes}
     quay, yard = connected_cranes(scenario.terminal, reach)
     if not quay or not yard:
         cause = "ships need a quay crane and a yard crane, with a way there and back for internal trucks"
         raise InputError([Fault(("terminal",), cause)])
     luck = random.Random(f"{seed} ships")
-    calls = sorted(_berth_plan(_along_the_quay([nodes[crane] for crane in quay]), shift, luck))
+    calls = sorted(_berth_plan(along_the_quay([nodes[crane] for crane in quay]), shift, luck))
     ships = tuple(
         Ship(id=f"S{n}", berth_s=call.berth_s, due_s=call.end_s + _minutes(0.1 * (call.end_s - call.berth_s)))
         for n, call in enumerate(calls, 1)
@@ -101,8 +100,8 @@ def with_shift(scenario: Scenario, shift: Shift, seed: int = 0) -> Scenario:
         ships=ships,
         jobs=tuple(job for _, job in sorted(planned, key=lambda pair: pair[0])),
         visits=(),
-        arrivals=_arrivals(reach, shift),
-        chance=_CHANCE if scenario.chance == Chance() else scenario.chance,
+        arrivals=hourly_arrivals(reach, shift),
+        chance=USUAL_CHANCE if scenario.chance == Chance() else scenario.chance,
     )
 
 
@@ -110,7 +109,7 @@ def _minutes(time_s: float) -> int:
     return 60 * round(time_s / 60)
 
 
-def _along_the_quay(cranes: list[Node]) -> list[str]:
+def along_the_quay(cranes: list[Node]) -> list[str]:
     xs, ys = [crane.x or 0 for crane in cranes], [crane.y or 0 for crane in cranes]
     along = xs if max(xs) - min(xs) >= max(ys) - min(ys) else ys
     return [cranes[n].id for n in sorted(range(len(cranes)), key=along.__getitem__)]
@@ -137,7 +136,7 @@ def _moves(calls: Sequence[_Call], total: int | None, luck: random.Random) -> li
     """For each call, the moves of each of its cranes. A ship's cranes never have quite the same amount of work."""
     hours = [[luck.uniform(0.85, 1.15) * (c.end_s - c.berth_s) / 3600 for _ in c.cranes] for c in calls]
     all_hours, shares = sum(map(sum, hours)), sum(map(len, hours))
-    total = max(shares, round(_PLANNED_MOVES_AN_HOUR * all_hours)) if total is None else total
+    total = max(shares, round(PLANNED_MOVES_AN_HOUR * all_hours)) if total is None else total
     if total > MAX_WORK:
         raise InputError([Fault(("hours",), f"would bring {total:,} jobs, and the limit is {MAX_WORK:,}")])
     if total < shares:
@@ -174,13 +173,15 @@ def _runs(
         discharging = not discharging
 
 
-def _arrivals(reach: Reach, shift: Shift) -> tuple[Arrivals, ...]:
+def hourly_arrivals(reach: Reach, shift: Shift, day: Sequence[float] = USUAL_DAY) -> tuple[Arrivals, ...]:
     """Each gate has an equal share. Left to choose, most trucks would queue at the one nearest to a block."""
-    day, anywhere = _VISITS_AN_HOUR_BY_YARD_CRANE, Visit(id="V", arrival_s=0)
+    if shift.collect_share + shift.both_share > 1 + 1e-9:
+        raise InputError([Fault(("collect_share",), "with both_share it adds up to more than 1")])
+    anywhere = Visit(id="V", arrival_s=0)
     periods = [(hour, min(hour + 1, shift.hours), day[hour % 24]) for hour in range(math.ceil(shift.hours))]
     usual = sum((end - start) * rate for start, end, rate in periods)
     cranes = len(visited_cranes(reach, needed=bool(shift.visits)))
-    scale = cranes if shift.visits is None else shift.visits / usual
+    scale = cranes if shift.visits is None else shift.visits / (usual or 1)
     gates = [gate for gate in reach.gates_in(anywhere) if reach.blocks(anywhere.replace(gate_in=gate))]
     if len(periods) * len(gates) > MAX_ROWS:
         raise InputError([Fault(("hours",), f"{len(gates)} gates would need over {MAX_ROWS:,} rows of arrivals")])

@@ -12,7 +12,7 @@ from yardtwin.terminal.fields import MAX_BAYS, MAX_CHOICES, Count, Number, Recor
 from yardtwin.terminal.layout import Arc, Node, Terminal
 from yardtwin.terminal.reach import reach_of
 from yardtwin.terminal.scenario import Scenario
-from yardtwin.terminal.work import Job
+from yardtwin.terminal.work import Job, YardMachine
 
 _MEAN_REHANDLES, _HOUSEKEEPING_A_CRANE_HOUR = 0.8, 2
 _LIFT_SHARE = 0.5
@@ -53,6 +53,15 @@ def with_yard(scenario: Scenario, options: YardOptions, seed: int = 0) -> Scenar
     if causes := [fault.cause for fault in yard_faults(scenario, reach_of(terminal)) if "battery_kwh" in fault.path]:
         refuse([Fault(("battery_kwh",), causes[0])])
     return scenario
+
+
+def with_own_machines(scenario: Scenario) -> Scenario:
+    """Where machines are listed, a block in which none of them may work gets its `slots` as machines that stay."""
+    machines = scenario.yard_machines
+    served = {block for machine in machines for block in machine.all_blocks}
+    blocks = [node for node in scenario.terminal.nodes if node.kind == "yard_crane" and node.id not in served]
+    own = (YardMachine(id=f"crane {n + 1} of {b.id[:180]}", block=b.id) for b in blocks for n in range(b.slots or 1))
+    return scenario.replace(yard_machines=(*machines, *own)) if machines else scenario
 
 
 def _with_choices(job: Job, blocks: list[str], count: int, luck: random.Random) -> Job:

@@ -147,6 +147,7 @@ def _merge(first: Move, second: Move) -> Move:
     kept.other_box_s = min(filter(None, yard_s)) if all(yard_s) else None
     kept.ship = kept.ship or other.ship
     kept.truck = kept.truck or other.truck
+    kept.swap_group = kept.swap_group if kept.swap_group == other.swap_group else ""
     kept.sequence = first.sequence
     kept.fetched_s = max(filter(None, (first.fetched_s, second.fetched_s)), default=None)
     is_half_done = any(move.completed_s is None and move.planned_s for move in (first, second))

@@ -132,6 +132,7 @@ class Trips:
         move.ship = self._ship(legs)
         ordered = first if is_discharge else last
         move.queue = ordered.queue or main.queue
+        move.swap_group = ordered.swap_group or main.swap_group
         move.sequence = main.sequence if ordered.sequence is None else ordered.sequence
         self._note_lift(move, block, move.machine, move.completed_s if is_discharge else move.fetched_s)
         return move

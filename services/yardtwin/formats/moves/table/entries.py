@@ -50,6 +50,7 @@ class Entry:
     is_short: bool | None = None
     twin_with: str = ""
     other_blocks: str = ""
+    swap_group: str = ""
     fetched_s: float | None = None
     completed_s: float | None = None
     planned_s: float | None = None
@@ -131,6 +132,7 @@ class Entries:
             entry.unit_ship = self._ship(row.get("inbound_ship" if kind == "discharge" else "outbound_ship", ""))
             entry.queue = intern(row.get("queue", ""))
             entry.sequence = _sequence(row.get("sequence", ""))
+            entry.swap_group = row.get("swap_group", "")
             entry.twin_with = intern(row.get("twin_with", "").lower())
         return entry
 
