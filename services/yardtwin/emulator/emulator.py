@@ -13,15 +13,16 @@ from yardtwin.emulator.operating_system import OperatingSystem, last_release_s
 from yardtwin.emulator.reports import Publish, Reporter
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.truth import truth_of, wayward_drivers
-from yardtwin.feed.instructions import CraneAdvice, Instruction, Task
+from yardtwin.feed.instructions import CraneAdvice, Instruction, MachineAdvice, Task, YardAdvice
 from yardtwin.native import Records
+from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.outcome import result_of
 from yardtwin.simulation.run import follow_plan
-from yardtwin.simulation.shared.world import Log, World
+from yardtwin.simulation.shared.world import HANDLED, LEFT, Log, World
 from yardtwin.simulation.trace import to_last_lift
 from yardtwin.terminal import Plan, Result, Scenario, Visit
 from yardtwin.terminal.checks.scenario import scenario_faults
@@ -50,11 +51,12 @@ class Emulator:
         self._world = self._new_world(settings.plan, _LOG_ROWS + _LOG_ROWS_A_TRUCK * len(self._trucks))
         if settings.takes_instructions:
             self._world.plan.dispatch = NO_RULE
+            self._world.moves.pool.follows_work = 0
             self._world.plan.charges_at_threshold = self._world.work.chooses_dropoffs = 0
         hooks = Hooks(self._arrived, self._admitted, self._left, self._lifted)
         self.yard = Yard(self._world, self._model.graph, hooks, settings.takes_instructions)
         self._reporter = Reporter(truth, self.yard, settings, publish)
-        self._inbox: deque[Instruction | CraneAdvice] = deque()
+        self._inbox: deque[Instruction | YardAdvice] = deque()
         self._logged: list[Records] = []
         self._second = -1
         self._last_release_s = last_release_s(truth)
@@ -82,7 +84,7 @@ class Emulator:
         """It takes effect at the emulator's present time. Safe from any thread, and from within `publish`."""
         self._inbox.append(instruction)
 
-    def advise(self, advice: CraneAdvice) -> None:
+    def advise(self, advice: YardAdvice) -> None:
         """Likewise."""
         self._inbox.append(advice)
 
@@ -103,6 +105,7 @@ class Emulator:
         """The shift as it was driven. Raises GridlockError or InputError if work is left."""
         world = self._world
         rows = np.concatenate([*self._logged, world.log.rows[: world.log.count]])
+        _discount_last_drives(rows, len(self.truth.fleet))
         fields = {name: getattr(world, name) for name in World.__annotations__}
         whole = World(**fields | {"log": Log(rows=rows, count=len(rows))})
         delays_s = {self.truth.jobs[job].id: time_ms / 1000 for job, time_ms in self.yard.delays_ms.items()}
@@ -147,6 +150,9 @@ class Emulator:
             if isinstance(instruction, CraneAdvice):
                 self._heed(instruction, now_ms)
                 continue
+            if isinstance(instruction, MachineAdvice):
+                self._ask_machine(instruction)
+                continue
             index = self._trucks.get(instruction.truck)
             if index is not None and self.settings.takes_instructions and instruction.truck not in self._wayward:
                 driver = self.yard.drivers[index]
@@ -157,6 +163,14 @@ class Emulator:
         node = self._model.graph.node_index.get(advice.crane)
         if node is not None and self.settings.takes_instructions:
             self.yard.take_advice(node, [self._trucks[name] for name in advice.trucks if name in self._trucks], now_ms)
+
+    def _ask_machine(self, advice: MachineAdvice) -> None:
+        """It goes at the next review that finds it free to."""
+        rows = as_objects(self._world.moves.pool.machines)
+        for machine, row in zip(self.truth.yard_machines, rows, strict=True):
+            if machine.id == advice.machine and advice.block in machine.all_blocks and self.settings.takes_instructions:
+                block = self._model.graph.node_index[advice.block]
+                row.asked_for = NONE if block == (row.block if row.target == NONE else row.target) else block
 
     def _obey(self, driver: Driver, instruction: Instruction, now_ms: int) -> None:
         nodes, visit = self._model.graph.node_index, driver.index - len(self.truth.fleet)
@@ -207,3 +221,11 @@ class Emulator:
 
     def _lifted(self, driver: Driver, ended: bool) -> None:
         self._reporter.lift(driver, ended)
+
+
+def _discount_last_drives(rows: Records, fleet: int) -> None:
+    """A trace ends with the truck's last lift, so its drive to a job that was then withdrawn is in no figure."""
+    numbers, last_lifts = np.arange(len(rows)), np.full(fleet, -1)
+    lifts, drives = ((rows["event"] == event) & (rows["truck"] < fleet) for event in (HANDLED, LEFT))
+    np.maximum.at(last_lifts, rows["truck"][lifts], numbers[lifts])
+    rows["detail"][numbers[drives][numbers[drives] > last_lifts[rows["truck"][drives]]]] = 0

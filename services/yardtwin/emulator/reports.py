@@ -1,6 +1,6 @@
 """What the emulated terminal publishes, in the native scheme."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,6 +45,22 @@ class _Radio:
     has_left_automatic: bool = False
 
 
+class MachineReporter:
+    """Says where each yard machine is when that changes, and again as often as other statuses."""
+
+    def __init__(self, prefix: str, publish: Publish) -> None:
+        self._prefix, self._publish = prefix, publish
+        self._said: dict[str, tuple[str, str | None]] = {}
+
+    def second(self, now_s: int, whereabouts: Mapping[str, tuple[str, str | None]]) -> None:
+        """Each machine's block, and the one that it has left it for."""
+        for machine, (block, to) in whereabouts.items():
+            if self._said.get(machine) != (block, to) or now_s % _STATUS_REPEAT_S == 0:
+                self._said[machine] = block, to
+                fields = {"time_s": now_s, "block": block} | ({"to": to} if to else {})
+                self._publish(native_topic(self._prefix, "machine_status", machine), to_json(fields), False, 1)
+
+
 class Reporter:
     """Nothing is retained. What a restart of the broker or the twin could lose is repeated."""
 
@@ -53,6 +69,7 @@ class Reporter:
         self._settings, self._publish = settings, publish
         self._names, self._nodes = truth.truck_ids, yard.graph.node_ids
         self._trackers = Trackers(truth.terminal, 0 if settings.calm else settings.gps_sd_m, settings.seed)
+        self._machines = MachineReporter(settings.prefix, publish)
         self._radios: dict[int, _Radio] = {}
         disruptions = yard.world.work.disruptions
         self._statuses = dict.fromkeys(
@@ -82,6 +99,7 @@ class Reporter:
     def second(self, now_s: int, everything: bool = False) -> None:
         """Changed statuses, the positions that are due, and the tick."""
         self._report_statuses(now_s)
+        self._machines.second(now_s, self._whereabouts())
         for radio in self._radios.values():
             state = radio.driver.state
             saying: tuple[int | str | None, ...] = (
@@ -98,6 +116,14 @@ class Reporter:
                 radio.has_left_automatic |= radio.driver.mode != "automatic"
                 self._report_position(radio, now_s)
         self._publish(native_topic(self._settings.prefix, "tick"), to_json({"time_s": now_s}), False, 0)
+
+    def _whereabouts(self) -> dict[str, tuple[str, str | None]]:
+        listed = self._truth.yard_machines
+        rows = self._world.moves.pool.machines[["block", "target", "has_left"]].tolist() if listed else ()
+        return {
+            machine.id: (self._nodes[block], self._nodes[target] if has_left else None)
+            for machine, (block, target, has_left) in zip(listed, rows, strict=True)
+        }
 
     def _switch_on(self, driver: Driver) -> None:
         topic = native_topic(self._settings.prefix, "position", self._names[driver.index])

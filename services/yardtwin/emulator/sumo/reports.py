@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from pydantic_core import to_json
 
-from yardtwin.emulator.reports import Publish
+from yardtwin.emulator.reports import MachineReporter, Publish
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.sumo.outages import Outages, Subject
 from yardtwin.emulator.sumo.traffic.roads import Roads
@@ -41,6 +41,7 @@ class Reporter:
         self._trackers = Trackers(terminal, 0 if settings.calm else settings.gps_sd_m, settings.seed)
         self._nodes = {node.id: index for index, node in enumerate(terminal.nodes)}
         self._tick = native_topic(settings.prefix, "tick")
+        self.machines = MachineReporter(settings.prefix, publish)
         self._radios: dict[Truck, _Radio] = {}
         self._statuses: dict[Subject, float] = {}
 

@@ -16,7 +16,7 @@ from yardtwin.emulator.sumo.traffic.roads import Roads
 from yardtwin.emulator.sumo.trucks import Truck
 from yardtwin.emulator.sumo.yard import Hooks, Yard
 from yardtwin.emulator.truth import truth_of, wayward_drivers
-from yardtwin.feed.instructions import CraneAdvice, Instruction
+from yardtwin.feed.instructions import CraneAdvice, Instruction, MachineAdvice, YardAdvice
 from yardtwin.terminal import GridlockError, Plan, Result, Scenario, Visit, YardtwinError
 from yardtwin.terminal.checks.plan import plan_faults
 from yardtwin.terminal.checks.scenario import scenario_faults
@@ -61,7 +61,7 @@ class SumoWorld:
         self._wayward = wayward_drivers(truth, settings)
         for truck in yard.visits:
             truck.block = self._wayward.get(truck.id) or (plan.blocks.get(truck.id) if plan else None)
-        self._inbox: deque[Instruction] = deque()
+        self._inbox: deque[Instruction | MachineAdvice] = deque()
         self._second, self._moved_s = -1, 0
         self._last_release_s = last_release_s(truth)
 
@@ -84,8 +84,10 @@ class SumoWorld:
     def instruct(self, instruction: Instruction) -> None:
         self._inbox.append(instruction)
 
-    def advise(self, advice: CraneAdvice) -> None:
-        raise YardtwinError("SUMO's yard cranes take no advice: leave out --advise-cranes")
+    def advise(self, advice: YardAdvice) -> None:
+        if isinstance(advice, CraneAdvice):
+            raise YardtwinError("SUMO's yard cranes take no advice: leave out --advise-cranes")
+        self._inbox.append(advice)
 
     def advance(self, until_s: float) -> None:
         """Raises GridlockError if the trucks take no instructions and can go no further."""
@@ -100,6 +102,7 @@ class SumoWorld:
             if self.finished:
                 self._roads.close()
             if self._reporter:
+                self._reporter.machines.second(self._second, self._yard.machines.whereabouts)
                 self._reporter.second(self._yard.present, self._second, self.finished and not was_finished)
             self.office.send(self.now_s)
 
@@ -149,6 +152,10 @@ class SumoWorld:
     def _read_inbox(self) -> None:
         while self._inbox:
             instruction = self._inbox.popleft()
+            if isinstance(instruction, MachineAdvice):
+                if self.settings.takes_instructions:
+                    self._yard.machines.ask(instruction.machine, instruction.block)
+                continue
             truck = self._trucks.get(instruction.truck)
             if truck is None or not self.settings.takes_instructions or truck.id in self._wayward:
                 continue
