@@ -118,7 +118,7 @@ def _play(
     from yardtwin.twin.client import TwinClient
 
     with (
-        stack.terminal(scenario, settings) as terminal,
+        stack.terminal(scenario, settings, spares=True) as terminal,
         TwinClient(stack.addresses["twin"], timeout_s=_COMMENTARY_TIMEOUT_S, retry_s=0) as twin,
         shift.Progress(scenario.start) as progress,
     ):
