@@ -126,12 +126,29 @@ class Driver(TruckProcess):
         elif state.job in withdrawn and not self.is_loaded:
             self.drop_job(now_ms)
 
-    def take_charge_order(self, charger: int, until_percent: float) -> None:
-        """It goes once it has no job in hand. Charging that has begun runs to its end."""
+    def take_charge_order(self, charger: int, until_percent: float, now_ms: int) -> None:
+        """It goes once it has no job in hand. Without an order, it unplugs."""
         if self.battery is not None:
             is_charger = charger in self.world.yard.equipment.chargers
+            if not is_charger:
+                self._unplug(self.battery, now_ms)
             self.battery.goal_mj = round(self.battery.capacity_mj * until_percent / 100) if is_charger else 0
             self.battery.charger = charger if is_charger else self.battery.charger
+
+    def _unplug(self, battery: Any, now_ms: int) -> None:
+        """A truck that is still waiting for its slot is left with a spell of no length."""
+        world, end_ms = self.world, max(now_ms, battery.plugged_ms)
+        if battery.until_ms > end_ms:
+            charger = world.yard.equipment.nodes[battery.charger]
+            plugs = world.yard.plugs[charger["first_plug"] : charger["end_plug"]]
+            plugs[(plugs == battery.until_ms).nonzero()[0][:1]] = end_ms
+            battery.charge_mj -= int(charger["power_w"]) * (battery.until_ms - end_ms)
+            battery.until_ms = now_ms
+            # Python cannot call the compiled `note`.
+            book = world.log
+            if book.count < len(book.rows):
+                book.rows[book.count] = self.index, w.UNPLUGGED, battery.charger, now_ms, end_ms - now_ms, NONE, 0
+            book.count += 1
 
     def drop_job(self, now_ms: int) -> None:
         job, self.state.job, self._turned_back = self.state.job, NONE, True

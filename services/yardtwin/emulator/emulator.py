@@ -24,7 +24,7 @@ from yardtwin.simulation.outcome import result_of
 from yardtwin.simulation.run import follow_plan
 from yardtwin.simulation.shared.world import HANDLED, LEFT, Log, World
 from yardtwin.simulation.trace import to_last_lift
-from yardtwin.terminal import Plan, Result, Scenario, Visit
+from yardtwin.terminal import Plan, Result, Scenario, Stop, Visit
 from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
@@ -113,7 +113,7 @@ class Emulator:
             jobs={}, not_before_s=delays_s, crane_order="advised" if world.plan.is_advised_from_outside else None
         )
         result = result_of(self._model, self.truth, whole, self.settings.plan or driven)
-        fleet = {truck.id: to_last_lift(result.trucks[truck.id]) for truck in self.truth.fleet}
+        fleet = {truck.id: to_last_lift(_without_empty_charging(result.trucks[truck.id])) for truck in self.truth.fleet}
         return result.replace(trucks=result.trucks | fleet)
 
     def baseline(self, plan: Plan | None = None) -> Result:
@@ -182,7 +182,8 @@ class Emulator:
             return
         self._world.plan.priority = TRUCK_CLASSES.index(instruction.priority or self.truth.rules.priority)
         order = instruction.charge
-        driver.take_charge_order(nodes.get(order.charger, NONE) if order else NONE, order.until_percent if order else 0)
+        charger, until_percent = (nodes.get(order.charger, NONE), order.until_percent) if order else (NONE, 0)
+        driver.take_charge_order(charger, until_percent, now_ms)
         errands = [self._errand(task) for task in instruction.tasks if task.job in self._jobs]
         driver.take_tasks(
             errands, {self._jobs[job] for job in instruction.withdrawn or () if job in self._jobs}, now_ms
@@ -229,3 +230,13 @@ def _discount_last_drives(rows: Records, fleet: int) -> None:
     lifts, drives = ((rows["event"] == event) & (rows["truck"] < fleet) for event in (HANDLED, LEFT))
     np.maximum.at(last_lifts, rows["truck"][lifts], numbers[lifts])
     rows["detail"][numbers[drives][numbers[drives] > last_lifts[rows["truck"][drives]]]] = 0
+
+
+def _without_empty_charging(stops: tuple[Stop, ...]) -> tuple[Stop, ...]:
+    """A truck may be called back from a charger before its turn has come."""
+    return tuple(
+        stop.replace(charging=tuple(spell for spell in stop.charging if spell[1] > spell[0]) or None)
+        if stop.charging
+        else stop
+        for stop in stops
+    )
