@@ -1,50 +1,32 @@
 """Importing a made-up move history of 200,000 rows and 24 columns, as a process of its own."""
 
-import csv
-import random
 import resource
 import subprocess
 import sys
-from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.figures import show
-from tests.histories import WITH_FETCH
+from tests.exports import Form, Site, simulate, write
 
 ROWS = 200_000
-_KINDS = {"Discharge": 22, "Load": 22, "Receival": 11, "Delivery": 11, "Yard Move": 14, "Yard Shift": 20}
-_OTHERS = [f"Other {n}" for n in range(14)]
-
-
-def write(path: Path) -> None:
-    """Four weeks at 60 blocks and 16 quay cranes, to the second, with 2% of the times missing."""
-    luck = random.Random(0)
-    with path.open("w", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow([*WITH_FETCH, *_OTHERS])
-        for n, kind in enumerate(luck.choices(list(_KINDS), list(_KINDS.values()), k=ROWS)):
-            end, crane = datetime(2026, 3, 2) + timedelta(seconds=12 * n), luck.randrange(16)
-            ends = [
-                f"Y-TML-B{luck.randrange(60)}.{luck.randrange(1, 40):02}.C.{luck.randrange(1, 5)}" for _ in range(2)
-            ]
-            ship, truck = f"SHIP{n // 5000}X{crane // 4}", f"T-HH{luck.randrange(3000)}"
-            outside = {
-                "Discharge": (0, f"V-{ship}-140682"),
-                "Load": (1, f"V-{ship}-140682"),
-                "Yard Shift": (1, ends[0]),
-            }
-            if found := (outside | {"Receival": (0, truck), "Delivery": (1, truck)}).get(kind):
-                ends[found[0]] = found[1]
-            put, fetch = (str(time) * (luck.random() > 0.02) for time in (end, end - timedelta(seconds=300)))
-            equipment = f"QC{crane}", f"TT{luck.randrange(120)}", f"QC{crane}"
-            others = (f"x{luck.randrange(10**6)}" for _ in _OTHERS)
-            writer.writerow([put, kind, f"TSTU{n:07}", *equipment, *ends, ship, fetch, *others])
+_BLOCKS = tuple(f"{row}{column}" for row in range(1, 7) for column in "ABCDEFGH")
+_SITE = Site(blocks=_BLOCKS, berths=5, cranes_a_berth=3, trucks=90, days=17, trips_a_crane=300, swap_hours=1)
+_FORM = Form(
+    slot="{block}{bay:02}{row:02}.{tier}",
+    lane="{block}A{bay:02}",
+    legs="load",
+    time="%y-%m-%d %H:%M:%S",
+    other_columns=12,
+)
 
 
 def main() -> None:
     with TemporaryDirectory() as folder:
-        write(history := Path(folder) / "moves.csv")
+        history = write(Path(folder) / "moves.csv", simulate(_SITE), _FORM)
+        lines = history.read_text().splitlines(keepends=True)
+        assert len(lines) > ROWS
+        history.write_text("".join(lines[: ROWS + 1]))
         command = sys.executable, "-m", "yardtwin", "import", "moves", history, Path(folder) / "scenario.json"
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
     used = resource.getrusage(resource.RUSAGE_CHILDREN)

@@ -49,6 +49,7 @@ class Form:
     labels: bool = False
     on_ship: str = "V-{ship}-{bay:02}0282"
     newest_first: bool = False
+    other_columns: int = 0
 
 
 @dataclass
@@ -249,9 +250,9 @@ def write(path, made, form=None):
     columns = [column for column in COLUMNS if column not in form.without]
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(columns)
+        writer.writerow([*columns, *(f"Other {n}" for n in range(form.other_columns))])
         for row in rows_of(made, form):
-            cells = (row[column] for column in columns)
+            cells = [*(row[column] for column in columns), *[row["Unit Nbr"][4:]] * form.other_columns]
             writer.writerow(c if isinstance(c, str) else f"{START + timedelta(seconds=c):{form.time}}" for c in cells)
     return path
 

@@ -144,10 +144,24 @@ def test_without_trucks_pairs_are_still_found_and_the_fleet_is_doubted(read, tmp
     assert "most trips name no truck" in understood.warnings[0]
 
 
-@pytest.mark.parametrize("form", ["%y-%m-%d %H:%M", "%d-%m-%y %H:%M", "%m/%d/%Y %H:%M", "%d/%m/%y %I:%M %p"])
+@pytest.mark.parametrize(
+    "form",
+    ["%y-%m-%d %H:%M", "%d-%m-%y %H:%M", "%m/%d/%Y %H:%M", "%d/%m/%y %I:%M %p", "%y/%m/%d %H%M", "%Y-Mär-%d %H:%M"],
+)
 def test_several_days_show_which_way_round_dates_are(read, tmp_path, form):
     export = read(write(tmp_path / "moves.csv", made_of(days=3, trips_a_crane=5), Form(time=form)))
     assert scenario(export).start.date() == date(2026, 3, 2)
+
+
+def test_a_move_that_lacks_its_block_or_crane_leaves_no_gap(read):
+    text = (CASES / "crane-break.csv").read_text()
+    export = read(
+        text.replace("Y-TML-A1.11.B.1,STS1,TT2,RTG1", ",STS1,TT2,").replace("5,STS1", "5,").replace("STS1,TT3", ",TT3")
+    )
+    assert scenario(export).jobs == scenario(read(text)).jobs
+    assert export.understood.warnings == [
+        "a ship's move with no block or no quay crane has that of the move before it: 3"
+    ]
 
 
 def test_files_and_sheets_that_overlap_are_one_history(read, tmp_path):

@@ -19,6 +19,7 @@ _FROM_THE_YARD = ("load", "deliver", "yard", "shift", "rail_load", "other")
 _INTO_THE_YARD = ("discharge", "receive", "yard", "shift", "rail_discharge", "other")
 _LONGEST_LIFT_S = 900
 _POSITIONS_SHOWN = 3
+_FEW_GUESSES = 0.05
 _LISTED = re.compile(r"[^|,;\s]+")
 
 Legs = Sequence[Entry]
@@ -35,6 +36,10 @@ class Trips:
         at_ships = [leg for legs in moves for leg in legs if leg.is_for_a_ship]
         self._ships = aliases((self._ship_by_position(leg), leg.ship) for leg in at_ships)
         self._names_machines = 2 * sum(bool(legs[0].fetch or legs[-1].put) for legs in moves) > len(moves)
+        self._names_trucks = any(roles.only("truck", leg.carry) for leg in at_ships)
+        self._last_cranes: dict[tuple[str, str], str] = {}
+        self._last_blocks: dict[tuple[str, str], str] = {}
+        self._guesses = 0
         self._visits: dict[str, list[tuple[float, str]]] = defaultdict(list)
         positions: dict[str, None] = {}
         for legs in moves:
@@ -61,6 +66,10 @@ class Trips:
                 continue
             if move:
                 found.append(self._box(move, legs))
+        if self._guesses:
+            said = f"a ship's move with no block or no quay crane has that of the move before it: {self._guesses:,}"
+            is_many = self._guesses > _FEW_GUESSES * len(found)
+            (self._table.warnings if is_many else self._table.account.assumed).append(said)
         return found
 
     def _yard_ends(self, legs: Legs) -> Iterator[tuple[str, str, float | None]]:
@@ -114,18 +123,21 @@ class Trips:
         crane = self._quay_crane(legs)
         truck = self._roles.only("truck", main.carry, main.fetch, main.put)
         on_ship = self._places.is_on(at_quay, "ship")
-        if not on_ship and all(map(self._roles.is_one_lift, legs)):
+        if not on_ship and all(map(self._roles.is_one_lift, legs)) and (self._names_trucks or not crane):
             # The leg between stack and lane of a move whose other leg lies outside the table, or cannot be found.
             if not main.container:
                 raise UnusableError("legs between stack and lane that name no container", harmless=True)
             self._lift_in_the_yard(legs)
             return None
-        if crane and self._is_off_the_yard(in_yard):
+        by_the_crane_alone = self._names_trucks and not truck and all(leg.fetch == leg.put == crane for leg in legs)
+        if crane and (self._is_off_the_yard(in_yard) or by_the_crane_alone):
             self._lift_at_the_quay(first if is_discharge else last, crane)
             return None
         named = first.fetch if is_discharge else last.put
-        quay = self._places.quay_crane(crane or main.crane or named * on_ship, "quay_crane")
-        block = self._block(legs, is_put=is_discharge)
+        quay = self._places.quay_crane(crane or main.crane or named * on_ship or self._last_crane(legs), "quay_crane")
+        block = self._last_block(legs, quay) or self._block(legs, is_put=is_discharge)
+        self._last_cranes[self._bay(legs)] = crane
+        self._last_blocks[quay, main.kind] = block
         move = self._timed(legs, *((quay, block) if is_discharge else (block, quay)))
         move.truck = truck
         move.machine = self._machine(legs, is_put=is_discharge)
@@ -136,6 +148,28 @@ class Trips:
         move.sequence = main.sequence if ordered.sequence is None else ordered.sequence
         self._note_lift(move, block, move.machine, move.completed_s if is_discharge else move.fetched_s)
         return move
+
+    def _bay(self, legs: Legs) -> tuple[str, str]:
+        on_ship = legs[0].source if legs[0].kind == "discharge" else legs[-1].target
+        return self._places.carrier(on_ship, "ship"), self._places.carrier(on_ship, "ship", "bay")
+
+    def _last_crane(self, legs: Legs) -> str:
+        """Leaving out a move that was made would leave a gap in a crane's work. A list of work has to say."""
+        crane = self._last_cranes.get(bay := self._bay(legs), "") if legs[-1].completed_s else ""
+        self._guesses += bool(crane and all(bay))
+        return crane if all(bay) else ""
+
+    def _last_block(self, legs: Legs, quay: str) -> str:
+        """Only for a move that was made, and of which neither the position nor the machine says where."""
+        is_put = legs[0].kind == "discharge"
+        machine = self._machine(legs, is_put=is_put)
+        if not legs[-1].completed_s or slot_of(legs[-1].target if is_put else legs[0].source):
+            return ""
+        if machine and (machine in self._visits or not self._has_positions):
+            return ""
+        block = self._last_blocks.get((quay, legs[0].kind), "")
+        self._guesses += bool(block)
+        return block
 
     def _ship_by_position(self, leg: Entry) -> str:
         name = self._places.carrier(leg.source if leg.kind == "discharge" else leg.target, "ship")
@@ -201,8 +235,7 @@ class Trips:
 
     def _box(self, move: Move, legs: Legs) -> Box:
         main = self._main(legs)
-        on_ship = legs[0].source if move.kind == "discharge" else legs[-1].target
-        bay = self._places.carrier(on_ship, "ship", "bay")
+        bay = self._bay(legs)[1] if move.quay_crane else ""
         return Box(move, main.is_short, int(bay) % 2 == 1 if bay.isdecimal() else None, main.twin_with)
 
     def _block(self, legs: Legs, *, is_put: bool) -> str:

@@ -14,12 +14,27 @@ from yardtwin.formats.options import DateOrder
 from yardtwin.formats.times import DAY_S, DAY_ZERO, YEAR_2000, Stamp, parse_stamp, settle_order
 from yardtwin.terminal import InputError
 
-_DAY_AND_CLOCK = re.compile(r"(\S{6,11})[ T](\d\d)([:.]?)([0-5]\d)(?:\3([0-5]\d(?:\.\d+)?))?")
+_DAY_AND_CLOCK = re.compile(r"(\S{6,13})[ T](\d\d)([:.]?)([0-5]\d)(?:\3([0-5]\d(?:\.\d+)?))?")
 _DIGITS_ONLY = re.compile(r"(20\d\d)([01]\d)([0-3]\d)[ T]?(\d{4}|\d{6})")
 _DOTTED_CLOCK = re.compile(r"(?<= )(\d\d?)\.(\d\d)\.(\d\d)(?=(\.\d+)? ?[AP]M$)")
-_CLOCK_AFTER_A_DAY = re.compile(r"(\S{6,11}) +(\d\d?:.+)")
-_SHORT_YEAR = re.compile(r"(\d\d)[- /]([A-Za-z]{3})[- /](\d\d)")
+_CLOCK_AFTER_A_DAY = re.compile(r"(\S{6,13}) +(\d\d?:.+)")
+_NAMED_MONTH = re.compile(r"(\d{4}|\d\d?)[- /]([^\W\d]{3,4})\.?[- /](\d{4}|\d\d?)")
+_SLASHED = re.compile(r"\d\d/\d\d/\d\d")
+_MONTHS = {
+    name: month
+    for month, names in enumerate(
+        (
+            "jan janv ene gen", "feb fev fév févr", "mar mär mrz mrt mars", "apr abr avr", "may mai mei mag",
+            "jun juin giu", "jul juil lug", "aug ago aoû août", "sep sept set", "oct okt out ott", "nov",
+            "dec déc dez dic",
+        ),
+        1,
+    )
+    for name in names.split()
+}  # fmt: skip
+"""As exports abbreviate them in English, French, German, Dutch, Spanish, Portuguese and Italian."""
 _DAY_NUMBER = re.compile(r"\d{5}([.,]\d+)?")
+_ORDERS = ("dmy", "mdy", "ymd")
 _CLEARLY_CLOSER = 1.0
 _YEARS_KEPT = 10
 
@@ -41,6 +56,7 @@ class Dates:
         self._days: dict[object, Stamp | None] = {}
         self._order = "ymd"
         self._without_colon = False
+        self._has_slashes = False
 
     def read(self, cell: Any) -> Reading | None:
         """None for what is no date with a time."""
@@ -79,7 +95,7 @@ class Dates:
         """What had to be assumed. Raises InputError if nothing tells the day from the month."""
         stamps = [day for day in self._days.values() if day and day.days]
         days = [stamp.days or {} for stamp in stamps]
-        orders = [order for order in ("dmy", "mdy", "ymd") if all(order in day for day in days)]
+        orders = [order for order in _ORDERS if all(order in day for day in days)]
         unclear = [stamp for stamp in stamps if stamp.days and len({stamp.days[order] for order in orders}) > 1]
         if unclear:
             orders = self._likeliest({order: sorted({day[order] for day in days}) for order in orders})
@@ -97,6 +113,8 @@ class Dates:
         near = [self._today] if self._today else []
         spreads = {order: _spread(sorted([*days, *near])) for order, days in readings.items()}
         orders = [order for order, spread in spreads.items() if spread < min(spreads.values()) + _CLEARLY_CLOSER]
+        if self._has_slashes and orders != ["ymd"]:
+            orders = [order for order in orders if order != "ymd"]
         # A single day does not show which figure is its year. An export is recent, and N4 puts the year first.
         years = {order: readings[order][0].year for order in orders}
         next_year = (self._today or date.today()).year + 1
@@ -117,14 +135,21 @@ class Dates:
         return self._days[text]
 
     def _parse_day(self, text: str) -> Stamp | None:
-        if short := _SHORT_YEAR.fullmatch(text):
-            first, month, last = short.groups()
-            readings = {"ymd": _named_day(last, month, first), "dmy": _named_day(first, month, last)}
-            given = self._given if self._given in readings else None
-            days = {order: day for order, day in readings.items() if day and given in (None, order)}
+        if (named := _NAMED_MONTH.fullmatch(text)) and (month := _MONTHS.get(named[2].lower())):
+            readings = {"ymd": _date(named[1], month, named[3]), "dmy": _date(named[3], month, named[1])}
+            days = {order: day for order, day in readings.items() if day}
+            if max(len(named[1]), len(named[3])) == 4 and days:
+                days = dict.fromkeys(_ORDERS, *days.values())
+            elif self._given in readings:
+                days = {order: day for order, day in days.items() if order == self._given}
             return Stamp(text, 0, days) if days else None
-        stamp = parse_stamp(text, self._given)
-        return stamp if stamp and stamp.days else None
+        stamps = [parse_stamp(text, self._given)]
+        if not self._given and _SLASHED.fullmatch(text):
+            # Few put the year first here, so only several days can show that.
+            self._has_slashes = True
+            stamps.append(parse_stamp(text, "ymd"))
+        days = {order: day for stamp in stamps if stamp and stamp.days for order, day in stamp.days.items()}
+        return Stamp(text, 0, days) if days else None
 
 
 def _spread(days: list[date]) -> float:
@@ -132,6 +157,9 @@ def _spread(days: list[date]) -> float:
     return sum(math.log1p((later - day).days) for day, later in pairwise(days))
 
 
-def _named_day(day: str, month: str, year: str) -> date | None:
-    stamp = parse_stamp(f"{day} {month} 20{year}")
-    return stamp.days["dmy"] if stamp and stamp.days else None
+def _date(year: str, month: int, day: str) -> date | None:
+    try:
+        found = date(int(year) + 2000 * (len(year) == 2), month, int(day))
+    except ValueError:
+        return None
+    return found if 1900 < found.year < 9000 else None
