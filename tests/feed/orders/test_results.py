@@ -1,6 +1,7 @@
 """Every action that is sent has its result read, and no vehicle is waited for without end or without a notice."""
 
 import json
+import random
 import time
 from dataclasses import replace
 
@@ -11,6 +12,7 @@ from tests.feed.orders.test_with_the_twin import TwinYard
 from tests.feed.orders.vehicle import Vehicle
 from tests.feed.orders.yards import START_S, ListedYard, ladder
 from tests.feed.yard import add_jobs, live_twin
+from tests.support import seeds
 from tests.twin.rig import QUICK
 from yardtwin.feed.connection import Connection
 from yardtwin.feed.message import Message
@@ -201,3 +203,26 @@ def test_on_a_broker_the_factsheet_is_kept_to_and_a_slow_cancellation_is_waited_
         row["actionId"] for data in sent for row in data.get("actions", ()) if row["actionType"] == "cancelOrder"
     }
     assert (len(cancels), vehicle.rejected) == (1, [])
+
+
+@pytest.mark.parametrize("seed", seeds(12, quick=2))
+def test_whatever_vehicles_do_a_standstill_has_a_notice_and_all_work_ends_once_they_are_mended(seed):
+    luck = random.Random(seed)
+    options = luck.choice([{}, {"max_nodes": 3}, {"deviation_m": 1, "theta": True}])
+    yard = TwinYard(ladder("ABC"), luck.choice([2, 3]), loss=0.03, seed=seed, **options)
+    yard.start(settings=replace(QUICK, reclaim_after_s=40, assumed_outage_s=60))
+    yard.add(*(f"j{number} {' '.join(luck.sample('ABCD', 2))}" for number in range(12)))
+    faults = [{"stuck": True}, {"instant_s": 20}, {"failing": {"cancelOrder"}}, {"fumbles": 2}, {"refuses": 3}]
+    still_s, places = 0, None
+    for second in range(600):
+        if second % 40 == 0:
+            vars(luck.choice(list(yard.vehicles.values()))).update(luck.choice(faults))
+        yard.step()
+        before, places = places, [(vehicle.point, len(vehicle.lifts)) for vehicle in yard.vehicles.values()]
+        still_s = still_s + 1 if places == before else 0
+        assert still_s < 90 or not yard.state.jobs or yard.twin.waits.notices
+    for vehicle in yard.vehicles.values():
+        vars(vehicle).update(stuck=False, failing=set(), fumbles=0, refuses=0)
+    yard.finish()
+    lifts = sorted((job, kind) for vehicle in yard.vehicles.values() for kind, _, job in vehicle.lifts)
+    assert lifts == sorted((f"j{number}", kind) for number in range(12) for kind in ("drop", "pick"))
