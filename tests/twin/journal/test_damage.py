@@ -52,6 +52,20 @@ def test_an_emptied_or_missing_file_is_refused_and_its_log_is_kept(originals, tm
     assert path.with_name("journal-wal").read_bytes() == log
 
 
+def test_a_damaged_file_is_not_merged_with_its_log(originals, tmp_path):
+    path, killed = copy_of(originals["stopped"], tmp_path / "copy"), tmp_path / "killed"
+    with Journal(path) as journal:
+        journal.note(8, "event", "", 1)
+        journal.commit()
+        shutil.copytree(path.parent, killed)
+    path = killed / "journal"
+    path.write_bytes(path.read_bytes()[:8192])
+    before = path.read_bytes(), (killed / "journal-wal").read_bytes()
+    with pytest.raises(InputError, match="the journal is damaged"):
+        Journal(path)
+    assert (path.read_bytes(), (killed / "journal-wal").read_bytes()) == before
+
+
 def test_an_empty_file_is_a_new_journal_only_if_no_twin_has_used_it(originals, tmp_path):
     path = copy_of(originals["stopped"], tmp_path / "copy")
     path.write_bytes(b"")

@@ -24,10 +24,14 @@ def beside(path: Path, ending: str) -> Path:
     return Path(f"{path.resolve()}{ending}")
 
 
+def has_log(path: Path) -> bool:
+    return bool(_size_of(beside(path, "-wal")))
+
+
 def refuse_if_emptied(path: Path, was_used: bool) -> None:
     """SQLite takes an empty file for a new database, and deletes the write-ahead log beside it."""
     size, log = _size_of(path), beside(path, "-wal")
-    if _size_of(log) and (size or 0) < 2:
+    if has_log(path) and size in (None, 0, 1):
         raise damaged(path, f"it is {'missing' if size is None else 'empty'}, but {log.name} holds changes to it")
     # SQLite reads a file of one byte as empty too.
     if was_used and size in (0, 1):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from yardtwin.twin.errors import JournalError
 from yardtwin.twin.journal.address import unusable
-from yardtwin.twin.journal.damage import beside, damaged, refuse_if_damaged, refuse_if_emptied
+from yardtwin.twin.journal.damage import beside, damaged, has_log, refuse_if_damaged, refuse_if_emptied
 from yardtwin.twin.journal.store import AGE_COLUMNS, COLUMNS, PRUNED_AT_ONCE, Batch, Row, Store
 
 APPLICATION_ID = int.from_bytes(b"YTwn")
@@ -130,13 +130,24 @@ def _version_of(db: sqlite3.Connection, path: Path | None) -> int:
     return int(version)
 
 
+def _check(db: sqlite3.Connection, path: Path) -> int:
+    """Returns its version."""
+    if version := _version_of(db, path):
+        refuse_if_damaged(db, path)
+    return version
+
+
+def _connect_to_read(path: Path) -> sqlite3.Connection:
+    try:
+        return sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False)
+    except sqlite3.Error as error:
+        raise unusable(path, f"not a readable journal: {error}") from None
+
+
 def _open_to_read(path: Path) -> sqlite3.Connection:
     if not path.is_file():
         raise unusable(path, "there is no such file")
-    try:
-        db = sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True, check_same_thread=False)
-    except sqlite3.Error as error:
-        raise unusable(path, f"not a readable journal: {error}") from None
+    db = _connect_to_read(path)
     try:
         if not _version_of(db, path):
             raise unusable(path, "not a journal: it is empty")
@@ -147,14 +158,17 @@ def _open_to_read(path: Path) -> sqlite3.Connection:
 
 
 def _open(path: Path | None) -> sqlite3.Connection:
+    # Closing a connection that can write would merge the write-ahead log into a damaged file, and delete it.
+    checked = path is not None and has_log(path)
+    if path and checked:
+        with closing(_connect_to_read(path)) as reading:
+            _check(reading, path)
     try:
         db = sqlite3.connect(path.resolve() if path else ":memory:", check_same_thread=False)
     except sqlite3.Error as error:
         raise unusable(path, f"not a readable journal: {error}") from None
     try:
-        found = _version_of(db, path)
-        if path and found:
-            refuse_if_damaged(db, path)
+        found = _version_of(db, path) if checked or not path else _check(db, path)
         db.execute("PRAGMA journal_mode = WAL")
         for version, script in enumerate(MIGRATIONS[found:], found + 1):
             marks = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version};"
