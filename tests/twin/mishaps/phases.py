@@ -27,4 +27,8 @@ PHASES = list(_STEPS)[:-1]
 
 def raising(twin, phase):
     owner, _, method = _STEPS[phase].rpartition(".")
-    return patch.object(attrgetter(owner)(twin), method, side_effect=ZeroDivisionError(phase))
+
+    def fail(*_):
+        raise ZeroDivisionError(phase)
+
+    return patch.object(attrgetter(owner)(twin), method, fail)

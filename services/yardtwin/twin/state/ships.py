@@ -12,6 +12,8 @@ from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.terminal import LiveJob, LiveShip
 
 _ANNOUNCED_KEPT_S = 86_400
+_FIRST_JOBS = 200
+"""Of each crane's for a ship. A job further back cannot begin before these, whatever its release."""
 
 
 class ShipRegister:
@@ -105,7 +107,9 @@ class ShipRegister:
         self.count_in(shipless)
 
     def _first_release_s(self, name: str) -> float:
-        jobs = self._index.of_ship(name)
+        self._index.touch_ship(name)
+        queues = (queue for (_, ship), queue in self._index.queues.items() if ship == name)
+        jobs = (self._state.jobs[rank[-1]] for queue in queues for rank in queue[:_FIRST_JOBS])
         first_s = min((max(live.release_s, live.added_s) for live in jobs), default=math.inf)
         return self._state.now_s if first_s == math.inf else first_s
 
