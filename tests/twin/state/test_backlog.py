@@ -67,7 +67,8 @@ def held_by_a_walk(facts):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_after_any_changes(seed):
+def test_after_any_changes(seed, monkeypatch):
+    monkeypatch.setattr(holding, "_FEW", 5 if seed % 2 else 1000)
     draw, rig = random.Random(seed), Rig(trucks=3)
     facts, jobs = rig.twin.facts, rig.state.jobs
     rig.park()

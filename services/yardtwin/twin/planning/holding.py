@@ -17,6 +17,7 @@ WORTH_DRIVING_S = 300
 """An outage that is to end within this time holds nothing: a truck would need much of it to get there."""
 _OVERRUN_S = 60
 _CLOSED_LANE_S = 3600
+_FEW = 1000
 Lanes = frozenset[tuple[str, ...]]
 _KNOWN: WeakKeyDictionary[JobIndex, dict[bool, "_HeldWork"]] = WeakKeyDictionary()
 
@@ -63,7 +64,7 @@ class OpenRoads:
 def held_jobs(facts: Facts, in_order: object, reach: Reach | None) -> dict[str, str]:
     """The reason for each. Without `reach` outages are taken to end, as a forecast takes them.
 
-    While nothing has changed it returns the same object.
+    It returns the same object while nothing has changed, and mends that in place if a few among thousands have.
     """
     known, key = _KNOWN.setdefault(facts.index, {}), reach is None
     if key not in known:
@@ -96,13 +97,26 @@ class _HeldWork:
         self.changed.clear()
         self._with_trucks = with_trucks
         aboard = {truck.job for truck in trucks if truck.is_loaded or (truck.job and state.is_away(truck))}
-        reviewed = self._review_jobs(facts, holds, doubtful)
+        if len(doubtful) > max(_FEW, len(state.jobs) / 10):
+            self._review_all(facts, holds)
+            self._publish(aboard)
+            return self._held
+        reviewed = self._review_some(facts, holds, doubtful)
         shown = {job: None if job in aboard else self._stuck.get(job) for job in reviewed}
-        if any(self._held.get(job) != why for job, why in shown.items()):
-            self._held = self._stuck.copy()
-            for job in aboard:
-                self._held.pop(job or "", None)
+        news = {job: why for job, why in shown.items() if self._held.get(job) != why}
+        if news and len(self._held) <= _FEW:
+            self._held = self._held.copy()
+        for job, why in news.items():
+            if why:
+                self._held[job] = why
+            else:
+                del self._held[job]
         return self._held
+
+    def _publish(self, aboard: set[str | None]) -> None:
+        self._held = self._stuck.copy()
+        for job in aboard:
+            self._held.pop(job or "", None)
 
     def _review_groups(self, facts: Facts, holds: "_Holds") -> None:
         before, are_the_same = self._of_groups, holds.circumstances == self._circumstances
@@ -116,7 +130,13 @@ class _HeldWork:
             if why != before.get(needs):
                 self.changed.update(names)
 
-    def _review_jobs(self, facts: Facts, holds: "_Holds", doubtful: set[str]) -> set[str]:
+    def _review_all(self, facts: Facts, holds: "_Holds") -> None:
+        self._stuck = {}
+        for live in facts.index.in_order():
+            if why := self._reason(facts, holds, live):
+                self._stuck[live.job.id] = why
+
+    def _review_some(self, facts: Facts, holds: "_Holds", doubtful: set[str]) -> set[str]:
         """In their order of work, so that each comes after the one that it follows. Returns all that it looked at."""
         jobs, index, stuck = facts.state.jobs, facts.index, self._stuck
         for gone in [name for name in doubtful if name not in jobs]:
@@ -125,12 +145,8 @@ class _HeldWork:
         first = frozenset(doubtful)
         heap = sorted(index.rank_of(name) for name in doubtful if name in jobs)
         while heap:
-            live = jobs[name := heapq.heappop(heap)[-1]]
-            why = holds.own_reason(live) if live.truck else self._of_groups[index.needs_of(name)]
-            ahead = live.job.after or ""
-            if not why and (cause := stuck.get(ahead)) and holds.waits_for(live, jobs[ahead]):
-                why = cause if cause.startswith("it follows") else f"it follows {ahead}, and {cause}"
-            was = stuck.pop(name, None)
+            name = heapq.heappop(heap)[-1]
+            was, why = stuck.pop(name, None), self._reason(facts, holds, jobs[name])
             if why:
                 stuck[name] = why
             for follower in index.followers_of(name) if why != was or (why and name in first) else ():
@@ -138,6 +154,13 @@ class _HeldWork:
                     doubtful.add(follower.job.id)
                     heapq.heappush(heap, index.rank_of(follower.job.id))
         return doubtful
+
+    def _reason(self, facts: Facts, holds: "_Holds", live: LiveJob) -> str | None:
+        why = holds.own_reason(live) if live.truck else self._of_groups[facts.index.needs_of(live.job.id)]
+        ahead = live.job.after or ""
+        if not why and (cause := self._stuck.get(ahead)) and holds.waits_for(live, facts.state.jobs[ahead]):
+            return cause if cause.startswith("it follows") else f"it follows {ahead}, and {cause}"
+        return why
 
 
 class _Holds:

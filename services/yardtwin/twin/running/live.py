@@ -36,7 +36,7 @@ from yardtwin.twin.state.waits import Source
 
 T = TypeVar("T")
 _QUIET_S = 0.5
-_REVIEW_EVERY_S = 1
+_REVIEW_EVERY_S, _HELD_COUNTS_S = 1, 5
 _JOBS_A_TURN, _BETWEEN_TURNS_S = 200, 0.0005
 # A turn costs as much as several messages, and shares the interpreter with the thread that receives them.
 _GATHER_S, _ENOUGH_WAITING = 0.005, 100
@@ -203,8 +203,9 @@ class LiveTwin:
         """How many jobs are held, for each reason."""
         with self._turns:
             held = self._twin.state.held
-            if self._held_counts[0] is not held or self._held_counts[1].total() != len(held):
-                self._held_counts = held, Counter(held.values())
+            marks = id(held), int(time.monotonic() / _HELD_COUNTS_S)
+            if len(held) <= _JOBS_A_TURN or self._held_counts[0] != marks:
+                self._held_counts = marks, Counter(held.values())
             return dict(self._held_counts[1])
 
     def crane_orders(self) -> dict[str, tuple[str, ...]]:
