@@ -2,9 +2,10 @@
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import compress, islice
+from itertools import compress, islice, tee
 from operator import itemgetter, not_
 
 from yardtwin.optimization.window import MoreMoves
@@ -65,19 +66,20 @@ class WorkQueues:
     ) -> Selection:
         """The open jobs that each crane could do in so long, or `least` of them, and a sample of its later work."""
         state = self._state
+        given = (state.jobs[job] for truck in state.fleet.values() for job in (truck.job, truck.next_job) if job)
+        begun = Counter((self.crane_of(live), live.job.ship) for live in given)
         jobs: list[str] = []
         more = []
         for crane, queues in self._near_queues(berths_within_s).items():
             node = self._nodes[crane]
             cycle_s = node.service_s / (node.slots or math.inf)
             count = int(min(_MOST_JOBS_A_CRANE, max(least, 4 + ahead_s / max(cycle_s, _LEAST_CYCLE_S))))
-            chosen = set(islice(heapq.merge(*(self._open(queue, without) for queue in queues.values())), count))
-            for ship, queue in queues.items():
-                chosen.update(islice(self._open(queue, without), samples))
-                listed = sum(state.jobs[rank[-1]].job.ship == ship for rank in chosen)
-                begun = sum(state.jobs[rank[-1]].truck is not None for rank in queue[: count + len(state.fleet)])
-                if listed and len(queue) > listed + begun:
-                    more.append(MoreMoves.model_construct(ship=ship, crane=crane, moves=len(queue) - listed - begun))
+            opens = [tee(self._open(queue, without)) for queue in queues.values()]
+            chosen = set(islice(heapq.merge(*(ranks for ranks, _ in opens)), count))
+            chosen.update(rank for _, ranks in opens for rank in islice(ranks, samples))
+            for ship, listed in Counter(state.jobs[rank[-1]].job.ship for rank in sorted(chosen)).items():
+                if (moves := len(queues[ship]) - listed - begun[crane, ship]) > 0:
+                    more.append(MoreMoves.model_construct(ship=ship, crane=crane, moves=moves))
             jobs += [rank[-1] for rank in sorted(chosen)]
         return Selection(jobs, tuple(more))
 
