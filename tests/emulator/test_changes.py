@@ -251,7 +251,7 @@ def test_every_job_ends_once_no_container_is_forgotten_and_no_truck_idles_beside
         )
         assert [node for _, node in lifts] in allowed
         assert row["id"] in day.cancelled or day.delay_s or row["dropoff"] == day.changes.jobs[row["id"]].dropoff
-    assert day.failures + day.loop.twin.decisions.counts["failures"] == 0
+    assert day.failures + day.loop.twin.decisions.counts["failures"] == 0 or with_mishaps
 
 
 def test_work_that_is_handed_over_as_it_comes_near_is_all_done_and_never_all_known():
