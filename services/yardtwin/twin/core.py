@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 from pydantic_core import to_jsonable_python
 
 from yardtwin.feed.events import Event
-from yardtwin.feed.instructions import CraneAdvice, Instruction
+from yardtwin.feed.instructions import Instruction, YardAdvice
 from yardtwin.terminal import Fault, InputError, Scenario
 from yardtwin.twin.commands import AddJobs, AnnounceShip, AnnounceVisit, Command, GateIn, SetTradeOff
 from yardtwin.twin.dispatch.blocks import BlockDispatch
@@ -18,6 +18,7 @@ from yardtwin.twin.dispatch.crane_advice import CraneAdviser
 from yardtwin.twin.dispatch.dropoffs import DropoffDispatch
 from yardtwin.twin.dispatch.instructions import Instructions
 from yardtwin.twin.dispatch.jobs import JobDispatch
+from yardtwin.twin.dispatch.machine_moves import MachineAdviser
 from yardtwin.twin.dispatch.open_work import OpenWork
 from yardtwin.twin.dispatch.routes import RouteDispatch
 from yardtwin.twin.dispatch.simple_block import advise_simply
@@ -65,7 +66,7 @@ class Outbox:
     """What has been journalled and may now be sent. `came` and `left` are visits, for the feed and the broker."""
 
     instructions: dict[str, Instruction] = field(default_factory=dict)
-    advice: dict[str, CraneAdvice] = field(default_factory=dict)
+    advice: dict[str | tuple[str, str], YardAdvice] = field(default_factory=dict)
     came: list[str] = field(default_factory=list)
     left: list[str] = field(default_factory=list)
 
@@ -106,6 +107,7 @@ class Twin:
         self._requests = Requests(facts, jobs, visits, outages, ships, self._fleet, changes, decisions, journal)
         self.planner = Planner(facts, services, executor, changes, decisions, scores, journal)
         self._breaks, self._adviser = PlannedBreaks(facts, outages), CraneAdviser(facts)
+        self._machines = MachineAdviser(facts, decisions)
         open_work = OpenWork(facts)
         self._charging = ChargeDispatch(facts, open_work, self._fleet, changes, decisions)
         self._watchdog = Watchdog(facts, open_work, decisions)
@@ -201,6 +203,7 @@ class Twin:
         self._give_routes()
         if swept:
             attempt("advising cranes", self._advise_cranes)
+            attempt("moving yard machines", self._move_machines)
             attempt("repeating instructions", self._repeat_unheard)
 
     def commit(self) -> Outbox:
@@ -290,7 +293,11 @@ class Twin:
 
     def _advise_cranes(self) -> None:
         if self.settings.advise_cranes and not self.settings.shadow:
-            self._outbox.advice |= {advice.crane: advice for advice in self._adviser.advice()}
+            self._outbox.advice.update((advice.crane, advice) for advice in self._adviser.advice())
+
+    def _move_machines(self) -> None:
+        for advice in self._machines.advice():
+            self._outbox.advice["machine", advice.machine] = advice
 
     def _repeat_unheard(self) -> None:
         for name in self.instructions.unheard(self._tracker.acknowledged):

@@ -23,6 +23,7 @@ DecisionKind = Literal[
     "order",
     "charge",
     "notice",
+    "machine",
 ]
 NoticeKind = Literal["stall", "fault", "clock", "vehicle", "order", "charger", "crane", "outage", "file", "receiver"]
 
@@ -225,6 +226,16 @@ class CraneView(Record):
     bays: tuple[int, ...] = ()
 
 
+class MachineView(Record):
+    """A yard machine in `block`, or on its way from there `to` another. It is `advised` to go to one for `reason`."""
+
+    id: str
+    block: str
+    to: str | None = None
+    advised: str | None = None
+    reason: str = ""
+
+
 class LaneView(Record):
     """An arc that has trucks. `queued` of them should have reached its end by now."""
 
@@ -311,6 +322,7 @@ class State(Record):
     lanes: tuple[LaneView, ...] = ()
     outages: tuple[OutageView, ...] = ()
     ships: tuple[ShipView, ...] = ()
+    yard_machines: tuple[MachineView, ...] = ()
 
 
 class Comparison(Record):

@@ -31,6 +31,7 @@ class DecisionKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     DECISION_KIND_ORDER: _ClassVar[DecisionKind]
     DECISION_KIND_CHARGE: _ClassVar[DecisionKind]
     DECISION_KIND_NOTICE: _ClassVar[DecisionKind]
+    DECISION_KIND_MACHINE: _ClassVar[DecisionKind]
 
 class JobStatus(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -52,6 +53,7 @@ DECISION_KIND_WORK_LIST: DecisionKind
 DECISION_KIND_ORDER: DecisionKind
 DECISION_KIND_CHARGE: DecisionKind
 DECISION_KIND_NOTICE: DecisionKind
+DECISION_KIND_MACHINE: DecisionKind
 JOB_STATUS_UNSPECIFIED: JobStatus
 JOB_STATUS_UNPLANNED: JobStatus
 JOB_STATUS_PLANNED: JobStatus
@@ -920,7 +922,7 @@ class Notice(_message.Message):
     def __init__(self, kind: _Optional[str] = ..., subject: _Optional[str] = ..., text: _Optional[str] = ..., next_step: _Optional[str] = ..., since_s: _Optional[float] = ..., alarm: _Optional[bool] = ..., since: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class State(_message.Message):
-    __slots__ = ("status", "tally", "trucks", "cranes", "lanes", "outages", "ships")
+    __slots__ = ("status", "tally", "trucks", "cranes", "lanes", "outages", "ships", "yard_machines")
     STATUS_FIELD_NUMBER: _ClassVar[int]
     TALLY_FIELD_NUMBER: _ClassVar[int]
     TRUCKS_FIELD_NUMBER: _ClassVar[int]
@@ -928,6 +930,7 @@ class State(_message.Message):
     LANES_FIELD_NUMBER: _ClassVar[int]
     OUTAGES_FIELD_NUMBER: _ClassVar[int]
     SHIPS_FIELD_NUMBER: _ClassVar[int]
+    YARD_MACHINES_FIELD_NUMBER: _ClassVar[int]
     status: Status
     tally: Tally
     trucks: _containers.RepeatedCompositeFieldContainer[TruckView]
@@ -935,7 +938,22 @@ class State(_message.Message):
     lanes: _containers.RepeatedCompositeFieldContainer[LaneView]
     outages: _containers.RepeatedCompositeFieldContainer[OutageView]
     ships: _containers.RepeatedCompositeFieldContainer[ShipView]
-    def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., tally: _Optional[_Union[Tally, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckView, _Mapping]]] = ..., cranes: _Optional[_Iterable[_Union[CraneView, _Mapping]]] = ..., lanes: _Optional[_Iterable[_Union[LaneView, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[OutageView, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipView, _Mapping]]] = ...) -> None: ...
+    yard_machines: _containers.RepeatedCompositeFieldContainer[MachineView]
+    def __init__(self, status: _Optional[_Union[Status, _Mapping]] = ..., tally: _Optional[_Union[Tally, _Mapping]] = ..., trucks: _Optional[_Iterable[_Union[TruckView, _Mapping]]] = ..., cranes: _Optional[_Iterable[_Union[CraneView, _Mapping]]] = ..., lanes: _Optional[_Iterable[_Union[LaneView, _Mapping]]] = ..., outages: _Optional[_Iterable[_Union[OutageView, _Mapping]]] = ..., ships: _Optional[_Iterable[_Union[ShipView, _Mapping]]] = ..., yard_machines: _Optional[_Iterable[_Union[MachineView, _Mapping]]] = ...) -> None: ...
+
+class MachineView(_message.Message):
+    __slots__ = ("id", "block", "to", "advised", "reason")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    BLOCK_FIELD_NUMBER: _ClassVar[int]
+    TO_FIELD_NUMBER: _ClassVar[int]
+    ADVISED_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    block: str
+    to: str
+    advised: str
+    reason: str
+    def __init__(self, id: _Optional[str] = ..., block: _Optional[str] = ..., to: _Optional[str] = ..., advised: _Optional[str] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class Tally(_message.Message):
     __slots__ = ("jobs_left", "jobs_unplanned", "jobs_done", "last_job_end_s", "quay_moves", "visits_expected", "visits_inside", "visits_done", "mean_turn_s", "mean_wait_s", "jobs_held")

@@ -10,7 +10,7 @@ from yardtwin.twin.services import Services, Trip, Way
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
-from yardtwin.twin.state.trucks import AnyTruck
+from yardtwin.twin.state.trucks import AnyTruck, InternalTruck
 
 _OVERDUE = 1.2
 """A truck that has been on an arc for this many times its driving time is taken to be queueing."""
@@ -44,7 +44,7 @@ class RouteDispatch:
             fixed = self._turnings_fixed(truck)
             if truck.route_degraded and not fixed:
                 lost.append((truck, trip))
-            elif len(ahead) - fixed > 2 or self._is_closed(ahead[fixed:]):
+            elif (len(ahead) - fixed > 2 and not self._is_manned(truck)) or self._is_closed(ahead[fixed:]):
                 guided.append((truck, Way(trip.truck_class, ahead[fixed:])))
         if not lost and not guided:
             return
@@ -63,6 +63,10 @@ class RouteDispatch:
         if (trip := self._trip(truck)) and (ahead[-1:] != (trip.target,) or self._is_closed(ahead)):
             route = self._spare_router.route(*trip, Conditions(closed=self._state.closed_lanes))
             self._set_route(truck, route.nodes if route else (trip.source,), degraded=True)
+
+    def _is_manned(self, truck: AnyTruck) -> bool:
+        """Such a truck keeps its route unless a lane closes, as in the engines."""
+        return isinstance(truck, InternalTruck) and truck.kind in self._layout.manned_kinds
 
     def _turnings_fixed(self, truck: AnyTruck) -> int:
         """How many nodes of its route are too near for another turning. One into a closed lane is never fixed."""
@@ -113,9 +117,12 @@ class RouteDispatch:
             for truck in self._state.trucks
             if truck.coming_from is not None
             and not truck.stale
-            and now_s - truck.since_s > overdue * arcs[truck.coming_from, truck.node].travel_s + 1
+            and now_s - truck.since_s > overdue * self._pace(truck) * arcs[truck.coming_from, truck.node].travel_s + 1
         )
         return Conditions(queued=queued, closed=self._state.closed_lanes)
+
+    def _pace(self, truck: AnyTruck) -> float:
+        return self._learned.pace(truck.kind) if isinstance(truck, InternalTruck) else 1
 
     def _trip(self, truck: AnyTruck) -> Trip | None:
         target = self._state.goal_of(truck)

@@ -10,6 +10,7 @@ from yardtwin.twin.observing.driving import DrivingTimes
 from yardtwin.twin.observing.inference import Inference
 from yardtwin.twin.observing.machines import MachineWatch
 from yardtwin.twin.observing.progress import Progress
+from yardtwin.twin.observing.yard_machines import MachineFollower
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.fleet import FleetRegister
@@ -38,6 +39,7 @@ class Tracker:
         self._progress, self._inference, self._journal = progress, Inference(facts, progress), journal
         self._driving = DrivingTimes(facts.layout, facts.learned)
         self._machines = MachineWatch(facts)
+        self._yard_machines = MachineFollower(facts, changes, journal)
         self._lifts: dict[str, tuple[str, float]] = {}
         self._moves: list[tuple[float, str, str | None, str]] = []
 
@@ -72,7 +74,10 @@ class Tracker:
         state = self._state
         match event:
             case e.Lift():
+                self._yard_machines.lifted(event)
                 self._lift(event)
+            case e.MachineStatus():
+                self._yard_machines.reported(event)
             case e.GateIn():
                 self._gate_in(event)
             case e.GateOut():

@@ -1,6 +1,7 @@
 """Adding internal trucks to the fleet, and retiring them."""
 
 from yardtwin.terminal import Truck
+from yardtwin.terminal.checks.equipment import unlisted_kind
 from yardtwin.terminal.checks.references import unknown
 from yardtwin.terminal.checks.yard import battery_faults
 from yardtwin.terminal.errors import refuse
@@ -23,6 +24,7 @@ class FleetRequests:
         refuse(unknown(("truck", "home"), truck.home, self._kinds, "node"))
         scenario = self._layout.scenario
         refuse(battery_faults(("truck",), truck, scenario.terminal, scenario.rules.batteries, self._layout.reach))
+        refuse(unlisted_kind(("truck",), truck, scenario))
         known = state.fleet.get(truck.id)
         if truck.id in state.visits or truck.id in state.expected:
             raise ConflictError(f"the id {truck.id!r} is an external truck's")

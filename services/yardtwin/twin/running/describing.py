@@ -55,6 +55,10 @@ def state_of(twin: Twin, status: v.Status) -> v.State:
         ),
         outages=tuple(_outage(outage) for outage in state.outages.values()),
         ships=_ships(state),
+        yard_machines=tuple(
+            v.MachineView(id=m.id, block=m.block, to=m.to, advised=m.advised, reason=m.reason)
+            for m in state.yard_machines.values()
+        ),
     )
 
 

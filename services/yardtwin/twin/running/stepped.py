@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from yardtwin.feed.instructions import CraneAdvice, Instruction
+from yardtwin.feed.instructions import Instruction, YardAdvice
 from yardtwin.feed.message import Message
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.terminal import Scenario
@@ -30,7 +30,7 @@ class SteppedTwin:
         services: Services | None = None,
         journal: Journal | None = None,
         send: Callable[[Instruction], None] = lambda _: None,
-        advise: Callable[[CraneAdvice], None] = lambda _: None,
+        advise: Callable[[YardAdvice], None] = lambda _: None,
     ) -> None:
         self._executor, self._send, self._advise = DelayedExecutor(settings.search_s), send, advise
         self.twin = twin = Twin(scenario, settings, services or LocalServices(scenario), self._executor, journal)

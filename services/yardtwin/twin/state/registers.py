@@ -3,6 +3,7 @@
 from typing import Literal
 
 from yardtwin.terminal import Job
+from yardtwin.terminal.work_order import may_swap, shared_crane
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.state import history
 from yardtwin.twin.state.backlog.past_moves import PastMoves
@@ -13,6 +14,8 @@ from yardtwin.twin.state.ships import ShipRegister
 from yardtwin.twin.state.stocks import count_lift
 from yardtwin.twin.state.terminal import FEED, REQUEST, UNRECORDED, LiveJob, Outage, OutageKind, Outcome
 from yardtwin.twin.state.trucks import ExternalTruck, InternalTruck
+
+_MOST_PASSED_TOLD = 100
 
 
 class JobRegister:
@@ -98,6 +101,7 @@ class JobRegister:
             self._ships.lifted(live, time_s, truck.lift_s)
         live.pickup_reached_s, live.pickup_lift_s, live.picked_up_s = truck.reached_s, truck.lift_s, time_s
         count_lift(self._facts, live.job.pickup, -live.job.boxes)
+        self._leave_swap_group(live, live.job.pickup)
         truck.begin("dropoff", time_s)
         self._changes.touch_job(live.job.id)
         self._changes.touch(truck)
@@ -140,6 +144,8 @@ class JobRegister:
     ) -> None:
         """`by` is the truck that did it and `at` where the container is, if they may not be as planned."""
         state = self._state
+        if outcome == "done":
+            self._leave_swap_group(state.jobs[job], state.jobs[job].job.dropoff)
         live = state.jobs.pop(job)
         outcome = "cancelled" if live.cancelled else outcome
         holder = state.fleet.get(live.truck or "")
@@ -163,6 +169,24 @@ class JobRegister:
         if outcome == "done":
             self._count(live, dropoff, time_s)
         self._ships.count_out(live, done=outcome == "done")
+
+    def _leave_swap_group(self, live: LiveJob, crane: str | None) -> None:
+        """The crane has lifted the job. If that was out of its turn, those behind now follow the job ahead of it."""
+        state, behind, kinds = self._state, live.job, self._layout.reach.kinds
+        passed = []
+        while (ahead := state.jobs.get(behind.after or "")) and may_swap(behind, ahead.job):
+            is_lifted = crane == ahead.job.pickup and ahead.picked_up_s is not None
+            if is_lifted or shared_crane(behind, ahead.job, kinds) != crane:
+                break
+            passed.append(ahead.job.id)
+            behind = ahead.job
+        if not passed:
+            return
+        for follower in self._facts.index.followers_of(live.job.id):
+            if shared_crane(follower.job, live.job, kinds) == crane:
+                self.follow(follower, passed[0])
+        self.follow(live, None)
+        live.passed = passed[::-1][:_MOST_PASSED_TOLD]
 
     def _count(self, live: LiveJob, dropoff: str | None, time_s: float) -> None:
         totals, from_quay, to_quay = self._state.totals, self._is_quay(live.job.pickup), self._is_quay(dropoff)
@@ -208,6 +232,8 @@ class JobRegister:
         told = {name: getattr(row, name) for name in ("truck", "pickup", "dropoff", "ship", "container")}
         if job.boxes > 1:
             told |= {"boxes": job.boxes, "second_container": job.second_container}
+        if live.passed:
+            told |= {"passed": live.passed}
         self._journal.announce("job.finished" if outcome == "done" else "job.cancelled", time_s, job=job.id, **told)
 
     def _is_quay(self, node: str | None) -> bool:

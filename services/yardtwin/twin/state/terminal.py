@@ -10,7 +10,9 @@ from typing import Literal
 from yardtwin.terminal import Job, Visit
 from yardtwin.terminal.fields import TruckClass
 from yardtwin.terminal.rules import AllocationRule
+from yardtwin.terminal.work_order import awaited
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
+from yardtwin.twin.state.yard_machines import LiveMachine
 
 Outcome = Literal["done", "cancelled"]
 OutageKind = Literal["lane_closed", "crane_down", "truck_out"]
@@ -46,6 +48,8 @@ class LiveJob:
     dropoff_chosen: bool = False
     proposed: str | None = None
     """The operating system's block, while the twin has the job bound for another."""
+    passed: list[str] = field(default_factory=list)
+    """The jobs of its swap group that it was lifted ahead of, in their order."""
 
     def is_news(self, time_s: float) -> bool:
         return not self.name_reused or time_s > self.added_s
@@ -152,6 +156,7 @@ class TerminalState:
     outages: dict[tuple[str, ...], Outage] = field(default_factory=dict)
     machine_bays: dict[str, list[int]] = field(default_factory=dict)
     """Where each block's cranes last went. It is not journalled, as the next lifts show it again."""
+    yard_machines: dict[str, LiveMachine] = field(default_factory=dict)
     plan: LivePlan = field(default_factory=LivePlan)
     totals: Totals = field(default_factory=Totals)
 
@@ -235,11 +240,18 @@ class TerminalState:
             return False
         if truck.node in self.quay_cranes and self.berth_s(live) > self.now_s:
             return False
-        ahead = self.jobs.get(live.job.after or "")
-        if ahead is None or truck.node not in (ahead.job.pickup, ahead.job.dropoff):
+        leaders = awaited(live.job, self.job_named, {truck.node: "quay_crane"})
+        return all(self._has_joined(ahead, truck.node) for ahead in leaders)
+
+    def job_named(self, name: str) -> Job | None:
+        return self.jobs[name].job if name in self.jobs else None
+
+    def _has_joined(self, job: Job, crane: str) -> bool:
+        """Whether the job has joined the crane's queue, or has no need to."""
+        if crane not in (job.pickup, job.dropoff):
             return True
-        other = self.fleet.get(ahead.truck or "")
-        if other is None or other.job != ahead.job.id:
+        other = self.fleet.get(self.jobs[job.id].truck or "")
+        if other is None or other.job != job.id:
             return False
-        at_crane = self.stop_of(other) == truck.node
+        at_crane = self.stop_of(other) == crane
         return other.reached_s is not None if at_crane else other.stage == "dropoff"
