@@ -18,8 +18,9 @@ from tests import histories
 from yardtwin import simulate
 from yardtwin.calibration.calibrating import calibrate
 from yardtwin.calibration.measures import Measures
-from yardtwin.calibration.sources import read_tables
+from yardtwin.calibration.sources import history_of
 from yardtwin.calibration.timings import simulated
+from yardtwin.formats.moves.importing import read_export
 from yardtwin.formats.moves.mapping import load_mapping
 from yardtwin.formats.moves.period import FreeFlow
 from yardtwin.formats.options import ReadOptions
@@ -62,6 +63,8 @@ def main(sites: dict[str, Site], columns: list[str]) -> None:
         days = [day_at(site, truth, day) for day in range(DAYS + 1)]
         *results, real = (simulate(day, seed=n) for n, day in enumerate(days))
         rows = [histories.rows_of(day, result, n) for n, (day, result) in enumerate(zip(days, results, strict=False))]
+        # These shifts took no crane's time in the simulation, and would in the fit.
+        rows = [[row for row in day if row["Move Kind"] != "Yard Shift"] for day in rows]
         stays_s, turn_s = expected(days[-1])
         plain_s, plain_turn_s = expected(days[-1].replace(terminal=layout.terminal))
         show(f"{name}: the layout's times, ship time", 100 * (sum(plain_s.values()) / real.ship_time_s - 1), "%")
@@ -70,7 +73,7 @@ def main(sites: dict[str, Site], columns: list[str]) -> None:
             began_s, bare = time.process_time(), layout.replace(chance=Chance(), fleet=())
             with TemporaryDirectory() as folder:
                 path = histories.write_history(Path(folder) / "moves.csv", rows, COLUMNS[kind])
-                found = calibrate(read_tables([path], load_mapping(), bare, ReadOptions()), bare).scenario
+                found = calibrate(history_of(read_export([path], load_mapping(), bare, None, ReadOptions()))).scenario
             label = f"{name}, {kind} columns, {truth.rules.dispatch} taken for {found.rules.dispatch}"
             show(f"{label}: processor time", time.process_time() - began_s, "s")
             fit_s, fit_turn_s = expected(

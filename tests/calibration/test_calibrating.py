@@ -11,16 +11,17 @@ from yardtwin import load, simulate
 from yardtwin.calibration.days import day_of, days_in
 from yardtwin.calibration.fitting import Fitting, Prior
 from yardtwin.calibration.gate import gate_profile
-from yardtwin.calibration.sources import read_recordings, read_tables
+from yardtwin.calibration.sources import history_of, read_recordings
 from yardtwin.calibration.times import Times
 from yardtwin.calibration.timings import simulated
 from yardtwin.emulator import Emulator, EmulatorSettings
 from yardtwin.feed.message import Message
 from yardtwin.feed.recording import Recorder
 from yardtwin.formats import save
+from yardtwin.formats.moves.downtime import Gap
+from yardtwin.formats.moves.importing import read_export
 from yardtwin.formats.moves.mapping import load_mapping
-from yardtwin.formats.moves.period import FreeFlow
-from yardtwin.formats.moves.reading import Move, Moves
+from yardtwin.formats.moves.records import Move, Moves
 from yardtwin.formats.options import ReadOptions
 from yardtwin.terminal import Visit
 from yardtwin.terminal.building.shifts import Shift, shift_scenario, with_shift
@@ -35,6 +36,11 @@ TRUTH = histories.scaled(LAYOUT, FACTORS).replace(rules=LAYOUT.rules.replace(dis
 def day_and_result(number):
     day = realise(with_shift(TRUTH, Shift(**WORK), number), number)
     return day, simulate(day, seed=number)
+
+
+def rows_of(scenario, result, day):
+    """Without the shifts, which took no crane's time in the simulation, and would in the fit."""
+    return [row for row in histories.rows_of(scenario, result, day) if row["Move Kind"] != "Yard Shift"]
 
 
 def record(path, scenario, seed):
@@ -52,11 +58,11 @@ def record(path, scenario, seed):
 
 def test_a_history_says_of_a_day_what_the_kernel_does(tmp_path):
     scenario, result = day_and_result(0)
-    rows = histories.rows_of(scenario, result, 0)
+    rows = rows_of(scenario, result, 0)
     path = histories.write_history(tmp_path / "h.csv", [rows], histories.WITH_GATE, "%Y-%m-%d %H:%M:%S.%f", missing=0)
-    history = read_tables([path, path], load_mapping(), LAYOUT, ReadOptions())
+    history = history_of(read_export([path, path], load_mapping(), LAYOUT, None, ReadOptions()))
     (moves,) = history.days
-    day, run = day_of(moves, history.table, LAYOUT, FreeFlow(LAYOUT.terminal)), simulated(scenario, 0)
+    day, run = day_of(moves, history.export.table, LAYOUT), simulated(scenario, 0)
     shift_s = (day.scenario.start - histories.START).total_seconds()
     for name in ("fetched_s", "completed_s", "delivered_s", "collected_s", "entered_s", "left_s"):
         real, again = np.sort(getattr(day.real, name)) + shift_s, np.sort(getattr(run, name))
@@ -76,11 +82,23 @@ def test_a_night_shift_is_one_day_and_a_stub_is_none():
 def test_a_truck_that_joins_late_is_away_until_then():
     (a, b), times_s = LAYOUT.terminal.ids_of("yard_crane")[:2], range(10**9, 10**9 + 4 * 3600, 300)
     moves = [Move("yard", a, b, n, truck="T2" if n > 36 else "T1", completed_s=t) for n, t in enumerate(times_s)]
-    day = day_of(moves, Moves(moves), LAYOUT, FreeFlow(LAYOUT.terminal))
+    day = day_of(moves, Moves(moves), LAYOUT)
     assert [(out.truck, round(out.start_s / 3600), round(out.end_s / 3600)) for out in day.scenario.disruptions] == [
         ("T1", 3, 4),
         ("T2", 0, 3),
     ]
+
+
+def test_a_truck_that_stands_at_a_stopped_crane_is_not_away():
+    (a, b), quay = LAYOUT.terminal.ids_of("yard_crane")[:2], LAYOUT.terminal.ids_of("quay_crane")[0]
+    moves = [Move("yard", a, b, truck="T1", completed_s=t) for t in range(10**9, 10**9 + 7200, 300)]
+    times_s = 10**9 + 100, 10**9 + 6000
+    moves += [Move("discharge", quay, a, truck="T2", ship="S", fetched_s=t, completed_s=t + 200) for t in times_s]
+    kinds = [
+        [one.kind for one in day_of(moves, Moves(moves), LAYOUT, stops).scenario.disruptions]
+        for stops in ([], [Gap(quay, *times_s)])
+    ]
+    assert kinds == [["truck_out"], ["crane_down"]]
 
 
 def test_the_gate_is_averaged_by_the_hour_of_the_day():
@@ -102,14 +120,15 @@ def test_the_fit_finds_known_values_a_rule_and_an_odd_crane_and_leaves_alone_wha
         found |= {
             (c, "gaps", ""): quay + times.cranes.get(c, 0) - off for c, off in zip("abc", (0.1, -0.1, 0), strict=True)
         }
-        found["", "dispatch", "same crane"] = 0.3 * (times.dispatch != "nearest")
+        found["", "dispatch", "same_crane"] = 0.3 * (times.dispatch != "nearest")
         return {key: value + luck.normal(0, 0.01) for key, value in found.items()}
 
     priors = dict.fromkeys(("quay_crane", "driving", "gate"), Prior(0, 0.3))
     start = Times(dict.fromkeys(priors, 0), "plain")
-    fit = Fitting(priors, dict.fromkeys("abc", "quay_crane"), 1, 0).run(start, lambda _: gaps)
+    fit = Fitting(priors, dict.fromkeys("abc", "quay_crane"), 1, 0).run(start, lambda _: gaps, print)
     assert fit.times.values == pytest.approx({"quay_crane": 0.25, "driving": -0.2, "gate": 0}, abs=0.02)
     assert fit.times.cranes == pytest.approx({"a": 0.1, "b": -0.1, "c": 0}, abs=0.02)
+    assert fit.errors["driving"] < 0.05 < 0.25 < fit.errors["gate"]
     assert (fit.times.dispatch, fit.settled) == ("nearest", True)
 
 
@@ -132,7 +151,7 @@ def test_refusals(yardtwin, tmp_path, text, message):  # noqa: F811
 @pytest.mark.slow
 def test_the_command_fits_a_history_and_tries_it_on_another_day(yardtwin, tmp_path):  # noqa: F811
     save(LAYOUT.replace(name="<script>"), tmp_path / "layout.json")
-    rows = [histories.rows_of(*day_and_result(number), number) for number in range(4)]
+    rows = [rows_of(*day_and_result(number), number) for number in range(4)]
     histories.write_history(tmp_path / "moves.csv", rows, histories.WITH_GATE)
     found = json.loads(yardtwin("calibrate", "layout.json", "moves.csv", "--json").out)
     assert {name: found["factors"][name] for name in FACTORS} == pytest.approx(FACTORS, rel=0.06)
@@ -143,6 +162,7 @@ def test_the_command_fits_a_history_and_tries_it_on_another_day(yardtwin, tmp_pa
     assert scenario.rules.dispatch == "gangs"
     assert (len(simulate(scenario).ships), bool(scenario.arrivals)) == (2, True)
     page = (tmp_path / found["report"]).read_text()
+    assert found["trusted"]
     assert "not fitted to" in page
     assert "<script>" not in page
 
@@ -157,4 +177,5 @@ def test_a_recording_gives_its_moves_and_is_fitted(yardtwin, tmp_path):  # noqa:
     assert {name: found["factors"][name] for name in FACTORS} == pytest.approx(FACTORS, rel=0.06)
     assert found["days"][0]["figures"]["mean_turn"]["real_s"] == pytest.approx(result.mean_turn_s, abs=1)
     assert not found["kept_back"]
+    assert not found["trusted"]
     assert "only one day" in (tmp_path / found["report"]).read_text()

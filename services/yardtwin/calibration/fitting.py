@@ -11,7 +11,7 @@ from itertools import count
 
 import numpy as np
 
-from yardtwin.calibration.measures import DISPATCH, Key
+from yardtwin.calibration.measures import DISPATCH, SHIP_TIME, Key
 from yardtwin.calibration.times import FACTORS, Times
 from yardtwin.calibration.timings import Values
 from yardtwin.terminal.rules import DISPATCH_RULES, Dispatch
@@ -25,8 +25,11 @@ _FEWEST_ROUNDS = 4
 _SETTLED = 0.03
 _FACTOR_STEP, _SPREAD_STEP, _LONGEST_STEP = 0.07, 0.05, 0.35
 _LEAST_NOISE = 0.004
-_RUNS_A_RULE = 4
-_CLEAR_SLOPE = 2.5
+_RUNS_A_RULE = 6
+_SHIP_TIME_WEIGHT = 0.2
+_MODEL_ERROR = 0.4
+"""What no number of days removes from a value's standard error, in steps. From trials on made-up terminals."""
+_CLEAR_SLOPE = 3
 """In standard errors."""
 
 
@@ -40,9 +43,13 @@ class Prior:
 
 @dataclass(frozen=True)
 class Fit:
-    """`misfits` has each rule's mean squared gap in units of chance, where about 1 is as near as a rule can be."""
+    """`misfits` has each rule's mean squared gap in units of chance, where about 1 is as near as a rule can be.
+
+    `errors` has the standard error of each value that was fitted.
+    """
 
     times: Times
+    errors: dict[str, float]
     misfits: dict[Dispatch, float]
     settled: bool
 
@@ -65,18 +72,19 @@ class Fitting:
         self._moves: list[Values] = []
         self._pairs: list[tuple[Mapping[Key, float], Mapping[Key, float]]] = []
 
-    def run(self, start: Times, gaps_near: Callable[[Times], Gaps]) -> Fit:
+    def run(self, start: Times, gaps_near: Callable[[Times], Gaps], tell: Callable[[str], object]) -> Fit:
         """`gaps_near` makes the days anew, since berthings and arrivals are worked out from the times."""
         times, figures, settled = start, dict[Key, _Figure](), False
         misfits = self._misfits(times, gaps_near(times), figures)
         times = replace(times, dispatch=min(misfits, key=misfits.__getitem__))
         for done, reach in enumerate(_REACHES):
+            tell(f"Fitting, round {done + 1} of {_FEWEST_ROUNDS} to {len(_REACHES)}")
             gaps = gaps_near(times)
             if done == 2:
                 misfits = self._misfits(times, gaps, figures)
                 times = replace(times, dispatch=min(misfits, key=misfits.__getitem__))
             figures = self._explore(times, gaps, reach)
-            step = self._step(times, figures)
+            step, errors = self._step(times, figures)
             values = {name: times.values[name] + change for name, change in zip(self._names, step, strict=True)}
             values = {name: value if name in FACTORS else max(value, 0) for name, value in values.items()}
             cranes = self._cranes(times, figures, step) if done else times.cranes
@@ -86,7 +94,7 @@ class Fitting:
             settled = all(abs(change) < _SETTLED for change in watched)
             if settled and done + 1 >= _FEWEST_ROUNDS:
                 break
-        return Fit(times, misfits, settled)
+        return Fit(times, dict(zip(self._names, errors.tolist(), strict=True)), misfits, settled)
 
     def _misfits(self, times: Times, gaps: Gaps, figures: Mapping[Key, _Figure]) -> dict[Dispatch, float]:
         """Before any round, by the figures of dispatch alone. Afterwards also by what no time can explain."""
@@ -97,11 +105,14 @@ class Fitting:
             keys = [k for k in shared or runs[0] if (shared or k[1] == DISPATCH) and any(k in run for run in runs)]
             means = np.array([np.mean([run[key] for run in runs if key in run]) for key in keys])
             noise = np.array([figures[key].noise if shared else 0.03 for key in keys])
+            # Ship time is one figure of many, and the one that is to be predicted.
+            of_ships = float(np.sum(((means / noise) ** 2)[[key == SHIP_TIME for key in keys]])) if keys else 0
             if shared and keys:
                 slopes = np.array([figures[key].slopes for key in keys]) / noise[:, None]
                 ridge = slopes.T @ slopes + np.eye(len(self._names)) / (2 * self._steps) ** 2
                 means -= noise * (slopes @ np.linalg.solve(ridge, slopes.T @ (means / noise)))
-            found[rule] = float(np.mean((means / noise) ** 2)) if keys else 0 if any(runs) else np.inf
+            of_all = float(np.mean((means / noise) ** 2)) if keys else 0 if any(runs) else np.inf
+            found[rule] = (1 - _SHIP_TIME_WEIGHT) * of_all + _SHIP_TIME_WEIGHT * of_ships
         return found
 
     def _explore(self, times: Times, gaps: Gaps, reach: float) -> dict[Key, _Figure]:
@@ -126,13 +137,13 @@ class Fitting:
             times, values={**times.values, **{n: v if n in FACTORS else max(v, 0) for n, v in values.items()}}
         )
 
-    def _step(self, times: Times, figures: Mapping[Key, _Figure]) -> Values:
-        """A figure that no times can match, as real days have, counts for less and less."""
+    def _step(self, times: Times, figures: Mapping[Key, _Figure]) -> tuple[Values, Values]:
+        """With the standard errors. A figure that no times can match, as real days have, counts for less and less."""
         shared = [figure for key, figure in figures.items() if not key[0]]
         pull = np.array([prior.mean - times.values[name] for name, prior in self._priors.items()])
         belief = np.diag([prior.sd**-2 for prior in self._priors.values()])
         if not shared:
-            return np.zeros(len(pull))
+            return np.zeros(len(pull)), np.diag(belief) ** -0.5
         gaps, noise = np.array([f.gap for f in shared]), np.array([f.noise for f in shared])
         slopes, residuals = np.array([f.slopes for f in shared]), np.array([f.residuals for f in shared])
         # So few runs give the correlations only roughly, so they count half.
@@ -143,7 +154,11 @@ class Fitting:
             weighted = np.linalg.solve(correlation * np.outer(scale, scale) / self._days, slopes)
             step = np.linalg.solve(slopes.T @ weighted + belief, belief @ pull - weighted.T @ gaps)
             scale = noise * np.sqrt(np.maximum(1, np.abs(gaps + slopes @ step) / noise / 2))
-        return step * min(1, _LONGEST_STEP / max(np.abs(step).max(), 1e-9))
+        # Where the figures disagree by more than chance, the model is not the terminal, and the values are less sure.
+        disagreement = max(1, np.mean(((gaps + slopes @ step) / scale) ** 2) * self._days)
+        variances = np.diag(np.linalg.inv(slopes.T @ weighted / disagreement + belief))
+        errors = np.sqrt(variances + step**2 + (_MODEL_ERROR * self._steps) ** 2)
+        return step * min(1, _LONGEST_STEP / max(np.abs(step).max(), 1e-9)), errors
 
     def _cranes(self, times: Times, figures: Mapping[Key, _Figure], step: Values) -> dict[str, float]:
         """A crane differs from its kind only as far as cranes differ by more than chance."""

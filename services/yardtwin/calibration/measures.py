@@ -17,6 +17,7 @@ from yardtwin.terminal.ships import ships_of
 Key = tuple[str, str, str]
 """The crane that a figure is about, or nothing; the sample; and the part of it."""
 DISPATCH = "dispatch"
+SHIP_TIME: Key = "", "ship time", ""
 _PARTS = {"low": (0, 0.25), "middle": (0.25, 0.6), "high": (0.6, 0.93)}
 _FEWEST = 20
 _IDLE_S = 1800
@@ -54,8 +55,10 @@ class Measures:
                 # Some seconds more, since gaps on a coarse clock can all be nothing.
                 found[crane, name, part] = float(np.log(max(mean, 0) + 10))
         if stays_s := self.stays_s(day):
-            found["", "ship time", ""] = float(np.log(1 + sum(stays_s.values())))
-        return found | self._dispatch(day)
+            found[SHIP_TIME] = float(np.log(1 + sum(stays_s.values())))
+        if habits := self.habits(day):
+            habits["empty_drive_s"] = float(np.log(habits["empty_drive_s"] + 10))
+        return found | {("", DISPATCH, name): value for name, value in habits.items()}
 
     def stays_s(self, day: Timings) -> dict[str, float]:
         """To the last lift at the quay. Where a discharge has no time for that, its end in the yard stands in."""
@@ -129,7 +132,7 @@ class Measures:
         for n, crane in self._cranes.items():
             yield crane.id, "gate to lift", first_s[np.where(np.isfinite(day.block), day.block, self._collect) == n]
 
-    def _dispatch(self, day: Timings) -> dict[Key, float]:
+    def habits(self, day: Timings) -> dict[str, float]:
         """How trucks go from job to job, which says more of the rule than of any time."""
         before = self._before(day).astype(int)
         if (known := before >= 0).sum() < _FEWEST:
@@ -137,9 +140,9 @@ class Measures:
         crane = np.where(self._from_quay, self._pickup, self._dropoff)
         empty_s = self._between_s(False, self._dropoff[before], self._pickup)[known]
         return {
-            ("", DISPATCH, "same crane"): float(np.mean((crane == crane[before])[known])),
-            ("", DISPATCH, "same way"): float(np.mean((self._from_quay == self._from_quay[before])[known])),
-            ("", DISPATCH, "empty drive"): float(np.log(empty_s.mean() + 10)),
+            "same_crane": float(np.mean((crane == crane[before])[known])),
+            "same_way": float(np.mean((self._from_quay == self._from_quay[before])[known])),
+            "empty_drive_s": float(empty_s.mean()),
         }
 
 

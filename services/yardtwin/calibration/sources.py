@@ -15,10 +15,10 @@ from yardtwin.feed.pipeline import Feed
 from yardtwin.feed.recording import read_recording
 from yardtwin.feed.settings import FeedSettings
 from yardtwin.formats.faults import refusal, reporting
-from yardtwin.formats.moves.mapping import MoveKind, MoveMapping
-from yardtwin.formats.moves.period import with_dates
-from yardtwin.formats.moves.reading import Move, Moves, read_moves, without_repeats
-from yardtwin.formats.options import ReadOptions
+from yardtwin.formats.moves.importing import Export
+from yardtwin.formats.moves.mapping import MoveKind
+from yardtwin.formats.moves.records import Move, Moves
+from yardtwin.formats.moves.summary import summary_of
 from yardtwin.terminal import Scenario
 
 _NEXT_SHIP_S = 3600
@@ -34,20 +34,11 @@ def is_recording(path: Path) -> bool:
     return b"yardtwin-recording" in head or ".jsonl" in path.suffixes
 
 
-def read_tables(paths: Sequence[Path], mapping: MoveMapping, layout: Scenario | None, options: ReadOptions) -> History:
-    """Several exports are one history, also where they overlap."""
-    whole = Moves()
-    for path in paths:
-        table = read_moves(path, mapping, layout, options)
-        if 2 * sum(move.completed_s is not None for move in table.moves) < len(table.moves):
-            with reporting(path):
-                raise refusal("most moves lack the time at which they were completed: this is no history")
-        whole.moves += with_dates(table.moves, table.account)
-        whole.account.assumed += [line for line in table.account.assumed if line not in whole.account.assumed]
-        whole.account.left_out.update(table.account.left_out)
-        whole.zone = whole.zone or table.zone
-    whole.moves = without_repeats(whole.moves, whole.account)
-    return History(whole, days_in(whole, whole.moves))
+def history_of(export: Export) -> History:
+    table = export.table
+    if 2 * sum(move.completed_s is not None for move in table.moves) < len(table.moves):
+        raise refusal("most moves lack the time at which they were completed: this is no history")
+    return History(export, days_in(table, table.moves))
 
 
 def read_recordings(paths: Sequence[Path], layout: Scenario, settings: FeedSettings | None) -> History:
@@ -66,7 +57,7 @@ def read_recordings(paths: Sequence[Path], layout: Scenario, settings: FeedSetti
             days.append(day)
             lifts_s.append(log.lifts_during(day))
         whole.moves += moves
-    return History(whole, days, lifts_s)
+    return History(Export(whole, layout, "layout", summary_of(whole)), days, lifts_s)
 
 
 def _events(path: Path, layout: Scenario, settings: FeedSettings | None) -> Iterator[tuple[float, events.Event]]:

@@ -1,6 +1,7 @@
 """A real day beside the same work simulated, with the fitted times and with the layout's."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -40,7 +41,8 @@ class Beside:
 class Trial:
     """`figures` has ship_time, mean_turn and mean_carry where the day has such work.
 
-    `hourly` has the jobs that ended in each hour since the midnight before the day: really, and then in each run.
+    `day` is the day as it was simulated. `hourly` has the jobs that ended in each hour since the midnight before
+    the day: really, and then in each run.
     """
 
     day: Scenario
@@ -77,7 +79,13 @@ def trial_of(day: Day, scenario: Scenario, layout: Scenario, seed: int) -> Trial
         )
     ends = (run.as_recorded(day.real, day.tick_s).completed_s for run in (day.real, *fitted))
     hourly = [Counter(hour_of(day.scenario, time_s) for time_s in own[np.isfinite(own)]) for own in ends]
-    return Trial(day.scenario, rows["ship"], rows["day"], hourly)
+    return Trial(scenario, rows["ship"], rows["day"], hourly)
+
+
+def summed(trials: Sequence[Trial], figure: str) -> float | None:
+    """The error of a figure's sum over the days that have it."""
+    known = [trial.figures[figure] for trial in trials if figure in trial.figures and trial.figures[figure].real_s]
+    return sum(row.fitted_s for row in known) / sum(row.real_s or 0 for row in known) - 1 if known else None
 
 
 def _mean(values: Values) -> float | None:

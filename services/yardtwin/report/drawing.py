@@ -35,12 +35,12 @@ def write_drawing(path: FileName, scenario: Scenario) -> None:
     if kind == "html":
         write_layout_page(path, scenario)
     elif kind in ("svg", "png", "pdf"):
-        write_bytes(path, _picture(scenario, kind))
+        write_bytes(path, picture_of(scenario, kind))
     else:
         raise refusal("a drawing's name should end in .svg, .png, .pdf or .html", printable(str(path)))
 
 
-def _picture(scenario: Scenario, kind: str) -> bytes:
+def picture_of(scenario: Scenario, kind: str) -> bytes:
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -84,7 +84,7 @@ def _draw_nodes(axes: Any, terminal: Terminal, geometry: Geometry) -> None:
         edge = "#14937c" if kind == "gate_out" else colour
         area = size if len(terminal.nodes) < 400 else size / 3
         axes.scatter(xs, ys, s=area, marker=marker, color=colour, edgecolors=edge, label=label, zorder=3)
-        if len(nodes) <= (60 if kind == "road" else _MOST_LABELS):
+        if len(nodes) <= (30 if kind == "road" else _MOST_LABELS):
             style = {"fontsize": 7, "color": colour} if kind == "road" else {"fontsize": 8, "color": _INK}
             offset = 5, -12 if kind == "gate_out" else 6
             for node in nodes:
