@@ -13,6 +13,7 @@ from yardtwin.report.replications import Replications, estimate
 from yardtwin.report.spells import spells_of
 from yardtwin.terminal import Result, Scenario, YardtwinError
 from yardtwin.terminal.draws import realise
+from yardtwin.terminal.equipment.crane_stops import drawn_stops
 from yardtwin.terminal.front import Front
 from yardtwin.terminal.ships import ships_of
 
@@ -36,6 +37,7 @@ def write_report(
     plain = _plain_dispatch(scenario, result) if compare else None
     spells = spells_of(drawn, result)
     end_s = max((stops[-1].leave_s for stops in result.trucks.values() if stops), default=result.start_s)
+    drawn = drawn.replace(disruptions=(*drawn.disruptions, *drawn_stops(scenario, result.seed, end_s)))
     clock = scenario.start
     data = {
         "start_s": result.start_s,
