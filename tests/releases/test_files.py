@@ -61,4 +61,8 @@ def test_a_recording_tells_the_same(release, tmp_path):
     # These releases counted a discharge only once it was set down. It now counts from its quay lift.
     on_trucks = today["observed"]["quay_moves"] - pinned["observed"].pop("quay_moves")
     assert 0 <= on_trucks <= len(read(release / "stored/scenario.json")["fleet"])
+    # They also dropped a lift's `machine`, though the recording has it.
+    for event in pinned["events"]:
+        if event["subject"] == "Lift" and event["data"].get("machine") is None:
+            event["data"].pop("machine", None)
     assert_kept(pinned, today)
