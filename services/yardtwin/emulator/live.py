@@ -6,14 +6,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 
 from yardtwin.emulator.api import TwinApi, TwinAwayError
 from yardtwin.emulator.reports import Publish
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.worlds import StandIn, stand_in
 from yardtwin.feed.connection import Connection
-from yardtwin.feed.instructions import CraneAdvice, Instruction
+from yardtwin.feed.instructions import Instruction, YardAdvice
 from yardtwin.feed.settings import BrokerSettings
 from yardtwin.terminal import Result, Scenario, YardtwinError
 
@@ -24,6 +24,7 @@ _CONNECT_S = 10
 _TWIN_START_S = 30
 _CLOSING_S = 20
 _STUCK_S, _STUCK_WALL_S = 3600, 60
+_ADVICE: TypeAdapter[YardAdvice] = TypeAdapter(YardAdvice)
 log = logging.getLogger(__name__)
 
 
@@ -40,7 +41,10 @@ class LiveTerminal:
         api: TwinApi | None = None,
         world: Callable[[Scenario, Publish, TwinApi | None, EmulatorSettings], StandIn] = stand_in,
     ) -> None:
-        heard = ("trucks/+/instruction", "cranes/+/advice") if settings.takes_instructions else ()
+        advised = ("cranes", "machines") if scenario.yard_machines else ("cranes",)
+        heard = (
+            ("trucks/+/instruction", *(f"{level}/+/advice" for level in advised)) if settings.takes_instructions else ()
+        )
         topics = {f"{settings.prefix}/{topic}": 1 for topic in heard}
         self.connection = Connection(broker, topics)
         self.emulator = world(scenario, self.connection.publish, api, settings)
@@ -127,7 +131,7 @@ class LiveTerminal:
         for message in self.connection.receive(timeout_s):
             if message.topic.endswith("/advice"):
                 with suppress(ValidationError):
-                    self.emulator.advise(CraneAdvice.model_validate_json(message.payload))
+                    self.emulator.advise(_ADVICE.validate_json(message.payload))
             # The embedded broker may pass on other clients' retained messages.
             if not message.payload or not message.topic.endswith("/instruction"):
                 continue
