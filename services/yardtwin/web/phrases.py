@@ -59,6 +59,9 @@ def span(time_s: float) -> str:
     return f"{time_s:.0f} s" if time_s < 90 else f"{minutes} min"
 
 
-def listed(names: list[str], most: int = 4) -> str:
-    shown = names if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+def listed(names: list[str], most: int = 4, count: int = 0) -> str:
+    """`count` is how many there are, if `names` has only the first."""
+    count = max(count, len(names))
+    first = names if count <= min(most, len(names)) else names[: most - 1]
+    shown = [*first, f"{count - len(first):,} more"] if count > len(first) else first
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))

@@ -5,6 +5,7 @@ import pytest
 from tests.small import jobs, small, visits
 from tests.web import planted
 from tests.web.watched import QUICK, WatchedShift
+from yardtwin import formats
 from yardtwin.terminal import Ship
 from yardtwin.twin.journal import Journal
 
@@ -48,6 +49,17 @@ def test_a_late_ship_that_has_not_berthed_has_a_cause(trouble, said):
     shift.run_to(150)
     assert said in held_by(shift)["text"]
     assert said in shift.outlook()["attention"][0]["details"][0][-1]
+
+
+@pytest.mark.slow
+def test_cranes_that_dispatch_lets_wait_do_not_hide_the_yard_crane_that_stops_the_others():
+    """Trucks are short in this shift, and one of the ship's three cranes needs the stopped block only much later."""
+    shift = WatchedShift(formats.load("whole-shift").replace(visits=(), arrivals=()), gps_sd_m=0, report_s=10)
+    shift.run_to(150)
+    shift.act({"kind": "stop_crane", "crane": "CY5", "for_s": 7200})
+    for time_s in (150, 700, 1300):
+        shift.run_to(time_s)
+        assert "the yard crane CY5 being down" in held_by(shift, "S1")["text"]
 
 
 def test_a_haulier_is_told_by_what_holds_it_now_and_when_it_was_advised(tmp_path):

@@ -12,11 +12,11 @@ from typing import Literal
 from yardtwin.feed.rejections import FeedFaults
 from yardtwin.report.wording import counted
 from yardtwin.terminal.ships import LATENESS_PENALTY
-from yardtwin.twin.views import JobView, State, TruckView
+from yardtwin.twin.views import JobView, OutageView, State, TruckView
 from yardtwin.web.exchange import Data
 from yardtwin.web.phrases import OUTAGE_WORDS, Phrase, listed, span
 from yardtwin.web.supervising.idle_time import AHEAD_S, Blame, Gap, chief_blame
-from yardtwin.web.supervising.ships import ShipOutlook, cause_in_words
+from yardtwin.web.supervising.ships import ShipOutlook, cause_in_words, is_outage
 
 HAULIER_WEIGHT = 0.1
 """What a haulier's minute counts for against a ship's. This and the limits below are assumptions."""
@@ -111,7 +111,19 @@ def _late_ship(own: ShipOutlook, state: State) -> Matter:
     cost_s = ship.weight * (1 + LATENESS_PENALTY) * late_s
     blame = hindrance.blame if hindrance else None
     node = blame[1][0] if blame and blame[0] in ("block", "lane", "crane") else None
-    return Matter(f"ship {ship.id}", level, cost_s, [title], [[*times, *why]], node=node, ship=ship.id, blame=blame)
+    offer = _ending_of(blame, state)
+    details = [[*times, *why]]
+    return Matter(f"ship {ship.id}", level, cost_s, [title], details, node=node, offer=offer, ship=ship.id, blame=blame)
+
+
+def _ending_of(blame: Blame | None, state: State) -> Data | None:
+    outages = (o for o in state.outages if blame and is_outage(blame, state) and o.subject == blame[1])
+    return next(map(_ending, outages), None)
+
+
+def _ending(outage: OutageView) -> Data:
+    label, kind, keys = _ENDINGS[outage.kind]
+    return {"label": label, "kind": kind, "given": dict(zip(keys, outage.subject, strict=True))}
 
 
 def _starving_cranes(own: ShipOutlook, state: State) -> Iterator[Matter]:
@@ -122,7 +134,14 @@ def _starving_cranes(own: ShipOutlook, state: State) -> Iterator[Matter]:
         coming = gap.start_s < now_s + _SOON_S and chief_blame(gap.causes)[0] in ("trucks", "block", "lane")
         return gap.end_s - max(gap.start_s, now_s) if coming else 0
 
-    longest = {crane: max(stay.gaps, key=starves_s) for crane, stay in own.cranes.items() if stay and stay.gaps}
+    longest = {}
+    for crane, stay in own.cranes.items():
+        if stay and stay.gaps:
+            gap = max(stay.gaps, key=starves_s)
+            stopped_s = sum(time_s for blame, time_s in stay.spent_s.items() if is_outage(blame, state))
+            # A crane that an outage will stop anyway loses nothing by a shorter wait before that.
+            if is_outage(chief_blame(gap.causes), state) or stopped_s < starves_s(gap):
+                longest[crane] = gap
     cranes = sorted(
         (c for c, gap in longest.items() if starves_s(gap) >= _STARVING_S), key=lambda c: -starves_s(longest[c])
     )
@@ -214,7 +233,9 @@ def _held_work(
         until_s, names = down.get(crane or ""), sorted({job.ship for job in own if job.ship})
         left_s = until_s - now_s if until_s and until_s > now_s else AHEAD_S
         cost_s = left_s * max(HAULIER_WEIGHT, sum(shares.get(name, 0) for name in names))
-        which = listed([job.id for job in held], _MOST_NAMED) + (f", for {listed(names)}" if names else "")
+        which = listed([job.id for job in held], _MOST_NAMED, count - behind_count) + (
+            f", for {listed(names)}" if names else ""
+        )
         behind = f" Waiting behind them: {counted(behind_count, 'job')}." if behind_count else ""
         title: Phrase = [f"{counted(count, 'job')} held: {reason}"]
         details: list[Phrase] = [[f"{which}.{behind}"]]
@@ -227,8 +248,7 @@ def _overrun_outages(state: State) -> Iterator[Matter]:
     """An outage lasts until somebody ends it, which is easily forgotten."""
     for outage in state.outages:
         if outage.until_s is not None and (over_s := state.status.time_s - outage.until_s) >= _OVERRUN_S:
-            (label, kind, keys), name = _ENDINGS[outage.kind], " → ".join(outage.subject)
-            offer = {"label": label, "kind": kind, "given": dict(zip(keys, outage.subject, strict=True))}
+            name, offer = " → ".join(outage.subject), _ending(outage)
             details: list[Phrase] = [["It was expected back at ", outage.until_s, "."]]
             title: Phrase = [f"{name} is still {OUTAGE_WORDS[outage.kind]}"]
             yield Matter(f"{outage.kind} {name}", "warning", HAULIER_WEIGHT * over_s, title, details, offer=offer)

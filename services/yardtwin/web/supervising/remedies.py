@@ -21,6 +21,7 @@ from yardtwin.web.supervising import actions as a
 from yardtwin.web.supervising.attention import HAULIER_WEIGHT, Matter
 from yardtwin.web.supervising.changes import Changes, Wish
 from yardtwin.web.supervising.idle_time import AHEAD_S
+from yardtwin.web.supervising.ships import is_outage
 
 _MATTERS_TRIED = 4
 _MOST_REDIRECTED, _MOST_REDIRECTED_IF_DOWN = 12, 60
@@ -28,7 +29,7 @@ _MOST_RETURNED = 20
 _LEAST_GAIN_S = 45
 _FRESH_S, _STALE_S = 300, 900
 _WATCHED_S = 10
-_REST_PER_WORK = 9
+_REST_PER_WORK = 4
 log = logging.getLogger(__name__)
 
 
@@ -56,7 +57,7 @@ class _Search:
 
 
 class Remedies:
-    """It tries one candidate at a time, only while somebody is looking, and in at most a tenth of the time."""
+    """It tries one candidate at a time, only while somebody is looking, and in at most a fifth of the time."""
 
     def __init__(self, twin: LiveTwin, layout: Layout, breaks: Breaks, changes: Changes) -> None:
         self._twin, self._layout, self._breaks, self._changes = twin, layout, breaks, changes
@@ -99,9 +100,13 @@ class Remedies:
         return self._changes.count, scene.state.outages
 
     def _due(self, scene: Scene) -> tuple[Matter, _Search] | None:
-        """The costliest matter with a candidate left, and before any of them is tried again, those never tried."""
+        """The first matter with a candidate left, and before any of them is tried again, those never tried.
+
+        Of the costliest, a ship that an outage holds back comes first, since that is the surest to have a remedy.
+        """
         epoch, now_s = self._epoch(scene), scene.state.status.time_s
         matters = [matter for matter in scene.matters if matter.blame or matter.ship][:_MATTERS_TRIED]
+        matters.sort(key=lambda matter: not (matter.ship and matter.blame and is_outage(matter.blame, scene.state)))
         old = {key: search for key, search in self._searches.items() if search.epoch == epoch}
         self._searches = {m.key: old.get(m.key) or _Search(epoch, now_s, self._candidates(m, scene)) for m in matters}
         if not any(search.untried for search in self._searches.values()):
@@ -119,8 +124,12 @@ def candidates_for(matter: Matter, scene: Scene, layout: Layout, breaks: Breaks)
     """What lies in a supervisor's hands comes before what needs more trucks or a repair."""
     state, (cause, place) = scene.state, matter.blame or ("", ())
     outages = {(outage.kind, *outage.subject) for outage in state.outages}
-    if cause == "block":
-        yield from _redirecting(place[0], matter, scene, layout, breaks)
+    redirections = list(_redirecting(place[0], matter, scene, layout, breaks)) if cause == "block" else []
+    # Containers that lie in a stopped block stop their quay cranes, wherever the others go.
+    is_needed = ("crane_down", *place) in outages and any(
+        (job.pickup,) == place and job.ship and matter.ship in (None, job.ship) and not job.loaded for job in scene.jobs
+    )
+    yield from () if is_needed else redirections
     out = [key[1] for key in sorted(outages) if key[0] == "truck_out" and (not place or key[1] in place)]
     if cause == "trucks" and out:
         returns = tuple(a.TruckAction(kind="return_truck", truck=truck) for truck in out[:_MOST_RETURNED])
@@ -137,6 +146,7 @@ def candidates_for(matter: Matter, scene: Scene, layout: Layout, breaks: Breaks)
         yield Candidate(f"Add {counted(count, 'truck')}", (a.FleetAction(kind="add_truck"),) * count)
     if ("crane_down", *place) in outages and cause in ("block", "crane"):
         yield Candidate(f"Restart {place[0]}, if it can work", (a.CraneAction(kind="start_crane", crane=place[0]),))
+    yield from redirections if is_needed else ()
     if ("lane_closed", *place) in outages and cause == "lane":
         opening = a.LaneAction.model_validate({"kind": "open_lane", "from": place[0], "to": place[1]})
         yield Candidate(f"Open {' → '.join(place)}, if it is clear", (opening,))

@@ -87,7 +87,7 @@ def standing_of(due_s: float | None, forecast: ShipForecast | None, now_s: float
 
 def cause_in_words(blame: Blame, state: State) -> str:
     cause, place = blame[0], " → ".join(blame[1])
-    is_out = _is_outage(blame, state)
+    is_out = is_outage(blame, state)
     return {
         "lifting": f"the pace of {place}",
         "trucks": "too few trucks",
@@ -100,7 +100,7 @@ def cause_in_words(blame: Blame, state: State) -> str:
     }[cause]
 
 
-def _is_outage(blame: Blame, state: State) -> bool:
+def is_outage(blame: Blame, state: State) -> bool:
     at_a_place = blame[0] in ("block", "lane", "crane")
     return at_a_place and any(o.subject == blame[1] and o.kind != "truck_out" for o in state.outages)
 
@@ -110,18 +110,27 @@ def _hindrance(ship: ShipView, stays: Mapping[str, Stay], state: State) -> Hindr
     crane, last = max(stays.items(), key=lambda entry: entry[1].end_s)
     whole_s = last.end_s - last.from_s
 
+    all_blames = dict.fromkeys(blame for stay in stays.values() for blame in stay.spent_s if blame[0] != "lifting")
+    waits = [blame for blame in all_blames if blame[0] in ("trucks", "block", "lane") and not is_outage(blame, state)]
+
+    def end_s(*without: Blame) -> float:
+        return max(stay.end_s - sum(stay.spent_s.get(blame, 0) for blame in without) for stay in stays.values())
+
     def gain_s(*blames: Blame) -> float:
-        return last.end_s - max(stay.end_s - sum(stay.spent_s.get(b, 0) for b in blames) for stay in stays.values())
+        # While one crane is stopped, dispatch lets the others wait, as the ship would gain nothing by their haste.
+        # So what stops a crane is weighed with those waits left out.
+        left_out = [] if blames[0] in waits else waits
+        return end_s(*left_out) - end_s(*left_out, *blames)
 
     # An outage stands by itself. Waits in the yard or on the road count together, wherever they are.
     groups: dict[Blame | Cause, list[Blame]] = defaultdict(list)
-    for blame in dict.fromkeys(blame for stay in stays.values() for blame in stay.spent_s if blame[0] != "lifting"):
-        groups[blame if _is_outage(blame, state) else blame[0]].append(blame)
+    for blame in all_blames:
+        groups[blame if is_outage(blame, state) else blame[0]].append(blame)
     flat_out = (lifting := by_cause(last.spent_s).get("lifting", 0) / (whole_s or 1)) >= _FLAT_OUT
     weighed = [
         (gain_s(*blames), sum(last.spent_s.get(blame, 0) for blame in blames), blames)
         for blames in groups.values()
-        if not flat_out or (_is_outage(blames[0], state) and gain_s(*blames) >= _OUTAGE_NAMED_FROM_S)
+        if not flat_out or (is_outage(blames[0], state) and gain_s(*blames) >= _OUTAGE_NAMED_FROM_S)
     ]
     if weighed:
         saved_s, _, blames = max(weighed, key=lambda entry: entry[:2])

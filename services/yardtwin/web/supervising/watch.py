@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from yardtwin.report.spells import Spell, spells_of
-from yardtwin.terminal import Chance, Result, Scenario, Truck, Visit
+from yardtwin.terminal import Result, Scenario, Truck, Visit
 from yardtwin.twin.core import Twin
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.twin.state.layout import Layout
@@ -108,9 +108,9 @@ def as_driven(twin: LiveTwin, state: State, trace: Result) -> Scenario:
 
     The forecast drives at the learned times. Against the layout's, slower driving would look like waiting.
     """
-    scenario, slower = twin.scenario, max(1, twin.accuracy().factors.get("arc", 1))
+    scenario, slower = twin.scenario.without_chance(), max(1, twin.accuracy().factors.get("arc", 1))
     fleet = {t.id: Truck.model_construct(id=t.id, home=t.home) for t in state.trucks if t.home and t.id in trace.trucks}
     visits = [Visit.model_construct(id=n, arrival_s=s[0].enter_s) for n, s in trace.trucks.items() if n not in fleet]
     arcs = tuple(arc.replace(travel_s=arc.travel_s * slower) for arc in scenario.terminal.arcs)
-    work = {"fleet": tuple(fleet.values()), "visits": tuple(visits), "disruptions": (), "chance": Chance()}
+    work = {"fleet": tuple(fleet.values()), "visits": tuple(visits), "disruptions": ()}
     return scenario.replace(terminal=scenario.terminal.replace(arcs=arcs), **work)

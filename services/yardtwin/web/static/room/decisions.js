@@ -7,6 +7,7 @@ const TITLES = {
   block: (truck) => `Block for ${truck}`,
   route: (truck) => `New route for ${truck}`,
   charge: (truck) => `Charge for ${truck}`,
+  machine: (crane) => `Move for ${crane}`,
   order: (truck) => `Order for ${truck}`,
   plan: (number) => `Plan ${number} adopted`,
   plan_kept: (number) => `Plan ${number} kept`,

@@ -53,6 +53,24 @@ export function drawGround(context, view, terminal, { size, tried, merged }) {
     const [x, y] = view.at(node.at);
     if (view.holds(x, y, 60)) drawStop(context, terminal, node, { x, y, radius: 6.5 * size, labelled, merged });
   }
+  if (!merged) drawMachines(context, view, terminal, size);
+}
+
+/** Yard cranes that change blocks: each by name under its block, or halfway along its move. An advised move is dotted. */
+function drawMachines(context, view, terminal, size) {
+  const at = (block) => view.at(terminal.nodes.get(block).at);
+  const places = Map.groupBy(terminal.machines, ({ block, to }) => keyOf(block, to ?? block));
+  for (const { block, to, advised } of terminal.machines.filter((machine) => machine.to ?? machine.advised)) {
+    stroke(context, { colour: COLOURS.ink, width: 1.5, dash: to ? [8, 3] : [2, 4] }, () => {
+      context.moveTo(...at(block));
+      context.lineTo(...at(to ?? advised));
+    });
+  }
+  for (const machines of places.values()) {
+    const [[x, y], [toX, toY]] = [at(machines[0].block), at(machines[0].to ?? machines[0].block)];
+    const names = shortened(machines.map(({ id }) => id).join(", "));
+    plate(context, names, (x + toX) / 2, (y + toY) / 2 + (machines[0].to ? 0 : 22 + 10 * size), COLOURS.ink);
+  }
 }
 
 function chevron(context, view, { line }, size) {
@@ -83,7 +101,7 @@ function drawTried(context, view, terminal, { kind, subject }, size) {
   }
 }
 
-/** A gauge that fills from below. The past has no stocks. */
+/** A gauge that fills from below. */
 function drawStock(context, share, x, y, radius) {
   if (share === undefined) return;
   const height = 2 * radius * Math.min(1, share);

@@ -22,6 +22,11 @@ export class Terminal {
     return this.state.trucks.filter((truck) => truck.truck_class === "internal");
   }
 
+  /** The yard cranes that can change blocks. */
+  get machines() {
+    return this.state.yard_machines ?? [];
+  }
+
   outage(kind, ...subject) {
     return this.outages.get(keyOf(kind, ...subject));
   }

@@ -1,7 +1,7 @@
-// The blocks, the chargers and the planned breaks. A terminal sees the card of each only if it has any.
+// The blocks, their cranes, the chargers and the planned breaks. A terminal sees the card of each only if it has any.
 import { byId, element, fill, having, table } from "./dom.js";
 import { NEARLY_FULL } from "./terminal.js";
-import { counted, laneName, moment } from "./words.js";
+import { counted, laneName, moment, sentence } from "./words.js";
 
 const MOST_NAMED = 4;
 const BREAKS_SHOWN = 12;
@@ -39,6 +39,16 @@ function showBlocks(terminal) {
   showTable("blocks", columns, advises || blocks.some((node) => node.bays || "max_stock" in node) ? blocks : []);
 }
 
+function showMachines(terminal) {
+  const columns = [
+    ["Crane", ({ id }) => id],
+    ["Now", ({ block, to }) => (to ? `Moving, ${laneName([block, to])}` : `In ${block}`)],
+    ["Advice", ({ advised, to }) => (advised && advised !== to ? `Go to ${advised}` : "–")],
+    ["Why", ({ reason }) => sentence(reason) || "–"],
+  ];
+  showTable("machines", columns, terminal.machines);
+}
+
 function showChargers(terminal) {
   const named = (trucks) =>
     few(trucks.map(({ id, battery_percent: held }) => (held === undefined ? id : `${id}\u00a0${Math.round(held)}%`))) ||
@@ -73,6 +83,6 @@ function showBreaks(terminal) {
 }
 
 export function showYard(terminal) {
-  for (const show of [showBlocks, showChargers, showBreaks]) show(terminal);
+  for (const show of [showBlocks, showMachines, showChargers, showBreaks]) show(terminal);
   byId("yard").hidden = !byId("yard").querySelector(".card:not([hidden])");
 }
