@@ -3,16 +3,16 @@ from typing import get_args
 
 import pytest
 
-from tests.generated import generated, random_plan
+from tests.generated import generated, random_plan, with_equipment
 from yardtwin import load
 from yardtwin.formats import example_names
 from yardtwin.optimization.settings import Settings
 from yardtwin.rpc.convert import from_message, to_message
 from yardtwin.simulation import advance, simulate
-from yardtwin.terminal import GeoReference, InputError, Plan, Result, Scenario, Snapshot, Terminal
+from yardtwin.terminal import GeoReference, InputError, Job, Plan, Result, Scenario, Snapshot, Terminal
 from yardtwin.terminal.fields import Record
 from yardtwin.terminal.front import Front
-from yardtwin.v1 import optimization_pb2, plan_pb2, result_pb2, scenario_pb2, snapshot_pb2, terminal_pb2
+from yardtwin.v1 import optimization_pb2, plan_pb2, result_pb2, scenario_pb2, snapshot_pb2, terminal_pb2, twin_pb2
 
 MESSAGES = {
     Scenario: scenario_pb2.Scenario,
@@ -114,3 +114,15 @@ def test_a_date_is_refused_outside_the_twin():
     message.jobs[0].release.FromSeconds(1_800_000_000)
     with pytest.raises(InputError, match="only the twin takes a date: give release_s"):
         from_message(Scenario, message)
+
+
+def test_the_twins_view_of_a_job_has_every_field_of_a_job():
+    assert set(Job.model_fields) <= set(twin_pb2.JobView.DESCRIPTOR.fields_by_name)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_equipment_comes_back_equal(seed):
+    scenario = with_equipment(seed)
+    plan = random_plan(scenario, seed)
+    for record in (scenario, plan, advance(scenario, 150, plan), simulate(scenario, plan)):
+        assert over_the_wire(record) == record

@@ -80,7 +80,7 @@ def _counts(scenario: Scenario) -> dict[str, int]:
         "visits": len(scenario.visits),
         "arrival_periods": len(scenario.arrivals),
         "disruptions": len(scenario.disruptions),
-    }
+    } | {table: len(rows) for table in ("truck_kinds", "yard_machines") if (rows := getattr(scenario, table))}
 
 
 def _listed(counts: dict[str, int]) -> str:
