@@ -173,7 +173,7 @@ def test_files_and_sheets_that_overlap_are_one_history(read, tmp_path):
     book.active.append(["Notes"])
     for name, part in (("Late", rows[300:]), ("Early", rows[150:301])):
         sheet = book.create_sheet(name)
-        for row in (header, *part):
+        for row in (header, *part) if name == "Late" else part:
             sheet.append(row.split(",")[::-1])
     book.save(tmp_path / "parts" / "rest.xlsx")
     export = read(tmp_path / "parts")

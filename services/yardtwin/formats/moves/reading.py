@@ -6,21 +6,18 @@ from functools import partial
 from pathlib import Path
 
 from yardtwin.formats.faults import refusal, reporting
-from yardtwin.formats.importing.network import Account
 from yardtwin.formats.moves.inference.legs import moves_by_leg
 from yardtwin.formats.moves.inference.pairs import paired
 from yardtwin.formats.moves.inference.places import Places
 from yardtwin.formats.moves.inference.roles import Roles
 from yardtwin.formats.moves.inference.trips import Trips
 from yardtwin.formats.moves.mapping import MoveMapping
-from yardtwin.formats.moves.records import Move, Moves
+from yardtwin.formats.moves.records import Moves
 from yardtwin.formats.moves.table.dates import Dates
 from yardtwin.formats.moves.table.entries import Entries
-from yardtwin.formats.moves.table.rows import MoveRows, holds_moves, is_table, moves_table, open_sheets
+from yardtwin.formats.moves.table.rows import MoveRows, is_table, moves_table, open_sheets, sheets_of_moves
 from yardtwin.formats.options import ReadOptions
 from yardtwin.terminal import Fault, InputError, Node, Scenario
-
-__all__ = ["Move", "MoveReader", "Moves", "names_of", "read_moves"]
 
 
 class MoveReader:
@@ -67,9 +64,10 @@ def read_moves(
     for file in files:
         with reporting(file):
             sheets = open_sheets(file, moves_table(mapping), options.encoding)
-            chosen = [opened for opened in sheets if holds_moves(opened.sheet, mapping)] or sheets[:1]
-            passed_over += [opened.sheet for opened in sheets if all(opened is not other for other in chosen)]
-            for opened in chosen:
+            chosen, others = sheets_of_moves(sheets, mapping)
+            passed_over += others
+            # Where no sheet has the header, reading the first says which columns it lacks.
+            for opened in chosen or sheets[:1]:
                 reader.take(MoveRows(opened, mapping), file.name if files[1:] else "")
     with reporting(names_of(paths)):
         table = reader.finish()
@@ -95,10 +93,3 @@ def _files_of(path: Path) -> list[Path]:
         if not files:
             raise refusal("the folder holds no CSV file, workbook or XML file")
     return files
-
-
-def without_repeats(moves: list[Move], account: Account) -> list[Move]:
-    """For tables that were read one by one."""
-    kept = {(m.container or m.row, m.id, m.ship, m.kind, m.source, m.target, m.completed_s): m for m in moves}
-    account.left_out["rows that repeat another"] += len(moves) - len(kept)
-    return list(kept.values())

@@ -14,11 +14,11 @@ from yardtwin.formats.moves.table.dates import Dates
 from yardtwin.formats.moves.table.rows import (
     MoveRows,
     OpenSheet,
-    holds_moves,
     is_end_row,
     is_plain_text,
     moves_table,
     open_sheets,
+    sheets_of_moves,
 )
 from yardtwin.formats.moves.work import calls_of, jobs_of, visits_of
 from yardtwin.formats.options import ReadOptions
@@ -91,7 +91,7 @@ def read_work_list(
 def _sheets(path: Path, mapping: MoveMapping, options: ReadOptions) -> tuple[list[Sheet], bool]:
     """The sheets that hold the work with all their rows, and whether they are a scenario's jobs."""
     opened = open_sheets(path, moves_table(mapping), options.encoding)
-    if found := [one for one in opened if holds_moves(one.sheet, mapping)]:
+    if found := sheets_of_moves(opened, mapping)[0]:
         return [_whole(one) for one in found], False
     opened = open_sheets(path, _JOBS, options.encoding)
     found = [one for one in opened if best_header(one.sheet.rows, _JOBS)[0] == len(_JOBS.required)]

@@ -55,6 +55,10 @@ def read_calls(path: Path, quay_cranes: list[str], options: ReadOptions) -> Call
         needed = ((index, name) for index in range(len(rows)) for name in ("ship", "berth", "cranes"))
         refuse(Fault((), "is missing", place(index, name)) for index, name in needed if name not in rows[index])
         start, assumed = _settle_times(rows, place, options)
+        blanks = [
+            (index, name) for index, row in enumerate(rows) for name in ("discharges", "loads") if name not in row
+        ]
+        assumed += [f"an empty count means no boxes, as in {place(*blank)}" for blank in blanks[:1]]
         calls, faults, known = [], list[Fault](), KnownIds(quay_cranes)
         for index, row in enumerate(rows):
             fields = {f"{name}_s" if name in _TIMES else name: cell for name, cell in row.items()}

@@ -143,7 +143,17 @@ def test_half_of_a_pair_that_is_under_way_is_no_new_job(site, left):
 
 def test_rows_with_no_truck_do_not_refuse_a_list(site):
     rows = f"Shift O.B.,S,{Q},V-S-010101,V-S-030101,,\nRail Disch,R,,R-TRAIN-1,Y-T-{A}.01.A.1,,\n"
+    rows += f"DSCH,D,{Q},Y-T-{A}.01.T.1,Y-T-{A}.01.A.1,,\n"
     assert site.drop(load_at("0700") + rows) == "1 added"
+
+
+def test_a_query_response_is_a_list_and_other_xml_is_not(site):
+    header, row = (line.split(",") for line in load_at("0700").splitlines())
+    columns, fields = ("".join(f"<{t}>{c}</{t}>" for c in cells) for t, cells in (("column", header), ("field", row)))
+    table = f"<data-table><columns>{columns}</columns><rows><row>{fields}</row></rows></data-table>"
+    assert site.drop("<?xml version='1.0'?><receipt/>", "receipt.xml") is None
+    assert site.drop(f"<query-response>{table}</query-response>", "list.xml") == "1 added"
+    assert "not valid XML" in site.drop(f"<query-response>{table}", "cut.xml")
 
 
 def test_a_file_that_never_settles_gets_a_notice_and_holds_up_no_other(site):

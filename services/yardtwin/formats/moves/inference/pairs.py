@@ -14,6 +14,7 @@ _TWO_LIFTS_S = 300
 _NO_ROUND_S = 150
 """No truck delivers a box, fetches another and delivers that as well in this time. These are assumptions."""
 _ONE_HAULIER_S = 900
+_MOST_BOXES_AN_HOUR = 2
 _FEWEST_ROUNDS = 40
 _QUICKEST_SHARE = 0.03
 
@@ -159,6 +160,10 @@ def _merge(first: Move, second: Move) -> Move:
 
 
 def _second_boxes(own: Sequence[Box]) -> Iterator[Move]:
+    hours = (_end_s(own[-1].move) - _end_s(own[0].move)) / 3600
+    if len(own) > 4 + _MOST_BOXES_AN_HOUR * hours:
+        # The name is that of a firm, or stands for any truck.
+        return
     for kind in ("receive", "deliver"):
         last: Move | None = None
         for move in (box.move for box in own if box.move.kind == kind and box.move.completed_s):

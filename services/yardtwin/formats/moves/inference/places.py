@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from yardtwin.formats.importing.ids import usable_id
-from yardtwin.formats.moves.inference.slots import blocks_of, slot_of
+from yardtwin.formats.moves.inference.slots import blocks_of, is_part_of, slot_of
 from yardtwin.formats.moves.mapping import MoveMapping
 from yardtwin.formats.moves.records import UnusableError
 from yardtwin.formats.tables.cells import KnownIds
@@ -80,6 +80,13 @@ class Places:
             return self._itself(name)
         detail = f"{position!r:.60} is in no block of the layout{self._hint(name, 'yard_crane')}"
         raise UnusableError("moves at blocks that the layout lacks (see places in the mapping)", column, detail)
+
+    def are_in_one_block(self, position: str, other: str) -> bool:
+        """One of them has been learned, and the other may be a lane that is named after its block."""
+        if self.is_outside(position) or self.is_outside(other):
+            return False
+        ways = ((self._blocks.get(one), slot_of(lane)) for one, lane in ((position, other), (other, position)))
+        return any(block and is_part_of(block, slot) for block, slot in ways)
 
     def other_block(self, text: str) -> str:
         """An alternative is written as a block, or as a position in it."""

@@ -36,6 +36,11 @@ def slot_of(position: str) -> str:
     return position[prefix.end() :].strip() if prefix else position
 
 
+def is_part_of(block: str, slot: str) -> bool:
+    rest = slot.removeprefix(block)
+    return slot.startswith(block) and (not rest or _is_another_field(block, rest, is_whole=False))
+
+
 def blocks_of(slots: Iterable[str], visits: Iterable[Sequence[str]], is_known: Callable[[str], bool]) -> Names:
     """`visits` has each machine's slots in order of time, and `is_known` tells the name of a layout's block."""
     forms: dict[str, list[str]] = defaultdict(list)
@@ -54,8 +59,10 @@ def blocks_of(slots: Iterable[str], visits: Iterable[Sequence[str]], is_known: C
     for form, own in sorted(forms.items(), key=lambda item: (item[0].startswith("other"), -len(item[1]))):
         names = _by_fields(own, steps[form]) if form[0].isdigit() else _by_characters(form, own, steps[form])
         names = _within_blocks(names, set(found.values()), is_whole=not form.startswith("other"))
-        names = _by_known_names(_by_machines(names, steps[form]), is_known)
-        found |= names
+        # These forms leave no doubt, and reach stackers do change blocks all the time.
+        if not form.startswith(("letter row", "4", "5")):
+            names = _by_machines(names, steps[form])
+        found |= _by_known_names(names, is_known)
     return found
 
 
@@ -110,7 +117,8 @@ def _by_characters(form: str, slots: list[str], steps: Steps) -> Names:
     else:
         tail = _numeric_tail(slots, len(form.removeprefix("numbers ")))
     names = {slot: _without(slot, tail) for slot in slots}
-    for shorter_tail in range(tail - 1, 1, -1):
+    # Four figures with nothing between them may also be the end of a block's name and a bay.
+    for shorter_tail in (3, 2) if (form, tail) == ("numbers ", 4) else ():
         longer = {slot: _without(slot, shorter_tail) for slot in slots}
         if not _is_never_left(longer, steps):
             break

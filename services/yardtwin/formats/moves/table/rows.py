@@ -4,7 +4,7 @@ import gzip
 import re
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from itertools import chain, islice
 from pathlib import Path
@@ -49,9 +49,11 @@ class OpenSheet:
 
 
 def is_table(path: Path) -> bool:
-    """By its name. Hidden files, office programs' locks and names that end otherwise, such as in .part, are not."""
+    """Hidden files, office programs' locks, other XML, and names that end otherwise, such as in .part, are not."""
     name = path.name.lower().removesuffix(".gz")
-    return name[:1] not in ".~" and name.endswith((*SUFFIXES, *WORKBOOKS, ".xml"))
+    if name[:1] in ".~":
+        return False
+    return name.endswith((*SUFFIXES, *WORKBOOKS)) or (name.endswith(".xml") and b"query-response" in _head(path))
 
 
 def is_plain_text(path: Path) -> bool:
@@ -82,21 +84,44 @@ def open_sheets(path: Path, table: Table, encoding: str | None) -> list[OpenShee
 
 
 def _is_xml(path: Path) -> bool:
+    return bool(_XML.match(_head(path)))
+
+
+def _head(path: Path) -> bytes:
+    """Without zero bytes, so that UTF-16 looks like UTF-8. A pipe is left alone, since it can be read only once."""
     try:
+        if not path.is_file():
+            return b""
         with path.open("rb") as raw:
-            head = (gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw).read(400)
+            head = (gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw).read(2000)
     except (OSError, EOFError, zlib.error):
-        return False
-    return bool(_XML.match(head.replace(b"\0", b"")))
+        return b""
+    return head.replace(b"\0", b"")
 
 
 def is_end_row(cells: Sequence[Any], word: str) -> bool:
     return [squeezed(cell) for cell in cells if not is_blank(cell)] == [squeezed(word)]
 
 
-def holds_moves(sheet: Sheet, mapping: MoveMapping) -> bool:
-    """Whether its header has enough of the columns for the sheet to be meant as moves."""
-    return best_header(sheet.rows, moves_table(mapping))[0] >= 3
+def sheets_of_moves(sheets: Iterable[OpenSheet], mapping: MoveMapping) -> tuple[list[OpenSheet], list[Sheet]]:
+    """Those that hold moves, and the others. A sheet that goes on from the one before it is given that one's header."""
+    kinds = {squeezed(word) for words in mapping.kinds.values() for word in words}
+    kind_headers = {squeezed(name) for name in (*mapping.columns.get("kind", ()), "kind")}
+    chosen, others = [], []
+    header: Sequence[Any] = ()
+    for opened in sheets:
+        rows = opened.sheet.rows
+        found, index = best_header(rows, moves_table(mapping))
+        if found >= len(_NEEDED):
+            header = rows[index][1]
+            chosen.append(opened)
+        elif any(
+            squeezed(a) in kind_headers and squeezed(b) in kinds for a, b in zip(header, rows[0][1], strict=False)
+        ):
+            chosen.append(OpenSheet(replace(opened.sheet, rows=[(0, header), *rows])))
+        else:
+            others.append(opened.sheet)
+    return chosen, others
 
 
 class MoveRows:
