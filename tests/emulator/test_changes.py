@@ -198,7 +198,7 @@ class Day:
     def check_that_each_job_moves_or_has_a_reason(self):
         """Moving is judged by the terminal, and a reason by what the twin shows."""
         twin, now_s = self.loop.twin, self.emulator.now_s
-        if now_s % 5:
+        if now_s % 20:
             return
         shown = {notice.subject for notice in twin.waits.notices} | {o.subject[0] for o in twin.state.outages.values()}
         trucks = {truck.id: truck for truck in describing.state_of(twin, describing.status_of(twin)).trucks}

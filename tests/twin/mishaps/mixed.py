@@ -126,6 +126,8 @@ class Mishaps:
 
     def as_received(self, messages):
         """By the twin."""
+        if not (self.frozen or self.stuck_percent or self.clock_steps):
+            return messages
         step_s = self.clock_steps.get(None, 0)
         return [self._position(message)._replace(received_s=message.received_s + step_s) for message in messages]
 
