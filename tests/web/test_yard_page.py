@@ -4,9 +4,11 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser import browser, page  # noqa: F401
-from tests.web.site import BLOCK, CRANE, TRUCK, page_of, point_at
+from tests.web.site import BLOCK, CRANE, TRUCK, live_twin, marked_up, page_of, point_at
 from tests.web.test_control_room import ask_for_the_effect, confirm, serious
 from tests.web.yard import CHARGER, yard_twin
+from yardtwin.feed.events import MachineStatus, Position
+from yardtwin.twin.commands import GateIn
 
 pytestmark = pytest.mark.slow
 
@@ -35,3 +37,17 @@ def test_it_shows_chargers_stocks_bays_and_breaks_and_redirects_a_job_with_choic
         confirm(page, "Add truck T9")
         assert twin.state().trucks[-1].kind == "<u>tractor"
         assert (page.locator("img, u, body script").count(), page.console_errors) == (0, [])
+
+
+def test_it_shows_yard_cranes_that_change_blocks_and_who_waits_for_one(page):  # noqa: F811
+    machines = [{"id": name, "block": BLOCK, "blocks": [BLOCK, "Y2"], "move_s": 300} for name in ("<u>M1", "M2")]
+    with live_twin(scenario=marked_up(yard_machines=machines), draws=2) as twin, page_of(twin) as url:
+        twin.command(GateIn.model_validate({"visit": {"id": "V9", "collect": "Y2"}, "gate": "I"}))
+        news = [Position(5, "V9", "Y2", activity="queued", stage="collect"), MachineStatus(5, "M2", BLOCK, "Y2")]
+        twin.in_one_step(lambda core: core.take(news))
+        page.goto(url)
+        expect(page.locator("#machines tbody tr").first).to_contain_text(f"<u>M1In {BLOCK}")
+        expect(page.locator("#machines tbody tr").last).to_contain_text(f"M2Moving, {BLOCK} → Y2")
+        page.locator("#truck-list li", has_text="V9").click()
+        expect(page.locator("#truck")).to_contain_text("Y2 has no yard crane, and M2 is on its way.")
+        assert (page.locator("u").count(), page.console_errors) == (0, [])

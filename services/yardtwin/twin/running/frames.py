@@ -23,7 +23,7 @@ _SLOTS = REACH_S + 2 * _WHOLE_EVERY_S
 _TRUCKS_A_SECOND = 150
 """A larger terminal is recorded less often, so that recording takes the same share of the time."""
 _LEFT_OUT = {"trucks": {"__all__": {"x", "y", "heard_s", "route", "planned_jobs", "reason"}}, "status": {"time_s"}}
-_TABLES = {"trucks": ("id",), "cranes": ("id",), "ships": ("id",), "lanes": ("from", "to")}
+_TABLES = {"trucks": ("id",), "cranes": ("id",), "ships": ("id",), "yard_machines": ("id",), "lanes": ("from", "to")}
 Fields = dict[str, Any]
 
 

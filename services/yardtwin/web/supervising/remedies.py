@@ -21,7 +21,7 @@ from yardtwin.web.supervising import actions as a
 from yardtwin.web.supervising.attention import HAULIER_WEIGHT, Matter
 from yardtwin.web.supervising.changes import Changes, Wish
 from yardtwin.web.supervising.idle_time import AHEAD_S
-from yardtwin.web.supervising.ships import is_outage
+from yardtwin.web.supervising.ships import is_outage, lacks_a_crane
 
 _MATTERS_TRIED = 4
 _MOST_REDIRECTED, _MOST_REDIRECTED_IF_DOWN = 12, 60
@@ -192,6 +192,7 @@ def _usable_blocks(pickups: set[str], scene: Scene, layout: Layout) -> list[str]
         name
         for name in layout.scenario.terminal.ids_of("yard_crane")
         if name not in barred
+        and not lacks_a_crane(name, scene.state)
         and all(roads.can_drive("internal", end, name) and roads.can_drive("internal", name, end) for end in pickups)
     ]
 

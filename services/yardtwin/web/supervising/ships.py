@@ -88,6 +88,8 @@ def standing_of(due_s: float | None, forecast: ShipForecast | None, now_s: float
 def cause_in_words(blame: Blame, state: State) -> str:
     cause, place = blame[0], " → ".join(blame[1])
     is_out = is_outage(blame, state)
+    if cause == "block" and not is_out and lacks_a_crane(place, state):
+        return f"{place} having no yard crane"
     return {
         "lifting": f"the pace of {place}",
         "trucks": "too few trucks",
@@ -98,6 +100,12 @@ def cause_in_words(blame: Blame, state: State) -> str:
         "break": "a planned break",
         "ship": f"waiting for its crane to finish {place}",
     }[cause]
+
+
+def lacks_a_crane(block: str, state: State) -> bool:
+    """For a block whose cranes come and go."""
+    machines = state.yard_machines
+    return bool(machines) and not any(machine.block == block and machine.to is None for machine in machines)
 
 
 def is_outage(blame: Blame, state: State) -> bool:

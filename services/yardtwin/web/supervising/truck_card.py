@@ -1,6 +1,7 @@
 """What the page says of one chosen truck: its jobs, what holds it now, and the decisions about it."""
 
 import json
+from collections.abc import Sequence
 
 from yardtwin.report.wording import counted
 from yardtwin.twin.running.live import LiveTwin
@@ -8,6 +9,7 @@ from yardtwin.twin.views import Decision, JobView, OutageView, State, TruckView
 from yardtwin.web.exchange import Data
 from yardtwin.web.phrases import Phrase
 from yardtwin.web.routine import Breaks
+from yardtwin.web.supervising.ships import lacks_a_crane
 
 _DECISIONS_SHOWN = 5
 _GATE_AHEAD_S = 600
@@ -26,7 +28,9 @@ def truck_card(twin: LiveTwin, truck: TruckView, state: State, breaks: Breaks) -
         "truck": truck,
         "jobs": [{"id": name, "job": job, "end": job_ends.get(name)} for name, job in jobs.items()],
         "leaves": visit_ends.get(truck.id),
-        "held_by": _by_outage(truck, state, breaks) or _by_work(truck, own, ahead, state) or _by_traffic(truck, state),
+        "held_by": _by_outage(truck, state, breaks)
+        or _by_work(truck, own, ahead, state)
+        or _by_traffic(truck, state, twin.scenario.terminal.ids_of("yard_crane")),
         "block_chosen_s": _block_chosen_s(twin, truck, decisions),
         "decisions": decisions[-_DECISIONS_SHOWN:],
     }
@@ -66,9 +70,12 @@ def _by_work(truck: TruckView, job: JobView | None, ahead: JobView | None, state
     return None
 
 
-def _by_traffic(truck: TruckView, state: State) -> Phrase | None:
+def _by_traffic(truck: TruckView, state: State, blocks: Sequence[str]) -> Phrase | None:
     crane = next((crane for crane in state.cranes if crane.id == truck.stop), None)
     if crane and truck.activity == "queued":
+        if not crane.handling and truck.stop in blocks and lacks_a_crane(crane.id, state):
+            coming = next((machine.id for machine in state.yard_machines if machine.to == crane.id), None)
+            return [f"{crane.id} has no yard crane", f", and {coming} is on its way." if coming else "."]
         others = crane.handling + crane.queued - 1
         company = f", with {counted(others, 'other truck')}" if others else ""
         return [f"It is queued at {crane.id}{company}."]

@@ -24,7 +24,7 @@ export class Terminal {
 
   /** The yard cranes that can change blocks. */
   get machines() {
-    return this.state.yard_machines ?? [];
+    return this.state.yard_machines;
   }
 
   outage(kind, ...subject) {
