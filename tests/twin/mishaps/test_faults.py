@@ -18,6 +18,7 @@ from yardtwin.twin.api.collector import TwinCollector
 from yardtwin.twin.api.service import TwinService
 from yardtwin.twin.journal import Journal
 from yardtwin.twin.planning import holding
+from yardtwin.twin.running import live
 from yardtwin.twin.running.live import LiveTwin
 from yardtwin.twin.settings import ServiceAddresses
 
@@ -139,4 +140,7 @@ def test_on_a_broker_the_fallback_dispatches_and_a_twin_that_cannot_is_not_ready
         with raising(twin._twin, "dispatch by the fallback"):
             after_a_report(lambda: not service.healthy())
             assert failing_parts() == {"phases", "dispatch"}
+        after_a_report(service.healthy)
+        monkeypatch.setattr(live, "_STUCK_S", 0.5)
+        twin.read(lambda _: eventually(lambda: not service.healthy()))
         after_a_report(service.healthy)

@@ -35,7 +35,7 @@ from yardtwin.twin.slots import SlotAdviser
 from yardtwin.twin.state.waits import Source
 
 T = TypeVar("T")
-_QUIET_S = 0.5
+_QUIET_S, _STUCK_S = 0.5, 60
 _REVIEW_EVERY_S, _HELD_COUNTS_S = 1, 5
 _JOBS_A_TURN, _BETWEEN_TURNS_S = 200, 0.0005
 # A turn costs as much as several messages, and shares the interpreter with the thread that receives them.
@@ -74,6 +74,7 @@ class LiveTwin:
         self._stopping = threading.Event()
         self._events: list[Event] = []
         self._reviewed_s = 0.0
+        self._turned_s: float | None = None
         self._held_counts: tuple[object, Counter[str]] = None, Counter()
         twin.faults.on_fault = metrics.INTERNAL_ERRORS.inc
         self.reporters: list[Callable[[Twin], bool]] = []
@@ -89,6 +90,7 @@ class LiveTwin:
             pass
         self._stack.enter_context(self.connection)
         reader = threading.Thread(target=self._read_feed, name="feed", daemon=True)
+        self._turned_s = time.monotonic()
         reader.start()
         self._stack.callback(reader.join)
         return self
@@ -160,6 +162,8 @@ class LiveTwin:
         age_s = None if self._heard_s is None else round(time.monotonic() - self._heard_s, 3)
         status, connected = self._status, self.connection.connected
         degraded = status.degraded | self._instructing.faults()
+        if self._turned_s is not None and time.monotonic() - self._turned_s > _STUCK_S:
+            degraded["dispatch"] = f"the twin has been stuck in one turn for over {_STUCK_S:g} s, so trucks get no work"
         if not connected and not self.connection.absent:
             degraded["broker"] = self.connection.trouble
         return status.replace(
@@ -314,6 +318,7 @@ class LiveTwin:
             messages = [] if self._events and not self._stopping.wait(0.1) else self.connection.receive(0.1)
             with self._surviving(TURN):
                 self._take(messages)
+            self._turned_s = time.monotonic()
             # The broker sends only so many QoS 1 messages ahead, so waiting for more of those would only slow them.
             if messages and self.connection.waiting < _ENOUGH_WAITING and type(messages[-1]) is not Delivery:
                 self._stopping.wait(_GATHER_S)

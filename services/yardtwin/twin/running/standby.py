@@ -150,6 +150,8 @@ class Standby:
         cause = twin.status().degraded.get("dispatch")
         if cause and time.monotonic() - self._stepped_down_s >= _LEAST_BETWEEN_RESIGNING_S:
             self._stepped_down_s = time.monotonic()
+            # A twin that is stuck may never stop, and must not keep the lock meanwhile.
+            twin.journal.close()
             raise YardtwinError(f"this twin steps down: {cause}")
 
     def _follow(self, leader: Leader | None) -> None:
