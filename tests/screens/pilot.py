@@ -25,6 +25,11 @@ def yard(trucks=2, lane_s=0.5, **tables):
     return scenario.model_validate(scenario.to_data() | {"terminal": scenario.terminal.to_data() | {"geo": GEO}})
 
 
+def yard_with_a_machine():
+    """M1 starts in Y1, and Y2 has no crane."""
+    return yard(yard_machines=[{"id": "M1", "block": "Y1", "blocks": ["Y1", "Y2"], "move_s": 60}])
+
+
 def discharge(name, block="Y1", **fields):
     return {"id": name, "pickup": "Q1", "dropoff": block} | fields
 
@@ -40,7 +45,7 @@ class Pilot:
         self.signed_in = {}
 
     def code(self, subject, **options):
-        pairing = {"kind": "crane" if subject.startswith("Y") else "truck", "subject": subject} | options
+        pairing = {"kind": {"Y": "crane", "M": "machine"}.get(subject[0], "truck"), "subject": subject} | options
         return post(self.room_url, "/api/devices/offer", pairing, **self.signed_in)[1]["code"]
 
     def pair(self, subject, **options):

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from tests.brokers import eventually
 from tests.browser import browser, page  # noqa: F401
-from tests.screens.pilot import GEO, discharge, running, yard
+from tests.screens.pilot import GEO, discharge, running, yard, yard_with_a_machine
 from yardtwin.twin import commands as c
 
 pytestmark = pytest.mark.slow
@@ -179,6 +179,22 @@ def test_a_cranes_screen_and_a_ticket(tab, pilot):
     pilot.send(c.GateOut, visit="V2")
     shows(tab, "This ticket has ended")
     review(tab, "ticket-ended")
+
+
+def test_a_crane_puts_off_a_move_and_then_makes_it(tab, tmp_path):
+    with running(tmp_path, yard_with_a_machine()) as pilot:
+        pilot.gate_in("V1", collect="Y2")
+    with running(tmp_path, yard_with_a_machine()) as pilot:
+        open_screen(tab, pilot, "M1")
+        expect(tab.locator("#alert")).to_have_text("Change blocks", timeout=90_000)
+        review(tab, "move")
+        press(tab, "Not yet")
+        tab.locator("#rows button", has_text="Move to block").click()
+        press(tab, "Leaving now")
+        review(tab, "moving")
+        press(tab, "Arrived")
+        shows(tab, "V1")
+        expect(tab.locator("#subject")).to_have_text("M1 · Y2")
 
 
 def test_the_position_is_sent_only_while_the_driver_allows_it(tab, pilot):

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from tests.brokers import eventually
-from tests.screens.pilot import GEO, discharge, running, yard
+from tests.screens.pilot import GEO, discharge, running, yard, yard_with_a_machine
 from yardtwin.feed.events import Position, Presence
 from yardtwin.twin import commands as c
 from yardtwin.twin.errors import JournalError
@@ -157,6 +157,27 @@ def test_a_crane_serves_hauliers_and_can_end_only_its_own_stop(pilot):
     assert stops(crane.press("stopped")) == (True, False)
     pilot.send(c.SetCrane, crane="Y1", down=True)
     assert stops(crane.press("working")) == (False, True)
+
+
+def test_a_machine_is_told_when_to_change_blocks_and_then_sees_its_new_blocks_trucks(tmp_path):
+    with running(tmp_path, yard_with_a_machine()) as pilot:
+        pilot.gate_in("V1", collect="Y2")
+    with running(tmp_path, yard_with_a_machine()) as pilot:
+        machine, block = pilot.pair("M1"), pilot.pair("Y1")
+        move = eventually(lambda: machine.display().get("move"), 90)
+
+        def press(screen, number, button):
+            return screen.call(presses=[{"number": number, "age_s": 0, "button": button, "move": move["token"]}])
+
+        assert (move["target"], move["under_way"], machine.display()["steps"]) == ("Y2", False, [])
+        assert press(block, 1, "left")[0] == 403
+        assert press(machine, 1, "left")[1]["display"]["move"]["under_way"]
+        display = press(machine, 2, "arrived")[1]["display"]
+        assert (display["block"], display.get("move")) == ("Y2", None)
+        machine.presses = 2
+        assert places(machine.press("lifted", eventually(lambda: machine.display()["steps"])[0])) == []
+        machine.press("stopped")
+        assert [outage.subject for outage in pilot.twin.state().outages] == [("Y2",)]
 
 
 def fix_at(x, y, accuracy_m=5):

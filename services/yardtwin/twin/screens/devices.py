@@ -30,9 +30,12 @@ class NotAllowedError(YardtwinError):
 
 
 class Pairing(Record):
-    """What a supervisor pairs a device with. One that is `view_only` shows the screen, and reports nothing."""
+    """What a supervisor pairs a device with. One that is `view_only` shows the screen, and reports nothing.
 
-    kind: Literal["truck", "crane"]
+    A `crane` is a block, and a `machine` one of the yard cranes that change blocks.
+    """
+
+    kind: Literal["truck", "crane", "machine"]
     subject: Id
     view_only: bool = False
 

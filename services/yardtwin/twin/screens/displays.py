@@ -15,9 +15,10 @@ from yardtwin.twin.core import Twin
 from yardtwin.twin.dispatch.crane_advice import CraneAdviser
 from yardtwin.twin.screens.locating import Locating
 from yardtwin.twin.screens.reports import PAUSES, Pause
-from yardtwin.twin.screens.signing import DueLift, Signing
+from yardtwin.twin.screens.signing import DueLift, DueMove, Signing
 from yardtwin.twin.state.terminal import FEED
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
+from yardtwin.twin.state.yard_machines import LiveMachine
 from yardtwin.twin.views import Advice
 
 _TRUCKS_LISTED = 6
@@ -58,15 +59,27 @@ class TractorDisplay:
 
 
 @dataclass(frozen=True, slots=True)
+class Move:
+    """A machine's change of blocks, advised or under way. `token` is a signed DueMove, which a press gives back."""
+
+    token: str
+    target: str
+    under_way: bool
+
+
+@dataclass(frozen=True, slots=True)
 class CraneDisplay:
     """`steps` are in the order in which to serve them, and those still on their way come last.
 
     It is `stopped` by its own word, and `held` by anybody else's, which its screen cannot end.
+    `block` and `move` are for a machine that changes blocks.
     """
 
     steps: tuple[Step, ...] = ()
     stopped: bool = False
     held: bool = False
+    block: str | None = None
+    move: Move | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -121,14 +134,21 @@ class Displays:
             out_of_service=truck.retiring or state.outage("truck_out", truck.id) is not None,
         )
 
-    def crane(self, block: str, instructs: bool) -> CraneDisplay:
+    def crane(self, block: str, instructs: bool, machine: str | None = None) -> CraneDisplay:
         if self._queues is None:
             self._queues = self._find_queues()
         trucks = self._queues.get(block, [])[:_TRUCKS_LISTED] if instructs else []
         outage = self._state.outage("crane_down", block)
         causes = set(outage.causes) if outage else set()
-        steps = tuple(self._crane_step(truck, block) for truck in trucks)
+        steps = tuple(self._crane_step(truck, block, machine) for truck in trucks)
         return CraneDisplay(steps, stopped=FEED in causes, held=bool(causes - {FEED}))
+
+    def machine(self, machine: LiveMachine, instructs: bool) -> CraneDisplay:
+        move = None
+        if instructs and (target := machine.to or machine.advised):
+            move = Move(self._signing.sign(DueMove(machine.id, machine.block, target)), target, machine.to is not None)
+        display = CraneDisplay() if machine.to else self.crane(machine.block, instructs, machine.id)
+        return replace(display, block=machine.block, move=move)
 
     def ticket(self, truck: ExternalTruck, instructs: bool) -> TicketDisplay:
         if not instructs:
@@ -144,17 +164,17 @@ class Displays:
         routed = self._with_routes(truck, steps, visit.gate_in or truck.node, current)
         return TicketDisplay(routed, current, self._wait_min(truck, steps[current]))
 
-    def _job_step(self, truck: InternalTruck, job: str, stage: Stage) -> Step:
+    def _job_step(self, truck: InternalTruck, job: str, stage: Stage, machine: str | None = None) -> Step:
         live = self._state.jobs[job]
         pickup, dropoff = self._state.ends_of(truck, job)
         place = pickup if stage == "pickup" else dropoff
         # A bay was meant for the block that the operating system proposed.
-        has_bay = self._layout.nodes[place].kind == "yard_crane" and not (stage == "dropoff" and live.proposed)
+        has_bay = self._layout.nodes[place].kind != "quay_crane" and not (stage == "dropoff" and live.proposed)
         return Step(
             truck=truck.id,
             stage=stage,
             place=place,
-            lift=self._signing.sign(DueLift(truck.id, place, stage, job, live.number)),
+            lift=self._signing.sign(DueLift(truck.id, place, stage, job, live.number, machine)),
             job=job,
             containers=live.job.containers,
             boxes=live.job.boxes,
@@ -168,11 +188,11 @@ class Displays:
         stopped = self._is_stopped(crane)
         return Step(truck.id, stage, crane, containers=containers, bay=truck.visit.bay, crane_stopped=stopped)
 
-    def _crane_step(self, truck: AnyTruck, block: str) -> Step:
+    def _crane_step(self, truck: AnyTruck, block: str, machine: str | None) -> Step:
         stage, has_arrived = truck.stage or "pickup", truck.reached_s is not None
         if isinstance(truck, InternalTruck):
-            return replace(self._job_step(truck, str(truck.job), stage), has_arrived=has_arrived)
-        lift = self._signing.sign(DueLift(truck.id, block, stage, None, truck.arrival_s))
+            return replace(self._job_step(truck, str(truck.job), stage, machine), has_arrived=has_arrived)
+        lift = self._signing.sign(DueLift(truck.id, block, stage, None, truck.arrival_s, machine))
         return replace(self._visit_step(truck, stage, block), lift=lift, has_arrived=has_arrived)
 
     def _find_queues(self) -> dict[str, list[AnyTruck]]:

@@ -9,13 +9,14 @@ import hashlib
 import math
 import time
 from collections import deque
+from collections.abc import Collection
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from typing import Any
 
 from pydantic_core import to_json
 
-from yardtwin.terminal.checks.references import unknown, wrong_node
+from yardtwin.terminal.checks.references import unknown
 from yardtwin.terminal.errors import refuse
 from yardtwin.twin.core import Twin
 from yardtwin.twin.errors import JournalError
@@ -32,6 +33,7 @@ from yardtwin.twin.views import Advice
 _TURN_EVERY_S = 0.05
 _LOOK_EVERY_S = 1.0
 _ANSWER_WITHIN_S = 3
+_NOUNS = {"truck": "internal truck", "crane": "yard crane", "machine": "yard machine"}
 _UNPAIRED = "this device is not paired, or has been revoked"
 
 Caller = Device | Ticket
@@ -65,6 +67,11 @@ class Hub:
         self._locating = Locating(core, twin.feed)
         self._presses = Presses(core, twin.feed, self._devices, self._signing, self._locating)
         self._displays = Displays(core, self._signing, self._locating)
+        self._subjects: dict[str, Collection[str]] = {
+            "truck": core.state.fleet,
+            "crane": twin.scenario.terminal.ids_of("yard_crane"),
+            "machine": core.state.yard_machines,
+        }
         self._arrived: deque[_Call] = deque()
         self._waiting: list[_Call] = []
         self._unmanned: list[str] = []
@@ -88,19 +95,12 @@ class Hub:
 
     def choices(self) -> dict[str, list[str]]:
         """What a device can be paired with."""
-        return {"truck": list(self._core.state.fleet), "crane": list(self._twin.scenario.terminal.ids_of("yard_crane"))}
+        return {kind: list(subjects) for kind, subjects in self._subjects.items()}
 
     def offer(self, pairing: Pairing, user: str) -> str:
         """A code. Raises InputError for an unknown truck or crane."""
-
-        def step(core: Twin) -> str:
-            if pairing.kind == "truck":
-                refuse(unknown(("subject",), pairing.subject, core.state.fleet, "internal truck"))
-            else:
-                refuse(wrong_node(("subject",), pairing.subject, core.facts.layout.reach.kinds, ["yard_crane"]))
-            return self._devices.offer(pairing, user)
-
-        return self._twin.in_one_step(step)
+        refuse(unknown(("subject",), pairing.subject, self.choices()[pairing.kind], _NOUNS[pairing.kind]))
+        return self._twin.in_one_step(lambda _: self._devices.offer(pairing, user))
 
     def pair(self, code: str, client: str) -> tuple[str, Device]:
         """The device's token. Raises NotAllowedError, or BusyError after too many wrong codes."""
@@ -217,6 +217,8 @@ class Hub:
         display: TractorDisplay | CraneDisplay
         if device.pairing.kind == "truck":
             display = self._displays.tractor(self._core.state.fleet[subject], mode == "live")
+        elif device.pairing.kind == "machine":
+            display = self._displays.machine(self._core.state.yard_machines[subject], mode == "live")
         else:
             display = self._displays.crane(subject, mode == "live")
         return {"mode": mode, "display": data_of(display), "last_press": device.last_press}
@@ -225,8 +227,8 @@ class Hub:
         """The device as it is now, since a call may have waited."""
         if device.id not in self._devices.paired:
             raise UnknownDeviceError(_UNPAIRED)
-        pairing, core = device.pairing, self._core
-        if pairing.subject not in (core.state.fleet if pairing.kind == "truck" else core.facts.layout.nodes):
+        pairing = device.pairing
+        if pairing.subject not in self._subjects[pairing.kind]:
             raise UnknownDeviceError(f"the terminal no longer has {pairing.subject}")
         return self._devices.paired[device.id]
 

@@ -13,7 +13,12 @@ from yardtwin.twin.screens.reports import PAUSES, Press, Report
 from yardtwin.twin.screens.signing import DueLift, Signing
 from yardtwin.twin.state.terminal import FEED
 
-_BUTTONS = {"truck": {"lifted", "ready", *PAUSES}, "crane": {"lifted", "stopped", "working"}}
+_MOVE_BUTTONS = {"left", "arrived"}
+_BUTTONS = {
+    "truck": {"lifted", "ready", *PAUSES},
+    "crane": {"lifted", "stopped", "working"},
+    "machine": {"lifted", "stopped", "working", *_MOVE_BUTTONS},
+}
 
 Refusal = Literal["on_another_truck", "job_is_gone"]
 _REFUSALS: dict[Refusal, str] = {
@@ -33,7 +38,7 @@ class Presses:
             raise NotAllowedError(f"this device speaks only for {pairing.subject}")
         if pairing.view_only and (report.presses or report.fix or report.accepted):
             raise NotAllowedError("this device may only view")
-        if pairing.kind == "crane" and (report.fix or report.accepted):
+        if pairing.kind != "truck" and (report.fix or report.accepted):
             raise NotAllowedError("a crane's screen reports no position and accepts no job")
         if any(press.button not in _BUTTONS[pairing.kind] for press in report.presses):
             raise NotAllowedError(f"a {pairing.kind}'s screen has no such button")
@@ -42,6 +47,10 @@ class Presses:
             lift = self._signing.lift_of(token)
             if lift is None or getattr(lift, pairing.kind) != pairing.subject:
                 raise NotAllowedError(f"that lift was not given to {pairing.subject}")
+        for token in [press.move or "" for press in report.presses if press.move or press.button in _MOVE_BUTTONS]:
+            move = self._signing.move_of(token)
+            if move is None or (pairing.kind, pairing.subject) != ("machine", move.machine):
+                raise NotAllowedError(f"that move was not given to {pairing.subject}")
 
     def take(self, device: Device, presses: tuple[Press, ...]) -> list[Refusal]:
         """Those that are new, in order. A press that comes too late to count is used up, and its driver is told."""
@@ -69,11 +78,15 @@ class Presses:
         lift = self._signing.lift_of(press.lift) if press.lift else None
         if press.button == "lifted" and lift:
             return self._lifted(lift, age_s, by_driver=pairing.kind == "truck")
-        if pairing.kind == "crane":
-            self._set_stopped(pairing.subject, press.button == "stopped", age_s)
-            return None
-        reason = next((text for button, text in PAUSES.items() if button == press.button), None)
-        self.set_unfit(pairing.subject, f"{reason} (job {lift.job})" if reason and lift else reason, age_s)
+        if press.button in _MOVE_BUTTONS and (move := self._signing.move_of(press.move or "")):
+            place = {"block": move.source, "to": move.target} if press.button == "left" else {"block": move.target}
+            self._twin.take(events_of(self._feed, "machine_status", move.machine, age_s, **place))
+        elif pairing.kind == "truck":
+            reason = next((text for button, text in PAUSES.items() if button == press.button), None)
+            self.set_unfit(pairing.subject, f"{reason} (job {lift.job})" if reason and lift else reason, age_s)
+        else:
+            block = self._state.yard_machines[pairing.subject].block if pairing.kind == "machine" else pairing.subject
+            self._set_stopped(block, press.button == "stopped", age_s)
         return None
 
     def _set_stopped(self, crane: str, stopped: bool, age_s: float) -> None:

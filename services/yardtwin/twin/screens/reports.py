@@ -22,12 +22,16 @@ Token = Annotated[str, Field(max_length=5000)]
 
 
 class Press(Record):
-    """`number` rises with each press on a device, so one that is sent again is known. `lift` is a signed DueLift."""
+    """`number` rises with each press on a device, so one that is sent again is known.
+
+    `lift` is a signed DueLift, and `move` a signed DueMove.
+    """
 
     number: Annotated[int, Field(ge=1, lt=2**53)]
     age_s: Age
-    button: Literal["lifted", "ready", "stopped", "working"] | Pause
+    button: Literal["lifted", "ready", "stopped", "working", "left", "arrived"] | Pause
     lift: Token | None = None
+    move: Token | None = None
 
 
 class Fix(Record):

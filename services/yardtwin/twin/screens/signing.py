@@ -1,4 +1,4 @@
-"""What the twin hands to a screen and must know again later, without keeping it: a lift, and a ticket."""
+"""What the twin hands to a screen and must know again later, without keeping it: a lift, a move or a ticket."""
 
 import hashlib
 import secrets
@@ -15,7 +15,7 @@ _MOST_CACHED = 8192
 
 
 class DueLift(NamedTuple):
-    """A lift that a screen has shown. `job` is None for a haulier.
+    """A lift that a screen has shown. `job` is None for a haulier, and `machine` is the one it was shown to.
 
     Ids come round again, so `serial` tells which is meant: a job's number, or a visit's time of arrival.
     """
@@ -25,6 +25,15 @@ class DueLift(NamedTuple):
     stage: Stage
     job: str | None
     serial: float
+    machine: str | None = None
+
+
+class DueMove(NamedTuple):
+    """A change of blocks that a screen has shown."""
+
+    machine: str
+    source: str
+    target: str
 
 
 class Ticket(NamedTuple):
@@ -52,11 +61,15 @@ class Signing:
         fields = self._read(token, DueLift)
         return DueLift(*fields) if fields else None
 
+    def move_of(self, token: str) -> DueMove | None:
+        fields = self._read(token, DueMove)
+        return DueMove(*fields) if fields else None
+
     def ticket_of(self, token: str) -> Ticket | None:
         fields = self._read(token, Ticket)
         return Ticket(*fields) if fields else None
 
-    def _sign(self, what: DueLift | Ticket) -> str:
+    def _sign(self, what: DueLift | DueMove | Ticket) -> str:
         return self._serializer.dumps(what, salt=type(what).__name__)
 
     def _read(self, token: str, kind: type) -> Any:

@@ -1,4 +1,4 @@
-// A yard crane's screen: whom to serve next.
+// A yard crane's screen: whom to serve next, and when to change blocks.
 import { bayOf, joined, say } from "./words.js";
 
 /** @import { Session } from "./session.js" */
@@ -6,6 +6,8 @@ import { bayOf, joined, say } from "./words.js";
 
 /** The lift that the operator has picked, since the truck under the crane may not be the one advised. */
 let picked = "";
+/** The advised move that the operator has put off. */
+let putOff = "";
 
 /**
  * @param {Session} session
@@ -25,8 +27,7 @@ export function craneScene(session, memory, display) {
     const label = say(word);
     return { label, style, act: () => session.press({ button, label, lift }) };
   };
-  const said = memory.presses.findLast((press) => press.button !== "lifted")?.button;
-  if (said ? said === "stopped" : display.stopped) {
+  if (isStopped(memory, display)) {
     return { tone: "trouble", headline: say("crane_stop"), buttons: [buttonFor("working", "crane_working", "primary")] };
   }
   const steps = display.steps.filter(({ lift }) => !memory.presses.some((press) => press.lift === lift));
@@ -55,6 +56,50 @@ export function craneScene(session, memory, display) {
       })),
     buttons: [buttonFor("lifted", "lift_done", "primary", step.lift), stop],
   };
+}
+
+/**
+ * @param {Session} session
+ * @param {Memory} memory
+ * @param {Display} display
+ * @returns {Scene}
+ */
+export function machineScene(session, memory, display) {
+  const pressed = memory.presses.findLast((press) => press.move);
+  // The trucks in the new block are not known until the twin has heard of the arrival.
+  if (pressed?.button === "arrived") return { tone: "quiet", headline: say("wait") };
+  const move = pressed?.move ?? display.move;
+  if (!move) putOff = "";
+  if (!move || (!pressed && isStopped(memory, display))) return craneScene(session, memory, display);
+
+  /** @type {(button: string, style: Button["style"]) => Button} */
+  const buttonFor = (button, style) => {
+    const label = say(button);
+    return { label, style, act: () => session.press({ button, label, move }) };
+  };
+  /** @param {string} token */
+  const setPutOff = (token) => () => {
+    putOff = token;
+    session.change({});
+  };
+  if (pressed || move.under_way) {
+    return { lead: say("moving_to"), headline: move.target, buttons: [buttonFor("arrived", "primary")] };
+  }
+  if (putOff !== move.token) {
+    const buttons = [buttonFor("left", "acknowledge"), { label: say("not_yet"), act: setPutOff(move.token) }];
+    return { tone: "changed", alert: say("change_blocks"), lead: say("move_to"), headline: move.target, buttons };
+  }
+  const scene = craneScene(session, memory, display);
+  return { ...scene, rows: [{ label: say("move_to"), value: move.target, act: setPutOff("") }, ...(scene.rows ?? [])] };
+}
+
+/**
+ * @param {Memory} memory
+ * @param {Display} display
+ */
+function isStopped({ presses }, { stopped }) {
+  const said = presses.findLast(({ button }) => button === "stopped" || button === "working");
+  return said ? said.button === "stopped" : stopped;
 }
 
 /** @param {Step} step */

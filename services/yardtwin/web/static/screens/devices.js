@@ -12,7 +12,7 @@
  */
 
 const IN_TOUCH_S = 15;
-const GROUPS = { truck: "Trucks", crane: "Yard cranes" };
+const GROUPS = { truck: "Trucks", machine: "Yard cranes that change blocks", crane: "Blocks" };
 /** @param {string} id */
 const part = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
 const subject = /** @type {HTMLSelectElement} */ (part("subject"));
@@ -85,7 +85,7 @@ function showChoices(choices) {
     group.setAttribute("label", label);
     return group;
   });
-  subject.replaceChildren(...groups);
+  subject.replaceChildren(...groups.filter((group) => group.children.length));
 }
 
 async function refresh() {

@@ -1,5 +1,5 @@
 // Starts the screen that this device is paired for, or the ticket that its link names.
-import { craneScene } from "./crane.js";
+import { craneScene, machineScene } from "./crane.js";
 import { chime, keepAwake, keepFiles, Locator } from "./device.js";
 import { draw, part, setText } from "./draw.js";
 import { Session } from "./session.js";
@@ -10,7 +10,7 @@ import { joined, loadWords, say } from "./words.js";
 
 /** @import { Button, Memory, Scene } from "./types.js" */
 
-const SCENES = { truck: tractorScene, crane: craneScene, ticket: ticketScene };
+const SCENES = { truck: tractorScene, crane: craneScene, machine: machineScene, ticket: ticketScene };
 const link = new URLSearchParams(location.hash.slice(1));
 const ticket = link.get("ticket");
 const session = new Session(ticket ? "ticket" : "device", show);
@@ -52,7 +52,8 @@ function showBar(memory) {
   const inTouch = Boolean(memory && session.isFresh);
   const state = inTouch ? "connected" : session.inTouch === undefined ? "connecting" : "no_link";
   document.body.classList.toggle("out-of-touch", !inTouch);
-  setText("subject", memory?.subject ?? memory?.answer?.display.steps[0]?.truck);
+  const display = memory?.answer?.display;
+  setText("subject", joined(memory?.subject ?? display?.steps[0]?.truck, display?.block));
   setText("link", memory && joined(say(state), memory.view_only && say("view_only")));
   setText("gap", memory && !inTouch ? gapOf(memory) : "");
   setText("theme", say(document.documentElement.dataset.theme === "dark" ? "day" : "night"));

@@ -62,7 +62,7 @@ export class Session {
   }
 
   /**
-   * @param {Pick<Press, "button" | "label" | "lift">} press
+   * @param {Pick<Press, "button" | "label" | "lift" | "move">} press
    * @param {Partial<Memory>} [changes] What goes with it, and is taken back with it.
    */
   press(press, changes = {}) {
@@ -116,8 +116,8 @@ export class Session {
     const { presses, wait_s } = this.#due(memory);
     const report = {
       subject: memory.subject,
-      presses: presses.map(({ number, button, lift, pressed_ms }) => {
-        return { number, button, lift, age_s: Math.max(0, Date.now() - pressed_ms) / 1000 };
+      presses: presses.map(({ number, button, lift, move, pressed_ms }) => {
+        return { number, button, lift, move: move?.token, age_s: Math.max(0, Date.now() - pressed_ms) / 1000 };
       }),
       accepted: memory.kind === "truck" ? memory.accepted?.lift : undefined,
       fix: this.fix(),

@@ -16,6 +16,8 @@
  * @property {boolean} [has_arrived]
  */
 
+/** @typedef {{token: string, target: string, under_way: boolean}} Move */
+
 /**
  * @typedef {object} Display The fields of a tractor's, a crane's and a ticket's.
  * @property {Step[]} steps
@@ -25,6 +27,8 @@
  * @property {boolean} [out_of_service]
  * @property {boolean} [stopped]
  * @property {boolean} [held]
+ * @property {string} [block]
+ * @property {Move} [move]
  * @property {number} [current]
  * @property {number} [wait_min]
  */
@@ -56,6 +60,7 @@
  * @property {string} button
  * @property {string} label
  * @property {string} [lift]
+ * @property {Move} [move]
  * @property {boolean} [may_have_arrived] It has been sent, so it can no longer be taken back.
  * @property {Pick<Memory, "accepted" | "last">} before
  */
@@ -63,7 +68,7 @@
 /**
  * @typedef {object} Memory What a screen keeps through a radio gap and a reload.
  * @property {string} token
- * @property {"truck" | "crane" | "ticket"} kind
+ * @property {"truck" | "crane" | "machine" | "ticket"} kind
  * @property {string} [subject]
  * @property {boolean} [view_only]
  * @property {Answer} [answer]
