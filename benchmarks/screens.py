@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.figures import show
+from tests.brokers import eventually
 from tests.screens.pilot import Pilot
 from yardtwin import formats
 from yardtwin.emulator.hosting.processes import Processes
@@ -33,7 +34,7 @@ PRESS_EVERY_S = 120
 
 
 async def screen(address: str, token: str, subject: str | None, is_tractor: bool, answered: Any) -> None:
-    """A tractor accepts each job, and presses its button about every two minutes."""
+    """A tractor accepts each job, and presses its button about every two minutes. `answered` counts screens."""
     await asyncio.sleep(random.uniform(0, 8))
     host, port = address.split(":")
     reader, writer = await asyncio.open_connection(host, int(port))
@@ -46,7 +47,7 @@ async def screen(address: str, token: str, subject: str | None, is_tractor: bool
         headers = (await reader.readuntil(b"\r\n\r\n")).decode()
         answer = json.loads(await reader.readexactly(int(headers.split("content-length: ")[1].split()[0])))
         assert "display" in answer, answer
-        answered.value += 1
+        answered.value += "showing" not in report
         report = {"subject": subject, "showing": answer["tag"], "wait_s": 8}
         if is_tractor and (steps := answer["display"]["steps"]):
             report["accepted"] = lift = steps[0]["lift"]
@@ -106,22 +107,21 @@ def measure(example: str, tractors: int, tickets: int) -> None:
             callers += [(pilot.pair(truck, view_only=True).token, truck, False) for truck in watched]
             closed_s, open_s = [], []
             spawning = multiprocessing.get_context("spawn")
-            answered = spawning.Value("i", 0)
             for _ in range(ROUNDS):
+                answered = spawning.Value("i", 0)
                 devices = spawning.Process(target=open_screens, args=(screens, callers, answered), daemon=True)
                 devices.start()
-                time.sleep(SETTLING_S)
+                eventually(lambda count=answered: count.value == SCREENS, 120)
                 open_s += gate_times_s(twin, gate)
                 assert devices.is_alive()
                 devices.kill()
                 # The twin goes on reporting for a screen for some seconds after its last call.
                 time.sleep(SETTLING_S)
                 closed_s += gate_times_s(twin, gate)
-    show(f"{example}: answers that the screens got", answered.value)
     measures = {"median": statistics.median, "mean": statistics.fmean}
     measures["95th percentile"] = lambda times_s: statistics.quantiles(times_s, n=20)[-1]
     for label, of in measures.items():
-        show(f"gate-in with no screen open, {label}", 1000 * of(closed_s), "ms")
+        show(f"{example}: gate-in with no screen open, {label}", 1000 * of(closed_s), "ms")
         show(f"with {len(callers)} open, over that", of(open_s) / of(closed_s), at_most=2)
 
 
