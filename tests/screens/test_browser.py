@@ -184,6 +184,7 @@ def test_a_cranes_screen_and_a_ticket(tab, pilot):
 def test_a_crane_puts_off_a_move_and_then_makes_it(tab, tmp_path):
     with running(tmp_path, yard_with_a_machine()) as pilot:
         pilot.gate_in("V1", collect="Y2")
+    # A restart brings on the review of the machines, which would otherwise be a wait.
     with running(tmp_path, yard_with_a_machine()) as pilot:
         open_screen(tab, pilot, "M1")
         expect(tab.locator("#alert")).to_have_text("Change blocks", timeout=90_000)

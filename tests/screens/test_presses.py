@@ -162,6 +162,7 @@ def test_a_crane_serves_hauliers_and_can_end_only_its_own_stop(pilot):
 def test_a_machine_is_told_when_to_change_blocks_and_then_sees_its_new_blocks_trucks(tmp_path):
     with running(tmp_path, yard_with_a_machine()) as pilot:
         pilot.gate_in("V1", collect="Y2")
+    # A restart brings on the review of the machines, which would otherwise be a wait.
     with running(tmp_path, yard_with_a_machine()) as pilot:
         machine, block = pilot.pair("M1"), pilot.pair("Y1")
         move = eventually(lambda: machine.display().get("move"), 90)

@@ -145,7 +145,8 @@ class Displays:
 
     def machine(self, machine: LiveMachine, instructs: bool) -> CraneDisplay:
         move = None
-        if instructs and (target := machine.to or machine.advised):
+        # Advice that has been followed stands until the next review.
+        if instructs and (target := machine.to or machine.advised) and target != machine.block:
             move = Move(self._signing.sign(DueMove(machine.id, machine.block, target)), target, machine.to is not None)
         display = CraneDisplay() if machine.to else self.crane(machine.block, instructs, machine.id)
         return replace(display, block=machine.block, move=move)
