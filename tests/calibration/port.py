@@ -1,14 +1,18 @@
 """A made-up terminal that shares no code with yardtwin, and its history in the form of a Navis N4 export.
 
+`python -m tests.calibration.port services/yardtwin/examples/history` writes the bundled example.
+
 It differs from yardtwin's model on purpose: there are no lanes, times follow gamma distributions, cranes stop after
 certain lifts, and trucks are dispatched in ways of its own. It knows where its cranes' time went.
 """
 
 import csv
 import random
+import sys
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from pathlib import Path
 from statistics import fmean
 from types import SimpleNamespace
 
@@ -23,7 +27,10 @@ COLUMNS = (
 
 @dataclass(frozen=True)
 class Port:
-    """`dispatch` is fewest (trucks at a crane), nearest, gangs or random. `ahead` caps the trucks of a crane."""
+    """`dispatch` is fewest (trucks at a crane), nearest, gangs or random. `ahead` caps the trucks of a crane.
+
+    A crane takes whichever load is there, of each `swap` that follow one another.
+    """
 
     seed: int = 0
     days: int = 5
@@ -42,6 +49,7 @@ class Port:
     mean_stop_s: float = 900
     dispatch: str = "fewest"
     ahead: int = 7
+    swap: int = 1
     slot: str = "Y-TML-{block}{bay:02}{row:02}.{tier}"
     time_format: str = "%y-%m-%d %H%M"
 
@@ -109,10 +117,12 @@ class _Day:
         count = round(port.trips_a_crane * plan.uniform(0.8, 1.2))
         while len(jobs) < count:
             blocks = plan.sample(list(port.blocks), min(3, len(port.blocks)))
-            for _ in range(min(plan.randint(12, 35), count - len(jobs))):
+            first = len(jobs)
+            for turn in range(min(plan.randint(12, 35), count - len(jobs))):
                 job = SimpleNamespace(loading=loading, block=plan.choice(blocks), here=self.env.event())
                 job.units = [f"TSTU{next(self.units):07}" for _ in range(1 + (plan.random() < port.pair_share))]
                 job.stop_s = plan.gammavariate(2, port.mean_stop_s / 2) * (plan.random() < port.stop_share)
+                job.group = first + (turn - turn % port.swap if loading else turn)
                 job.lifted = self.env.event()
                 jobs.append(job)
             loading = not loading
@@ -131,11 +141,13 @@ class _Day:
         env = self.env
         yield env.timeout(crane.berth_s)
         self._announce()
-        for job in crane.jobs:
-            stop_s = job.stop_s if crane.done else 0
+        for due in crane.jobs:
+            stop_s = due.stop_s if crane.done else 0
             yield env.timeout(stop_s)
             ready_s = env.now
-            yield job.here
+            group = [job for job in crane.jobs if job.group == due.group and not job.lifted.triggered]
+            yield env.any_of([job.here for job in group])
+            job = min((job for job in group if job.here.triggered), key=lambda job: job.here.value)
             lift_s = self._time_s(self.port.quay_s, self.port.spread)
             self.spent_s.update(stopped=stop_s, no_truck=(env.now - ready_s) * bool(crane.done), lifting=lift_s)
             self.lifts_s.setdefault(crane.ship, []).extend((env.now, env.now + lift_s))
@@ -179,7 +191,7 @@ class _Day:
 
     def _discharge(self, crane, job, truck, place):
         yield self._drive(place, crane.id)
-        job.here.succeed()
+        job.here.succeed(self.env.now)
         yield job.lifted
         fetched_s = self.env.now
         yield self._drive(crane.id, job.block)
@@ -199,7 +211,7 @@ class _Day:
             fetched_s[unit] = self.env.now
         self.machines[job.block].put(machine)
         yield self._drive(job.block, crane.id)
-        job.here.succeed()
+        job.here.succeed(self.env.now)
         yield job.lifted
         for unit in job.units:
             ends = self._slot(job.block), f"V-{crane.ship}-140682"
@@ -227,3 +239,9 @@ class _Day:
         length = "NOM20" if job and len(job.units) == 2 else "NOM40"
         row = dict(zip(COLUMNS, (completed, kind, unit, length, *texts, fetched), strict=True))
         self.rows.append((self.env.now, row))
+
+
+EXAMPLE = Port(seed=1, days=4, trips_a_crane=70, hauliers=70, trucks=12)
+
+if __name__ == "__main__":
+    EXAMPLE.write(Path(sys.argv[1]))

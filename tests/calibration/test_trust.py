@@ -20,9 +20,13 @@ pytestmark = pytest.mark.slow
 PORT = Port(seed=11, days=3, trips_a_crane=120, hauliers=60, trucks=14)
 
 
-def doubts(folder, places="places.csv"):
+def calibrated(folder, places="places.csv"):
     export = read_export([folder / "history.csv"], load_mapping(), None, places and folder / places, ReadOptions())
-    return " ".join(doubts_about(calibrate(history_of(export))))
+    return calibrate(history_of(export))
+
+
+def doubts(*where):
+    return " ".join(doubts_about(calibrated(*where)))
 
 
 def shuffle(path, columns):
@@ -80,3 +84,11 @@ def test_calibrate_does_not_go_on_from_a_model_that_misses_the_held_out_day(yard
     quay = {node.id: node.stops_per_hour for node in scenario.terminal.nodes if node.kind == "quay_crane"}
     assert all(quay.values())
     assert not [stop for stop in scenario.disruptions if stop.crane in quay]
+
+
+@pytest.mark.parametrize(("swap", "sizes"), [(1, [1]), (5, [3, 5, 8])])
+def test_the_loading_order_is_found_strict_or_loose(tmp_path, swap, sizes):
+    replace(PORT, swap=swap, trucks=20).write(tmp_path)
+    found = calibrated(tmp_path)
+    assert found.loading_order.group_size in sizes
+    assert any(job.swap_group for job in found.trials[-1].day.jobs) == (swap > 1)

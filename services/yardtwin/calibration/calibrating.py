@@ -16,6 +16,7 @@ from yardtwin.calibration.fitting import Fit, Fitting, Gaps, Prior
 from yardtwin.calibration.gate import GateProfile, gate_profile
 from yardtwin.calibration.habits import Habits, habits_of
 from yardtwin.calibration.measures import Key, Measures
+from yardtwin.calibration.swaps import LoadingOrder, loading_order_of, with_swaps
 from yardtwin.calibration.times import FACTORS, SPREADS, Times
 from yardtwin.calibration.timings import simulated
 from yardtwin.calibration.trial import Trial, trial_of
@@ -66,6 +67,7 @@ class Calibration:
     told_share: float
     distance_effect: float | None
     habits: Habits
+    loading_order: LoadingOrder | None
     gate: GateProfile
     fitted_days: list[Scenario]
     trials: list[Trial]
@@ -87,6 +89,11 @@ def calibrate(history: History, seed: int = 0, tell: Callable[[str], object] = l
     bench.choose_blocks(start)
     cranes = {node.id: str(node.kind) for node in layout.terminal.nodes if node.kind in priors}
     fit = Fitting(priors, cranes, len(bench.days), seed).run(start, bench.gaps_near, tell)
+    order = loading_order_of(bench.under(fit.times), seed % 2**62)
+    if order and order.group_size > 1:
+        tell("Loads may swap at this terminal, so the fit is made again")
+        bench.group_size = order.group_size
+        fit = Fitting(priors, cranes, len(bench.days), seed).run(fit.times, bench.gaps_near, tell)
     times, errors = with_allowance(fit.times, bench.gaps_near(fit.times), len(bench.days), seed % 2**62)
     fit = replace(fit, times=times, errors=timed | fit.errors | errors)
 
@@ -106,7 +113,8 @@ def calibrate(history: History, seed: int = 0, tell: Callable[[str], object] = l
         crane_time=shares_of(all_lifts, pace) if pace else None,
         told_share=all_lifts.known_share,
         distance_effect=pace.driving / fit.times.factor("driving") if pace else None,
-        habits=habits_of([(day, bench.runnable(day)) for day in earlier[-_MOST_DAYS_KEPT_BACK:]], seed),
+        habits=habits_of(bench.under(fit.times), seed % 2**62),
+        loading_order=order,
         gate=gate,
         fitted_days=[day.scenario for day in earlier[-_MOST_DAYS_FITTED:]],
         trials=trials,
@@ -189,10 +197,18 @@ class _Bench:
         self._flow = FreeFlow(layout.terminal)
         self._any_block = True
         self._draws = itertools.count()
+        self.group_size = 1
         self.days = [self.day(moves, layout) for moves in days]
 
     def day(self, moves: Sequence[Move], fitted: Scenario) -> Day:
-        return day_of(moves, self._table, fitted, stops_in(moves, self._flow, self._pace))
+        day = day_of(moves, self._table, fitted, stops_in(moves, self._flow, self._pace))
+        return replace(day, scenario=with_swaps(day.scenario, self.group_size))
+
+    def under(self, times: Times) -> list[tuple[Day, Scenario]]:
+        """Each day, and the scenario that simulates it."""
+        fitted = times.put_into(self._layout)
+        days = [self.day(moves, fitted) for moves in self._moves]
+        return [(day, self.runnable(day)) for day in days]
 
     def choose_blocks(self, times: Times) -> None:
         """Deliveries go where the layout's rule sends them, unless that is far from where they really went.
@@ -228,14 +244,13 @@ class _Bench:
         return drawn.replace(chance=scenario.chance.replace(arrival_sd_s=0))
 
     def gaps_near(self, times: Times) -> Gaps:
-        fitted = times.put_into(self._layout)
-        days = [self.day(moves, fitted) for moves in self._moves]
+        days, scenarios = zip(*self.under(times), strict=True)
         measures = [Measures(day.scenario, self._flow) for day in days]
         real = [measure.of(day.real) for measure, day in zip(measures, days, strict=True)]
-        scenarios = [self.runnable(day).replace(terminal=self._layout.terminal) for day in days]
+        unfitted = [scenario.replace(terminal=self._layout.terminal) for scenario in scenarios]
 
         def gaps(tried: Times, n: int, seed: int) -> dict[Key, float]:
-            run = simulated(tried.put_into(scenarios[n]), seed)
+            run = simulated(tried.put_into(unfitted[n]), seed)
             figures = measures[n].of(run.as_recorded(days[n].real, days[n].tick_s)) if run else {}
             return {key: value - real[n][key] for key, value in figures.items() if key in real[n]}
 

@@ -22,6 +22,7 @@ _PARTS = {"low": (0, 0.25), "middle": (0.25, 0.6), "high": (0.6, 0.93)}
 _FEWEST = 20
 _IDLE_S = 1800
 _RUN = 12
+_CLEARLY_LATER_S = 90
 
 
 class Measures:
@@ -65,6 +66,13 @@ class Measures:
         ends_s = self._quay_s(day)
         own = ((ship, ends_s[(self._ship == n) & np.isfinite(ends_s)]) for n, ship in enumerate(self._ships))
         return {ship.id: max(0, float(times.max()) - (ship.berth_s or 0)) for ship, times in own if len(times)}
+
+    def passed_loads(self, day: Timings) -> Values:
+        """For each load, 1 if the crane's load before it came on a truck that was clearly later, and else 0."""
+        came_s = day.fetched_s + self._between_s(False, self._pickup, self._dropoff)
+        loads = np.flatnonzero(self._to_quay & np.isfinite(came_s + day.completed_s))
+        loads = loads[np.lexsort((came_s[loads], day.completed_s[loads], self._dropoff[loads]))]
+        return (np.diff(came_s[loads]) < -_CLEARLY_LATER_S)[np.diff(self._dropoff[loads]) == 0].astype(float)
 
     def _quay_s(self, day: Timings) -> Values:
         return np.where(self._from_quay & np.isfinite(day.fetched_s), day.fetched_s, day.completed_s)

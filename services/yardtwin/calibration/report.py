@@ -74,6 +74,7 @@ def findings(found: Calibration) -> dict[str, Any]:
         "dispatch": times.dispatch,
         "resembles": list(filter(found.habits.resembles, found.habits.rules)),
         "habits": {"history": found.habits.real, **found.habits.rules},
+        "loading_order": found.loading_order and asdict(found.loading_order),
         "misfits": {rule: round(misfit, 2) for rule, misfit in found.fit.misfits.items() if misfit < float("inf")},
         "settled": found.fit.settled,
         "gate_per_hour": list(found.gate.per_hour),
@@ -150,6 +151,12 @@ def _fitted(found: Calibration) -> Iterator[tuple[str, str, str]]:
             yield _NAMES[name], f"{mean} {unit}", f"{low} to {high}"
         elif name in assumed:
             yield _NAMES[name], f"{form.format(assumed[name])} {unit}", ""
+    if not (order := found.loading_order):
+        yield "Loading order", "strict", ""
+    else:
+        how = f"loads may swap in groups of about {order.group_size}" if order.group_size > 1 else "strict"
+        evidence = f"{order.passed_share:.0%} of loads were passed; {order.strict_share:.0%} under a strict order"
+        yield "Loading order", how, evidence
 
 
 def _address(svg: bytes) -> str:
