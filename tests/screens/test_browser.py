@@ -154,6 +154,14 @@ def test_a_screen_opens_without_a_link_and_sends_a_press_once_though_its_answer_
     tab.context.unroute_all(behavior="ignoreErrors")
 
 
+def test_presses_on_a_sound_link_never_show_a_gap(tab, pilot):
+    open_screen(tab, pilot, "T1")
+    for label in ("Cannot do this", "Back") * 2:
+        tab.wait_for_timeout(3500)
+        assert tab.locator("#gap").is_hidden()
+        press(tab, label)
+
+
 def test_a_cranes_screen_and_a_ticket(tab, pilot):
     advices = [pilot.gate_in(f"V{n}", deliver=["Y1"], collect="Y2", container=f"TGHU765432{n}") for n in (1, 2, 3)]
     open_screen(tab, pilot, "Y1")

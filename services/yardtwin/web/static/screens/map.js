@@ -91,6 +91,7 @@ export function drawMap(frame, layout, { route, target, at }, label) {
   svg.append(dot(goal, "target", 0.55));
   if (ends.length) svg.append(dot([boundsOf(ends).x, boundsOf(ends).y], "truck", 0.45));
 
+  if (height < 5 * rem) return;
   // The goal's name goes on the side from which the route does not come.
   const comesFromAbove = line.length > 1 && line[line.length - 2][1] > line[line.length - 1][1];
   /** @type {Point[]} */

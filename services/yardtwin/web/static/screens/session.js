@@ -160,7 +160,9 @@ export class Session {
       this.#save({ presses: marked });
       this.#onChange();
     }
-    const longest_s = memory.shares_position ? WAIT_WITH_POSITION_S : WAIT_S;
+    // A press cuts a call short. If the next began its wait anew, a sound link would pass for a gap.
+    const unheard_s = Math.max(0, Date.now() - (memory.heard_ms ?? 0)) / 1000;
+    const longest_s = Math.max(0, (memory.shares_position ? WAIT_WITH_POSITION_S : WAIT_S) - unheard_s);
     return { presses, wait_s: presses.length ? 0 : Math.min(longest_s, held_ms / 1000 || Infinity) };
   }
 
