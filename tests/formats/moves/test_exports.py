@@ -133,6 +133,21 @@ def test_pairs_ships_and_cranes_are_found_with_fewer_columns(read, tmp_path, wit
     assert_true_to(made_of(), read(path).understood)
 
 
+@pytest.mark.parametrize("rows", [range(10, 13), range(1, 60)])
+def test_rows_may_run_high(read, rows):
+    slots = [f"{block}{bay:02}{row:02}.1" for block in ("2D", "2E") for bay in (7, 15, 33) for row in rows]
+    moves = (f"DSCH,Q,V-S-100282,Y-T-{slot}" for slot in slots)
+    export = read("\n".join(["Move Kind,POW,From Position,To Position", *moves]))
+    assert [block.id for block in export.understood.blocks] == ["2D", "2E"]
+
+
+def test_boxes_that_wait_in_the_lane_are_paired_by_their_lift_at_the_quay(read):
+    trips = [("06:30", "A", "06:00"), ("06:30", "B", "06:20"), ("06:45", "C", "06:10"), ("06:45", "D", "06:25")]
+    rows = (f"2026-03-02 {end},LOAD,{n},Q,Y-T-A1.01.T.1,V-S-090282,R,TT,Q,2026-03-02 {out}" for end, n, out in trips)
+    found = scenario(read("\n".join([HEADER.strip() + ",Time of Fetch", *rows])))
+    assert [job.containers for job in found.jobs] == [("A", "B"), ("C", "D")]
+
+
 def test_a_position_on_the_quay_is_no_block(read, tmp_path):
     form = Form(legs="load discharge", on_ship="Y-TML-{crane}")
     assert_true_to(made_of(), read(write(tmp_path / "moves.csv", made_of(), form)).understood)

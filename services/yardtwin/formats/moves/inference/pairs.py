@@ -41,7 +41,7 @@ def paired(boxes: Sequence[Box], table: Moves) -> list[Move]:
         if box.move.truck and box.move.time_s and id(box) not in listed:
             by_truck[box.move.is_at_gate, box.move.truck].append(box)
     for own in by_truck.values():
-        own.sort(key=lambda box: box.move.fetched_s or _end_s(box.move))
+        own.sort(key=lambda box: box.move.quay_time_s or box.move.time_s or 0)
     internal = [own for (at_gate, _), own in by_truck.items() if not at_gate]
     round_s = _quickest_round_s(internal)
     partners += (pair for own in internal for pair in _carried_pairs(own, round_s))
@@ -121,7 +121,7 @@ def _apart_s(first: Box, second: Box, round_s: float | None) -> float | None:
         return None
     gap_s = abs(_end_s(b) - _end_s(a))
     if a.fetched_s and b.fetched_s and (a.completed_s or a.fetched_s == b.fetched_s):
-        at_quay_s = gap_s if a.kind == "load" else b.fetched_s - a.fetched_s
+        at_quay_s = gap_s if a.kind == "load" else abs(b.fetched_s - a.fetched_s)
         if b.fetched_s < _end_s(a) or b.fetched_s == a.fetched_s:
             return at_quay_s if at_quay_s <= _TWO_LIFTS_S else None
         # Some sites note as the fetch the time at which the yard machine takes the box off the truck.

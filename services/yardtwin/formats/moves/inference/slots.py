@@ -138,9 +138,11 @@ def _numeric_tail(slots: list[str], tier: int) -> int:
         return fitting > 0.9 * len(slots)
 
     tail = tier or (2 if column(2).keys() == {"0"} and has_room(6) else 1)
+    # A row of two figures has low tens, or else is sometimes 10 or 20. A row of one figure is never 0.
     tens = column(tail + 2)
-    has_two_figures = has_room(tail + 4) and tens["0"] and sum(map(tens.__getitem__, "012")) > 0.9 * len(slots)
-    return tail + (4 if has_two_figures else 3)
+    has_low_tens = tens["0"] + tens["1"] + tens["2"] > 0.9 * len(slots)
+    has_two_figures = has_low_tens or column(tail + 1)["0"] > 0.03 * len(slots)
+    return tail + (4 if has_two_figures and has_room(tail + 4) else 3)
 
 
 def _without_hundreds(names: Names, steps: Steps) -> Names:
