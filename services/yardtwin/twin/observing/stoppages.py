@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from yardtwin.allocation.machines import OVERDUE_MS
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.trucks import AnyTruck, InternalTruck
 from yardtwin.twin.state.waits import Wait
@@ -32,6 +33,10 @@ class Stoppages:
                 if lifts:
                     text = f"The lift of {lifts[0][0]} at {crane} has not ended."
                     next_step = "If it has, finish the job or the visit by hand. If the crane has failed, set it down."
+                elif self._learned.slots(crane) == 0:
+                    text = f"{crane} has no machine, though {trucks[0].id} is waiting there."
+                    next_step = "See that a machine follows its advice, and that it reports where it is."
+                    limit_s = max(limit_s, OVERDUE_MS / 1000)
                 else:
                     text = f"{crane} has begun no lift, though {trucks[0].id} is waiting there."
                     next_step = "If it has failed, set it down so that other work goes first. Else check its reports."
