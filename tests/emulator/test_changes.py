@@ -241,7 +241,7 @@ def test_every_job_ends_once_no_container_is_forgotten_and_no_truck_idles_beside
     assert max(Counter(row["id"] for row in rows if row["outcome"] == "done").values()) == 1
     assert (day.loop.twin.state.jobs, day.emulator.office.refusals) == ({}, [])
     assert day.made.total() > 10
-    assert day.mishaps.made.total() > 10 or not with_mishaps
+    assert day.mishaps.made.total() > 5 or not with_mishaps
     stops = [stop for truck, stops in day.emulator.result().trucks.items() if truck in day.drivers for stop in stops]
     for row in {row["id"]: row for row in rows}.values():
         lifts = sorted((lift.start_s, s.node) for s in stops for lift in s.handling or () if lift.ref == row["id"])

@@ -28,7 +28,7 @@ PHASES = list(_STEPS)[:-1]
 def raising(twin, phase):
     owner, _, method = _STEPS[phase].rpartition(".")
 
-    def fail(*_):
+    def fail(*_, **__):
         raise ZeroDivisionError(phase)
 
     return patch.object(attrgetter(owner)(twin), method, fail)
