@@ -27,6 +27,7 @@ _FACTOR_STEP, _SPREAD_STEP, _LONGEST_STEP = 0.07, 0.05, 0.35
 _LEAST_NOISE = 0.004
 _RUNS_A_RULE = 6
 _SHIP_TIME_WEIGHT = 0.2
+_HINDSIGHT = 2
 _MODEL_ERROR = 0.4
 """What no number of days removes from a value's standard error, in steps. From trials on made-up terminals."""
 _CLEAR_SLOPE = 3
@@ -76,13 +77,13 @@ class Fitting:
         """`gaps_near` makes the days anew, since berthings and arrivals are worked out from the times."""
         times, figures, settled = start, dict[Key, _Figure](), False
         misfits = self._misfits(times, gaps_near(times), figures)
-        times = replace(times, dispatch=min(misfits, key=misfits.__getitem__))
+        times = replace(times, dispatch=_closest(misfits))
         for done, reach in enumerate(_REACHES):
             tell(f"Fitting, round {done + 1} of {_FEWEST_ROUNDS} to {len(_REACHES)}")
             gaps = gaps_near(times)
             if done == 2:
                 misfits = self._misfits(times, gaps, figures)
-                times = replace(times, dispatch=min(misfits, key=misfits.__getitem__))
+                times = replace(times, dispatch=_closest(misfits))
             figures = self._explore(times, gaps, reach)
             step, errors = self._step(times, figures)
             values = {name: times.values[name] + change for name, change in zip(self._names, step, strict=True)}
@@ -180,6 +181,11 @@ class Fitting:
                 spread = spreads[np.argmin((np.log(spreads + variance) + own**2 / (spreads + variance)).sum(axis=1))]
                 found.update(zip(cranes, (own * spread / (spread + variance)).tolist(), strict=True))
         return found
+
+
+def _closest(misfits: Mapping[Dispatch, float]) -> Dispatch:
+    """Plain dispatch deals the jobs out in the order in which they were really done, so it must win clearly."""
+    return min(misfits, key=lambda rule: misfits[rule] * (_HINDSIGHT if rule == "plain" else 1))
 
 
 def _figure(moves: Values, both: Values) -> _Figure | None:

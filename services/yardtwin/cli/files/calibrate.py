@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -70,6 +71,8 @@ def read_history(
     from yardtwin.formats.moves.mapping import load_mapping
 
     export = read_export(paths, load_mapping(mapping, reader.encoding), layout, places, reader)
+    if layout is None:
+        export = replace(export, layout=export.layout.replace(name=f"The terminal of {printable(paths[0].name)}"))
     with reporting(", ".join(map(str, paths))):
         return history_of(export)
 
