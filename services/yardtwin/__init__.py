@@ -12,6 +12,7 @@ _HOMES = {
     "load": "yardtwin.formats",
     "simulate": "yardtwin.simulation",
     "optimize": "yardtwin.optimization",
+    "tables": "yardtwin.report.tidy",
     "Scenario": "yardtwin.terminal",
     "Plan": "yardtwin.terminal",
     "Result": "yardtwin.terminal",

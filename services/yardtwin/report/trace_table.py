@@ -14,6 +14,11 @@ def write_trace_csv(path: FileName, result: Result) -> None:
     write_csv(path, _HEADER, _rows(result))
 
 
+def trace_rows(result: Result) -> list[dict[str, object]]:
+    """The same rows, each with its columns' names."""
+    return [dict(zip(_HEADER, row, strict=True)) for row in _rows(result)]
+
+
 def _rows(result: Result) -> Iterator[tuple[object, ...]]:
     for truck, stops in result.trucks.items():
         for number, stop in enumerate(stops, 1):
