@@ -45,7 +45,8 @@ class Watchdog:
             if self.stall:
                 yield Wait("stall", "dispatch", text, next_step, progress=self._stalled_at, alarm=True)
             else:
-                yield Wait("stall", "dispatch", text, next_step, limit_s, None, self.jobs_given, self._raise, True)
+                given = self.jobs_given
+                yield Wait("stall", "dispatch", text, next_step, limit_s, progress=given, then=self._raise, alarm=True)
         elif all(state.is_away(truck) or truck.heard_s is None for truck in state.fleet.values()):
             yield from self._no_fit_truck()
 
