@@ -28,7 +28,8 @@ nav:
       - Glossary: glossary.md
   - Guides to planning:
       - Importing a layout: importing.md
-      - Importing moves and calibrating: moves.md
+      - Importing a move history: moves.md
+      - Work from ships' calls: calls.md
       - Simulating: simulating.md
       - Optimizing: optimizing.md
       - Comparing with the rules: comparing.md
@@ -36,7 +37,9 @@ nav:
       - How close to optimal: exact.md
   - Guides to going live:
       - Connecting a terminal: connecting.md
+      - Work lists in a watched folder: work-lists.md
       - The control room: page.md
+      - A pilot with drivers' screens: screens.md
       - Time slots for hauliers: slots.md
       - Rehearsing on the emulator: emulator.md
       - Rehearsing in SUMO: sumo.md
@@ -47,6 +50,7 @@ nav:
       - File formats: formats.md
       - The traffic model: model.md
       - Blocks, cranes, batteries and breaks: yard.md
+      - Equipment: equipment.md
       - How jobs are given out: planning.md
       - The twin: twin.md
       - HTTP and webhooks: http.md

@@ -1,4 +1,4 @@
-"""What one live planning cycle costs, with a shift's backlog and with ten times as much."""
+"""What half a minute of live dispatch costs, with a shift's backlog and with ten times as much."""
 
 import statistics
 import time
@@ -10,7 +10,6 @@ from yardtwin.emulator.loop import ClosedLoop
 from yardtwin.twin.settings import TwinSettings
 
 SITE = TUNING["square"]
-# At so small a budget the search does not hide the rest of the cycle.
 SETTINGS = TwinSettings(search_evaluations=100, forecast_every_s=86_400, draws=2)
 WARM_S, CYCLES = 900, 40
 
@@ -23,9 +22,9 @@ def under_way(**changes: int) -> ClosedLoop:
 
 
 def cycle_s(loop: ClosedLoop) -> float:
-    """The twin's processor time from one search to the next: the feed, the problem, the search and dispatch."""
-    searches, total_s = loop.twin.decisions.counts["searches"], 0.0
-    while loop.twin.decisions.counts["searches"] == searches:
+    """The twin's processor time over 30 s of the feed."""
+    total_s = 0.0
+    for _ in range(30):
         held = []
         loop.step(lambda messages, held=held: held.extend(messages) or [])
         began_s = time.process_time()

@@ -1,6 +1,6 @@
 """What each of the yard's decisions adds, in a closed loop and under the same luck. Takes the decisions to measure.
 
-`blocks` runs on the terminals of `ships_gain`. The rest run on small ones, to keep the cost down. Those were sized by
+`blocks` runs on the terminals of `terminals.py`. The rest run on small ones, to keep the cost down. Those were sized by
 their loads, and weights were fitted on TUNING only.
 """
 
@@ -11,7 +11,7 @@ from statistics import fmean, stdev
 
 from scipy import stats
 
-from benchmarks import ships_gain, terminals
+from benchmarks import terminals
 from benchmarks.figures import show
 from yardtwin.emulator import EmulatorSettings
 from yardtwin.emulator.loop import ClosedLoop
@@ -22,7 +22,7 @@ from yardtwin.terminal.building.yards import YardOptions, with_yard
 from yardtwin.twin.settings import TwinSettings
 
 TWIN = TwinSettings(search_evaluations=150, forecast_every_s=86_400, draws=2)
-RULES = "gangs", "nearest", "pooled"
+RULES = "gangs", "nearest", "pooled", "tuned"
 COLUMNS = "rows", "columns", "yard_cranes", "quay_cranes", "trucks", "jobs"
 TUNING = {"square": (31, (3, 3, 7, 4, 14, 520)), "flat": (32, (2, 4, 6, 4, 13, 500))}
 PROOF = {
@@ -54,14 +54,15 @@ def with_twin(scenario: Scenario, seeds: range, settings: TwinSettings = TWIN, r
 
 def best_rule(scenario: Scenario, seeds: range, **yard: object) -> list[Result]:
     """The one with the least mean ship time."""
-    rules = (scenario.rules.replace(dispatch=rule, yard=scenario.rules.yard.replace(**yard)) for rule in RULES)
+    fair = scenario.rules.replace(allocation=TWIN.allocation_rule, yard=scenario.rules.yard.replace(**yard))
+    rules = (fair.replace(dispatch=rule) for rule in RULES)
     shifts = ([own_shift(scenario.replace(rules=own), EmulatorSettings(seed=seed)) for seed in seeds] for own in rules)
     return min(shifts, key=lambda results: fmean(result.ship_time_s for result in results))
 
 
 def blocks(name: str, seeds: range) -> Pairs:
-    site = ships_gain.SITES[name]
-    return with_choices(with_yard(site.scenario(), YardOptions(choices=4), site.seed), seeds, ships_gain.SETTINGS)
+    site = terminals.PROOF[name]
+    return with_choices(with_yard(site.scenario(), YardOptions(choices=4), site.seed), seeds, TWIN)
 
 
 def small_blocks(name: str, seeds: range) -> Pairs:

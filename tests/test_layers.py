@@ -11,8 +11,8 @@ import yardtwin
 
 ROOT = Path(yardtwin.__file__).parent
 LAYERS = {
-    (): "moved terminal native formats v1 rpc feed routing allocation dispatching simulation optimization clients"
-    " report studies calibration twin emulator comparing web cli __main__",
+    (): "moved terminal native formats v1 rpc feed routing allocation timing policies simulation optimization clients"
+    " report studies calibration twin emulator comparing assessing web cli __main__",
     ("twin",): "errors settings commands views booking client journal state services observing requests planning"
     " slots dispatch core running screens api",
 }
@@ -62,7 +62,7 @@ def test_the_feed_and_the_plumbing_know_no_service(siblings):
 
 
 def test_algorithms_know_nothing_of_the_wire_or_of_files():
-    packages = ("routing", "allocation", "dispatching", "simulation", "optimization")
+    packages = ("routing", "allocation", "timing", "policies", "simulation", "optimization")
     outside = {source for source, target in imports() if target[0] in ("rpc", "v1", "feed", "formats")}
     assert [source for source in outside if source[0] in packages and source[-1] not in WIRE] == []
 

@@ -36,6 +36,7 @@ class Failing(LocalServices):
 
     def __getattribute__(self, name):
         services = {"routes": "routing", "rank": "allocation", "optimize": "optimization"}
+        services |= {"plan_window": "optimization"}
         service = (services | {"evaluate": "simulation", "simulate": "simulation", "rank_dropoffs": "allocation"}).get(
             name
         )

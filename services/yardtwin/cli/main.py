@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -57,6 +58,9 @@ def main() -> None:
     # Imports and traces make many objects and little garbage. Searching it as often as usual costs a third of a run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A console's code page may lack the letters of a user's own names.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="yardtwin")
     except (YardtwinError, OSError) as error:

@@ -1,4 +1,4 @@
-"""The twin beside the dispatch rules, on the same shifts with the same luck."""
+"""The twin beside the dispatch rules, on the same shifts with the same random numbers."""
 
 from yardtwin.comparing.comparison import Comparison
 from yardtwin.comparing.runner import compare

@@ -6,7 +6,7 @@ from typing import Any
 
 from yardtwin import formats
 from yardtwin.comparing.fleet import FleetAnswer
-from yardtwin.comparing.shift import FIGURES, Dispatcher, Run
+from yardtwin.comparing.shift import FIGURES, Run
 from yardtwin.report.replications import CONFIDENCE, interval
 
 FILE_NAMES = "comparison.json", "runs.csv", "summary.csv", "plot.png"
@@ -33,7 +33,7 @@ class Comparison:
         self.name, self.world, self.measure, self.runs, self.fleet = name, world, measure, list(runs), fleet
         self.fleet_runs = sorted(fleet_runs, key=lambda run: (run.dispatch, run.trucks, run.seed))
         self.seeds = list(dict.fromkeys(run.seed for run in runs))
-        self.finished: dict[Dispatcher, list[Run]] = {run.dispatch: [] for run in runs}
+        self.finished: dict[str, list[Run]] = {run.dispatch: [] for run in runs}
         for run in (run for run in runs if not run.failure):
             self.finished[run.dispatch].append(run)
         self.means = {
@@ -46,7 +46,7 @@ class Comparison:
         self.differences = {dispatch: _intervals(self.paired(dispatch, percent=False)) for dispatch in others}
         self.percent = {dispatch: _intervals(self.paired(dispatch, percent=True)) for dispatch in others}
 
-    def paired(self, dispatch: Dispatcher, *, percent: bool) -> dict[str, list[float]]:
+    def paired(self, dispatch: str, *, percent: bool) -> dict[str, list[float]]:
         """A figure that is ever 0 for the best rule has no percentages."""
         best = {run.seed: run for run in self.runs if run.dispatch == self.best_rule}
         series = {}

@@ -1,22 +1,23 @@
 """From a scenario to a comparison."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import Executor, as_completed
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from statistics import fmean
 
+from yardtwin.comparing.baseline import BASELINES, with_best_options
 from yardtwin.comparing.comparison import Comparison
 from yardtwin.comparing.fleet import fleet_answer
-from yardtwin.comparing.shift import Dispatcher, Run, Shift, drive
+from yardtwin.comparing.shift import TWIN, Run, Trial, drive
 from yardtwin.emulator import EmulatorSettings
+from yardtwin.emulator.truth import calmed
 from yardtwin.emulator.worlds import check_world
-from yardtwin.studies.workers import process_pool
+from yardtwin.formats.faults import notice
+from yardtwin.policies import Policy, Rule, policy_of
+from yardtwin.studies.workers import Workers, open_workers
 from yardtwin.terminal import Fault, InputError, Scenario
 from yardtwin.terminal.checks.scenario import scenario_faults
 from yardtwin.terminal.errors import refuse
-from yardtwin.terminal.rules import DISPATCH_RULES
 from yardtwin.terminal.ships import ships_of
 from yardtwin.twin.running.stepped import REPEATABLE
 from yardtwin.twin.settings import TwinSettings
@@ -31,11 +32,14 @@ def compare(
     fleet: bool = True,
     workers: int = 1,
     on_run: Callable[[Run], object] = lambda run: None,
+    rules: Iterable[str | Rule | Policy] = (),
+    dask: str | None = None,
 ) -> Comparison:
-    """Drive each seed's shift with the twin in closed loop, and with each rule. The seed replaces the settings' own.
+    """Drive each seed's shift with the twin, with each built-in rule and with `rules`. The seed replaces the settings'.
 
-    With `fleet`, further shifts find what the difference is worth in trucks. Several `workers` are processes, so a
-    script that asks for them needs the usual guard, `if __name__ == "__main__"`.
+    With `fleet`, further shifts find what the difference is worth in trucks. They run on the Dask cluster at an
+    address, or else in so many `workers`. Several of those are processes, so a script that asks for them needs the
+    usual guard, `if __name__ == "__main__"`.
     """
     seeds = list(seeds)
     refuse(scenario_faults(scenario))
@@ -46,15 +50,22 @@ def compare(
     terminal, trucks = terminal or EmulatorSettings(), len(scenario.fleet)
     check_world(scenario, terminal)
     measure = "ship_time_s" if ships_of(scenario) else "makespan_s"
-    with process_pool(workers, "Try fewer --workers.") if workers > 1 else nullcontext() as pool:
-        shifts = _Shifts(partial(Shift, scenario, twin, terminal), seeds, pool, on_run)
-        # The twin's shifts are much the longest, so they start first.
-        runs = shifts.runs(["twin", *DISPATCH_RULES], trucks)
+    policies = {policy.name: policy for policy in map(policy_of, (*BASELINES, *rules))}
+    if TWIN in policies:
+        raise InputError([Fault(("rules",), f"the name {TWIN!r} is taken")])
+    # The twin's shifts are much the longest, so they start first.
+    trials = {TWIN: Trial(scenario, twin, terminal, None, 0, trucks)}
+    for name, rule in policies.items():
+        best = with_best_options(calmed(scenario) if terminal.calm else scenario, rule, twin, seeds)
+        trials[name] = Trial(scenario.replace(rules=best.rules), twin, terminal, rule, 0, trucks)
+    with open_workers(workers, dask, "Try fewer --workers.", notice) as run_all:
+        shifts = _Shifts(trials, seeds, run_all, on_run)
+        runs = shifts.runs(list(trials), trucks)
         comparison = Comparison(scenario.name, terminal.world, measure, runs)
-        if not fleet or comparison.best_rule is None or math.isinf(shifts.mean(measure, "twin", trucks)):
+        if not fleet or comparison.best_rule is None or math.isinf(shifts.mean(measure, TWIN, trucks)):
             return comparison
-        rule, own = (partial(shifts.mean, measure, dispatch) for dispatch in (comparison.best_rule, "twin"))
-        answer = fleet_answer(trucks, rule, own)
+        best_rule, own = (partial(shifts.mean, measure, dispatch) for dispatch in (comparison.best_rule, TWIN))
+        answer = fleet_answer(trucks, best_rule, own)
     others = [run for run in shifts.done.values() if run.trucks != trucks]
     return Comparison(scenario.name, terminal.world, measure, runs, answer, others)
 
@@ -63,25 +74,19 @@ class _Shifts:
     """Each is driven once, however often it is asked for."""
 
     def __init__(
-        self,
-        shift: Callable[[Dispatcher, int, int], Shift],
-        seeds: Sequence[int],
-        pool: Executor | None,
-        on_run: Callable[[Run], object],
+        self, trials: Mapping[str, Trial], seeds: Sequence[int], run_all: Workers, on_run: Callable[[Run], object]
     ) -> None:
-        self._shift, self._seeds, self._pool, self._on_run = shift, seeds, pool, on_run
-        self.done: dict[tuple[Dispatcher, int, int], Run] = {}
+        self._trials, self._seeds = trials, seeds
+        self._run_all, self._on_run = run_all, on_run
+        self.done: dict[tuple[str, int, int], Run] = {}
 
-    def runs(self, dispatches: Sequence[Dispatcher], trucks: int) -> list[Run]:
+    def runs(self, dispatches: Sequence[str], trucks: int) -> list[Run]:
         keys = [(dispatch, seed, trucks) for dispatch in dispatches for seed in self._seeds]
-        shifts = [self._shift(*key) for key in keys if key not in self.done]
-        finishing: Iterable[Run] = map(drive, shifts)
-        if self._pool:
-            finishing = (future.result() for future in as_completed([self._pool.submit(drive, s) for s in shifts]))
-        for run in finishing:
+        trials = (self._trials[key[0]]._replace(seed=key[1], trucks=trucks) for key in keys if key not in self.done)
+        for _, run in self._run_all(drive, trials):
             self.done[run.dispatch, run.seed, run.trucks] = run
             self._on_run(run)
         return [self.done[key] for key in keys]
 
-    def mean(self, figure: str, dispatch: Dispatcher, trucks: int) -> float:
+    def mean(self, figure: str, dispatch: str, trucks: int) -> float:
         return fmean(math.inf if run.failure else getattr(run, figure) for run in self.runs([dispatch], trucks))

@@ -1,35 +1,43 @@
 """One shift of a comparison, driven by the twin or by a rule."""
 
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from yardtwin.emulator import EmulatorSettings
 from yardtwin.emulator.loop import ClosedLoop
-from yardtwin.emulator.worlds import own_shift
+from yardtwin.emulator.truth import calmed, truth_of
+from yardtwin.emulator.worlds import own_shift, wayward_blocks
+from yardtwin.policies import Policy, policy_of
+from yardtwin.studies.twin_run import TwinRun
 from yardtwin.studies.variants import variant
 from yardtwin.terminal import InputError, Result, Scenario, YardtwinError
 from yardtwin.terminal.fields import Record
-from yardtwin.terminal.rules import Dispatch
 from yardtwin.terminal.ships import lateness_s, ship_cost_s, ships_of
 from yardtwin.twin.settings import TwinSettings
 
-Dispatcher = Literal["twin"] | Dispatch
+TWIN = "twin"
 
 
-class Shift(NamedTuple):
+class Trial(NamedTuple):
+    """Without `rule`, the twin drives the shift."""
+
     scenario: Scenario
     twin: TwinSettings
     terminal: EmulatorSettings
-    dispatch: Dispatcher
+    rule: Policy | None
     seed: int
     trucks: int
+
+    @property
+    def dispatch(self) -> str:
+        return self.rule.name if self.rule else TWIN
 
 
 class Run(Record):
     """A shift that could not be finished has `failure` and no figures. Without ships, their figures are 0."""
 
     seed: int
-    dispatch: Dispatcher
+    dispatch: str
     trucks: int
     ship_time_s: float | None = None
     ship_late_s: float | None = None
@@ -46,13 +54,13 @@ class Run(Record):
 FIGURES = tuple(name for name in Run.model_fields if name.endswith("_s"))
 
 
-def drive(shift: Shift) -> Run:
-    run = Run(seed=shift.seed, dispatch=shift.dispatch, trucks=shift.trucks)
+def drive(trial: Trial) -> Run:
+    run = Run(seed=trial.seed, dispatch=trial.dispatch, trucks=trial.trucks)
     try:
-        result = _result(shift)
+        result = _result(trial)
     except YardtwinError as error:
         # A fleet of another size may lack the only truck that can reach a job.
-        if isinstance(error, InputError) and shift.trucks == len(shift.scenario.fleet):
+        if isinstance(error, InputError) and trial.trucks == len(trial.scenario.fleet):
             raise
         return run.replace(failure=str(error).partition("\n")[0])
     return run.replace(
@@ -60,15 +68,22 @@ def drive(shift: Shift) -> Run:
         | {
             "ship_time_s": result.ship_time_s or 0.0,
             "ship_late_s": lateness_s(result.ships),
-            "ship_cost_s": ship_cost_s(ships_of(shift.scenario), result.ships),
+            "ship_cost_s": ship_cost_s(ships_of(trial.scenario), result.ships),
         }
     )
 
 
-def _result(shift: Shift) -> Result:
-    scenario = variant(shift.scenario, {"trucks": shift.trucks}, shift.seed)
-    terminal = shift.terminal.replace(seed=shift.seed)
-    if shift.dispatch == "twin":
-        return ClosedLoop(scenario, replace(shift.twin, seed=shift.seed), terminal).run()
-    scenario = scenario.replace(rules=scenario.rules.replace(dispatch=shift.dispatch))
-    return own_shift(scenario, terminal)
+def _result(trial: Trial) -> Result:
+    scenario = variant(trial.scenario, {"trucks": trial.trucks}, trial.seed)
+    terminal = trial.terminal.replace(seed=trial.seed)
+    if trial.rule:
+        return own_shift(scenario, terminal, trial.rule)
+    if terminal.world != "kernel":
+        return ClosedLoop(scenario, replace(trial.twin, seed=trial.seed), terminal).run()
+    scenario = scenario.replace(rules=trial.twin.as_rules(scenario.rules))
+    if trial.twin.dispatch:
+        return own_shift(scenario, terminal, policy_of(trial.twin.dispatch))
+    truth = truth_of(scenario, terminal)
+    known = (calmed(scenario) if terminal.calm else scenario).replace(terminal=truth.terminal)
+    evaluations = trial.twin.search_evaluations or TwinRun.evaluations
+    return TwinRun(known, trial.seed, evaluations, wayward_blocks(truth, terminal)).result()

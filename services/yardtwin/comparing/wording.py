@@ -22,7 +22,11 @@ def summary(comparison: Comparison) -> str:
     for dispatch, means in comparison.means.items():
         rows.append([dispatch, *(f"{means[n]['mean'] / _COLUMNS[n][1]:,.1f}" if n in means else "-" for n in shown)])
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = [comparison.name, f"Means of {counted(len(comparison.seeds), 'seed')}, each with the same luck for all", ""]
+    lines = [
+        comparison.name,
+        f"Means of {counted(len(comparison.seeds), 'seed')}, each with the same random numbers for all",
+        "",
+    ]
     lines += ["  ".join([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]) for name, *cells in rows]
     lines += ["", *verdict(comparison)]
     lines += [f"Not finished: {run.dispatch}, seed {run.seed}. {run.failure}" for run in comparison.runs if run.failure]

@@ -7,10 +7,10 @@ from itertools import pairwise
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from yardtwin.dispatching.crane_order import ADVISED
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE, remove
 from yardtwin.native.units import INTERNAL, NEVER, to_ms
+from yardtwin.policies.crane_order import ADVISED
 from yardtwin.routing.network import Graph
 from yardtwin.routing.search import RATIO_SCALE
 from yardtwin.simulation.reference import Engine, TruckProcess

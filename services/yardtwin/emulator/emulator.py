@@ -5,7 +5,6 @@ from collections import deque
 
 import numpy as np
 
-from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.emulator.api import TwinApi
 from yardtwin.emulator.booking import SlotTakers, with_visit
 from yardtwin.emulator.driver import Driver, Errand, Hooks, Yard
@@ -18,6 +17,7 @@ from yardtwin.native import Records
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
+from yardtwin.policies.workspace import NO_RULE
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.outcome import result_of

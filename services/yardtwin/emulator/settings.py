@@ -35,8 +35,8 @@ class EmulatorSettings(Record):
     report_s: Annotated[int, Field(ge=1, le=30)] = 2
     """Between the positions of a moving truck."""
     prefix: Prefix = PREFIX
-    world: Literal["emulator", "sumo"] = "emulator"
-    """What moves the trucks: our own traffic model, or SUMO's."""
+    world: Literal["emulator", "sumo", "kernel"] = "emulator"
+    """What moves the trucks: our own traffic model, or SUMO's. `kernel` is ours with no feed, for comparisons."""
     notice_s: Annotated[Number, Field(ge=0)] | None = None
     """How long before it is due the operating system tells the twin of work. None: all of it at the start."""
 

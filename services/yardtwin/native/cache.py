@@ -9,6 +9,7 @@ import hashlib
 import logging
 import os
 import pickle
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -21,6 +22,7 @@ from numba.core import caching, compiler, serialize
 from platformdirs import user_cache_path
 
 _PACKAGE = Path(__file__).parent.parent
+_COMPILED = re.compile(rb"@compiled|@inlined|\(Bundle\)")
 
 
 def _digest(*parts: bytes) -> str:
@@ -34,18 +36,14 @@ def _sources(*packages: str) -> list[bytes]:
 @cache
 def _kernel_digest() -> str:
     tools = f"{sys.implementation.cache_tag} {numba.__version__} {numba.config.BOUNDSCHECK}".encode()
-    users = (
-        source
-        for source in _sources("routing", "allocation", "dispatching", "simulation")
-        if b"yardtwin.native" in source
-    )
-    return _digest(tools, *_sources("native"), *users)
+    users = filter(_COMPILED.search, _sources("routing", "allocation", "policies", "simulation"))
+    return _digest(tools, *_sources("native", "timing"), *users)
 
 
 @cache
 def _search_digest() -> str:
     """The search's compiled code has a key of its own, so that changing it leaves the kernel compiled."""
-    return _digest(*(source for source in _sources("optimization") if b"yardtwin.native" in source))
+    return _digest(*filter(_COMPILED.search, _sources("optimization")))
 
 
 def cache_folder() -> Path:
@@ -57,6 +55,11 @@ def _announce() -> None:
     logging.getLogger(__name__).warning("Compiling the kernel: under a minute, once. It is kept in %s", cache_folder())
 
 
+def _layout(kind: Any) -> Any:
+    """Down to the fields of its records. It goes by names, as a type's repr does not tell a subclass from its base."""
+    return kind.name, [(name, _layout(inner)) for name, inner in getattr(kind, "kinds", {}).items()]
+
+
 class KernelCache(caching.NullCache):
     """One function's machine code. A cache that cannot be read or written costs time, and nothing else."""
 
@@ -65,8 +68,7 @@ class KernelCache(caching.NullCache):
 
     def _file(self, signature: Any, codegen: Any) -> Path:
         search = _search_digest() if self._name.startswith("yardtwin.optimization") else ""
-        # By name: a type's repr does not tell a subclass from its base.
-        arguments = [kind.name for kind in getattr(signature, "args", signature)]
+        arguments = [_layout(kind) for kind in getattr(signature, "args", signature)]
         key = _digest(f"{arguments} {codegen.magic_tuple()} {search}".encode())
         return cache_folder() / f"{self._name}-{key}.nbc"
 

@@ -77,7 +77,7 @@ class OptimizationClient(Client):
         snapshot: Snapshot | None = None,
         start: Plan | None = None,
     ) -> WindowPlan:
-        """As `optimization.window.plan_window`."""
+        """As `optimization.window.plan_window`. The policy keeps no lists, so `start` has no effect."""
         request = pb.PlanWindowRequest(
             settings=to_message(window_pb2.WindowSettings, settings),
             start_from=to_message(plan_pb2.Plan, start or Plan(jobs={})),

@@ -105,10 +105,10 @@ class Judge:
         self._count(1)
         return np.mean([first, *others], axis=0).round(3), world
 
-    def count_run(self) -> None:
-        """For a run on one seed that was made elsewhere. It takes a whole plan's share of the budget."""
-        self.plans_left -= 1
-        self.evaluations += 1
+    def count_runs(self, runs: int) -> None:
+        """For runs on one seed that were made elsewhere. Each takes a whole plan's share of the budget."""
+        self.plans_left -= runs
+        self.evaluations += runs
 
     def _draw(self, plans: PlanBatch, seed: int) -> Scored:
         scores = self.evaluator.evaluate(plans, seed)

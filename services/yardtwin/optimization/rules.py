@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from yardtwin.dispatching.rules import number_of
 from yardtwin.native import Ints, ints
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
 from yardtwin.optimization.repair import repair
 from yardtwin.optimization.space import Lists, Space
+from yardtwin.policies.workspace import number_of
 from yardtwin.simulation.batch import PlanBatch
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.outcome import mean_s

@@ -24,8 +24,7 @@ _MOST_REDRAWN = 12
 _BASELINES = 3
 _ONLINE_RULES: tuple[Dispatch, ...] = ("pooled", "nearest", "gangs")
 _WINDOW_SHARE = 0.65
-_WINDOW_EFFORT = 0.2
-"""The window planner's budget for each plan of the search's and each job. It grows as a simulation's cost does."""
+"""Of the budget, the most that goes to variations on the look-ahead policy."""
 _PLANS_AFTER_A_WINDOW = 6
 _PROGRESS_EVERY_S = 0.1
 _LOG_ROWS_A_TRIP = 200
@@ -135,7 +134,7 @@ class Run:
         self.known.append((batch, self.judge.score(batch)))
 
     def _open_a_shift(self) -> None:
-        """The strongest rule is a safe start, and the window planner's plan is the one to spend time on."""
+        """The strongest rule is a safe start, and the look-ahead's plan is the one to spend time on."""
         first, *others = _ONLINE_RULES
         self._try_online_rule(first)
         if len(self.space.open_jobs):
@@ -160,16 +159,15 @@ class Run:
         )
         if (seconds is not None and seconds <= 0) or judge.plans_left - judge.held_back < _PLANS_AFTER_A_WINDOW:
             return
-        effort = settings.evaluations and min(
-            10**9, math.ceil(judge.plans_left * len(space.open_jobs) * _WINDOW_EFFORT)
-        )
+        spare = judge.plans_left - judge.held_back - _PLANS_AFTER_A_WINDOW
+        runs = settings.evaluations and max(1, int(_WINDOW_SHARE * spare))
         pins = {job: truck for job, truck in settings.pins.items() if space.job_index[job] in space.open_jobs}
-        plan = window.starting_plan(
-            space.model, settings.goal == "ships", judge.seeds[0], seconds, effort, pins, judge.stop.is_set
+        found = window.starting_plan(
+            space.model, settings.goal == "ships", judge.seeds[0], seconds, runs, pins, judge.stop.is_set
         )
-        judge.count_run()
-        if plan.dispatch:
-            judge.count_run()
+        judge.count_runs(found.drafts)
+        if (plan := found.plan).dispatch:
+            judge.count_runs(1)
             plans = rules.driven_plans(
                 space, rules.run_rule(space, plan.dispatch, judge.seeds[0], self._log_rows, plan)[1]
             )[::-1]

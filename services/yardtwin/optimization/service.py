@@ -58,14 +58,11 @@ class OptimizationService(Service):
         settings = from_message(window.WindowSettings, request.settings, "settings")
         if settings.seconds and settings.seconds > most_s:
             raise over_limit("settings.seconds", settings.seconds, "s", most_s, "--max-search-s")
-        start = from_message(Plan, request.start_from, "start_from")
         until_s = time.monotonic() + most_s
         self._take_place()
         try:
             with faults_placed_in_model(settings=window.WindowSettings):
-                found = window.plan_window(
-                    model, settings, start, stop=lambda: not call.active or time.monotonic() > until_s
-                )
+                found = window.plan_window(model, settings, stop=lambda: not call.active or time.monotonic() > until_s)
         finally:
             self._places.release()
         digest = self._reader.digests(request.model).terminal

@@ -5,7 +5,6 @@ from itertools import chain
 
 import numpy as np
 
-from yardtwin.dispatching.board import kind_numbers
 from yardtwin.native import Ints, ints
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER, to_ms
@@ -21,6 +20,7 @@ from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.rules import ALLOCATION_RULES
 from yardtwin.terminal.ships import berths_s
+from yardtwin.timing.board import kind_numbers
 
 Lists = list[list[int]]
 """Each internal truck's open jobs, in order."""

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from yardtwin.dispatching.rules import PLAIN
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
+from yardtwin.policies.workspace import PLAIN
 from yardtwin.routing.network import Graph
 from yardtwin.simulation.restore import ACTIVITIES
 from yardtwin.simulation.shared import world as w

@@ -4,7 +4,7 @@ import itertools
 import os
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from typing import Self
@@ -18,6 +18,7 @@ from yardtwin.simulation.batch_faults import batch_faults
 from yardtwin.simulation.kernel.loop import Batch, new_traffic, run_batch
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.outcome import mean_s
+from yardtwin.simulation.shared.world import World
 from yardtwin.terminal.errors import refuse
 
 _SEEDS_KEPT = 32
@@ -30,8 +31,9 @@ def usable_cores() -> int:
 class _Runner:
     """One thread's world for one seed, with the copy that it is put back from before each plan."""
 
-    def __init__(self, model: Model, seed: int) -> None:
+    def __init__(self, model: Model, seed: int, prepare: Callable[[World], None]) -> None:
         _, self.world = model.new_world(seed)
+        prepare(self.world)
         self.traffic = new_traffic(self.world)
         ends = self.world.trucks["path_end"]
         started = np.flatnonzero(self.world.trucks["ticket"])
@@ -46,15 +48,22 @@ class _Runner:
 
 
 class LocalEvaluator:
-    """An Evaluator. Threads may share it, and take turns. `kernel_s` is the wall time spent in the kernel so far."""
+    """An Evaluator. Threads may share it, and take turns. `kernel_s` is the wall time spent in the kernel so far.
 
-    def __init__(self, model: Model, workers: int | None = None) -> None:
+    `prepare` is given each world that it makes, before its first run.
+    """
+
+    def __init__(
+        self, model: Model, workers: int | None = None, prepare: Callable[[World], None] = lambda world: None
+    ) -> None:
         self.model = model
         self.workers = workers or usable_cores()
         self.kernel_s = 0.0
         self._pool = ThreadPoolExecutor(max(1, self.workers - 1), "kernel")
         self._lock = threading.Lock()
-        self._runner = lru_cache(maxsize=_SEEDS_KEPT * self.workers)(lambda seed, _worker: _Runner(model, seed))
+        self._runner = lru_cache(maxsize=_SEEDS_KEPT * self.workers)(
+            lambda seed, _worker: _Runner(model, seed, prepare)
+        )
 
     def evaluate(self, plans: PlanBatch, seed: int = 0) -> Scores:
         refuse(batch_faults(plans, self.model))

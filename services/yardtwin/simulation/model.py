@@ -6,11 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yardtwin.allocation.forecast import new_forecast
-from yardtwin.dispatching.board import Backlog, backlog_of, kind_numbers, new_board
-from yardtwin.dispatching.rules import number_of
 from yardtwin.native import Ints, Records, ints, records
 from yardtwin.native.lists import NONE, empty_lists
 from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER, to_ms
+from yardtwin.policies.workspace import new_workspace, number_of
 from yardtwin.routing.costs import empty_roads
 from yardtwin.routing.network import graph_of
 from yardtwin.routing.search import new_search
@@ -32,6 +31,7 @@ from yardtwin.terminal.errors import refuse
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.rules import ALLOCATION_RULES, CRANE_ORDERS
 from yardtwin.terminal.ships import ships_of
+from yardtwin.timing.board import THOUSANDTHS, Backlog, backlog_of, kind_numbers, new_board
 
 MAX_PATH_CELLS = 500_000_000
 
@@ -167,7 +167,8 @@ class Model:
             log=Log(rows=records(log_rows, truck=0, event=0, node=0, time_ms=0, detail=0, job=0, stage=0), count=0),
             roads=empty_roads(self.graph, scenario.rules),
             control=self._control(len(trucks)),
-            board=new_board(self.backlog, work.homes),
+            board=new_board(self.backlog, work.homes, len(work.visits)),
+            policy=new_workspace(self.backlog, len(work.homes), scenario.rules.trade_off),
             yard=yard,
             moves=moves,
             slots=new_slots(self.graph, moves, np.flatnonzero(yard.equipment.nodes["is_block"])),
@@ -180,7 +181,6 @@ class Model:
             crane_stops=new_crane_stops(scenario),
             now_ms=0,
             next_change_ms=NEVER,
-            first_open=0,
             tickets=0,
             replans=0,
             unfinished=len(work.jobs) + len(work.visits),
@@ -188,6 +188,9 @@ class Model:
         )
         if world.board.backlog.has_kinds:
             world.board.trucks["kind"] = kind_numbers(scenario.jobs, [truck.kind for truck in scenario.fleet])
+        world.board.trucks["pace"] = work.driving["pace"][: len(work.homes)] * THOUSANDTHS // w.PACE_SCALE
+        for s, ship in enumerate(ships_of(scenario) if self.snapshot.ship_lifts_s else ()):
+            world.board.ships["lifted_ms"][s] = to_ms(self.snapshot.ship_lifts_s.get(ship.id, 0))
         restore(world, scenario, self.graph, self.snapshot)
         return scenario, world
 
@@ -257,7 +260,6 @@ def _without_a_plan(scenario: Scenario) -> Decisions:
         end_job=ints(len(scenario.fleet)),
         not_before_ms=ints(len(scenario.jobs)),
         blocks=ints(len(scenario.visits), AT_THE_GATE),
-        tolls_ms=ints(len(scenario.terminal.nodes)),
         priority=TRUCK_CLASSES.index(scenario.rules.priority),
         allocation=ALLOCATION_RULES.index(scenario.rules.allocation),
         dropoffs=ints(len(scenario.jobs), NONE),

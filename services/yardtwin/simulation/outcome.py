@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.native import Ints
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
+from yardtwin.policies.workspace import NO_RULE
 from yardtwin.routing.network import Graph
 from yardtwin.simulation.capture import block_of
 from yardtwin.simulation.model import Model
@@ -99,7 +99,7 @@ def _without_room(scenario: Scenario, world: World, t: int, j: int) -> str | Non
     if j == NONE and world.plan.next_job[t] < world.plan.end_job[t]:
         j = world.plan.order[world.plan.next_job[t]]
     elif j == NONE and world.plan.dispatch != NO_RULE:
-        j = next((j for j in world.work.dispatch_order if world.board.held[j] and not world.board.taken[j]), NONE)
+        j = next((j for j in world.board.backlog.table_order if world.board.held[j] and not world.board.taken[j]), NONE)
     return f"the job {scenario.jobs[j].id!r}" if j != NONE and first_dropoff(world, t, j) == NONE else None
 
 

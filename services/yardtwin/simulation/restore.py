@@ -5,7 +5,6 @@ from typing import Any, get_args
 
 import numpy as np
 
-from yardtwin.dispatching.board import take
 from yardtwin.native.bundle import as_objects
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
@@ -23,6 +22,7 @@ from yardtwin.simulation.yard.snapshots import restore_battery, restore_blocks, 
 from yardtwin.terminal import EngineMemory, Scenario, Snapshot, TruckState
 from yardtwin.terminal.fields import TRUCK_CLASSES
 from yardtwin.terminal.snapshot import Activity, Stage
+from yardtwin.timing.board import take
 
 ACTIVITIES: tuple[Activity, ...] = get_args(Activity)
 STAGES: dict[Stage | None, int] = {

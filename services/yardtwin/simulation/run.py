@@ -1,17 +1,20 @@
 """One run, on either engine."""
 
-from typing import Literal
+from contextlib import nullcontext
+from typing import Literal, get_args
 
 import numpy as np
 
-from yardtwin.dispatching.rules import number_of
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER, to_ms
+from yardtwin.policies import BuiltIn, Policy, Rule, policy_of
+from yardtwin.policies.workspace import number_of
 from yardtwin.simulation.batch import PlanBatch
 from yardtwin.simulation.capture import capture
 from yardtwin.simulation.kernel import loop
 from yardtwin.simulation.model import Model
 from yardtwin.simulation.outcome import result_of
+from yardtwin.simulation.python_policy import asking
 from yardtwin.simulation.shared.dispatch import reserve_lists
 from yardtwin.simulation.shared.world import World
 from yardtwin.terminal import Fault, InputError, Plan, Result, Scenario, Snapshot
@@ -29,15 +32,17 @@ def simulate(
     engine: EngineName = "kernel",
     seed: int = 0,
     snapshot: Snapshot | None = None,
-    dispatch: Dispatch | None = None,
+    dispatch: str | Rule | Policy | None = None,
 ) -> Result:
     """Drive a plan to the end. Jobs that it leaves out, or all without one, go by the rule `dispatch`.
 
-    That defaults to the plan's, or else the scenario's, which defaults to plain dispatch.
+    That defaults to the plan's, or else the scenario's, which defaults to plain dispatch. It is a rule's name,
+    `FILE.py:NAME`, or a function of a view that gives pairs of a truck's id and a job's id.
 
     Raises InputError for faulty input, and GridlockError for a run that cannot finish.
     """
-    return run_model(Model(scenario, snapshot), with_rule(plan, dispatch), engine=engine, seed=seed)
+    policy = None if dispatch is None else policy_of(dispatch)
+    return run_model(Model(scenario, snapshot), plan, engine=engine, seed=seed, policy=policy)
 
 
 def with_rule(plan: Plan | None, dispatch: Dispatch | None) -> Plan | None:
@@ -46,12 +51,23 @@ def with_rule(plan: Plan | None, dispatch: Dispatch | None) -> Plan | None:
     return parse(Plan, {**dict(plan or Plan(jobs={})), "dispatch": dispatch})
 
 
-def run_model(model: Model, plan: Plan | None = None, *, engine: EngineName = "kernel", seed: int = 0) -> Result:
+def run_model(
+    model: Model,
+    plan: Plan | None = None,
+    *,
+    engine: EngineName = "kernel",
+    seed: int = 0,
+    policy: Policy | None = None,
+) -> Result:
     """As `simulate`, for a caller that makes many runs of one scenario."""
-    # The kernel is quick enough to find out how long the log will be by running without one.
-    rows = _run(model, plan, "kernel", seed, NEVER, 0)[1].log.count
+    in_python = None if isinstance(policy, BuiltIn) else policy
+    if policy:
+        plan = with_rule(plan, policy.name if isinstance(policy, BuiltIn) else "pooled")
+    # The kernel is quick enough to find out how long the log will be by running without one. A policy in Python is
+    # slow and may keep a state, so a rule stands in for it.
+    rows = _run(model, plan, "kernel", seed, NEVER, 0)[1].log.count * (3 if in_python else 1)
     while True:
-        scenario, world = _run(model, plan, engine, seed, NEVER, rows)
+        scenario, world = _run(model, plan, engine, seed, NEVER, rows, in_python)
         if world.log.count <= rows:
             return result_of(model, scenario, world, plan)
         rows = world.log.count
@@ -98,16 +114,19 @@ def follow_plan(world: World, model: Model, plan: Plan) -> None:
         world.plan.crane_order = CRANE_ORDERS.index(plan.crane_order)
 
 
-def _run(model: Model, plan: Plan | None, engine: str, seed: int, until_ms: int, rows: int) -> tuple[Scenario, World]:
+def _run(
+    model: Model, plan: Plan | None, engine: str, seed: int, until_ms: int, rows: int, policy: Policy | None = None
+) -> tuple[Scenario, World]:
+    if engine not in get_args(EngineName):
+        raise InputError([Fault(("engine",), f"should be 'kernel' or 'simpy', not {engine!r}")])
     scenario, world = model.new_world(seed, rows, plan)
     if plan is not None:
         follow_plan(world, model, plan)
-    if engine == "kernel":
-        loop.run(world, loop.new_traffic(world), until_ms)
-    elif engine == "simpy":
-        from yardtwin.simulation.reference import Engine
+    with asking(policy, world, model) if policy else nullcontext():
+        if engine == "kernel":
+            loop.run(world, loop.new_traffic(world), until_ms)
+        else:
+            from yardtwin.simulation.reference import Engine
 
-        Engine(world).run(until_ms)
-    else:
-        raise InputError([Fault(("engine",), f"should be 'kernel' or 'simpy', not {engine!r}")])
+            Engine(world).run(until_ms)
     return scenario, world

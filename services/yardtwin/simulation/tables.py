@@ -6,10 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from yardtwin.dispatching.rules import number_of
 from yardtwin.native import Ints, Records, ints, records
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import EXTERNAL, INTERNAL, to_ms
+from yardtwin.policies.workspace import number_of
 from yardtwin.routing.network import Graph
 from yardtwin.routing.search import RATIO_SCALE
 from yardtwin.simulation.shared import world as w
@@ -55,7 +55,6 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
     return Work(
         homes=np.array([index[truck.home] for truck in scenario.fleet], np.int64),
         jobs=jobs,
-        dispatch_order=np.array(in_work_order(scenario.jobs), np.int64),
         visits=visits,
         blocks=blocks,
         choices=choices,

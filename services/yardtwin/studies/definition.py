@@ -49,8 +49,8 @@ class Study(Record):
     """Every combination of the values in `sweep` is a point, and each point is run `replications` times.
 
     `settings` hold at every point. A name is one that `--set` takes, or `trucks`, `jobs` or `visits` for how many of
-    those there are. The method `simulate` is `rules.dispatch`; the fields after `method` are for the other two, as in
-    `optimize`. `scenario` says where a study file's scenario is.
+    those there are. The method `simulate` is `rules.dispatch`, and `twin` is the twin's policy. The fields after
+    `method` are for the other two, as in `optimize`. `scenario` says where a study file's scenario is.
     """
 
     version: Literal[1] = 1
@@ -60,7 +60,7 @@ class Study(Record):
     sweep: Annotated[dict[Id, _Values], Field(min_length=1, max_length=6)]
     replications: Annotated[Count, Field(le=MAX_RUNS)] = 10
     seed: Annotated[int, Field(ge=0, lt=2**53)] = 0
-    method: Literal["simulate", "best", "paper"] = "simulate"
+    method: Literal["simulate", "twin", "best", "paper"] = "simulate"
     evaluations: Annotated[int, Field(ge=10, le=10**9)] = 2000
     goal: Goal = Field("makespan", exclude_if=lambda goal: goal == "makespan")
     objective: Objective = "wait"
@@ -70,19 +70,23 @@ class Study(Record):
     assign_blocks: bool = True
 
     @property
+    def optimizes(self) -> bool:
+        return self.method in ("best", "paper")
+
+    @property
     def points(self) -> list[Point]:
         """The last setting changes fastest."""
         return [dict(zip(self.sweep, values, strict=True)) for values in itertools.product(*self.sweep.values())]
 
     def seed_of(self, replication: int) -> int:
         """The same at every point, so that points are compared under the same luck. A search uses several seeds."""
-        return self.seed + replication * (1 if self.method == "simulate" else 2 * self.draws)
+        return self.seed + replication * (2 * self.draws if self.optimizes else 1)
 
     def varies(self, scenario: Scenario) -> bool:
         """Whether replications can differ."""
         names = [*self.settings, *self.sweep]
         drawn = any(name == "visits" or name.startswith("chance.") for name in names)
-        return drawn or scenario.is_random or self.method != "simulate"
+        return drawn or scenario.is_random or self.optimizes
 
 
 def bundled_names() -> list[str]:
@@ -97,9 +101,9 @@ def study_faults(study: Study, scenario: Scenario) -> Iterator[Fault]:
         limits = f"the limits are {MAX_POINTS:,} points and {MAX_RUNS:,} runs"
         yield Fault(("sweep",), f"{points:,} points make {points * study.replications:,} runs; {limits}")
         return
-    if study.method != "simulate" and study.evaluations < 2 * study.draws:
+    if study.optimizes and study.evaluations < 2 * study.draws:
         yield Fault(("evaluations",), f"should be at least {2 * study.draws}, twice the draws")
-    if study.method != "simulate" and study.goal == "ships" and not any(job.ship for job in scenario.jobs):
+    if study.optimizes and study.goal == "ships" and not any(job.ship for job in scenario.jobs):
         yield Fault(("goal",), "no job names a ship, so there is no ship time to minimize")
     for name in study.settings:
         if name in study.sweep:

@@ -82,6 +82,8 @@ def _title(study: Study, rule: str, locked_up: int) -> str:
     if study.method == "simulate":
         swept = "rules.dispatch" in study.sweep
         how = "Dispatch rules" if swept else dispatch_name(str(study.settings.get("rules.dispatch", rule)))
+    elif study.method == "twin":
+        how = "The twin's policy"
     spread = f"means of {study.replications} replications with 95% confidence intervals"
     note = f"{how}; {spread if study.replications > 1 else 'one run at each point'}"
     note += f"; runs left out because they locked up: {locked_up}" * bool(locked_up)

@@ -3,12 +3,15 @@
 import zlib
 from functools import lru_cache
 from importlib.metadata import version
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from yardtwin.studies.definition import Point, Study
 from yardtwin.studies.variants import variant
 from yardtwin.terminal import GridlockError, Scenario, YardtwinError
 from yardtwin.terminal.ships import lateness_s
+
+if TYPE_CHECKING:
+    from yardtwin.policies import Policy
 
 Figures = dict[str, float]
 """Empty for a run that locked up."""
@@ -23,6 +26,7 @@ class Task(NamedTuple):
     scenario: bytes
     point: Point
     replication: int
+    rule: "Policy | None" = None
 
 
 def packed(scenario: Scenario) -> bytes:
@@ -35,7 +39,7 @@ def run_task(task: Task) -> Figures:
     seed = task.study.seed_of(task.replication)
     scenario = variant(_unpacked(task.scenario), task.study.settings | task.point, seed)
     try:
-        return _simulated(scenario, seed) if task.study.method == "simulate" else _optimized(scenario, task.study, seed)
+        return _optimized(scenario, task.study, seed) if task.study.optimizes else _simulated(scenario, task, seed)
     except GridlockError:
         return {}
 
@@ -45,10 +49,15 @@ def _unpacked(scenario: bytes) -> Scenario:
     return Scenario.model_validate_json(zlib.decompress(scenario))
 
 
-def _simulated(scenario: Scenario, seed: int) -> Figures:
-    from yardtwin.simulation import simulate
+def _simulated(scenario: Scenario, task: Task, seed: int) -> Figures:
+    if task.study.method == "twin":
+        from yardtwin.studies.twin_run import TwinRun
 
-    result = simulate(scenario, seed=seed)
+        result = TwinRun(scenario, seed, task.study.evaluations).result()
+    else:
+        from yardtwin.simulation import simulate
+
+        result = simulate(scenario, seed=seed, dispatch=task.rule)
     figures = {name: getattr(result, name) for name in (*MAIN_FIGURES, "p95_turn_s", "empty_driving_s")}
     if result.ship_time_s is not None:
         figures |= {"ship_time_s": result.ship_time_s, "ship_late_s": lateness_s(result.ships)}

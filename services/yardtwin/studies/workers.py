@@ -6,32 +6,45 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from functools import partial
 from multiprocessing.connection import Connection
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from yardtwin.studies.run import Figures, Task, run_task
 from yardtwin.terminal import Fault, InputError, YardtwinError
 
 if TYPE_CHECKING:
     from distributed import Client
 
-Outcomes = Generator[tuple[Task, Figures], None, None]
-"""In the order in which they finish. Closing it stops the work."""
+T = TypeVar("T")
+R = TypeVar("R")
 _CONNECT_S = 10
 _MOST_ON_A_CLUSTER = 2000
-_KEPT = "The finished runs are kept; the same command goes on from there."
 
 
-def on_local_cores(tasks: Iterable[Task], workers: int) -> Outcomes:
-    if workers == 1:
-        yield from ((task, run_task(task)) for task in tasks)
-        return
-    with process_pool(workers, _KEPT) as pool:
-        yield from _finished(pool, tasks, 2 * workers)
+class Workers(Protocol):
+    def __call__(self, work: Callable[[T], R], tasks: Iterable[T]) -> Iterator[tuple[T, R]]:
+        """Each task with its outcome, in the order in which they finish."""
+
+
+@contextmanager
+def open_workers(count: int, dask: str | None, advice: str, tell: Callable[[str], object]) -> Iterator[Workers]:
+    """On the Dask cluster at an address, or else in `count` processes. `advice` is for when one of them is lost."""
+    if dask is not None:
+        with _cluster(dask, tell) as client:
+            yield partial(_finished_on, client, dask, advice)
+    elif count == 1:
+        yield _in_this_process
+    else:
+        with process_pool(count, advice) as pool:
+            yield partial(_finished, pool, 2 * count)
+
+
+def _in_this_process(work: Callable[[T], R], tasks: Iterable[T]) -> Iterator[tuple[T, R]]:
+    return ((task, work(task)) for task in tasks)
 
 
 @contextmanager
@@ -48,7 +61,7 @@ def process_pool(workers: int, advice: str) -> Iterator[Executor]:
 
 
 def _hold_on_to(lifeline: Connection) -> None:
-    """A worker ends as soon as the study lets go of its end of the pipe, which it does even when it is killed."""
+    """A worker ends as soon as its parent lets go of its end of the pipe, which it does even when it is killed."""
 
     def end_with_it() -> None:
         lifeline.poll(None)
@@ -58,10 +71,10 @@ def _hold_on_to(lifeline: Connection) -> None:
     threading.Thread(target=end_with_it, daemon=True).start()
 
 
-def on_dask(tasks: Iterable[Task], address: str, tell: Callable[[str], object]) -> Outcomes:
+@contextmanager
+def _cluster(address: str, tell: Callable[[str], object]) -> Iterator["Client"]:
     try:
-        from distributed import Client, KilledWorker
-        from distributed.client import ClosedClientError
+        from distributed import Client
     except ImportError:
         raise YardtwinError(
             "A Dask cluster needs the extra. In yardtwin's source folder: pip install '.[dask]'"
@@ -79,36 +92,43 @@ def on_dask(tasks: Iterable[Task], address: str, tell: Callable[[str], object]) 
     with client:
         if not client.nthreads():
             tell(f"The cluster at {address} has no workers yet. Waiting for one.")
-        try:
-            yield from _finished_on(client, tasks)
-        except (KilledWorker, ImportError) as error:
-            raise YardtwinError(f"A run failed on the cluster: {error}. Is yardtwin installed there? {_KEPT}") from None
-        except (CancelledError, OSError, RuntimeError, ClosedClientError):
-            raise YardtwinError(f"The cluster at {address} was lost, or it lacks yardtwin. {_KEPT}") from None
+        yield client
 
 
-def _finished_on(client: "Client", tasks: Iterable[Task]) -> Outcomes:
+def _finished_on(
+    client: "Client", address: str, advice: str, work: Callable[[T], R], tasks: Iterable[T]
+) -> Iterator[tuple[T, R]]:
     """Dask's own Executor would log a traceback for every run when the scheduler is lost."""
-    from distributed import as_completed
+    from distributed import KilledWorker, as_completed
+    from distributed.client import ClosedClientError
 
-    running: dict[object, Task] = {}
+    running: dict[object, T] = {}
     waiting, finishing = iter(tasks), as_completed(loop=client.loop)
     while True:
-        for task in itertools.islice(waiting, _MOST_ON_A_CLUSTER - len(running)):
-            future = client.submit(run_task, task, pure=False)
-            running[future] = task
-            finishing.add(future)
-        if not running:
-            return
-        future = next(finishing)
-        yield running.pop(future), future.result()
+        try:
+            for task in itertools.islice(waiting, _MOST_ON_A_CLUSTER - len(running)):
+                future = client.submit(work, task, pure=False)
+                running[future] = task
+                finishing.add(future)
+            if not running:
+                return
+            outcome = (future := next(finishing)).result()
+        except (KilledWorker, ImportError) as error:
+            raise YardtwinError(
+                f"A run failed on the cluster: {error}. Is yardtwin installed there? {advice}"
+            ) from None
+        except (CancelledError, OSError, RuntimeError, ClosedClientError):
+            raise YardtwinError(f"The cluster at {address} was lost, or it lacks yardtwin. {advice}") from None
+        yield running.pop(future), outcome
 
 
-def _finished(executor: Executor, tasks: Iterable[Task], most_at_once: int) -> Outcomes:
-    waiting, running = iter(tasks), dict[Future[Figures], Task]()
+def _finished(
+    executor: Executor, most_at_once: int, work: Callable[[T], R], tasks: Iterable[T]
+) -> Iterator[tuple[T, R]]:
+    waiting, running = iter(tasks), dict[Future[R], T]()
     while True:
         for task in itertools.islice(waiting, most_at_once - len(running)):
-            running[executor.submit(run_task, task)] = task
+            running[executor.submit(work, task)] = task
         if not running:
             return
         # Runs that went well are handed over before a failure is raised.

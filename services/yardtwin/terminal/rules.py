@@ -8,8 +8,11 @@ from yardtwin.terminal.fields import Duration, Number, Record, Share, TruckClass
 
 AllocationRule = Literal["least_wait", "least_delay"]
 ALLOCATION_RULES: tuple[AllocationRule, ...] = ("least_wait", "least_delay")
-Dispatch = Literal["plain", "gangs", "nearest", "pooled"]
+Dispatch = Literal["plain", "gangs", "nearest", "pooled", "tuned", "lookahead"]
 DISPATCH_RULES: tuple[Dispatch, ...] = ("plain", "gangs", "nearest", "pooled")
+"""The kinds of rule that terminals run."""
+DISPATCHES: tuple[Dispatch, ...] = (*DISPATCH_RULES, "tuned", "lookahead")
+USUAL_TRADE_OFF = 0.75
 CraneOrder = Literal["first_come", "advised"]
 CRANE_ORDERS: tuple[CraneOrder, ...] = ("first_come", "advised")
 MachineRule = Literal["follow_work", "overdue_only"]
@@ -74,6 +77,7 @@ class Rules(Record):
     allocation: AllocationRule = "least_wait"
     routing: RoutingRules = RoutingRules()
     dispatch: Dispatch = Field("plain", exclude_if=lambda rule: rule == "plain")
+    trade_off: Share = Field(USUAL_TRADE_OFF, exclude_if=lambda share: share == USUAL_TRADE_OFF)
     yard: YardRules = Field(YardRules(), exclude_if=lambda rules: rules == YardRules())
     batteries: BatteryRules = Field(BatteryRules(), exclude_if=lambda rules: rules == BatteryRules())
 

@@ -200,6 +200,7 @@ class WhatIf(Record):
     """The closures, the outages and `extra_per_hour` last `for_s`. A negative `extra_trucks` takes trucks away.
 
     `arrivals_factor` scales the external trucks still to come. Both sides get a fresh search, unless `keep_plan`.
+    More `draws` than the default refine the answer.
     """
 
     closed_lanes: Annotated[tuple[Lane, ...], Field(max_length=1000)] = ()
@@ -210,3 +211,4 @@ class WhatIf(Record):
     arrivals_factor: Annotated[Number, Field(ge=0, le=10)] = 1
     extra_per_hour: Annotated[Number, Field(ge=0, le=10_000)] = 0
     keep_plan: bool = False
+    draws: Annotated[int, Field(ge=2, le=200)] | None = None

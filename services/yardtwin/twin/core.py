@@ -113,6 +113,7 @@ class Twin:
         self._watchdog = Watchdog(facts, open_work, decisions)
         self._dropoffs = DropoffDispatch(facts, services, self.planner.roads, jobs, changes, decisions)
         self._jobs = JobDispatch(facts, self.planner, self._dropoffs, jobs, changes, decisions)
+        self.idle_reasons = self._jobs.idle_reasons
         self.routes = RouteDispatch(facts, services, changes, decisions)
         self._blocks = BlockDispatch(facts, services, self.routes, self.planner.tolls_s, changes, decisions)
         self.instructions = Instructions(facts)

@@ -4,7 +4,9 @@ from dataclasses import dataclass, fields
 from typing import Any, Literal
 
 from yardtwin.rpc.settings import bad_setting, setting
-from yardtwin.terminal.rules import AllocationRule, Dispatch
+from yardtwin.terminal.rules import USUAL_TRADE_OFF, AllocationRule, Rules
+
+_RULE = "NAME|FILE.py:NAME"
 
 
 def _seconds(default: float, text: str, least: float = 0.01) -> Any:
@@ -14,7 +16,9 @@ def _seconds(default: float, text: str, least: float = 0.01) -> Any:
 @dataclass(frozen=True)
 class TwinSettings:
     shadow: bool = setting(False, "Send no instruction: only watch, forecast and record.")
-    trade_off: float = setting(0.75, "0 counts only the finishing time, 1 only the external trucks.", "X", min=0, max=1)
+    trade_off: float = setting(
+        USUAL_TRADE_OFF, "0 counts only the finishing time, 1 only the external trucks.", "X", min=0, max=1
+    )
     objective: Literal["turn", "wait"] = setting("turn", "What counts for external trucks, in plans and at the gate.")
     min_gain: float = setting(0.003, "The share by which a new plan must beat the one in force.", "X", min=0, max=1)
     search_s: float = _seconds(2, "Wall time for one search.")
@@ -41,8 +45,10 @@ class TwinSettings:
     checkpoint_every_s: float = _seconds(30, "The time between checkpoints of positions and learning.")
     retention_days: float = setting(7.0, "How long the journal keeps the past.", "DAYS", min=0.01, max=3650)
     seed: int = setting(0, "The seed of searches and forecasts.", "N", min=0, max=2**63 - 1)
-    terminal_rule: Dispatch | None = setting(
-        None, "In shadow mode, the terminal's own dispatch. Default: the one that fits."
+    dispatch: str | None = setting(None, "A rule to dispatch by. Default: the twin's own policy.", _RULE)
+    fallback: str = setting("pooled", "The rule that answers when the policy cannot.", _RULE)
+    terminal_rule: str | None = setting(
+        None, "In shadow mode, the terminal's own dispatch. Default: the one that fits.", _RULE
     )
 
     def __post_init__(self) -> None:
@@ -57,6 +63,12 @@ class TwinSettings:
     @property
     def allocation_rule(self) -> AllocationRule:
         return "least_delay" if self.objective == "turn" else "least_wait"
+
+    def as_rules(self, own: Rules) -> Rules:
+        """A terminal's own rules, with the options that this twin would work by."""
+        order = "advised" if self.advise_cranes else own.yard.crane_order
+        yard = own.yard.replace(choose_dropoffs=True, crane_order=order)
+        return own.replace(allocation=self.allocation_rule, trade_off=self.trade_off, yard=yard)
 
 
 @dataclass(frozen=True)

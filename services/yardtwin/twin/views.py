@@ -325,8 +325,22 @@ class State(Record):
     yard_machines: tuple[MachineView, ...] = ()
 
 
+class Change(Record):
+    """The mean difference that a change makes over the replications, and half of its 95% confidence interval."""
+
+    mean_s: float
+    noise_s: float
+    within_noise: bool
+
+
 class Comparison(Record):
-    """The answer to a what-if: two forecasts under the same luck."""
+    """The answer to a what-if: two forecasts with the same random numbers, and how they differ run by run.
+
+    `cost_change` is in the ships' cost, or without ships in the last job's end. `ship_changes` is in each one's finish.
+    """
 
     present: Forecast
     changed: Forecast
+    cost_change: Change | None = None
+    turn_change: Change | None = None
+    ship_changes: dict[str, Change] = Field(default_factory=dict)

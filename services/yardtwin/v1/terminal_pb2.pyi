@@ -50,6 +50,8 @@ class Dispatch(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     DISPATCH_GANGS: _ClassVar[Dispatch]
     DISPATCH_NEAREST: _ClassVar[Dispatch]
     DISPATCH_POOLED: _ClassVar[Dispatch]
+    DISPATCH_TUNED: _ClassVar[Dispatch]
+    DISPATCH_LOOKAHEAD: _ClassVar[Dispatch]
 
 class CraneOrder(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -94,6 +96,8 @@ DISPATCH_PLAIN: Dispatch
 DISPATCH_GANGS: Dispatch
 DISPATCH_NEAREST: Dispatch
 DISPATCH_POOLED: Dispatch
+DISPATCH_TUNED: Dispatch
+DISPATCH_LOOKAHEAD: Dispatch
 CRANE_ORDER_UNSPECIFIED: CraneOrder
 CRANE_ORDER_FIRST_COME: CraneOrder
 CRANE_ORDER_ADVISED: CraneOrder
@@ -254,7 +258,7 @@ class GeoReference(_message.Message):
     def __init__(self, latitude: _Optional[float] = ..., longitude: _Optional[float] = ..., rotation_deg: _Optional[float] = ...) -> None: ...
 
 class Rules(_message.Message):
-    __slots__ = ("priority", "headway_s", "yield_window_s", "promote_after_s", "entry_control", "allocation", "routing", "dispatch", "yard", "batteries")
+    __slots__ = ("priority", "headway_s", "yield_window_s", "promote_after_s", "entry_control", "allocation", "routing", "dispatch", "yard", "batteries", "trade_off")
     PRIORITY_FIELD_NUMBER: _ClassVar[int]
     HEADWAY_S_FIELD_NUMBER: _ClassVar[int]
     YIELD_WINDOW_S_FIELD_NUMBER: _ClassVar[int]
@@ -265,6 +269,7 @@ class Rules(_message.Message):
     DISPATCH_FIELD_NUMBER: _ClassVar[int]
     YARD_FIELD_NUMBER: _ClassVar[int]
     BATTERIES_FIELD_NUMBER: _ClassVar[int]
+    TRADE_OFF_FIELD_NUMBER: _ClassVar[int]
     priority: TruckClass
     headway_s: Headways
     yield_window_s: float
@@ -275,7 +280,8 @@ class Rules(_message.Message):
     dispatch: Dispatch
     yard: YardRules
     batteries: BatteryRules
-    def __init__(self, priority: _Optional[_Union[TruckClass, str]] = ..., headway_s: _Optional[_Union[Headways, _Mapping]] = ..., yield_window_s: _Optional[float] = ..., promote_after_s: _Optional[float] = ..., entry_control: _Optional[bool] = ..., allocation: _Optional[_Union[AllocationRule, str]] = ..., routing: _Optional[_Union[RoutingRules, _Mapping]] = ..., dispatch: _Optional[_Union[Dispatch, str]] = ..., yard: _Optional[_Union[YardRules, _Mapping]] = ..., batteries: _Optional[_Union[BatteryRules, _Mapping]] = ...) -> None: ...
+    trade_off: float
+    def __init__(self, priority: _Optional[_Union[TruckClass, str]] = ..., headway_s: _Optional[_Union[Headways, _Mapping]] = ..., yield_window_s: _Optional[float] = ..., promote_after_s: _Optional[float] = ..., entry_control: _Optional[bool] = ..., allocation: _Optional[_Union[AllocationRule, str]] = ..., routing: _Optional[_Union[RoutingRules, _Mapping]] = ..., dispatch: _Optional[_Union[Dispatch, str]] = ..., yard: _Optional[_Union[YardRules, _Mapping]] = ..., batteries: _Optional[_Union[BatteryRules, _Mapping]] = ..., trade_off: _Optional[float] = ...) -> None: ...
 
 class YardRules(_message.Message):
     __slots__ = ("choose_dropoffs", "crane_order", "passed_over_s", "machine_rule")

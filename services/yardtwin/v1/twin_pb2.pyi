@@ -484,12 +484,35 @@ class AskWhatIfRequest(_message.Message):
     def __init__(self, what_if: _Optional[_Union[WhatIf, _Mapping]] = ..., with_trace: _Optional[bool] = ...) -> None: ...
 
 class AskWhatIfResponse(_message.Message):
-    __slots__ = ("present", "changed")
+    __slots__ = ("present", "changed", "cost_change", "turn_change", "ship_changes")
+    class ShipChangesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Change
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Change, _Mapping]] = ...) -> None: ...
     PRESENT_FIELD_NUMBER: _ClassVar[int]
     CHANGED_FIELD_NUMBER: _ClassVar[int]
+    COST_CHANGE_FIELD_NUMBER: _ClassVar[int]
+    TURN_CHANGE_FIELD_NUMBER: _ClassVar[int]
+    SHIP_CHANGES_FIELD_NUMBER: _ClassVar[int]
     present: Forecast
     changed: Forecast
-    def __init__(self, present: _Optional[_Union[Forecast, _Mapping]] = ..., changed: _Optional[_Union[Forecast, _Mapping]] = ...) -> None: ...
+    cost_change: Change
+    turn_change: Change
+    ship_changes: _containers.MessageMap[str, Change]
+    def __init__(self, present: _Optional[_Union[Forecast, _Mapping]] = ..., changed: _Optional[_Union[Forecast, _Mapping]] = ..., cost_change: _Optional[_Union[Change, _Mapping]] = ..., turn_change: _Optional[_Union[Change, _Mapping]] = ..., ship_changes: _Optional[_Mapping[str, Change]] = ...) -> None: ...
+
+class Change(_message.Message):
+    __slots__ = ("mean_s", "noise_s", "within_noise")
+    MEAN_S_FIELD_NUMBER: _ClassVar[int]
+    NOISE_S_FIELD_NUMBER: _ClassVar[int]
+    WITHIN_NOISE_FIELD_NUMBER: _ClassVar[int]
+    mean_s: float
+    noise_s: float
+    within_noise: bool
+    def __init__(self, mean_s: _Optional[float] = ..., noise_s: _Optional[float] = ..., within_noise: _Optional[bool] = ...) -> None: ...
 
 class AdviseSlotsRequest(_message.Message):
     __slots__ = ("visit", "earliest_s", "latest_s", "slot_minutes", "earliest", "latest")
@@ -1179,7 +1202,7 @@ class JobView(_message.Message):
     def __init__(self, id: _Optional[str] = ..., pickup: _Optional[str] = ..., dropoff: _Optional[str] = ..., release_s: _Optional[float] = ..., after: _Optional[str] = ..., ship: _Optional[str] = ..., status: _Optional[_Union[JobStatus, str]] = ..., truck: _Optional[str] = ..., pinned: _Optional[bool] = ..., container: _Optional[str] = ..., held: _Optional[str] = ..., loaded: _Optional[bool] = ..., cancelled: _Optional[bool] = ..., release: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., dropoff_choices: _Optional[_Iterable[str]] = ..., dropoff_chosen: _Optional[bool] = ..., bay: _Optional[int] = ..., rehandles: _Optional[int] = ..., truck_kind: _Optional[str] = ..., boxes: _Optional[int] = ..., second_container: _Optional[str] = ..., swap_group: _Optional[str] = ...) -> None: ...
 
 class WhatIf(_message.Message):
-    __slots__ = ("closed_lanes", "cranes_down", "trucks_out", "for_s", "extra_trucks", "arrivals_factor", "extra_per_hour", "keep_plan")
+    __slots__ = ("closed_lanes", "cranes_down", "trucks_out", "for_s", "extra_trucks", "arrivals_factor", "extra_per_hour", "keep_plan", "draws")
     CLOSED_LANES_FIELD_NUMBER: _ClassVar[int]
     CRANES_DOWN_FIELD_NUMBER: _ClassVar[int]
     TRUCKS_OUT_FIELD_NUMBER: _ClassVar[int]
@@ -1188,6 +1211,7 @@ class WhatIf(_message.Message):
     ARRIVALS_FACTOR_FIELD_NUMBER: _ClassVar[int]
     EXTRA_PER_HOUR_FIELD_NUMBER: _ClassVar[int]
     KEEP_PLAN_FIELD_NUMBER: _ClassVar[int]
+    DRAWS_FIELD_NUMBER: _ClassVar[int]
     closed_lanes: _containers.RepeatedCompositeFieldContainer[_routing_pb2.ArcEnds]
     cranes_down: _containers.RepeatedScalarFieldContainer[str]
     trucks_out: _containers.RepeatedScalarFieldContainer[str]
@@ -1196,4 +1220,5 @@ class WhatIf(_message.Message):
     arrivals_factor: float
     extra_per_hour: float
     keep_plan: bool
-    def __init__(self, closed_lanes: _Optional[_Iterable[_Union[_routing_pb2.ArcEnds, _Mapping]]] = ..., cranes_down: _Optional[_Iterable[str]] = ..., trucks_out: _Optional[_Iterable[str]] = ..., for_s: _Optional[float] = ..., extra_trucks: _Optional[int] = ..., arrivals_factor: _Optional[float] = ..., extra_per_hour: _Optional[float] = ..., keep_plan: _Optional[bool] = ...) -> None: ...
+    draws: int
+    def __init__(self, closed_lanes: _Optional[_Iterable[_Union[_routing_pb2.ArcEnds, _Mapping]]] = ..., cranes_down: _Optional[_Iterable[str]] = ..., trucks_out: _Optional[_Iterable[str]] = ..., for_s: _Optional[float] = ..., extra_trucks: _Optional[int] = ..., arrivals_factor: _Optional[float] = ..., extra_per_hour: _Optional[float] = ..., keep_plan: _Optional[bool] = ..., draws: _Optional[int] = ...) -> None: ...

@@ -83,7 +83,7 @@ def test_after_any_changes(seed, monkeypatch):
             assert {f.job.id for f in index.followers_of(name)} == {n for n, f in jobs.items() if f.job.after == name}
         assert index.of_ship("Anna") == [live for live in jobs.values() if live.job.ship == "Anna"]
         assert {live.job.id for live in index.pinned()} == {name for name, live in jobs.items() if live.pin}
-        assert holding.held_jobs(facts, (), facts.layout.reach) == held_by_a_walk(facts)
+        assert holding.held_jobs(facts, facts.layout.reach) == held_by_a_walk(facts)
 
 
 def test_a_circle_is_refused_however_long():

@@ -57,8 +57,11 @@ def test_a_full_block_is_avoided_where_there_is_a_choice():
 
 
 @pytest.mark.parametrize("count", [1, 120])
-def test_the_rest_is_forecast_while_no_truck_of_a_kind_is_fit(count):
+def test_work_for_a_truck_that_is_unfit_stays_in_the_forecast(count):
     rig = started(with_fleet(two_blocks(trucks=2), {}, {"kind": "heavy"}))
     rig.feed(Fitness(1, "T2", "in manual mode"))
     rig.add({"id": "heavy", "truck_kind": "heavy", **TO_NEAR}, *({"id": f"J{n}", **TO_NEAR} for n in range(count)))
-    assert finishes_s(rig)[0] == 130 * count - 20
+    rig.services.down.clear()
+    forecast = Question(rig.twin.facts, rig.twin.planner, c.WhatIf()).answer(rig.services).present
+    assert len(forecast.jobs) == count + 1
+    assert forecast.jobs["heavy"].mid_s > rig.twin.settings.assumed_outage_s

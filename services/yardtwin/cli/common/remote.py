@@ -3,13 +3,16 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from yardtwin.rpc.settings import Address, Credentials, bad_setting
 from yardtwin.terminal import Plan, Result, Scenario
 from yardtwin.terminal.front import Front
+
+if TYPE_CHECKING:
+    from yardtwin.policies import Policy
 
 
 def addresses(option: typer.CallbackParam, text: str | None) -> str | None:
@@ -29,14 +32,23 @@ SimulationReplicas = Annotated[
 
 @contextmanager
 def runs_of(
-    scenario: Scenario, plan: Plan | None, engine: Any, remote: str | None, credentials: Credentials
+    scenario: Scenario,
+    plan: Plan | None,
+    engine: Any,
+    remote: str | None,
+    credentials: Credentials,
+    own_rule: "Policy | None",
 ) -> Iterator[Callable[[int], Result]]:
     """A function from a seed to its result."""
     if remote is None:
         from yardtwin.simulation import Model, run_model
 
         model = Model(scenario)
-        yield lambda seed: run_model(model, plan, engine=engine, seed=seed)
+        yield lambda seed: run_model(model, plan, engine=engine, seed=seed, policy=own_rule)
+    elif own_rule:
+        raise bad_setting(
+            "--dispatch", "a rule of your own does not go with --remote, as no service runs code that it is sent"
+        )
     else:
         from yardtwin.clients import SimulationClient
 

@@ -13,7 +13,6 @@ from yardtwin.cli.common.broker_options import FeedFile, read_feed_settings
 from yardtwin.cli.common.inputs import Reader, ScenarioName, reads_files
 from yardtwin.rpc.settings import bad_setting
 from yardtwin.terminal import Fault, InputError
-from yardtwin.terminal.rules import Dispatch
 from yardtwin.twin.settings import TwinSettings
 
 if TYPE_CHECKING:
@@ -33,7 +32,8 @@ def replay(
         float, typer.Option(metavar="X", help="0 counts only the finishing time, 1 only the external trucks.")
     ] = TwinSettings.trade_off,
     terminal_rule: Annotated[
-        Dispatch | None, typer.Option(help="The terminal's own dispatch. Default: the one that fits.")
+        str | None,
+        typer.Option(metavar="NAME|FILE.py:NAME", help="The terminal's own dispatch. Default: the one that fits."),
     ] = None,
     no_learning: Annotated[bool, typer.Option("--no-learning", help="Forecast with the layout's times.")] = False,
     seed: Annotated[int, typer.Option(metavar="N", help="The seed of searches and forecasts.")] = 0,

@@ -15,7 +15,6 @@ from yardtwin import formats
 from yardtwin.formats.faults import printable
 from yardtwin.rpc.settings import bad_setting
 from yardtwin.terminal import GridlockError, Result, Scenario
-from yardtwin.terminal.rules import DISPATCH_RULES
 
 if TYPE_CHECKING:
     from yardtwin.emulator import EmulatorSettings
@@ -83,12 +82,16 @@ class Progress:
 
 def best_rule(scenario: Scenario, settings: "EmulatorSettings") -> tuple[str, Result] | None:
     """By ship time, or by the last job where there are no ships. None if all lock up, as without entry control."""
+    from yardtwin.comparing.baseline import BASELINES, with_best_options
     from yardtwin.emulator.worlds import own_shift
+    from yardtwin.policies import BuiltIn
+    from yardtwin.twin.settings import TwinSettings
 
     shifts = {}
-    for rule in DISPATCH_RULES:
+    for rule in BASELINES:
         with suppress(GridlockError):
-            shifts[str(rule)] = own_shift(scenario.replace(rules=scenario.rules.replace(dispatch=rule)), settings)
+            fair = with_best_options(scenario, BuiltIn(rule), TwinSettings(), [settings.seed])
+            shifts[str(rule)] = own_shift(fair, settings)
     return min(shifts.items(), key=lambda pair: (pair[1].ship_time_s or 0, pair[1].makespan_s), default=None)
 
 
@@ -128,5 +131,5 @@ def _table(title: str, result: Result, best: tuple[str, Result] | None) -> str:
         return "The scenario has no jobs and no visits."
     if best is None:
         return "\n".join([*lines, "", "Every dispatch rule locks up on this shift."])
-    ending = f"The best dispatch rule was {best[0]}, with the same luck. Another --seed gives other figures."
+    ending = f"The best dispatch rule was {best[0]}, with the same random numbers. Another --seed gives other figures."
     return "\n".join([*lines, "", ending])

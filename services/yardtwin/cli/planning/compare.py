@@ -10,8 +10,9 @@ import typer
 
 from yardtwin.cli.common.inputs import Reader, ScenarioName, reads_files
 from yardtwin.cli.common.out_folder import check_folder, set_aside
-from yardtwin.cli.common.outputs import from_options
+from yardtwin.cli.common.outputs import from_options, naming_options
 from yardtwin.cli.common.settings import Settings, apply_settings
+from yardtwin.cli.planning.flags import Dask, rule_of
 from yardtwin.formats.faults import printable, reporting
 
 if TYPE_CHECKING:
@@ -24,7 +25,16 @@ def compare(
     reader: Reader,
     seeds: Annotated[int, typer.Option(min=1, max=10_000, help="How many shifts each dispatch drives.")] = 3,
     seed: Annotated[int, typer.Option(min=0, max=2**62, help="The first seed.")] = 1,
-    world: Annotated[str, typer.Option(metavar="emulator|sumo", help="What drives the trucks.")] = "emulator",
+    world: Annotated[
+        str,
+        typer.Option(
+            metavar="emulator|sumo|kernel",
+            help="What drives the trucks. The kernel has no feed, and is much the fastest.",
+        ),
+    ] = "emulator",
+    rule: Annotated[
+        list[str] | None, typer.Option(metavar="FILE.py:NAME", help="A rule of your own to add. May be repeated.")
+    ] = None,
     calm: Annotated[bool, typer.Option("--calm", help="No chance, disruption, GPS noise or wayward driver.")] = False,
     evaluations: Annotated[int | None, typer.Option(min=1, help="Simulations for each of the twin's searches.")] = None,
     trade_off: Annotated[
@@ -34,6 +44,7 @@ def compare(
     workers: Annotated[
         int | None, typer.Option(min=1, max=1024, help="Processes. One for each core if left out.")
     ] = None,
+    dask: Dask = None,
     settings: Settings = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the tables and a plot there.")] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the comparison as one JSON document.")] = False,
@@ -53,9 +64,10 @@ def compare(
         trade_off=REPEATABLE.trade_off if trade_off is None else trade_off,
     )
     scenario = apply_settings(reader.scenario(source), settings)
+    rules = [rule_of(name, "--rule") for name in rule or ()]
     if out:
         check_folder(out)
-    with reporting(source):
+    with reporting(source), naming_options({"dask": dask}):
         comparison = comparing.compare(
             scenario.replace(name=scenario.name or source),
             range(seed, seed + seeds),
@@ -64,6 +76,8 @@ def compare(
             fleet=fleet,
             workers=workers or min(seeds, usable_cores()),
             on_run=_show,
+            rules=rules,
+            dask=dask,
         )
     try:
         print(json.dumps(comparison.to_data()) if as_json else summary(comparison), flush=True)

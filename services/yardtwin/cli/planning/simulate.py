@@ -15,9 +15,11 @@ from yardtwin.cli.common.options import with_flags
 from yardtwin.cli.common.out_folder import check_folder, set_aside
 from yardtwin.cli.common.remote import Remote, runs_of
 from yardtwin.cli.common.settings import Settings, apply_settings
+from yardtwin.cli.planning.flags import RULE_NAMES, rule_of
 from yardtwin.formats.faults import printable, reporting
 from yardtwin.rpc.settings import Credentials
 from yardtwin.terminal import GridlockError, Result, Scenario
+from yardtwin.terminal.rules import DISPATCHES
 
 if TYPE_CHECKING:
     from yardtwin.report.replications import Replications
@@ -32,13 +34,6 @@ class Engine(StrEnum):
     simpy = "simpy"
 
 
-class Rule(StrEnum):
-    plain = "plain"
-    gangs = "gangs"
-    nearest = "nearest"
-    pooled = "pooled"
-
-
 @reads_files
 @with_flags(credentials=Credentials)
 def simulate(
@@ -50,7 +45,10 @@ def simulate(
         typer.Option("--plan", metavar="FILE", help="A plan, or a result to run again."),
     ] = None,
     dispatch: Annotated[
-        Rule | None, typer.Option(help="The rule for jobs that no plan lists. Default: the scenario's, or plain.")
+        str | None,
+        typer.Option(
+            metavar=RULE_NAMES, help="The rule for jobs that no plan lists. Default: the scenario's, or plain."
+        ),
     ] = None,
     engine: Annotated[Engine, typer.Option(help="Both give the same trace; the kernel is faster.")] = Engine.kernel,
     seed: Annotated[int, typer.Option(min=0, max=_SEEDS - 1, help="Picks the draw of a scenario with chance.")] = 0,
@@ -68,14 +66,15 @@ def simulate(
     from yardtwin.cli.planning.summary import summary
 
     scenario = apply_settings(reader.scenario(source), settings)
+    own_rule = None if dispatch in (None, *DISPATCHES) else rule_of(str(dispatch), "--dispatch")
     if dispatch:
-        scenario = apply_settings(scenario, [f"rules.dispatch={dispatch}"])
+        scenario = apply_settings(scenario, [f"rules.dispatch={'pooled' if own_rule else dispatch}"])
     plan = None if plan_file is None else reader.plan(plan_file, scenario)
     if plan and plan.dispatch and dispatch:
-        plan = plan.replace(dispatch=dispatch.value)
+        plan = plan.replace(dispatch=scenario.rules.dispatch)
     if out:
         check_folder(out)
-    with runs_of(scenario, plan, engine.value, remote, credentials) as run, reporting(source):
+    with runs_of(scenario, plan, engine.value, remote, credentials, own_rule) as run, reporting(source):
         result = run(seed)
         draws = _replicate(scenario, run, result, replications) if replications > 1 else None
     # The files come first, so that they are not lost if nobody reads the output to its end.
@@ -84,7 +83,7 @@ def simulate(
     if as_json:
         print(json.dumps(result.to_data() | ({"replications": draws.to_data()} if draws else {})))
     else:
-        print(summary(scenario, result, draws, scenario.name or source, plan_file))
+        print(summary(scenario, result, draws, scenario.name or source, plan_file, dispatch))
 
 
 def _replicate(scenario: Scenario, run: Callable[[int], Result], first: Result, count: int) -> "Replications":

@@ -15,8 +15,10 @@ from yardtwin.cli.common.inputs import Reader, reads_files
 from yardtwin.cli.common.out_folder import check_folder, set_aside
 from yardtwin.cli.common.outputs import naming_options
 from yardtwin.cli.common.settings import Settings
+from yardtwin.cli.planning.flags import RULE_NAMES, Dask, rule_of
 from yardtwin.formats.faults import printable, refusal, reporting
 from yardtwin.terminal.building.settings import parse_settings
+from yardtwin.terminal.rules import DISPATCHES
 
 if TYPE_CHECKING:
     from yardtwin.studies.findings import Findings
@@ -49,17 +51,19 @@ def study(
     settings: Settings = None,
     replications: Annotated[int | None, typer.Option(help="Runs at each point. 10 if not given.")] = None,
     method: Annotated[
-        str | None, typer.Option(metavar="simulate|best|paper", help="A dispatch rule, or a search in each run.")
+        str | None,
+        typer.Option(metavar="simulate|twin|best|paper", help="A rule, the twin's policy, or a search in each run."),
+    ] = None,
+    dispatch: Annotated[
+        str | None,
+        typer.Option(metavar=f"twin|{RULE_NAMES}", help="Who gives out the jobs. Default: the scenario's rule."),
     ] = None,
     evaluations: Annotated[int | None, typer.Option(help="The budget of each search. 2000 if not given.")] = None,
     seed: Annotated[int | None, typer.Option(help="The seed of the first replication.")] = None,
     workers: Annotated[
         int | None, typer.Option(min=1, max=1024, help="Processes. One for each core if left out.")
     ] = None,
-    dask: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", envvar="YARDTWIN_DASK", help="Run on the Dask cluster with this scheduler."),
-    ] = None,
+    dask: Dask = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as one JSON document.")] = False,
 ) -> None:
     """Sweep settings over replications, and give each figure's mean with its confidence interval.
@@ -75,12 +79,20 @@ def study(
     with reporting("--set"):
         options["settings"] = parse_settings(settings or ())
     options["sweep"] = _sweep(sweep or [])
+    own_rule = None if dispatch in (None, "twin", *DISPATCHES) else rule_of(str(dispatch), "--dispatch")
+    if dispatch and method not in (None, "simulate"):
+        raise refusal(f"does not go with --method {method}", "--dispatch")
+    if dispatch:
+        options["method"] = "twin" if dispatch == "twin" else "simulate"
+        options["settings"] |= {"rules.dispatch": dispatch} if dispatch in DISPATCHES else {}
     definition, scenario = load_study(source, options, reader.scenario, reader.encoding)
     if evaluations is not None and definition.method == "simulate":
-        raise refusal("is the budget of a search, so it needs --method best or paper", "--evaluations")
+        raise refusal("is the budget of a search, so it needs --method twin, best or paper", "--evaluations")
     check_folder(out)
     with _progress() as show, naming_options({"dask": dask}):
-        findings = run_study(definition, scenario, out, workers=workers or usable_cores(), dask=dask, on_progress=show)
+        findings = run_study(
+            definition, scenario, out, workers=workers or usable_cores(), dask=dask, on_progress=show, rule=own_rule
+        )
     _write(findings, out)
     print(json.dumps(findings.to_data()) if as_json else summary(findings))
 

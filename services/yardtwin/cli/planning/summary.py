@@ -7,8 +7,15 @@ from yardtwin.report.wording import dispatch_name, duration, moment, number
 from yardtwin.terminal import Result, Scenario
 
 
-def summary(scenario: Scenario, result: Result, draws: Replications | None, name: str, plan_name: str | None) -> str:
-    how = f"Plan {plan_name}" if plan_name else dispatch_name(scenario.rules.dispatch)
+def summary(
+    scenario: Scenario,
+    result: Result,
+    draws: Replications | None,
+    name: str,
+    plan_name: str | None,
+    rule: str | None = None,
+) -> str:
+    how = f"Plan {plan_name}" if plan_name else dispatch_name(rule or scenario.rules.dispatch)
     if draws and not scenario.is_random:
         how += "; the scenario has no chance, so all replications are the same"
     elif draws:

@@ -15,7 +15,7 @@ from yardtwin.emulator.remote import RemoteTwin
 from yardtwin.emulator.reports import Publish
 from yardtwin.emulator.settings import EmulatorSettings
 from yardtwin.emulator.worlds import StandIn, stand_in
-from yardtwin.feed.instructions import CraneAdvice, Instruction
+from yardtwin.feed.instructions import CraneAdvice, Instruction, YardAdvice
 from yardtwin.feed.topics import native_topic
 from yardtwin.terminal import Result, Scenario, YardtwinError
 from yardtwin.terminal.fields import MAX_FLEET
@@ -81,8 +81,10 @@ class WithSpareTrucks:
     def instruct(self, instruction: Instruction) -> None:
         self._world.instruct(instruction.replace(truck=self._own_name(instruction.truck)))
 
-    def advise(self, advice: CraneAdvice) -> None:
-        self._world.advise(advice.replace(trucks=tuple(map(self._own_name, advice.trucks))))
+    def advise(self, advice: YardAdvice) -> None:
+        if isinstance(advice, CraneAdvice):
+            advice = advice.replace(trucks=tuple(map(self._own_name, advice.trucks)))
+        self._world.advise(advice)
 
     def advance(self, until_s: float) -> None:
         if until_s >= self._look_s:

@@ -4,22 +4,24 @@ import logging
 import math
 
 from yardtwin.emulator.settings import EmulatorSettings
-from yardtwin.emulator.sumo.own_rule import OwnRule
+from yardtwin.emulator.sumo.terminal_rule import TerminalRule
 from yardtwin.emulator.sumo.trucks import Truck
 from yardtwin.emulator.sumo.yard import Yard
 from yardtwin.feed.instructions import Instruction, Task
+from yardtwin.policies import Policy
 from yardtwin.terminal import Job, Plan, Scenario
 
 log = logging.getLogger(__name__)
 
 
 class Departures:
-    def __init__(self, truth: Scenario, yard: Yard, settings: EmulatorSettings) -> None:
+    def __init__(self, truth: Scenario, yard: Yard, settings: EmulatorSettings, policy: Policy | None) -> None:
         self.next_s = math.inf
         """When the next parked truck is due to set off."""
         self._yard, self._jobs = yard, {job.id: job for job in truth.jobs}
         self._unknown: set[str] = set()
-        self._rule = None if settings.takes_instructions else OwnRule(truth, yard, settings.plan or Plan(jobs={}))
+        listed = settings.plan or Plan(jobs={})
+        self._rule = None if settings.takes_instructions else TerminalRule(truth, yard, listed, policy)
         if plan := settings.plan:
             for truck in yard.fleet:
                 jobs = (self._jobs[name] for name in plan.jobs.get(truck.id, ()))

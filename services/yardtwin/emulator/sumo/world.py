@@ -17,6 +17,7 @@ from yardtwin.emulator.sumo.trucks import Truck
 from yardtwin.emulator.sumo.yard import Hooks, Yard
 from yardtwin.emulator.truth import truth_of, wayward_drivers
 from yardtwin.feed.instructions import CraneAdvice, Instruction, MachineAdvice, YardAdvice
+from yardtwin.policies import Policy
 from yardtwin.terminal import GridlockError, Plan, Result, Scenario, Visit, YardtwinError
 from yardtwin.terminal.checks.plan import plan_faults
 from yardtwin.terminal.checks.scenario import scenario_faults
@@ -42,6 +43,7 @@ class SumoWorld:
         publish: Publish | None,
         api: TwinApi | None = None,
         settings: EmulatorSettings | None = None,
+        policy: Policy | None = None,
     ) -> None:
         refuse(scenario_faults(scenario))
         refuse_yard_features(scenario)
@@ -55,7 +57,7 @@ class SumoWorld:
         self._roads = Roads(truth, settings.seed, settings.calm)
         hooks = Hooks(self._arrived, self._admitted, self._left, self._lifted)
         self._yard = yard = Yard(truth, self._roads, settings.seed, hooks, settings.machine_plan)
-        self._departures = Departures(truth, yard, settings)
+        self._departures = Departures(truth, yard, settings, policy)
         self._reporter = Reporter(truth.terminal, self._roads, yard.outages, settings, publish) if publish else None
         self._trucks = {truck.id: truck for truck in (*yard.fleet, *yard.visits)}
         self._wayward = wayward_drivers(truth, settings)

@@ -27,7 +27,11 @@ def lower_bound_s(model: Model, *, quick: bool = False) -> float:
 
 def bounds_s(model: Model, *, quick: bool = False) -> dict[str, float]:
     """The bound that each argument gives. The last two start from the best before them."""
-    if any(job.dropoff_choices for job in model.scenario.jobs):
+    scenario = model.scenario
+    if scenario.yard_machines:
+        return {"releases": max((job.release_s for job in scenario.jobs), default=0)}
+    is_faster = any(kind.pace < 1 for kind in scenario.truck_kinds)
+    if is_faster or any(job.dropoff_choices or job.swap_group for job in scenario.jobs):
         return {"pickups": _pickup_bound_ms(model) / 1000}
     # By Jensen's inequality, mean times may stand in for random ones in sums and maxima, but not in "the first to
     # arrive". Arguments of that kind count only the time that is sure to pass.
@@ -46,7 +50,7 @@ def bounds_s(model: Model, *, quick: bool = False) -> dict[str, float]:
 
 
 def _pickup_bound_ms(model: Model) -> int:
-    """The other arguments need to know where each job ends. This one counts each crane's pickups from each release."""
+    """It counts each crane's pickups from each release. The other arguments need each job's end, order and pace."""
     jobs, nodes = model.work.jobs[model.open_jobs], model.graph.network.nodes
     bound_ms = max(map(to_ms, model.snapshot.done_jobs.values()), default=0)
     for crane in np.unique(jobs["pickup"]):

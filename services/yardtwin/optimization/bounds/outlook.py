@@ -163,7 +163,7 @@ class Outlook:
             carry_ms = self.carry_ms(pickup, self.work.homes)
             reached_ms[pickup], home_ms[pickup] = int(arrivals_ms.min()), int(carry_ms.min())
             round_trip_ms[pickup] = int((arrivals_ms + carry_ms).min())
-        order = self.work.dispatch_order
+        order = self.model.backlog.table_order
         for j in order[np.isin(order, self.model.open_jobs)].tolist():
             pickup, dropoff = int(self._jobs[j].pickup), int(self._jobs[j].dropoff)
             start_ms[j] = self._add_lift(j, PICKUP, pickup, reached_ms[pickup])

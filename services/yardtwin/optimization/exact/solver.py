@@ -13,6 +13,7 @@ from yardtwin.optimization.exact.moves import Moves, too_large
 from yardtwin.optimization.exact.steps import Steps
 from yardtwin.simulation import Model, run_model
 from yardtwin.terminal import Fault, GridlockError, InputError, Plan, Scenario, YardtwinError
+from yardtwin.terminal.checks.equipment import equipment_features
 from yardtwin.terminal.checks.parsing import parse
 from yardtwin.terminal.checks.yard import yard_features
 from yardtwin.terminal.errors import refuse
@@ -210,7 +211,7 @@ def _unfit(scenario: Scenario, step_ms: int) -> Iterator[Fault]:
     """What takes no step at all could go round in a circle without any truck."""
     if scenario.is_random:
         yield Fault((), "the integer program needs fixed times: list the visits, and leave out chance and arrivals")
-    if used := yard_features(scenario):
+    if used := yard_features(scenario) + equipment_features(scenario):
         yield Fault((), f"the integer program does not model {', '.join(used)}")
     if not scenario.jobs:
         yield Fault(("jobs",), "there are none, so there is no makespan to minimise")

@@ -1,4 +1,4 @@
-"""The window planner's entry points."""
+"""The entry points: a review of the priorities with the next minutes' jobs, and a plan for all the work."""
 
 import math
 import time
@@ -7,51 +7,68 @@ from functools import cache
 
 import numpy as np
 
-from yardtwin.native import ints
 from yardtwin.native.lists import NONE
-from yardtwin.optimization.window.planner import DRAFTS_AN_EVALUATION, MOST_DRAFTS_A_TRUCK, WindowPlanner
-from yardtwin.optimization.window.rolling import roll
+from yardtwin.native.units import NEVER
+from yardtwin.optimization.window.priorities import review_priorities
+from yardtwin.optimization.window.rollouts import Rollouts
 from yardtwin.optimization.window.settings import WindowPlan, WindowSettings
+from yardtwin.policies import BuiltIn
+from yardtwin.policies.lookahead.prizes import set_tolls
 from yardtwin.simulation import Model
+from yardtwin.simulation.kernel import loop
+from yardtwin.simulation.shared import world as w
 from yardtwin.terminal import Plan
 from yardtwin.terminal.building.shifts import shift_scenario
 from yardtwin.terminal.fields import MAX_TIME_S
 
-_STEP_MS = 150_000
+_WINDOW_MS = 1_440_000
 _DEFAULT_SECONDS = 2
+_MOST_VARIATIONS = 150
+_PRIORITY_SPREAD, _PARAMETER_SPREAD = 0.4, 0.1
+"""Of the logarithms, in a variation of the policy."""
 
 
 def plan_window(
-    model: Model,
-    settings: WindowSettings,
-    start: Plan | None = None,
-    for_ships: bool = True,
-    stop: Callable[[], bool] = lambda: False,
+    model: Model, settings: WindowSettings, for_ships: bool = True, stop: Callable[[], bool] = lambda: False
 ) -> WindowPlan:
-    """The next 24 minutes in detail, with the rest left to the pooled rule; or all the work, if the settings say so.
+    """The policy to follow, and what it does in the next 24 minutes of one run, or in all of it with `to_the_end`.
 
     It aims at weighted ship time with the penalty on lateness, or without `for_ships` at the end of the last job.
     """
-    began_s, scenario = time.perf_counter(), model.scenario
+    began_s = time.perf_counter()
     if not len(model.open_jobs):
         return WindowPlan(plan=Plan(jobs={}))
-    planner = WindowPlanner(model, settings, for_ships)
-    planner.start_from(start or Plan(jobs={}))
     until_s = began_s + (settings.seconds or (math.inf if settings.evaluations else _DEFAULT_SECONDS))
-    drafts = DRAFTS_AN_EVALUATION * (settings.evaluations or math.inf)
-    if settings.to_the_end:
-        planner.search(0)
-        finish_s, tolls_s = _finish_s(planner), {}
-        plan = roll(planner, _STEP_MS, drafts, until_s, stop)
-        finish_s |= _driven_finish_s(planner, {row.ship for row in settings.more_moves if row.moves})
-    else:
-        planner.search(int(min(drafts, MOST_DRAFTS_A_TRUCK * len(scenario.fleet))), until_s)
-        plan, finish_s = _plan_of(planner), _finish_s(planner)
-        tolls_s = {
-            node: ms / 1000 for node, ms in zip(model.graph.node_ids, planner.tolls_ms().tolist(), strict=True) if ms
-        }
-    search_s = round(time.perf_counter() - began_s, 3)
-    return WindowPlan(plan=plan, tolls_s=tolls_s, finish_s=finish_s, drafts=planner.drafts, search_s=search_s)
+    most_runs = settings.evaluations or math.inf
+    policy, reason = BuiltIn(settings.policy or "lookahead", settings.priorities), ""
+    with Rollouts(model, settings, for_ships) as rollouts:
+        # The runs that give the plan are made whatever the clock says, so time is kept for them.
+        world = _run(rollouts, policy, settings.seed, 0)
+        until_s -= 2 * (time.perf_counter() - began_s)
+
+        def is_over() -> bool:
+            return stop() or time.perf_counter() > until_s
+
+        if settings.to_the_end:
+            policy = _fit_to_the_seed(rollouts, policy, settings.seed, most_runs, is_over)
+        else:
+            policy, reason = review_priorities(rollouts, policy, settings.seed, most_runs, is_over)
+        world = _run(rollouts, policy, settings.seed, 2 * world.log.count, NEVER if settings.to_the_end else _WINDOW_MS)
+        finishes_s = rollouts.costs.finishes_s(rollouts.run(policy, settings.seed).job_quay_s)[0]
+        first = rollouts.new_world(policy, settings.seed, 0)
+    first.board.now_ms = first.now_ms
+    set_tolls(first.board, first.policy)
+    tolls_ms = zip(model.graph.node_ids, first.policy.tolls_ms.tolist(), strict=True)
+    return WindowPlan(
+        plan=_plan_of(model, world, settings),
+        tolls_s={node: round(ms / 1000, 3) for node, ms in tolls_ms if ms and not settings.to_the_end},
+        finish_s={ship.id: round(at_s, 3) for ship, at_s in zip(rollouts.ships, finishes_s.tolist(), strict=True)},
+        drafts=rollouts.count,
+        search_s=round(time.perf_counter() - began_s, 3),
+        policy=policy.name,
+        priorities=dict(policy.priorities),
+        reason=reason,
+    )
 
 
 def starting_plan(
@@ -62,38 +79,62 @@ def starting_plan(
     evaluations: int | None = None,
     pins: dict[str, str] | None = None,
     stop: Callable[[], bool] = lambda: False,
-) -> Plan:
-    """A plan for all the work under the luck of `seed`. If time runs out, it leaves the last jobs to its `dispatch`."""
+) -> WindowPlan:
+    """A plan for all the work, with the random numbers of `seed`."""
     settings = WindowSettings(seconds=seconds, evaluations=evaluations, seed=seed, pins=pins or {}, to_the_end=True)
-    return plan_window(model, settings, for_ships=for_ships, stop=stop).plan
+    return plan_window(model, settings, for_ships, stop)
 
 
 @cache
 def warm_up() -> None:
     """Load the compiled code, compiling it if need be."""
     scenario = shift_scenario(0, hours=1, rows=1, columns=2, yard_cranes=2, quay_cranes=1, trucks=3, jobs=6, ships=1)
-    starting_plan(Model(scenario), True, evaluations=10)
+    starting_plan(Model(scenario), True, evaluations=1)
 
 
-def _plan_of(planner: WindowPlanner) -> Plan:
-    scenario, now_ms = planner.model.scenario, planner.world.now_ms
-    jobs, not_before_s = {}, dict[str, float]()
-    for truck, promised, listed, waits_ms in zip(
-        scenario.fleet, planner.promised.tolist(), planner.lists.tolist(), planner.waits_ms.tolist(), strict=True
-    ):
-        jobs[truck.id] = tuple(scenario.jobs[j].id for j in (promised, *listed) if j != NONE)
-        waits = zip(listed, waits_ms, strict=True)
-        not_before_s |= {scenario.jobs[j].id: min((now_ms + ms) / 1000, MAX_TIME_S) for j, ms in waits if ms}
-    return Plan(jobs=jobs, not_before_s=not_before_s, dispatch="pooled")
+def _fit_to_the_seed(
+    rollouts: Rollouts, policy: BuiltIn, seed: int, most_runs: float, stop: Callable[[], bool]
+) -> BuiltIn:
+    """The best of random variations on the priorities and the parameters. It leaves its parameters in `rollouts`."""
+    rng, usual = np.random.default_rng(seed), rollouts.parameters
+    best = math.inf, policy, usual
+    while rollouts.count < min(most_runs - 1, _MOST_VARIATIONS) and not stop():
+        if (cost_s := rollouts.costs_s(policy, [seed])[0]) < best[0]:
+            best = cost_s, policy, rollouts.parameters
+        factors = rng.lognormal(0, _PRIORITY_SPREAD, len(rollouts.ships)).tolist()
+        priorities = {s.id: best[1].priorities.get(s.id, 1) * f for s, f in zip(rollouts.ships, factors, strict=True)}
+        policy = BuiltIn("lookahead", priorities)
+        rollouts.parameters = usual.model_copy(
+            update={name: value * rng.lognormal(0, _PARAMETER_SPREAD) for name, value in usual if "factor" not in name}
+        )
+    _, policy, rollouts.parameters = best
+    return policy
 
 
-def _finish_s(planner: WindowPlanner) -> dict[str, float]:
-    ahead_s = zip(planner.ships, planner.worths.finish_s.tolist(), strict=False)
-    return {ship: round(planner.world.now_ms / 1000 + time_s, 1) for ship, time_s in ahead_s if time_s}
+def _run(rollouts: Rollouts, policy: BuiltIn, seed: int, log_rows: int, for_ms: int = NEVER) -> w.World:
+    world = rollouts.new_world(policy, seed, log_rows)
+    loop.run(world, loop.new_traffic(world), min(NEVER, world.now_ms + for_ms))
+    return world
 
 
-def _driven_finish_s(planner: WindowPlanner, unfinished: set[str | None]) -> dict[str, float]:
-    ends_ms = ints(len(planner.ships) + 1)
-    np.maximum.at(ends_ms, planner.model.backlog.jobs["ship"], planner.world.jobs["quay_ms"])
-    ends = zip(planner.ships, ends_ms.tolist(), strict=False)
-    return {ship: ms / 1000 for ship, ms in ends if ms and ship not in unfinished and not planner.world.unfinished}
+def _plan_of(model: Model, world: w.World, settings: WindowSettings) -> Plan:
+    """A job that was begun before the one that it follows is left out with the rest of its list, for the rule."""
+    scenario, is_open = model.scenario, set(model.open_jobs.tolist())
+    log = world.log.rows[: world.log.count]
+    lifts = log[(log["event"] == w.HANDLED) & (log["stage"] == w.FIRST_LIFT) & (log["job"] != NONE)]
+    in_hand = enumerate(world.trucks["job"][: len(scenario.fleet)].tolist())
+    begun = {j: t for t, j in (*zip(lifts["truck"].tolist(), lifts["job"].tolist(), strict=True), *in_hand)}
+    after, listed = model.backlog.jobs["after"].tolist(), begun.keys() & is_open
+    while early := {j for j in listed if after[j] in is_open and after[j] not in listed}:
+        listed -= early
+    jobs: dict[str, list[str]] = {truck.id: [] for truck in scenario.fleet}
+    for j in (j for j in begun if j in listed):
+        jobs[scenario.fleet[begun[j]].id].append(scenario.jobs[j].id)
+    waits_ms, blocks = world.plan.not_before_ms.tolist(), world.stops[len(jobs) :, w.FIRST_LIFT].tolist()
+    visits = zip(scenario.visits if settings.to_the_end else (), blocks, strict=False)
+    return Plan(
+        jobs={truck: tuple(names) for truck, names in jobs.items()},
+        blocks={visit.id: model.graph.node_ids[node] for visit, node in visits if node != NONE},
+        not_before_s={scenario.jobs[j].id: min(waits_ms[j] / 1000, MAX_TIME_S) for j in sorted(listed) if waits_ms[j]},
+        dispatch=None if settings.to_the_end and listed == is_open else "pooled",
+    )

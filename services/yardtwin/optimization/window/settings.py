@@ -1,4 +1,4 @@
-"""What a caller asks of the window planner, and what it gets."""
+"""What a caller asks of a search for the look-ahead policy, and what it gets."""
 
 from typing import Annotated
 
@@ -7,6 +7,9 @@ from pydantic import Field
 from yardtwin.terminal import Plan
 from yardtwin.terminal.fields import MAX_WORK, Id, Number, Record, Seed, Share
 from yardtwin.terminal.result import Seconds
+from yardtwin.terminal.rules import USUAL_TRADE_OFF, Dispatch
+
+Priorities = dict[Id, Annotated[Number, Field(gt=0, le=1e9)]]
 
 
 class MoreMoves(Record):
@@ -20,24 +23,27 @@ class MoreMoves(Record):
 class WindowSettings(Record):
     """The search ends when either budget does. `promised` is the job that a truck must do next, by the truck.
 
-    With `to_the_end` the plan is for all the listed work, window after window, and the budgets are for the whole of it.
+    `policy` and `priorities` are those in force. With `to_the_end` the plan is for all the listed work, and is fitted
+    to the random numbers of `seed`.
     """
 
     seconds: Annotated[Number, Field(gt=0, le=1e7)] | None = None
     evaluations: Annotated[int, Field(ge=1, le=10**9)] | None = None
     seed: Seed = 0
-    trade_off: Share = 0.75
+    trade_off: Share = USUAL_TRADE_OFF
     pins: dict[Id, Id] = Field(default_factory=dict)
     promised: dict[Id, Id] = Field(default_factory=dict)
     more_moves: Annotated[tuple[MoreMoves, ...], Field(max_length=10_000)] = ()
     to_the_end: bool = False
+    policy: Dispatch | None = None
+    priorities: Priorities = Field(default_factory=dict)
 
 
 class WindowPlan(Record):
     """`tolls_s` is what one more external truck at a yard crane would cost the ships, in seconds of a haulier's time.
 
-    `finish_s` is each ship's finish: as it was driven if the plan has all its work, and otherwise the flow model's
-    rough one. `drafts` counts the plans that were tried.
+    `plan` and each ship's `finish_s` are from one run of `policy` with `priorities`, which multiply the ships' weights.
+    `drafts` counts the runs that were made, and `reason` says why the policy was changed or kept.
     """
 
     plan: Plan
@@ -45,3 +51,6 @@ class WindowPlan(Record):
     finish_s: dict[Id, Seconds] = Field(default_factory=dict)
     drafts: Annotated[int, Field(ge=0)] = 0
     search_s: Seconds = 0
+    policy: Dispatch | None = None
+    priorities: Priorities = Field(default_factory=dict)
+    reason: str = ""

@@ -3,17 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.native import Bundle, Ints, compiled, inlined, ints
 from yardtwin.native.backup import Backup, put_back
 from yardtwin.native.lists import NONE, append, empty_lists
 from yardtwin.native.units import NEVER
+from yardtwin.policies.workspace import NO_RULE
 from yardtwin.simulation.kernel.activities import act
 from yardtwin.simulation.kernel.agenda import new_agenda, next_due, schedule
 from yardtwin.simulation.kernel.traffic import Traffic, end_hold, hold, inside, outside, retry_held, wake_by, wake_first
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.control import override
-from yardtwin.simulation.shared.dispatch import reserve_lists
+from yardtwin.simulation.shared.dispatch import is_stirred, reserve_lists
 from yardtwin.simulation.shared.disruptions import apply_disruptions
 from yardtwin.simulation.shared.world import World
 from yardtwin.simulation.yard.machine_moves import awaits_machine, move_machines
@@ -102,10 +102,10 @@ def run(world: World, traffic: Traffic, until_ms: int) -> None:
 
 @inlined
 def _stir(world: World, traffic: Traffic) -> None:
-    world.stirred = 0
     for t in range(len(world.trucks)):
-        if world.trucks[t].activity in (w.PARKED, w.EXPECTED) and world.trucks[t].wake_ms == NEVER:
+        if is_stirred(world, t):
             wake_by(world, traffic, t, world.now_ms)
+    world.stirred = 0
 
 
 @inlined

@@ -13,6 +13,7 @@ from yardtwin.simulation.reference.places import ArcPlace, NodePlace, wake_first
 from yardtwin.simulation.reference.truck import TruckProcess
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.control import RETRY_MS, override
+from yardtwin.simulation.shared.dispatch import is_stirred
 from yardtwin.simulation.shared.disruptions import apply_disruptions
 from yardtwin.simulation.shared.world import World
 from yardtwin.simulation.yard.machine_moves import awaits_machine, move_machines
@@ -57,10 +58,10 @@ class Engine:
 
     def stir(self) -> None:
         if self.world.stirred:
-            self.world.stirred = 0
             for truck in self.trucks:
-                if truck.state.activity in (w.PARKED, w.EXPECTED) and truck.state.wake_ms == NEVER:
+                if is_stirred(self.world, truck.index):
                     truck.wake_by(self.world.now_ms)
+            self.world.stirred = 0
 
     def _at_a_standstill(self) -> bool:
         all_asleep = self.world.next_change_ms == NEVER and bool((self.world.trucks["wake_ms"] == NEVER).all())

@@ -2,10 +2,11 @@
 
 from yardtwin.allocation.forecast import dropoff_cost_ms, expect, score
 from yardtwin.allocation.machines import PATIENCE_MS, machine_due_ms
-from yardtwin.dispatching.board import dropoff_for
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import EXTERNAL, INTERNAL, NEVER
+from yardtwin.policies.lookahead.prizes import set_tolls
+from yardtwin.policies.workspace import LOOKAHEAD
 from yardtwin.simulation.shared.disruptions import expected_up_ms
 from yardtwin.simulation.shared.gates import choose_gate_in, choose_gate_out, open_drive_ms
 from yardtwin.simulation.shared.stocks import has_room, has_room_for
@@ -20,6 +21,7 @@ from yardtwin.simulation.shared.world import (
     paced_ms,
     to_go_ms,
 )
+from yardtwin.timing.board import dropoff_for
 
 
 @inlined
@@ -28,6 +30,10 @@ def choose_block(world: World, v: int, gate: int) -> int:
     visit, planned, t = world.work.visits[v], world.plan.blocks[v], len(world.work.homes) + v
     if planned != NONE and to_go_ms(world, EXTERNAL, gate, planned) < NEVER and has_room(world, t, planned):
         return planned
+    has_tolls = world.plan.dispatch == LOOKAHEAD and visit.first_block < visit.end_block
+    if has_tolls:
+        world.board.now_ms = world.now_ms
+        set_tolls(world.board, world.policy)
     best, best_score = NONE, (NEVER << 16, 0)
     for index in range(visit.first_block, visit.end_block):
         crane = world.work.blocks[index]
@@ -38,7 +44,7 @@ def choose_block(world: World, v: int, gate: int) -> int:
         if score(world.plan.allocation, 0, 0, rest_ms) >= best_score:
             continue
         wait_ms, delay_ms = _expect_at(world, crane, drive_ms)
-        delay_ms += world.plan.tolls_ms[crane]
+        delay_ms += int(world.policy.tolls_ms[crane]) if has_tolls else 0
         # A closed lane is waiting too, or the paper's rule would send trucks to the idle crane behind it.
         wait_ms += drive_ms - to_go_ms(world, EXTERNAL, gate, crane)
         rest_ms -= drive_ms - to_go_ms(world, EXTERNAL, gate, crane)

@@ -1,9 +1,9 @@
 """Which job an internal truck does next, and when."""
 
-from yardtwin.dispatching.rules import NO_RULE
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
+from yardtwin.policies.workspace import NO_RULE
 from yardtwin.simulation.shared.batteries import charging_ms
 from yardtwin.simulation.shared.blocks import first_dropoff
 from yardtwin.simulation.shared.dispatch import can_do, dispatch

@@ -3,10 +3,10 @@
 A block's two cranes keep their order along it. One may go to any bay short of the bay where the other is or is going.
 """
 
-from yardtwin.dispatching.crane_order import FIRST_COME, precedence_ms
 from yardtwin.native import compiled, inlined
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import INTERNAL, NEVER
+from yardtwin.policies.crane_order import FIRST_COME, precedence_ms
 from yardtwin.simulation.shared import world as w
 from yardtwin.simulation.shared.world import World, to_go_ms
 

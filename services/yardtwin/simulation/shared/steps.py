@@ -147,6 +147,8 @@ def start_lift(world: World, t: int) -> None:
     truck.busy_ms += service_ms
     if truck.job != NONE and world.board.backlog.nodes[truck.place].is_quay:
         world.jobs[truck.job].quay_ms = truck.until_ms
+        ship = world.board.ships[world.board.backlog.jobs[truck.job].ship]
+        ship.lifted_ms = max(ship.lifted_ms, truck.until_ms)
     if service_ms or w.GATE_IN < truck.stage < w.GATE_OUT:
         note(world, t, w.HANDLED, truck.place, service_ms)
     if machine != NONE:

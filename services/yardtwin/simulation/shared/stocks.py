@@ -61,4 +61,4 @@ def is_full(world: World, node: int) -> bool:
 @inlined
 def _make_room(world: World, node: int) -> None:
     if is_full(world, node):
-        world.stirred = 1
+        world.stirred |= 1

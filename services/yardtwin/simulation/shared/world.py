@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from yardtwin.allocation.forecast import Forecast
 from yardtwin.allocation.machines import MachinePool
-from yardtwin.dispatching.board import Board
 from yardtwin.native import Bundle, Ints, Records, inlined
 from yardtwin.native.lists import NONE, Lists
 from yardtwin.native.units import NEVER
+from yardtwin.policies.workspace import Workspace
 from yardtwin.routing.costs import Roads
 from yardtwin.routing.network import Network
 from yardtwin.routing.search import Search
+from yardtwin.timing.board import Board
 
 # A truck's activity. The first eight are those of TruckState, in its order.
 PARKED, BUFFERED, JOINING, STANDING, LEAVING, DRIVING, QUEUED, HANDLING, EXPECTED, DONE = range(10)
@@ -36,6 +37,7 @@ ENTERED, LEFT, HANDLED, LEFT_ROAD, JOINED_ROAD, BY_MACHINE, PLUGGED_IN, UNPLUGGE
 MACHINE_SENT, MACHINE_LEFT = range(8, 10)
 
 PACE_SCALE = 1_000_000
+ALL_PARKED = 2
 
 
 class Ways(Bundle):
@@ -60,7 +62,6 @@ class Work(Bundle):
     changing = False
     homes: Ints
     jobs: Records
-    dispatch_order: Ints
     visits: Records
     blocks: Ints
     choices: Ints
@@ -92,8 +93,6 @@ class Decisions(Bundle):
     end_job: Ints
     not_before_ms: Ints
     blocks: Ints
-    tolls_ms: Ints
-    """For each yard crane, the delay that a planner charges for one more external truck there."""
     priority: int
     allocation: int
     dropoffs: Ints
@@ -192,6 +191,7 @@ class World(Bundle):
     roads: Roads
     control: Control
     board: Board
+    policy: Workspace
     yard: Yard
     moves: Moves
     slots: Ints
@@ -209,12 +209,14 @@ class World(Bundle):
     now_ms: int
     next_change_ms: int
     """When a disruption next begins or ends."""
-    first_open: int
     tickets: int
     replans: int
     unfinished: int
     stirred: int
-    """Room or a turn has come that trucks may be waiting for, parked or outside the gate. The engine wakes those."""
+    """Room or a turn has come that trucks may be waiting for, parked or outside the gate. The engine wakes those.
+
+    With ALL_PARKED it also wakes those that have a time to look again.
+    """
 
 
 @inlined

@@ -114,8 +114,8 @@ def _show_jobs(world: World) -> None:
         truck = world.trucks[t]
         if truck.job != NONE and truck.activity != w.PARKED and truck.stage == w.FIRST_LIFT:
             add_lifts(pool, world.stops[t, w.SECOND_LIFT], boxes_of(world, t))
-    for index in range(len(world.work.dispatch_order)):
-        j = world.work.dispatch_order[index]
+    for index in range(len(world.board.backlog.table_order)):
+        j = world.board.backlog.table_order[index]
         if not _has_begun(world, j):
             job = world.work.jobs[j]
             opens_ms = max(job.release_ms, world.board.backlog.jobs[j].berth_ms)

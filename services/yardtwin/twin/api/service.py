@@ -125,9 +125,14 @@ class TwinService(Service):
     def ask_what_if(self, request: pb.AskWhatIfRequest, call: Call) -> pb.AskWhatIfResponse:
         what_if = from_message(WhatIf, request.what_if, "what_if")
         with _statuses():
-            answer = self.twin.what_if(what_if)
+            answer = self.twin.what_if(what_if, lambda: not call.active)
         present, changed = (_forecast(side, request.with_trace) for side in (answer.present, answer.changed))
-        return pb.AskWhatIfResponse(present=present, changed=changed)
+        changes = answer.cost_change, answer.turn_change
+        cost, turn = (to_message(pb.Change, change) if change else None for change in changes)
+        ships = {ship: to_message(pb.Change, change) for ship, change in answer.ship_changes.items()}
+        return pb.AskWhatIfResponse(
+            present=present, changed=changed, cost_change=cost, turn_change=turn, ship_changes=ships
+        )
 
     def advise_slots(self, request: pb.AdviseSlotsRequest, call: Call) -> pb.AdviseSlotsResponse:
         advice = self.twin.slots.advise(from_message(AdviseSlots, request), self.twin.status().origin_unix_s)

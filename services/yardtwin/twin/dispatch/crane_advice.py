@@ -2,9 +2,9 @@
 
 from collections import defaultdict
 
-from yardtwin.dispatching.crane_order import precedence_ms
 from yardtwin.feed.instructions import CraneAdvice
 from yardtwin.native.units import NEVER, to_ms
+from yardtwin.policies.crane_order import precedence_ms
 from yardtwin.terminal import Node
 from yardtwin.terminal.yard import machines
 from yardtwin.twin.state.facts import Facts

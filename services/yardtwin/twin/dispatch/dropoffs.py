@@ -47,7 +47,7 @@ class DropoffDispatch:
 
     def finds_room(self, truck: InternalTruck, live: LiveJob) -> bool:
         """For a job that is about to be promised. If its block is full, it is bound for another of its choices."""
-        job, full = live.job, full_blocks(self._facts)
+        job, full = live.job, full_blocks(self._facts, boxes=live.job.boxes)
         if (job.dropoff or truck.home) not in full:
             return True
         block = next((block for block in job.dropoff_choices or () if block not in full), None)
@@ -61,7 +61,8 @@ class DropoffDispatch:
         return self._state.now_s >= truck.lift_s + _OF_THE_LIFT * self._facts.learned.service_s(job.pickup)
 
     def _settle(self, truck: InternalTruck, live: LiveJob) -> None:
-        job, full, drive = live.job, full_blocks(self._facts, but=truck.id), self._roads.reach().can_drive
+        job, drive = live.job, self._roads.reach().can_drive
+        full = full_blocks(self._facts, but=truck.id, boxes=job.boxes)
         usable = [at for at in job.dropoff_choices or () if at not in full and drive("internal", job.pickup, at)]
         candidates = (
             self._ranked(truck, job.replace(dropoff=usable[0], dropoff_choices=tuple(usable))) if usable else ()

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
+from yardtwin.policies import BuiltIn, ask
 from yardtwin.terminal.rules import DISPATCH_RULES, Dispatch
-from yardtwin.twin.dispatch.by_rule import RuleDispatch
+from yardtwin.twin.dispatch.policy_views import PolicyViews
 from yardtwin.twin.planning.queues import WorkQueues
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.trucks import InternalTruck
@@ -14,9 +15,9 @@ _LEAD = 3
 
 
 class RuleFit:
-    def __init__(self, facts: Facts, rules: RuleDispatch, queues: WorkQueues, first: Dispatch) -> None:
-        self.rule = first
-        self._state, self._rules, self._queues = facts.state, rules, queues
+    def __init__(self, facts: Facts, views: PolicyViews, queues: WorkQueues) -> None:
+        self.rule: Dispatch = facts.layout.scenario.rules.dispatch
+        self._state, self._views, self._queues = facts.state, views, queues
         self._hits = dict.fromkeys(DISPATCH_RULES, 0.0)
         self._foretold: dict[str, tuple[str | None, list[str | None]]] = {}
 
@@ -24,7 +25,7 @@ class RuleFit:
         state = self._state
         for truck in ready:
             if truck.id not in self._foretold and truck.job:
-                jobs = [given.get(truck.id) for given in self._rules.choices(DISPATCH_RULES, [truck])]
+                jobs = [ask(BuiltIn(rule), self._views.view([truck]))[0].job for rule in DISPATCH_RULES]
                 self._foretold[truck.id] = truck.job, [job and self._queues.crane_of(state.jobs[job]) for job in jobs]
 
     def check(self) -> None:
@@ -38,5 +39,5 @@ class RuleFit:
                 for rule, foretold in zip(DISPATCH_RULES, cranes, strict=True):
                     self._hits[rule] = self._hits[rule] * (1 - 1 / _MEMORY) + (foretold == crane)
         best = max(self._hits, key=self._hits.__getitem__)
-        if self._hits[best] >= self._hits[self.rule] + _LEAD:
+        if self._hits[best] >= self._hits.get(self.rule, 0) + _LEAD:
             self.rule = best

@@ -1,12 +1,17 @@
-"""Slow work, kept away from the twin's own turn."""
+"""Slow work, kept away from the twin's own turn. A fault in it must not stop dispatch."""
 
-from collections.abc import Callable
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Literal, Protocol, TypeVar
 
 from yardtwin.terminal import YardtwinError
+from yardtwin.twin.errors import ServiceDownError
+from yardtwin.twin.state.decisions import DecisionLog
 
 T = TypeVar("T")
 Errand = Literal["search", "review", "forecast"]
+log = logging.getLogger(__name__)
 
 
 class Executor(Protocol):
@@ -41,6 +46,39 @@ class DelayedExecutor:
 
 
 def seeds_for(seed: int, turn: int, count: int) -> range:
-    """Fresh luck for each turn of background work. It is far from small seeds, so that it is never an emulator's."""
+    """Fresh seeds for each turn of background work. They are far from small ones, and so never an emulator's."""
     first = 2**40 + (seed * 1_000_003 + turn) % 2**50 * 1024
     return range(first, first + count)
+
+
+class Errands:
+    def __init__(self, executor: Executor, decisions: DecisionLog, seed: int) -> None:
+        self.searching_since_s: float | None = None
+        self._executor, self._decisions, self._seed, self._turn = executor, decisions, seed, 0
+
+    def seeds(self, count: int) -> range:
+        self._turn += 1
+        return seeds_for(self._seed, self._turn, count)
+
+    def submit(self, errand: Errand, work: Callable[[], T], then: Callable[[T | YardtwinError], None]) -> None:
+        def contained(outcome: T | YardtwinError) -> None:
+            with self.contained():
+                then(outcome)
+
+        if errand == "search":
+            self._decisions.service_answered("planner")
+        self._executor.submit(errand, work, contained)
+
+    def failed(self, service: str, error: YardtwinError) -> None:
+        self._decisions.counts["failures"] += 1
+        self._decisions.service_answered(error.service if isinstance(error, ServiceDownError) else service, str(error))
+
+    @contextmanager
+    def contained(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            log.exception("planning failed")
+            self.searching_since_s = None
+            self._decisions.counts["failures"] += 1
+            self._decisions.service_answered("planner", f"a fault in the twin: {type(error).__name__}; see its log")

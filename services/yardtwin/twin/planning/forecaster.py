@@ -1,14 +1,13 @@
 """When to forecast, and what becomes of a forecast."""
 
 import math
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from yardtwin.terminal import YardtwinError
-from yardtwin.terminal.rules import Dispatch
 from yardtwin.twin.journal import Journal
-from yardtwin.twin.planning.errands import Errands
-from yardtwin.twin.planning.forecast import chance_of_lateness
-from yardtwin.twin.planning.outlook import outlook_of
+from yardtwin.twin.planning.background import Errands
+from yardtwin.twin.planning.forecast import Outlook, chance_of_lateness
 from yardtwin.twin.services import Services
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import DecisionLog
@@ -42,20 +41,18 @@ class Forecaster:
     def plan_reviewed(self, outdated: bool) -> None:
         self._expected_finish_s, self._outdated = None, self._outdated or outdated
 
-    def step(self, rule: Dispatch, is_small: bool) -> None:
-        state, every_s = self._state, self._settings.forecast_every_s
-        intervals = 1 if is_small else min(max(1, len(state.jobs) / _JOBS_AN_INTERVAL), _MOST_INTERVALS)
+    def step(self, outlook: Callable[[], Outlook], seeds: Sequence[int], watches_drift: bool) -> None:
+        state = self._state
+        intervals = min(max(1, len(state.jobs) / _JOBS_AN_INTERVAL), _MOST_INTERVALS)
         if self._outdated:
-            intervals = 0 if is_small else intervals / _MOST_INTERVALS / 2
-        if not self._busy and state.now_s >= self._made_s + every_s * intervals:
+            intervals = (intervals - 1) / _MOST_INTERVALS
+        if not self._busy and abs(state.now_s - self._made_s) >= self._settings.forecast_every_s * intervals:
             self._made_s, self._outdated = state.now_s, False
-            work = partial(
-                outlook_of(self._facts, rule).forecast, self._services, self._errands.seeds(self._settings.draws)
-            )
+            work = partial(outlook().forecast, self._services, seeds)
             self._busy = True
-            self._errands.submit("forecast", work, partial(self._take, state.plan.number, is_small))
+            self._errands.submit("forecast", work, partial(self._take, state.plan.number, watches_drift))
 
-    def _take(self, plan_number: int, is_small: bool, forecast: Forecast | YardtwinError) -> None:
+    def _take(self, plan_number: int, watches_drift: bool, forecast: Forecast | YardtwinError) -> None:
         self._busy = False
         if isinstance(forecast, YardtwinError):
             return self._errands.failed("simulation", forecast)
@@ -69,7 +66,7 @@ class Forecaster:
         self._journal.note(forecast.time_s, "forecast", "", [forecast.prospect, forecast.with_twin])
         if self.forecast.ships:
             self._journal.note(forecast.time_s, "ship_forecast", "", self.forecast.ships)
-        if is_small and (finish := (forecast.with_twin or forecast.prospect).finish_s):
+        if watches_drift and (finish := (forecast.with_twin or forecast.prospect).finish_s):
             self._expected_finish_s = self._expected_finish_s or finish.mid_s
             if abs(finish.mid_s - self._expected_finish_s) > self._settings.drift_s:
                 self._changes.causes.setdefault("the forecast has drifted", False)

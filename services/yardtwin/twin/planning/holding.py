@@ -13,8 +13,8 @@ from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.stocks import full_blocks
 from yardtwin.twin.state.terminal import LiveJob, Outage, TerminalState
 
-WORTH_DRIVING_S = 300
-"""An outage that is to end within this time holds nothing: a truck would need much of it to get there."""
+WORTH_DRIVING_S = 900
+"""An outage that is to end within this time holds nothing. The policy weighs the wait, and no truck is called back."""
 _OVERRUN_S = 60
 _CLOSED_LANE_S = 3600
 _FEW = 1000
@@ -23,8 +23,12 @@ _KNOWN: WeakKeyDictionary[JobIndex, dict[bool, "_HeldWork"]] = WeakKeyDictionary
 
 
 def lasts(outage: Outage | None, now_s: float) -> bool:
-    """Whether its end is unknown, far off or overdue."""
-    return outage is not None and not (outage.until_s and -_OVERRUN_S < outage.until_s - now_s <= WORTH_DRIVING_S)
+    """Whether its end is unknown, far off or overdue. A crane's usual short stop is not, until it has gone on."""
+    if outage is None:
+        return False
+    if outage.until_s:
+        return not -_OVERRUN_S < outage.until_s - now_s <= WORTH_DRIVING_S
+    return outage.usual_s is None or max(outage.usual_s, now_s - outage.since_s) > WORTH_DRIVING_S
 
 
 def lasting_closures(state: TerminalState) -> Lanes:
@@ -61,7 +65,7 @@ class OpenRoads:
         return Reach(terminal.replace(arcs=tuple(a for a in terminal.arcs if (a.source, a.target) not in closed)))
 
 
-def held_jobs(facts: Facts, in_order: object, reach: Reach | None) -> dict[str, str]:
+def held_jobs(facts: Facts, reach: Reach | None) -> dict[str, str]:
     """The reason for each. Without `reach` outages are taken to end, as a forecast takes them.
 
     It returns the same object while nothing has changed, and mends that in place if a few among thousands have.

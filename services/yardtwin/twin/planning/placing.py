@@ -3,17 +3,15 @@
 from itertools import pairwise
 from typing import Any
 
-from yardtwin.terminal import BatteryState, TruckState, Visit
+from yardtwin.terminal import BatteryState, Job, TruckState, Visit
 from yardtwin.terminal.checks.scenario import visit_faults
 from yardtwin.terminal.fields import MAX_DURATION_S, TruckClass
 from yardtwin.terminal.snapshot import Stage
 from yardtwin.terminal.yard.machines import bay_in
+from yardtwin.timing.itinerary import lift_end_s
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.terminal import TerminalState
-from yardtwin.twin.state.trucks import ExternalTruck, InternalTruck, Tracked
-
-_LEAST_LEFT = 0.1
-"""The share of its usual time that a lift is taken to have left, however long it has lasted."""
+from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 
 
 class Placer:
@@ -88,12 +86,13 @@ class Placer:
         stops["gate_out"] = visit.gate_out or self._layout.nearest_gate_out(last)
         return next(iter(stops)), stops
 
-    def _whereabouts(self, truck: Tracked, truck_class: TruckClass, stop: str) -> dict[str, Any]:
+    def _whereabouts(self, truck: AnyTruck, truck_class: TruckClass, stop: str) -> dict[str, Any]:
         now_s, learned = self._state.now_s, self._facts.learned
         at_stop = (truck.node, truck.coming_from) == (stop, None)
         if truck.lift_s is not None:
-            usual_s = learned.service_s(stop)
-            until_s = max(truck.lift_s + usual_s, now_s + _LEAST_LEFT * usual_s)
+            work = self._state.work_of(truck)
+            lifts = work.lifts_at(self._layout.nodes[stop].kind) if isinstance(work, Job) else 1
+            until_s = lift_end_s(truck.lift_s, lifts * learned.service_s(stop), now_s)
             return {
                 "activity": "handling",
                 "node": stop,

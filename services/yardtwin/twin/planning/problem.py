@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from yardtwin.simulation import Model
@@ -17,13 +17,12 @@ from yardtwin.terminal import (
     Scenario,
     Ship,
     Snapshot,
-    Terminal,
     TruckState,
     Visit,
 )
 from yardtwin.terminal.draws import DRAWN_PREFIX
 from yardtwin.terminal.fields import MAX_DURATION_S, MAX_TIME_S
-from yardtwin.terminal.rules import Dispatch, Rules, YardRules
+from yardtwin.terminal.rules import Rules
 from yardtwin.terminal.yard.machines import bay_in
 from yardtwin.twin.planning.placing import Placer
 from yardtwin.twin.planning.repair import must_follow
@@ -31,6 +30,7 @@ from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.stocks import stocks_of, with_room
 from yardtwin.twin.state.terminal import LiveJob, LivePlan, LiveShip
 from yardtwin.twin.state.trucks import InternalTruck
+from yardtwin.twin.state.yard_machines import as_planned_with
 
 _LATEST_S = MAX_TIME_S / 2
 _LEAST_CHARGING_S = 30
@@ -52,6 +52,8 @@ class Problem:
     pins: dict[str, str]
     is_certain: bool
     terminal_rules: Rules
+    unforeseeable: frozenset[str | None] = frozenset()
+    """The ships with a job that no truck of the fleet can do, and so with no finish. None is the work of no ship."""
 
     @property
     def now_s(self) -> float:
@@ -60,6 +62,12 @@ class Problem:
     @cached_property
     def model(self) -> Model:
         return Model(self.scenario, self.snapshot)
+
+    def with_trucks_let_through(self) -> "Problem":
+        """The jobs that trucks have follow no other."""
+        in_hand = {*self.promised.values(), *(truck.job for truck in self.snapshot.trucks)}
+        jobs = tuple(job.replace(after=None) if job.id in in_hand else job for job in self.scenario.jobs)
+        return replace(self, scenario=self.scenario.replace(jobs=jobs))
 
     def plan_of(self, live: LivePlan) -> Plan:
         """`live` has been repaired against the state that this was made from."""
@@ -107,19 +115,10 @@ class Problem:
 
 
 def problem_of(
-    facts: Facts,
-    jobs: Collection[str] | None = None,
-    *,
-    terminal: Terminal | None = None,
-    arrivals: tuple[Arrivals, ...] | None = None,
-    rule: Dispatch = "pooled",
+    facts: Facts, jobs: Collection[str] | None = None, *, arrivals: tuple[Arrivals, ...] | None = None
 ) -> Problem:
-    """With the jobs that trucks have, and the open `jobs`: by default those of the plan, which must fit the state.
-
-    `rule` gives out the jobs that a plan leaves. A what-if passes rates of arrival of its own.
-    """
-    arrivals = facts.layout.scenario.arrivals if arrivals is None else arrivals
-    return _Builder(facts).problem(jobs, terminal or facts.learned.terminal(), arrivals, rule)
+    """With the jobs that trucks have, and the open `jobs`: by default those of the plan, which must fit the state."""
+    return _Builder(facts).problem(jobs, facts.layout.scenario.arrivals if arrivals is None else arrivals)
 
 
 class _Builder:
@@ -133,21 +132,26 @@ class _Builder:
         self.origin_s = math.floor(max(earliest_s, state.now_s - 7 * MAX_DURATION_S))
         self.placer = Placer(facts, state, self.origin_s)
         self.states: list[TruckState] = []
+        self.awaited: set[str] = set()
 
-    def problem(
-        self, jobs: Collection[str] | None, terminal: Terminal, arrivals: tuple[Arrivals, ...], rule: Dispatch
-    ) -> Problem:
+    def problem(self, jobs: Collection[str] | None, arrivals: tuple[Arrivals, ...]) -> Problem:
         state, base = self.state, self.layout.scenario
+        open_jobs, impossible = (state.plan.job_ids, set[str]()) if jobs is None else self._possible(jobs)
         fleet, held, promised = self._fleet()
-        open_jobs = state.plan.job_ids if jobs is None else jobs
         names = {*held, *promised.values(), *open_jobs}
         lives = sorted((state.jobs[name] for name in names), key=lambda live: live.number)
         ships = [state.ships[name] for name in dict.fromkeys(live.job.ship for live in lives) if name]
+        machines, machine_states = as_planned_with(state.yard_machines, base, self.origin_s)
+        rules = self.settings.as_rules(base.rules).replace(dispatch="lookahead", trade_off=state.trade_off)
+        # In shadow mode the terminal goes on as it would without the twin.
+        rules = rules.replace(yard=base.rules.yard) if self.settings.shadow else rules
         visits, visit_ids = self._visits()
         scenario = base.replace(
             start=None,
-            terminal=terminal,
-            rules=base.rules.replace(allocation=self.settings.allocation_rule, dispatch=rule, yard=self._yard_rules()),
+            terminal=self.facts.learned.terminal(),
+            truck_kinds=self.facts.learned.truck_kinds(),
+            yard_machines=machines,
+            rules=rules,
             chance=self.facts.learned.chance().replace(arrival_sd_s=0),
             fleet=tuple(truck.record for truck in fleet),
             jobs=tuple(self._job(live, names) for live in lives),
@@ -157,7 +161,7 @@ class _Builder:
             disruptions=tuple(self._disruptions(fleet)),
         )
         scenario = scenario.replace(terminal=with_room(self.facts, scenario))
-        about = {truck.id for truck in fleet}
+        about = {truck.id for truck in fleet if not state.is_away(truck)}
         pins = {name: pin for name in open_jobs if (pin := state.jobs[name].pin) and pin in about}
         pins |= {job: truck for truck, job in promised.items()}
         lifts_s = {ship.id: self._at(ship.last_lift_s) for ship in ships if ship.last_lift_s}
@@ -169,16 +173,38 @@ class _Builder:
                 MachineState(node=node, bay=bay) for node, bays in state.machine_bays.items() for bay in bays
             ),
             stocks=stocks_of(self.facts),
+            yard_machines=machine_states,
         )
         is_certain = not (scenario.is_random or base.chance.arrival_sd_s)
         pins = dict(sorted(pins.items()))
-        return Problem(self.origin_s, scenario, snapshot, visit_ids, promised, pins, is_certain, base.rules)
+        unforeseeable = frozenset(state.jobs[name].job.ship for name in impossible)
+        return Problem(
+            self.origin_s, scenario, snapshot, visit_ids, promised, pins, is_certain, base.rules, unforeseeable
+        )
 
-    def _yard_rules(self) -> YardRules:
-        """In shadow mode the terminal goes on as it would without the twin."""
-        own = self.layout.scenario.rules.yard
-        order = "advised" if self.settings.advise_cranes else own.crane_order
-        return own if self.settings.shadow else own.replace(choose_dropoffs=True, crane_order=order)
+    def _possible(self, jobs: Collection[str]) -> tuple[Collection[str], set[str]]:
+        """The jobs that can be run, and those that no truck of the fleet can do. Jobs that follow an open one which is
+        not among the first are in neither. A job that no fit truck can do waits for one that is away, in `awaited`.
+        """
+        state, impossible = self.state, set[str]()
+        trucks = sorted((truck for truck in state.fleet.values() if not truck.retiring), key=state.is_away)
+        able: dict[object, InternalTruck | None] = {}
+        for job in (state.jobs[name].job for name in jobs):
+            if (needs := (job.pickup, job.dropoff, job.truck_kind)) not in able:
+                able[needs] = next((t for t in trucks if job.suits(t.kind) and self._serves(t, job.id)), None)
+            if (truck := able[needs]) is None:
+                impossible.add(job.id)
+            elif state.is_away(truck):
+                self.awaited.add(truck.id)
+        kept, count = dict.fromkeys(name for name in jobs if name not in impossible), 0
+        while count != len(kept):
+            count = len(kept)
+            for name in list(kept):
+                ahead = state.jobs.get(state.jobs[name].job.after or "")
+                if ahead and not ahead.truck and ahead.job.id not in kept:
+                    del kept[name]
+                    impossible.update([name] if ahead.job.id in impossible else [])
+        return kept, impossible
 
     def _ship(self, ship: LiveShip) -> Ship:
         due_s = None if ship.due_s is None else self._at(ship.due_s)
@@ -188,12 +214,12 @@ class _Builder:
         return round(min(max(0, time_s - self.origin_s), _LATEST_S), 3)
 
     def _fleet(self) -> tuple[list[InternalTruck], list[str], dict[str, str]]:
-        """A truck that is away is there only to finish the job in its hands."""
+        """A truck that is away is there only to finish the job in its hands, unless work awaits it."""
         fleet, held, promised = [], [], {}
         for truck in self.state.fleet.values():
             away = self.state.is_away(truck)
             jobs = [job for job in (truck.job, None if away else truck.next_job) if job and self._serves(truck, job)]
-            if jobs or not away:
+            if jobs or not away or truck.id in self.awaited:
                 fleet.append(truck)
                 placed = self.placer.internal(truck, jobs[0] if jobs else None)
                 self.states.append(self.placer.with_battery(truck, placed) if truck.battery_kwh else placed)
@@ -262,7 +288,8 @@ class _Builder:
                 found.append(Disruption(kind="truck_out", start_s=start_s, end_s=end_s, truck=truck.id))
             out = state.outage("truck_out", truck.id)
             if out or state.is_away(truck):
-                until_s = state.now_s + MAX_DURATION_S if state.is_away(truck) or not out else out.until_s or 0
+                away_s = self.settings.assumed_outage_s if truck.id in self.awaited else MAX_DURATION_S
+                until_s = state.now_s + away_s if state.is_away(truck) or not out else out.until_s or 0
                 found.append(
                     Disruption(kind="truck_out", start_s=start_s, end_s=self._at(until_s) + 0.001, truck=truck.id)
                 )

@@ -13,8 +13,6 @@ from yardtwin.twin.state.backlog.index import Rank
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.terminal import LiveJob
 
-_WHOLE_JOBS_A_TRUCK, _WHOLE_JOBS = 6, 100
-"""Work for no ship is searched as a whole if there is no more of it than either of these."""
 _SAMPLES = 4
 """Jobs of each later ship at a crane, which tell a planner what its work is like."""
 _MOST_SHIPS = 24
@@ -36,13 +34,9 @@ class WorkQueues:
     def __init__(self, facts: Facts) -> None:
         self._state, self._nodes, self._index = facts.state, facts.layout.nodes, facts.index
         self.version = 0
-        self.is_small = True
-        """Whether all the work is searched as a whole, and not a window at a time."""
 
     def refresh(self) -> None:
         self.version += 1
-        few = len(self._state.jobs) <= max(_WHOLE_JOBS, _WHOLE_JOBS_A_TRUCK * len(self._state.fleet))
-        self.is_small = few and not any(ship for _, ship in self._index.queues)
 
     @property
     def in_order(self) -> Iterator[LiveJob]:

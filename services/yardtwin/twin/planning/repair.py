@@ -1,10 +1,12 @@
-"""Fits a plan to the present. In a plan for all the work, each new job goes to the truck that would end it soonest."""
+"""Fits a plan for all the work to the present. Each new job goes to the truck that would end it soonest."""
 
 from collections import deque
 from collections.abc import Container
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from yardtwin.terminal.work_order import in_work_order
+from yardtwin.timing.itinerary import Task, itinerary
 from yardtwin.twin.state.layout import Layout
 from yardtwin.twin.state.terminal import LiveJob, LivePlan, TerminalState
 from yardtwin.twin.state.trucks import InternalTruck
@@ -20,7 +22,7 @@ def repair(
     lists = _Lists(state, layout, state.now_s + horizon_s, held)
     lists.keep(plan)
     lists.complete()
-    jobs = {name: hand.listed for name, hand in lists.hands.items() if hand.listed}
+    jobs = {name: walk.listed for name, walk in lists.walks.items() if walk.listed}
     listed = {job for queue in jobs.values() for job in queue}
     visits = state.expected | state.visits
     return replace(
@@ -31,25 +33,8 @@ def repair(
     )
 
 
-def trimmed(plan: LivePlan, state: TerminalState, held: Container[str]) -> LivePlan:
-    """A plan for a window, without what is gone, taken or impossible. The next search fills the gaps."""
-
-    def fits(job: str, truck: str) -> bool:
-        live = state.jobs.get(job)
-        is_open = live is not None and live.truck is None and job not in held
-        return bool(live and is_open and live.pin in (None, truck) and live.job.suits(state.fleet[truck].kind))
-
-    about = (name for name in plan.jobs if name in state.fleet and not state.is_away(state.fleet[name]))
-    jobs = {truck: [job for job in plan.jobs[truck] if fits(job, truck)] for truck in about}
-    listed = {job for queue in jobs.values() for job in queue}
-    waits = {job: at_s for job, at_s in plan.not_before_s.items() if job in listed and at_s > state.now_s}
-    return LivePlan(
-        jobs={truck: queue for truck, queue in jobs.items() if queue}, not_before_s=waits, number=plan.number
-    )
-
-
 @dataclass(slots=True)
-class _Hand:
+class _Walk:
     """A truck as its list is worked through. It is at `node` and free at `free_s`, traffic apart."""
 
     truck: InternalTruck
@@ -63,7 +48,7 @@ class _Hand:
 class _Lists:
     def __init__(self, state: TerminalState, layout: Layout, until_s: float, held: Container[str]) -> None:
         self.state, self.layout = state, layout
-        self.hands = {name: self._hand(truck) for name, truck in state.fleet.items() if not state.is_away(truck)}
+        self.walks = {name: self._walk(truck) for name, truck in state.fleet.items() if not state.is_away(truck)}
         self.unticked = set(state.jobs)
         known = list(state.jobs.values())
         ordered = (known[index] for index in in_work_order([live.job for live in known]))
@@ -72,68 +57,67 @@ class _Lists:
             for live in ordered
             if live.truck is None and live.release_s <= until_s and live.job.id not in held
         }
-        self.waiting: dict[str, list[_Hand]] = {}
+        self.waiting: dict[str, list[_Walk]] = {}
         for truck in state.fleet.values():
             # Those that follow need not wait for a silent truck that has been through their crane.
-            if truck.id not in self.hands and truck.job and truck.stage == "dropoff":
+            if truck.id not in self.walks and truck.job and truck.stage == "dropoff":
                 dropoff = state.ends_of(truck, truck.job)[1]
                 followers = (live.job for live in known if live.job.after == truck.job)
                 if not any(dropoff in (job.pickup, job.dropoff) for job in followers):
                     self.unticked.discard(truck.job)
 
     def keep(self, plan: LivePlan) -> None:
-        for name, hand in self.hands.items():
-            hand.kept.extend(j for j in plan.jobs.get(name, ()) if j in self.open and self._may(hand, self.open[j]))
+        for name, walk in self.walks.items():
+            walk.kept.extend(j for j in plan.jobs.get(name, ()) if j in self.open and self._may(walk, self.open[j]))
 
     def complete(self) -> None:
         """Tick off jobs whose turn has come. When none has, hand out the first that could be done now."""
-        self._run(list(self.hands.values()))
+        self._run(list(self.walks.values()))
         for name, live in list(self.open.items()):
             if name in self.open and live.job.after not in self.unticked:
-                able = [hand for hand in self.hands.values() if not hand.held and self._may(hand, live)]
+                able = [walk for walk in self.walks.values() if not walk.held and self._may(walk, live)]
                 if able:
-                    hand = min(able, key=lambda hand: self._end_s(hand, live))
-                    hand.kept.appendleft(name)
-                    self._run([hand, *(other for other in able if other.kept and other.kept[0] == name)])
+                    walk = min(able, key=lambda walk: self._end_s(walk, live))
+                    walk.kept.appendleft(name)
+                    self._run([walk, *(other for other in able if other.kept and other.kept[0] == name)])
 
-    def _run(self, ready: list[_Hand]) -> None:
+    def _run(self, ready: list[_Walk]) -> None:
         ready.reverse()
         while ready:
-            hand = ready.pop()
-            while queue := hand.held or hand.kept:
+            walk = ready.pop()
+            while queue := walk.held or walk.kept:
                 name, live = queue[0], self.state.jobs[queue[0]]
                 if name in self.unticked and must_follow(self.state, live) in self.unticked:
-                    self.waiting.setdefault(str(live.job.after), []).append(hand)
+                    self.waiting.setdefault(str(live.job.after), []).append(walk)
                     break
                 queue.popleft()
                 if name in self.unticked:
-                    self._tick(hand, live)
+                    self._tick(walk, live)
                     ready += self.waiting.pop(name, [])
 
-    def _tick(self, hand: _Hand, live: LiveJob) -> None:
+    def _tick(self, walk: _Walk, live: LiveJob) -> None:
         name = live.job.id
         self.unticked.discard(name)
-        hand.free_s, hand.node = self._end_s(hand, live), live.job.dropoff or hand.truck.home
+        walk.free_s, walk.node = self._end_s(walk, live), live.job.dropoff or walk.truck.home
         if self.open.pop(name, None):
-            hand.listed.append(name)
+            walk.listed.append(name)
 
-    def _hand(self, truck: InternalTruck) -> _Hand:
+    def _walk(self, truck: InternalTruck) -> _Walk:
         out = self.state.outage("truck_out", truck.id)
         free_s = max(self.state.now_s, (out.until_s or 0) if out else 0)
-        return _Hand(truck, truck.node, free_s, deque(job for job in (truck.job, truck.next_job) if job))
+        return _Walk(truck, truck.node, free_s, deque(job for job in (truck.job, truck.next_job) if job))
 
-    def _may(self, hand: _Hand, live: LiveJob) -> bool:
+    def _may(self, walk: _Walk, live: LiveJob) -> bool:
         job = live.job
-        suits = live.pin in (None, hand.truck.id) and job.suits(hand.truck.kind)
-        return suits and self.layout.can_serve(hand.truck.home, job.pickup, job.dropoff)
+        suits = live.pin in (None, walk.truck.id) and job.suits(walk.truck.kind)
+        return suits and self.layout.can_serve(walk.truck.home, job.pickup, job.dropoff)
 
-    def _end_s(self, hand: _Hand, live: LiveJob) -> float:
-        layout, pickup, dropoff = self.layout, live.job.pickup, live.job.dropoff or hand.truck.home
-        node, time_s = hand.node, hand.free_s
-        if (hand.truck.job, hand.truck.stage) != (live.job.id, "dropoff"):
-            time_s = max(time_s + layout.drive_s("internal", node, pickup), live.release_s)
-            node, time_s = pickup, time_s + layout.nodes[pickup].service_s
-        return time_s + layout.drive_s("internal", node, dropoff) + layout.nodes[dropoff].service_s
+    def _end_s(self, walk: _Walk, live: LiveJob) -> float:
+        job, nodes = live.job, self.layout.nodes
+        ends = (job.pickup, job.dropoff or walk.truck.home)[(walk.truck.job, walk.truck.stage) == (job.id, "dropoff") :]
+        tasks = (Task(end, job.lifts_at(nodes[end].kind) * nodes[end].service_s, live.release_s) for end in ends)
+        *_, last = itinerary(walk.node, walk.free_s, tasks, partial(self.layout.drive_s, "internal"))
+        return last.end_s
 
 
 def must_follow(state: TerminalState, live: LiveJob) -> str | None:

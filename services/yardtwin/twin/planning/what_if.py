@@ -1,74 +1,86 @@
 """The forecast for a changed terminal, beside the present one. The live picture is not touched."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count, cycle, islice
-from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
 
 from yardtwin.terminal import Arrivals, Fault
 from yardtwin.terminal.checks.references import unknown, wrong_node
 from yardtwin.terminal.errors import refuse
 from yardtwin.twin.commands import WhatIf
-from yardtwin.twin.planning.forecast import Outlook
-from yardtwin.twin.planning.outlook import outlook_of, usual_arrivals
+from yardtwin.twin.planning.forecast import Floats, Replications
+from yardtwin.twin.planning.outlook import usual_arrivals
 from yardtwin.twin.planning.planner import Planner
-from yardtwin.twin.planning.whole_search import search_settings
 from yardtwin.twin.services import Services
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.terminal import Outage, TerminalState
 from yardtwin.twin.state.trucks import InternalTruck
-from yardtwin.twin.views import Comparison
+from yardtwin.twin.views import Change, Comparison
 
 _MOST_EXTRA_VISITS = 10_000
+_JOBS_A_SIDE = 15_000
+"""Unless a question asks for more replications, it gets as many as have this many jobs in all, and at least two."""
 
 
 class Question:
     """Make it during the twin's turn; `answer` takes long, and needs nothing more of the twin.
 
-    The change is a what-if, or a copy of the twin's facts that has been changed.
+    The change is a what-if, or a copy of the twin's facts that has been changed. Both sides get the same random numbers
+    and a counted budget, so a change that changes nothing shows no difference.
     """
 
     def __init__(self, facts: Facts, planner: Planner, change: WhatIf | Facts) -> None:
-        settings, rule = facts.settings, planner.terminal_rule
         planner.fit()
+        what_if = change if isinstance(change, WhatIf) else WhatIf()
+        refuse(_faults(facts, what_if))
+        present = planner.outlook(facts)
         if isinstance(change, WhatIf):
-            refuse(_faults(facts, change))
-            changed = outlook_of(
-                replace(facts, state=_changed(facts.state, change)),
-                rule,
-                _arrivals(facts, change, planner.queues.is_small),
-            )
+            usual = facts.layout.scenario.arrivals if planner.method.has_lists else usual_arrivals(facts)
+            changed_facts = replace(facts, state=_changed(facts.state, change))
+            changed = planner.outlook(changed_facts, _arrivals(facts, change, usual))
         else:
-            changed = outlook_of(change, rule)
-        self._seeds, seed = planner.seeds(settings.draws), planner.seeds(1)[0]
-        self._sides = outlook_of(facts, rule), changed
-        self._searches: list[dict[str, Any] | None] = [None, None]
-        if isinstance(change, WhatIf):
-            refuse(_lost_jobs(*self._sides))
-        if not (isinstance(change, WhatIf) and change.keep_plan):
-            self._searches = [search_settings(settings, facts.state.trade_off, s.problem, seed) for s in self._sides]
+            changed = planner.outlook(change)
+        affordable = max(2, _JOBS_A_SIDE // max(1, len(present.problem.scenario.jobs)))
+        first = planner.forecast_seeds[0]
+        self._seeds = range(first, first + (what_if.draws or min(facts.settings.draws, affordable)))
+        self._outlooks = present, changed
+        self._searches = [] if what_if.keep_plan else [planner.method.search_for(o, first - 1) for o in self._outlooks]
 
-    def answer(self, services: Services) -> Comparison:
-        present, changed = (
-            _searched(outlook, services, search).forecast(services, self._seeds)
-            for outlook, search in zip(self._sides, self._searches, strict=True)
+    def answer(self, services: Services, stop: Callable[[], bool] = lambda: False) -> Comparison:
+        """Raises CalledOffError soon after `stop` says that the caller has gone."""
+        outlooks = [search(services) for search in self._searches] or self._outlooks
+        (present, before), (changed, after) = (outlook.replicate(services, self._seeds, stop) for outlook in outlooks)
+
+        def change(figure: Callable[[Replications], Floats]) -> Change | None:
+            earlier = dict(zip(before.seeds, figure(before).tolist(), strict=True))
+            pairs = zip(after.seeds, figure(after).tolist(), strict=True)
+            return _change([value - earlier[seed] for seed, value in pairs if seed in earlier])
+
+        ships = {
+            ship: found
+            for ship in before.finishes_s
+            if ship in after.finishes_s and (found := change(lambda runs: runs.finishes_s[ship]))  # noqa: B023
+        }
+        is_same_work = before.finishes_s.keys() == after.finishes_s.keys() and present.prospect.finish_s
+        return Comparison(
+            present=present,
+            changed=changed,
+            cost_change=change(lambda runs: runs.cost_s) if is_same_work and changed.prospect.finish_s else None,
+            turn_change=change(lambda runs: runs.turn_s) if present.prospect.mean_turn_s else None,
+            ship_changes=ships,
         )
-        return Comparison(present=present, changed=changed)
 
 
-def _searched(outlook: Outlook, services: Services, search: dict[str, Any] | None) -> Outlook:
-    """A forecast by windows plans ahead by itself."""
-    if not search or outlook.ahead or not any(outlook.plan.jobs.values()):
-        return outlook
-    problem = outlook.problem
-    return replace(
-        outlook, plan=services.optimize(problem.scenario, problem.snapshot, [outlook.plan], **search).pick().plan
-    )
-
-
-def _lost_jobs(present: Outlook, changed: Outlook) -> Iterator[Fault]:
-    if lost := {job.id for job in present.problem.scenario.jobs} - {job.id for job in changed.problem.scenario.jobs}:
-        yield Fault(("extra_trucks",), f"no truck would be left that can do the job {min(lost)!r}")
+def _change(differences_s: list[float]) -> Change | None:
+    if not differences_s:
+        return None
+    runs, mean_s = len(differences_s), round(float(np.mean(differences_s)), 1)
+    noise_s = 0.0 if runs == 1 else round(stdtrit(runs - 1, 0.975) * np.std(differences_s, ddof=1) / runs**0.5, 1)
+    return Change(mean_s=mean_s, noise_s=noise_s, within_noise=abs(mean_s) <= noise_s)
 
 
 def _faults(facts: Facts, what_if: WhatIf) -> Iterator[Fault]:
@@ -82,6 +94,8 @@ def _faults(facts: Facts, what_if: WhatIf) -> Iterator[Fault]:
         yield from unknown(("trucks_out", index), truck, fleet, "internal truck")
     if what_if.extra_trucks and (not fleet or -what_if.extra_trucks >= len(fleet)):
         yield Fault(("extra_trucks",), f"the fleet has {len(fleet)} trucks, and must have one before and after")
+    elif -what_if.extra_trucks > (spare := len(_spare_trucks(facts.state))):
+        yield Fault(("extra_trucks",), f"only {spare} can go, as the work may need one fit truck of each kind")
     if what_if.extra_trucks > 0 and what_if.keep_plan:
         yield Fault(("keep_plan",), "the plan in force has no work for extra trucks")
     if what_if.extra_per_hour * what_if.for_s / 3600 > _MOST_EXTRA_VISITS:
@@ -93,9 +107,9 @@ def _changed(state: TerminalState, what_if: WhatIf) -> TerminalState:
     outages = [Outage("lane_closed", (lane.source, lane.target), now_s, until_s) for lane in what_if.closed_lanes]
     outages += [Outage("crane_down", (crane,), now_s, until_s) for crane in what_if.cranes_down]
     outages += [Outage("truck_out", (truck,), now_s, until_s) for truck in what_if.trucks_out]
-    # Trucks go from each home in turn, and those that have gone still finish what they have begun.
+    # Trucks that have gone still finish what they have begun.
     fleet = _spread_over_homes(list(state.fleet.values()))
-    going = [truck for truck in fleet if not state.is_away(truck)][: max(0, -what_if.extra_trucks)]
+    going = _spare_trucks(state)[: max(0, -what_if.extra_trucks)]
     outages += [Outage("truck_out", (truck.id,), now_s) for truck in going]
     taken = {*state.fleet, *state.visits, *state.expected}
     names = (name for number in count(1) if (name := f"extra {number}") not in taken)
@@ -107,13 +121,20 @@ def _changed(state: TerminalState, what_if: WhatIf) -> TerminalState:
         state,
         fleet={name: replace(truck, next_job=None) if name in gone else truck for name, truck in state.fleet.items()}
         | {name: _another(like, name) for name, like in extra},
-        jobs={
-            name: replace(live, truck=None) if live.truck in gone and state.fleet[live.truck].job != name else live
-            for name, live in state.jobs.items()
-        },
+        jobs=state.jobs | {t.next_job: replace(state.jobs[t.next_job], truck=None) for t in going if t.next_job},
         expected={truck.id: truck for i, truck in enumerate(booked) if int((i + 1) * share) > int(i * share)},
         outages=state.outages | {(outage.kind, *outage.subject): outage for outage in outages},
     )
+
+
+def _spare_trucks(state: TerminalState) -> list[InternalTruck]:
+    """The fit ones, from each home in turn, but for the last of each kind."""
+    fit = [truck for truck in _spread_over_homes(list(state.fleet.values())) if not state.is_away(truck)]
+    left, spare = Counter(truck.kind for truck in fit), []
+    for truck in fit:
+        left[truck.kind] -= 1
+        spare += [truck] if left[truck.kind] else []
+    return spare
 
 
 def _another(like: InternalTruck, name: str) -> InternalTruck:
@@ -127,10 +148,9 @@ def _spread_over_homes(fleet: list[InternalTruck]) -> list[InternalTruck]:
     return sorted(fleet, key=lambda truck: next(turns[truck.home]))
 
 
-def _arrivals(facts: Facts, what_if: WhatIf, is_small: bool) -> tuple[Arrivals, ...]:
+def _arrivals(facts: Facts, what_if: WhatIf, usual: tuple[Arrivals, ...]) -> tuple[Arrivals, ...]:
     """More trucks than are booked come at random, over the time that the bookings span."""
     now_s, factor = facts.state.now_s, what_if.arrivals_factor
-    usual = facts.layout.scenario.arrivals if is_small else usual_arrivals(facts)
     rows = [row.replace(per_hour=row.per_hour * factor) for row in usual]
     booked_s = [truck.arrival_s for truck in facts.state.expected.values()]
     span_s = max(60, max(booked_s, default=now_s) - now_s)

@@ -139,14 +139,14 @@ class LiveTwin:
         with self._turn(decide=False):
             return self.feed.fix_origin(time.time())
 
-    def what_if(self, what_if: WhatIf) -> views.Comparison:
-        """Takes about two searches' time. Raises InputError, ServiceDownError, or BusyError during another."""
+    def what_if(self, what_if: WhatIf, stop: Callable[[], bool] = lambda: False) -> views.Comparison:
+        """It gives up once `stop` says so. Raises InputError, ServiceDownError, or BusyError during another."""
         if not self._asking.acquire(blocking=False):
             raise BusyError("another what-if is being worked out")
         try:
             with self._turns:
                 question = Question(self._twin.facts, self._twin.planner, what_if)
-            return question.answer(self._services)
+            return question.answer(self._services, stop)
         finally:
             self._asking.release()
 

@@ -45,7 +45,7 @@ class Services(Protocol):
 
     def optimize(self, scenario: Scenario, snapshot: Snapshot, starts: Sequence[Plan], **settings: Any) -> Front: ...
 
-    def plan_window(self, model: Model, settings: WindowSettings, start: Plan) -> WindowPlan: ...
+    def plan_window(self, model: Model, settings: WindowSettings) -> WindowPlan: ...
 
     def use_times(self, terminal: Terminal) -> None:
         """From now on, routes and blocks are chosen by this terminal's times. It is the same layout."""
@@ -67,8 +67,8 @@ class LocalServices:
         if terminal is not self._terminal:
             self._terminal, self._router, self._allocator = terminal, Router(terminal, self._rules), Allocator(terminal)
 
-    def plan_window(self, model: Model, settings: WindowSettings, start: Plan) -> WindowPlan:
-        return window.plan_window(model, settings, start, stop=self.stop.is_set)
+    def plan_window(self, model: Model, settings: WindowSettings) -> WindowPlan:
+        return window.plan_window(model, settings, stop=self.stop.is_set)
 
     def routes(
         self, trips: Sequence[Trip], ways: Sequence[Way], now: Conditions

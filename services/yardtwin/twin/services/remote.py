@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 from yardtwin import clients
 from yardtwin.allocation import Candidate, CraneWork
-from yardtwin.dispatching import Dispatcher
 from yardtwin.optimization import warm_up, window
 from yardtwin.optimization.window import WindowPlan, WindowSettings
+from yardtwin.policies import sightings
 from yardtwin.routing import Conditions, Replan, Route
 from yardtwin.rpc.client import Client
 from yardtwin.rpc.errors import Code
@@ -69,7 +69,7 @@ class RemoteServices(LocalServices):
         if self.is_local("optimization") or self.is_local("simulation"):
             warm_up()
             window.warm_up()
-        Dispatcher.warm_up()
+        sightings.warm_up()
         terminal = self._terminal
         for arc in terminal.arcs[:1]:
             # Routing here is also the fallback for the service.
@@ -111,12 +111,10 @@ class RemoteServices(LocalServices):
             return super().optimize(scenario, snapshot, starts, **settings)
         return self._search(lambda client: client.optimize(scenario, snapshot=snapshot, start_from=starts, **settings))
 
-    def plan_window(self, model: Model, settings: WindowSettings, start: Plan) -> WindowPlan:
+    def plan_window(self, model: Model, settings: WindowSettings) -> WindowPlan:
         if self.is_local("optimization"):
-            return super().plan_window(model, settings, start)
-        return self._search(
-            lambda client: client.plan_window(model.scenario, settings, snapshot=model.snapshot, start=start)
-        )
+            return super().plan_window(model, settings)
+        return self._search(lambda client: client.plan_window(model.scenario, settings, snapshot=model.snapshot))
 
     def _search(self, call: Callable[[clients.OptimizationClient], T]) -> T:
         """It waits its turn at a busy service, as the plan, the forecast and a what-if may all search at once."""

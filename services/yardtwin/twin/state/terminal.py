@@ -9,7 +9,7 @@ from typing import Literal
 
 from yardtwin.terminal import Job, Visit
 from yardtwin.terminal.fields import TruckClass
-from yardtwin.terminal.rules import AllocationRule
+from yardtwin.terminal.rules import AllocationRule, Dispatch
 from yardtwin.terminal.work_order import awaited
 from yardtwin.twin.state.trucks import AnyTruck, ExternalTruck, InternalTruck
 from yardtwin.twin.state.yard_machines import LiveMachine
@@ -111,6 +111,9 @@ class LivePlan:
     allocation: AllocationRule | None = None
     number: int = 0
     """How many plans have been adopted. Before the first, the simple rule has made the lists."""
+    policy: Dispatch = "lookahead"
+    priorities: dict[str, float] = field(default_factory=dict)
+    """Work with ships has no lists. It goes by `policy`, with these factors on the ships' weights."""
 
     @property
     def job_ids(self) -> set[str]:

@@ -1,0 +1,73 @@
+"""The look-ahead policy, and the reviews of the ships' priorities that the optimization service makes for it."""
+
+from functools import partial
+
+from yardtwin.optimization.window import WindowPlan, WindowSettings
+from yardtwin.policies import BuiltIn
+from yardtwin.policies.parameters import PrioritySearchParameters
+from yardtwin.terminal import YardtwinError
+from yardtwin.twin.planning.background import Errands
+from yardtwin.twin.planning.holding import lasts
+from yardtwin.twin.planning.methods import URGENT_GAP_S, Failure, Finding, Method, Report
+from yardtwin.twin.planning.outlook import work_ahead
+from yardtwin.twin.services import Services
+from yardtwin.twin.state.facts import Facts
+from yardtwin.twin.state.terminal import LivePlan
+from yardtwin.twin.views import FrontView
+
+_SEARCH = PrioritySearchParameters()
+
+
+class PrioritySearch(Method):
+    """The policy needs no service, so it goes on with the priorities in force while a review fails."""
+
+    def __init__(self, facts: Facts, services: Services, errands: Errands) -> None:
+        self._facts, self._state, self._settings = facts, facts.state, facts.settings
+        self._services, self._errands = services, errands
+        self._reviewed: object = None
+
+    def policy(self) -> BuiltIn:
+        return BuiltIn(self._state.plan.policy, self._state.plan.priorities)
+
+    def is_due(self, age_s: float, is_urgent: bool, has_causes: bool) -> bool:
+        """Hauliers and short stops come all the time, and are no reason to think again about the ships."""
+        settings = self._settings
+        if age_s >= max(_SEARCH.every_s, settings.replan_every_s):
+            return True
+        gap_s = min(URGENT_GAP_S, settings.replan_gap_s) if is_urgent else settings.replan_gap_s
+        return has_causes and age_s >= gap_s and self._circumstances() != self._reviewed
+
+    def start(self, report: Report) -> bool:
+        state, settings = self._state, self._settings
+        self._reviewed = self._circumstances()
+        problem, more_moves = work_ahead(self._facts, berths_within_s=_SEARCH.berths_within_s)
+        policy = self.policy()
+        window = WindowSettings.model_construct(
+            seconds=None if settings.search_evaluations else settings.search_s,
+            evaluations=settings.search_evaluations,
+            seed=self._errands.seeds(1)[0],
+            trade_off=state.trade_off,
+            pins={job: truck for job, truck in problem.pins.items() if job not in problem.promised.values()},
+            promised=problem.promised,
+            more_moves=more_moves,
+            policy=policy.name,
+            priorities={ship: factor for ship, factor in policy.priorities.items() if ship in state.ships},
+        )
+        take = partial(self._take, window, problem.now_s, report)
+        self._errands.submit("search", lambda: self._services.plan_window(problem.model, window), take)
+        return True
+
+    def _take(self, asked: WindowSettings, time_s: float, report: Report, found: WindowPlan | YardtwinError) -> None:
+        if isinstance(found, YardtwinError):
+            self._reviewed = None
+            return report(Failure("optimization", found))
+        plan = LivePlan(policy=found.policy or "lookahead", priorities=found.priorities)
+        is_new = not self._state.plan.number or (found.policy, found.priorities) != (asked.policy, asked.priorities)
+        view = FrontView(time_s=time_s, evaluations=found.drafts, search_s=found.search_s)
+        return report(Finding(plan if is_new else None, found.reason, view))
+
+    def _circumstances(self) -> object:
+        state = self._state
+        ships = {(s.id, s.berth_s, s.due_s, s.weight) for s in state.ships.values() if s.moves_left}
+        outages = {key for key, outage in state.outages.items() if lasts(outage, state.now_s)}
+        return ships, outages, state.totals.jobs_added, len(state.fleet), state.trade_off
