@@ -94,3 +94,7 @@ class Result(Record):
     plan: Plan
     machine_moves: tuple[MachineMove, ...] = Field((), exclude_if=is_empty)
     trucks: dict[Id, tuple[Stop, ...]]
+
+    def __repr_args__(self) -> list[tuple[str | None, object]]:
+        """Only the figures: with its plan and trace, a result would fill a notebook."""
+        return [(name, value) for name, value in self if isinstance(value, int | float)]
