@@ -251,7 +251,8 @@ def test_every_job_ends_once_no_container_is_forgotten_and_no_truck_idles_beside
         )
         assert [node for _, node in lifts] in allowed
         assert row["id"] in day.cancelled or day.delay_s or row["dropoff"] == day.changes.jobs[row["id"]].dropoff
-    assert day.failures + day.loop.twin.decisions.counts["failures"] == 0 or with_mishaps
+    # The planner counts a fault that was raised in it among its own failures.
+    assert day.failures + day.loop.twin.decisions.counts["failures"] == 0 or day.mishaps.made["fitting the plan"]
 
 
 def test_work_that_is_handed_over_as_it_comes_near_is_all_done_and_never_all_known():

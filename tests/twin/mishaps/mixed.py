@@ -90,6 +90,7 @@ class Mishaps:
             stack.enter_context(raising(self.day.loop.twin, phase))
             stack.callback(self.raised.discard, phase)
             self.raised.add(phase)
+            self.made[phase] += 1
             self._for(5, 120, stack.close)
 
     def first_list(self):
