@@ -157,6 +157,7 @@ class ControlRoom:
             for ship in side["ships"]:
                 ship["due_s"] = own_s.get(ship["id"])
         changed["lateness"] = list(lateness(comparison.present, comparison.changed, (dues_s, new_dues_s)))
+        changed |= {name: getattr(comparison, name) for name in ("cost_change", "turn_change", "ship_changes")}
         return {"present": present, "changed": changed}
 
 

@@ -99,14 +99,21 @@ def test_the_watchdog_comes_first_and_the_twins_other_notices_point_at_their_tru
 def test_a_remedy_must_help_its_ship_and_the_terminal_as_a_whole():
     now = state(v.ShipView(id="A", berth_s=0, due_s=6000), v.ShipView(id="B", berth_s=0))
 
-    def effect(**finishes_s):
-        return effect_in_words(v.Comparison(present=forecast(A=6600, B=7000), changed=forecast(**finishes_s)), now, "A")
+    def effect(noise_s=0, **finishes_s):
+        before_s = {"A": 6600, "B": 7000}
+        changes = {
+            ship: v.Change(mean_s=s - before_s[ship], noise_s=noise_s, within_noise=abs(s - before_s[ship]) <= noise_s)
+            for ship, s in finishes_s.items()
+        }
+        both = v.Comparison(present=forecast(**before_s), changed=forecast(**finishes_s), ship_changes=changes)
+        return effect_in_words(both, now, "A")
 
     assert (
         effect(A=6300, B=7600)
-        == "Forecast: A 5 min earlier (2 min later to 12 min earlier), the other ships 10 min later"
+        == "Forecast: A 5 min earlier (3 min later to 13 min earlier), the other ships 10 min later"
     )
     assert effect(A=6300, B=8000) is None
+    assert effect(A=6300, B=7000, noise_s=400) is None
     assert effect(A=6590, B=6000) is None
 
 

@@ -27,6 +27,11 @@ _MATTERS_TRIED = 4
 _MOST_REDIRECTED, _MOST_REDIRECTED_IF_DOWN = 12, 60
 _MOST_RETURNED = 20
 _LEAST_GAIN_S = 45
+_MODEL_ERROR = 0.07
+"""The share of the time ahead by which a forecast finish may be off beyond its own range, which covers only chance.
+
+It was set from a few emulated shifts in their first minutes, when little has been learned.
+"""
 _FRESH_S, _STALE_S = 300, 900
 _WATCHED_S = 10
 _REST_PER_WORK = 4
@@ -207,15 +212,18 @@ def _room_in_blocks(scene: Scene, layout: Layout) -> dict[str, int]:
 
 
 def gains_of(comparison: Comparison) -> dict[str, Range]:
-    """How much earlier each ship finishes. Two real shifts soon part ways, so the two sides' spreads add up."""
-    gains = {}
-    for name, ship in comparison.present.ships.items():
-        if name in comparison.changed.ships:
-            before, after = ship.finish_s, comparison.changed.ships[name].finish_s
-            mid_s = before.mid_s - after.mid_s
-            low_s = mid_s - math.hypot(before.mid_s - before.low_s, after.high_s - after.mid_s)
-            high_s = mid_s + math.hypot(before.high_s - before.mid_s, after.mid_s - after.low_s)
-            gains[name] = Range(low_s=round(low_s, 1), mid_s=round(mid_s, 1), high_s=round(high_s, 1))
+    """How much earlier each ship finishes in the one shift that will be driven.
+
+    Two real shifts soon part ways, so the spreads and the errors of both sides add up.
+    """
+    gains, now_s = {}, comparison.present.time_s
+    for name, change in comparison.ship_changes.items():
+        before, after = comparison.present.ships[name].finish_s, comparison.changed.ships[name].finish_s
+        error_s = math.hypot(change.noise_s, *(_MODEL_ERROR * (end.mid_s - now_s) for end in (before, after)))
+        less_s = math.hypot(before.mid_s - before.low_s, after.high_s - after.mid_s, error_s)
+        more_s = math.hypot(before.high_s - before.mid_s, after.mid_s - after.low_s, error_s)
+        mid_s = -change.mean_s
+        gains[name] = Range(low_s=round(mid_s - less_s, 1), mid_s=mid_s, high_s=round(mid_s + more_s, 1))
     return gains
 
 
@@ -229,7 +237,7 @@ def effect_in_words(comparison: Comparison, state: State, ship: str | None) -> s
     gain_s = _cost_s(before, state, set(earlier_s)) - _cost_s(after, state, set(earlier_s))
     if gain_s + HAULIER_WEIGHT * shorter_s * len(before.visits) < _LEAST_GAIN_S:
         return None
-    if ship and earlier_s.get(ship, 0) < _LEAST_GAIN_S:
+    if ship and (earlier_s.get(ship, 0) < _LEAST_GAIN_S or comparison.ship_changes[ship].within_noise):
         return None
     parts = [f"{ship} {_shift(earlier_s.pop(ship))}{_between(gains[ship])}"] if ship else []
     changes = [("the other ships" if ship else "ships", sum(earlier_s.values()))]

@@ -4,11 +4,13 @@ import { counted, minutes, moment, phrase, signed } from "./words.js";
 
 const MOST_SHIPS = 6;
 
-/** "worse" or "better" only where the changed forecast lies outside the present one's range. */
-const verdict = (present, changed) =>
-  changed.mid_s > present.high_s ? "worse" : changed.mid_s < present.low_s ? "better" : "";
+/** "worse" or "better" only beyond the noise of the paired runs, or without those beyond the present range. */
+function verdict(present, changed, paired) {
+  if (paired) return paired.within_noise ? "" : paired.mean_s > 0 ? "worse" : "better";
+  return changed.mid_s > present.high_s ? "worse" : changed.mid_s < present.low_s ? "better" : "";
+}
 
-function row(name, present, changed, write) {
+function row(name, present, changed, write, paired) {
   const cell = (range) =>
     range
       ? [
@@ -17,8 +19,8 @@ function row(name, present, changed, write) {
         ]
       : "–";
   if (!present || !changed) return [name, cell(present), cell(changed), ""];
-  const clear = verdict(present, changed);
-  const difference_s = changed.mid_s - present.mid_s;
+  const clear = verdict(present, changed, paired);
+  const difference_s = paired?.mean_s ?? changed.mid_s - present.mid_s;
   return [
     name,
     cell(present),
@@ -38,18 +40,19 @@ function shipRows(present, changed) {
   ];
   const moved_s = ({ id, finish_s }) => Math.abs((after.get(id) ?? finish_s).mid_s - finish_s.mid_s);
   const shown = present.ships.toSorted((a, b) => moved_s(b) - moved_s(a)).slice(0, MOST_SHIPS);
-  return shown.map(({ id, finish_s }) => row(name(id), finish_s, after.get(id), moment));
+  const paired = new Map(Object.entries(changed.ship_changes));
+  return shown.map(({ id, finish_s }) => row(name(id), finish_s, after.get(id), moment, paired.get(id)));
 }
 
 export function comparison({ present, changed }, heading) {
-  const both = (name, figure, write, which = "prospect") =>
-    row(name, present[which][figure], changed[which][figure], write);
+  const both = (name, figure, write, paired, which = "prospect") =>
+    row(name, present[which][figure], changed[which][figure], write, paired);
   const quay = ({ quay_wait_s }) => (quay_wait_s === undefined || quay_wait_s === null ? null : { mid_s: quay_wait_s });
   const rows = [
     ...shipRows(present, changed),
-    both("Last job ends", "finish_s", moment),
-    ...(present.with_twin ? [both("With the twin", "finish_s", moment, "with_twin")] : []),
-    both("Turn time, min", "mean_turn_s", minutes),
+    both("Last job ends", "finish_s", moment, present.ships.length ? null : changed.cost_change),
+    ...(present.with_twin ? [both("With the twin", "finish_s", moment, null, "with_twin")] : []),
+    both("Turn time, min", "mean_turn_s", minutes, changed.turn_change),
     both("Waiting, min", "mean_wait_s", minutes),
     // With ships, the run that gives this may hold only the next jobs, and then not the same on both sides.
     ...(present.ships.length ? [] : [row("A quay crane waits, min", quay(present), quay(changed), minutes)]),
@@ -60,10 +63,10 @@ export function comparison({ present, changed }, heading) {
     "div",
     "comparison",
     ...changed.lateness.map((line) => element("p", "risk", phrase(line))),
-    isUnclear ? element("p", "", "No clear effect: every change lies within the forecast's range.") : "",
+    isUnclear ? element("p", "", "No clear effect: every change lies within the noise.") : "",
     rows.length
       ? table(["Forecast", "Present", heading, "Change"], rows)
       : element("p", "", "There is no work to forecast."),
-    element("p", "note", `${how} A change is coloured if it leaves the present range.`),
+    element("p", "note", `${how} A change is coloured if it is more than noise.`),
   );
 }
