@@ -1,3 +1,4 @@
+import http.client
 import json
 import socket
 import ssl
@@ -105,6 +106,20 @@ def test_one_what_if_at_a_time_and_meanwhile_the_twin_goes_on(twin, url, monkeyp
     finish_s = {side: own["prospect"]["finish_s"]["mid_s"] for side, own in json.loads(first.result().text).items()}
     assert finish_s["present"] < 1000 < finish_s["changed"]
     assert not twin.state().outages
+
+
+def test_a_what_if_is_called_off_when_its_viewer_leaves(twin, monkeypatch):
+    stops, what_if = [], twin.what_if
+    monkeypatch.setattr(
+        twin, "what_if", lambda asked, stop: (stops.append(stop), eventually(stop), what_if(asked, stop))
+    )
+    with page_of(twin) as url:
+        link = http.client.HTTPConnection(urlsplit(url).netloc)
+        link.request("POST", "/api/what-if", "{}", {"content-type": "application/json"})
+        (stop,) = eventually(lambda: stops)
+        assert not stop()
+        link.close()
+        eventually(stop)
 
 
 def test_viewers_share_one_reading_of_the_twin(twin, monkeypatch):

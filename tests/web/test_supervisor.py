@@ -152,7 +152,7 @@ def test_a_refusal_names_the_field_as_the_form_does(tab):
 
 def test_only_the_answer_to_the_question_on_screen_is_shown_and_with_its_headings(tab, twin, monkeypatch):
     began, may_end, what_if = threading.Event(), threading.Event(), twin.what_if
-    monkeypatch.setattr(twin, "what_if", lambda asked: (began.set(), may_end.wait(60), what_if(asked))[2])
+    monkeypatch.setattr(twin, "what_if", lambda *asked: (began.set(), may_end.wait(60), what_if(*asked))[2])
     tab.set_viewport_size({"width": 1366, "height": 650})
     tab.get_by_role("button", name="What if").click()
     tab.fill("#subject", "Y2")

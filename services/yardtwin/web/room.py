@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import math
+import threading
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
 
@@ -111,8 +112,15 @@ class ControlRoom:
         return json_response({"change": await asyncio.to_thread(self._watch.changes.outcome, _text(request, "id"))})
 
     async def what_if(self, request: Request) -> Response:
-        what_if = await body_of(request, WhatIf)
-        return json_response(await aside(lambda: self._sides(self._twin.what_if(what_if))))
+        """It is called off if its viewer leaves, so that it does not keep others from asking."""
+        what_if, gone = await body_of(request, WhatIf), threading.Event()
+        # Once the body has been read, the only news from the client is that it has gone.
+        leaving = asyncio.ensure_future(request.receive())
+        leaving.add_done_callback(lambda _: gone.set())
+        try:
+            return json_response(await aside(lambda: self._sides(self._twin.what_if(what_if, gone.is_set))))
+        finally:
+            leaving.cancel()
 
     async def preview(self, request: Request) -> Response:
         """A lane must be closable also while the simulation is down, so a forecast that fails is no refusal."""
