@@ -146,7 +146,13 @@ def test_an_outage_that_still_lasts_has_its_cost_so_far(shift, tmp_path):
         "outages"
     ]
     assert outage["end_s"] is None
-    assert outage["finish_delay_s"] > 100
+    with JournalReader(shift.journal) as reader:
+        before_s, latest_s = (
+            json.loads(list(reader.log(["forecast"], to_s=to_s))[-1].data)[0]["finish_s"]["mid_s"]
+            for to_s in (129.9, 320)
+        )
+    assert outage["finish_delay_s"] == pytest.approx(latest_s - before_s)
+    assert latest_s > before_s + 60
 
 
 def test_the_rows_that_the_first_release_wrote_are_enough(shift, tmp_path):

@@ -18,7 +18,9 @@ from yardtwin.web.supervising.watch import Watch
 
 
 @pytest.fixture
-def twin():
+def twin(monkeypatch):
+    # So that a break of ten minutes holds jobs, as a longer one would.
+    monkeypatch.setattr("yardtwin.twin.planning.holding.WORTH_DRIVING_S", 300)
     with yard_twin() as running:
         yield running
 
