@@ -8,6 +8,7 @@ from typing import Any
 from yardtwin.terminal.snapshot import Activity
 from yardtwin.twin import views as v
 from yardtwin.twin.core import Twin
+from yardtwin.twin.dispatch.jobs import IdleReason
 from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.stocks import stocks_of
 from yardtwin.twin.state.terminal import LiveJob, Outage, TerminalState
@@ -32,7 +33,7 @@ def status_of(twin: Twin) -> v.Status:
 
 def state_of(twin: Twin, status: v.Status) -> v.State:
     state = twin.state
-    trucks = [_truck(state, truck) for truck in state.trucks]
+    trucks = [_truck(state, truck, twin.idle_reasons.get(truck.id)) for truck in state.trucks]
     at_stops = Counter((t.stop, t.activity if t.activity in ("handling", "queued") else "inbound") for t in trucks)
     on_lanes = Counter((t.coming_from, t.node) for t in trucks if t.coming_from is not None)
     queued, stocks = twin.routes.conditions().queued, stocks_of(twin.facts)
@@ -145,9 +146,9 @@ def _outage(outage: Outage) -> v.OutageView:
     )
 
 
-def _truck(state: TerminalState, truck: AnyTruck) -> v.TruckView:
+def _truck(state: TerminalState, truck: AnyTruck, idle: IdleReason | None) -> v.TruckView:
     if isinstance(truck, InternalTruck):
-        own = _of_internal(state, truck)
+        own = _of_internal(state, truck, idle)
     else:
         own = {"reason": truck.reason, "container": truck.visit.container, "arrival_s": truck.arrival_s}
     return v.TruckView(
@@ -170,7 +171,7 @@ def _truck(state: TerminalState, truck: AnyTruck) -> v.TruckView:
     )
 
 
-def _of_internal(state: TerminalState, truck: InternalTruck) -> dict[str, Any]:
+def _of_internal(state: TerminalState, truck: InternalTruck, idle: IdleReason | None) -> dict[str, Any]:
     job, no_work = truck.job or truck.other_job, state.why_no_work(truck)
     is_idle = not (job or truck.next_job or no_work)
     return {
@@ -178,6 +179,7 @@ def _of_internal(state: TerminalState, truck: InternalTruck) -> dict[str, Any]:
         "next_job": truck.next_job,
         "reason": truck.next_reason if truck.next_job and not job else truck.reason,
         "no_work": no_work,
+        "idle_reason": idle.text if idle and is_idle else None,
         "idle_since_s": max(0, truck.stage_s) if is_idle else None,
         "loaded": truck.is_loaded,
         "container": state.jobs[truck.job].job.container if truck.job else None,
