@@ -1,6 +1,6 @@
 """What `assess` fits, against made-up terminals that share no code with it: python -m benchmarks.assessment [NAME...]
 
-None of these terminals was used to develop the fit. The comparison with the twin is left out.
+Of these terminals, only the first had a part in developing the fit. The comparison with the twin is left out.
 """
 
 import sys

@@ -241,7 +241,7 @@ class _Day:
         self.rows.append((self.env.now, row))
 
 
-EXAMPLE = Port(seed=1, days=4, trips_a_crane=70, hauliers=70, trucks=12)
+EXAMPLE = Port(seed=1, trips_a_crane=80, hauliers=80, trucks=12)
 
 if __name__ == "__main__":
     EXAMPLE.write(Path(sys.argv[1]))

@@ -15,6 +15,7 @@ yardtwin() {
     new) set -- "$@" --jobs 32 --visits 6 --trucks 6 ;;
     optimize) set -- "$@" --evaluations 100 ;;
     compare) set -- "$@" --seeds 1 --evaluations 5 ;;
+    assess) set -- "$@" --seeds 1 --evaluations 5 ;;
     demo) set -- "$@" --speed 1000 --no-browser ;;
   esac
   "$PYTHON" -m yardtwin "$@"
@@ -30,8 +31,8 @@ def test_the_commands_run_and_make_what_the_text_tells_of(tmp_path):
     assert done.returncode == 0, done.stderr
 
     to_open = re.findall(r"`([\w/]+\.(?:png|html))`", PAGE)
-    assert len(to_open) == 4
+    assert len(to_open) == 5
     assert [name for name in to_open if not (tmp_path / name).is_file()] == []
-    for said in ("1 disruption", "Ships' lateness", "Recommended plan", "The best rule is", "2 ships"):
+    for said in ("1 disruption", "Ships' lateness", "Recommended plan", "The best rule is", "2 ships", "the twin would have"):
         assert said in done.stdout
     assert re.search(r"crane CY2 is down.*The twin's answer: it has put \d+ jobs? on hold", done.stderr, re.S)

@@ -25,7 +25,7 @@ def cautions_about(found: Calibration) -> Iterator[str]:
     """What a reader should know even of a model that is trusted."""
     if found.habits.real and not any(map(found.habits.resembles, found.habits.rules)):
         yield (
-            f"No rule resembles the way that your trucks are dispatched. The closest, {found.fit.times.dispatch}, "
+            f"No rule resembles the way that your trucks are dispatched. The closest rule ({found.fit.times.dispatch}) "
             "stands in for it, so the gain over your own dispatch may be more or less than the gain over that rule."
         )
     if not found.fit.settled:

@@ -27,7 +27,6 @@ _FACTOR_STEP, _SPREAD_STEP, _LONGEST_STEP = 0.07, 0.05, 0.35
 _LEAST_NOISE = 0.004
 _RUNS_A_RULE = 6
 _SHIP_TIME_WEIGHT = 0.2
-_HINDSIGHT = 2
 _MODEL_ERROR = 0.4
 """What no number of days removes from a value's standard error, in steps. From trials on made-up terminals."""
 _CLEAR_SLOPE = 3
@@ -184,8 +183,11 @@ class Fitting:
 
 
 def _closest(misfits: Mapping[Dispatch, float]) -> Dispatch:
-    """Plain dispatch deals the jobs out in the order in which they were really done, so it must win clearly."""
-    return min(misfits, key=lambda rule: misfits[rule] * (_HINDSIGHT if rule == "plain" else 1))
+    """Plain dispatch deals the jobs out in the order in which they were really done, which flatters it.
+
+    So it must be twice as near as the others, and beyond what chance gives.
+    """
+    return min(misfits, key=lambda rule: 2 * misfits[rule] + 1 if rule == "plain" else misfits[rule])
 
 
 def _figure(moves: Values, both: Values) -> _Figure | None:
