@@ -1,12 +1,18 @@
 import yardtwin
 from tests.releases import commands, feed, imports, signatures
 from tests.releases.pinned import assert_kept, every_release, read
+from yardtwin.policies import policy_of
 
 pytestmark = every_release
 
 
 def test_commands_keep_their_arguments_flags_and_variables(release):
     pinned, today = read(release / "surface/commands.json"), commands.surface()
+    # This flag has gone from a list of choices to any rule's name, so each choice must be such a name.
+    for traits in (flags.get("--terminal-rule", {}) for flags in pinned["commands"].values()):
+        for choice in [trait for trait in traits if trait.startswith("=")]:
+            assert policy_of(choice[1:]).name == choice[1:]
+            del traits[choice]
     assert_kept(pinned, today)
     for name, parameters in pinned["commands"].items():
         assert commands.required(today["commands"][name]) <= commands.required(parameters), name
