@@ -33,6 +33,13 @@ def test_the_commands_run_and_make_what_the_text_tells_of(tmp_path):
     to_open = re.findall(r"`([\w/]+\.(?:png|html))`", PAGE)
     assert len(to_open) == 5
     assert [name for name in to_open if not (tmp_path / name).is_file()] == []
-    for said in ("1 disruption", "Ships' lateness", "Recommended plan", "The best rule is", "2 ships", "the twin would have"):
+    for said in (
+        "1 disruption",
+        "Ships' lateness",
+        "Recommended plan",
+        "The best rule is",
+        "2 ships",
+        "the twin would have",
+    ):
         assert said in done.stdout
     assert re.search(r"crane CY2 is down.*The twin's answer: it has put \d+ jobs? on hold", done.stderr, re.S)
