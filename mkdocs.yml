@@ -27,12 +27,14 @@ nav:
       - Tutorial: tutorial.md
       - Glossary: glossary.md
   - Guides to planning:
+      - What would the twin gain us?: assessing.md
       - Importing a layout: importing.md
       - Importing a move history: moves.md
       - Work from ships' calls: calls.md
       - Simulating: simulating.md
       - Optimizing: optimizing.md
       - Comparing with the rules: comparing.md
+      - A rule of your own: own-rule.md
       - Studies and fleet size: studies.md
       - How close to optimal: exact.md
   - Guides to going live:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from yardtwin.cli.files import calibrate, check, convert, export, importing, new
+from yardtwin.cli.files import assess, calibrate, check, convert, export, importing, new
 from yardtwin.cli.live import demo, doctor, emulate, record, replay, report, users
 from yardtwin.cli.planning import compare, exact, optimize, simulate, study
 from yardtwin.cli.serving import serve, twin
@@ -17,6 +17,7 @@ from yardtwin.terminal import InputError, YardtwinError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(demo.demo)
+app.command()(assess.assess)
 app.command()(optimize.optimize)
 app.command()(simulate.simulate)
 app.command()(compare.compare)

@@ -43,89 +43,102 @@ class RuleParameters(Record):
     """A ship looks like taking this many times as long as its busiest crane's lifts."""
 
 
-TUNED_RULE = RuleParameters()
+TUNED_RULE = RuleParameters(
+    early_s=124,
+    patience_s=587,
+    about_to_be_free_s=78.4,
+    wait_weight=0.65,
+    supply_weight=0.286,
+    lead_weight=0.278,
+    balance_weight=0.247,
+    most_moves_behind=34.9,
+    favour_s=227,
+    favour_power=4.18,
+    lateness_weight=0.436,
+    stretch=1.17,
+)
 """The rule `tuned`, which is `pooled` fitted by the same tuner and budget as the look-ahead."""
 
 
 class LookaheadParameters(Record):
     # Time.
-    traffic_factor: Positive = 1.01
+    traffic_factor: Positive = 1.02
     """Driving among other trucks, over driving alone."""
-    block_spread_s: Positive = 110
+    block_spread_s: Positive = 101
     """How uncertain the gap is between a truck's arrival at a block and the end of the queue there."""
-    crane_spread_s: Positive = 103
+    crane_spread_s: Positive = 99.7
     """The same at a quay crane, for a truck that has its job."""
-    crane_spread_growth: Amount = 0.0847
+    crane_spread_growth: Amount = 0.089
     """What each second until its arrival adds to that."""
-    job_spread_s: Positive = 147
+    job_spread_s: Positive = 150
     """The same for a job that is yet to be given."""
-    job_spread_growth: Amount = 0.246
+    job_spread_growth: Amount = 0.287
     """What each second until the crane needs that job adds to that."""
-    horizon_s: Amount = 418
+    horizon_s: Amount = 435
     """Trucks that will be free within this time join the matching."""
-    margin_s: Amount = 42.2
+    margin_s: Amount = 53.1
     """A crane's later jobs are not needed until this long after the nearest truck could bring them."""
 
     # What a job costs a truck.
-    usual_empty_weight: Amount = 0.92
+    usual_empty_weight: Amount = 0.908
     """The empty drive that the job would cost an average truck is taken off, since some truck must do it."""
-    crane_wait_weight: Amount = 0.758
+    crane_wait_weight: Amount = 0.784
     """For the truck's wait at the quay crane, or for the job's release."""
-    block_wait_weight: Amount = 0.748
+    block_wait_weight: Amount = 0.71
     """For its wait at the block."""
-    choice_factor: Amount = 0.233
+    choice_factor: Amount = 0.244
     """The share of that wait which counts if the job has a choice of blocks."""
-    starving_weight: Amount = 0.111
+    starving_weight: Amount = 0.105
     """For the time that the crane would stand waiting for this truck."""
-    starving_per_prize: Amount = 0.125
+    starving_per_prize: Amount = 0.147
     """What each minute of the work list's prize adds to that weight."""
-    starving_per_blocked: Amount = 0.406
+    starving_per_blocked: Amount = 0.466
     """What each truck that is waiting behind the job adds to that weight."""
-    blocked_prize_s: Amount = 83.7
+    blocked_prize_s: Amount = 95.1
     """The prize for each such truck."""
-    rank_cost_s: Amount = 16.4
+    rank_cost_s: Amount = 16.1
     """For each open job before it at its crane."""
-    supply_weight: Amount = 0.0897
+    supply_weight: Amount = 0.0885
     """For the crane's work that is already on its way to it."""
-    lead_weight: Amount = 0.109
+    lead_weight: Amount = 0.125
     """In favour of a load, for the time from its pickup to its crane."""
-    parking_cost_s: Amount = 484
+    parking_cost_s: Amount = 400
     """A truck stays parked rather than take a job that costs more than this."""
-    toll_weight: Amount = 1.64
+    toll_weight: Amount = 1.51
     """At the gate a block costs a haulier this many of its lifts, times the load that ships are about to put on it."""
 
     # What a crane's work on a ship is worth.
-    urgency_work_share: Annotated[Number, Field(ge=0, le=1)] = 0.727
+    urgency_work_share: Annotated[Number, Field(ge=0, le=1)] = 0.715
     """Urgency is weight over the work left, to this power, and over the time left, to the rest of one."""
-    urgency_floor_s: Positive = 1320
+    urgency_floor_s: Positive = 1190
     """Crane time that is added to every ship's work left, so that its urgency stays finite."""
-    urgency_power: Amount = 9.21
+    urgency_power: Amount = 8.06
     """How sharply a more urgent ship outranks another."""
-    lateness_weight: Amount = 0.951
+    lateness_weight: Amount = 0.738
     """The share by which a ship's weight grows when it is sure to be late."""
-    stretch: Amount = 1.28
+    stretch: Amount = 1.36
     """A ship is expected to take this many times as long as its busiest crane's lifts."""
-    slack_s: Positive = 823
+    slack_s: Positive = 840
     """A crane counts less, by a factor of e, if it will finish this much before its ship's last."""
-    slack_growth: Amount = 0.114
+    slack_growth: Amount = 0.139
     """What each second of the ship's time left adds to that."""
-    sharing_power: Amount = 0.428
+    sharing_power: Amount = 0.487
     """A ship's prizes are divided by its number of equally critical cranes, to this power."""
-    rank_prize_s: Amount = 58.2
+    rank_prize_s: Amount = 48.4
     """For every crane of a ship that outranks all the others."""
-    critical_prize_s: Amount = 103
+    critical_prize_s: Amount = 101
     """For the crane that any ship will wait for."""
-    critical_rank_prize_s: Amount = 451
+    critical_rank_prize_s: Amount = 549
     """For a crane that is both."""
-    ending_prize_s: Amount = 153
+    ending_prize_s: Amount = 144
     """For the critical crane of a ship that is about to finish."""
-    ending_s: Positive = 1190
+    ending_s: Positive = 1250
     """That prize fades by a factor of e over this much time left."""
-    next_ship_prize_s: Amount = 108
+    next_ship_prize_s: Amount = 120
     """For a crane that the next ship at the berth would have to wait for."""
-    balance_weight: Amount = 0.0823
+    balance_weight: Amount = 0.091
     """For the time by which a crane will finish before its ship's last."""
-    most_slack_s: Amount = 2500
+    most_slack_s: Amount = 2520
     """The limit on that time."""
 
     def with_trade_off(self, trade_off: float) -> Self:

@@ -3,7 +3,7 @@ import pytest
 
 from tests.generated import generated
 from tests.small import small
-from yardtwin import InputError, Plan, simulate
+from yardtwin import InputError, simulate
 from yardtwin.optimization.window import MoreMoves, WindowSettings, plan_window, starting_plan
 from yardtwin.simulation import Model, advance
 from yardtwin.terminal.building.shifts import shift_scenario
@@ -36,7 +36,7 @@ def test_a_window_is_a_sound_plan_on_awkward_terminals(seed):
     snapshot = advance(scenario, 20 * (seed % 7)) if not scenario.arrivals else None
     found = plan_window(Model(scenario, snapshot), WindowSettings(evaluations=20))
     assert list(plan_faults(found.plan, scenario, snapshot)) == []
-    whole = starting_plan(Model(scenario), for_ships=False, seed=seed, evaluations=50)
+    whole = starting_plan(Model(scenario), for_ships=False, seed=seed, evaluations=5).plan
     assert list(trace_faults(simulate(scenario, whole, seed=seed), scenario)) == []
 
 
@@ -45,8 +45,8 @@ def test_a_budget_of_evaluations_is_repeatable_and_a_plan_for_the_shift_beats_th
     sizes = {"hours": 2, "rows": 2, "columns": 4, "yard_cranes": 8, "quay_cranes": 5, "trucks": 14, "jobs": 140}
     # One shift's gain varies by several per cent with the least change to the search.
     shifts = [shift_scenario(seed, ships=3, **sizes) for seed in range(9, 15)]
-    plans = [starting_plan(Model(shift), True, evaluations=3000) for shift in shifts]
-    assert plans[0] == starting_plan(Model(shifts[0]), True, evaluations=3000)
+    plans = [starting_plan(Model(shift), True, evaluations=30).plan for shift in shifts]
+    assert plans[0] == starting_plan(Model(shifts[0]), True, evaluations=30).plan
     planned_s = sum(simulate(shift, plan).ship_time_s for shift, plan in zip(shifts, plans, strict=True))
     assert planned_s < 0.97 * sum(simulate(shift, dispatch="pooled").ship_time_s for shift in shifts)
 
@@ -55,7 +55,7 @@ def test_spare_trucks_do_not_clog_a_yard_that_is_short_of_cranes():
     sizes = {"hours": 3.5, "rows": 2, "columns": 3, "yard_cranes": 5, "yard_slots": 1, "quay_cranes": 4, "trucks": 17}
     shift = shift_scenario(64, ships=3, cranes_per_ship=2, jobs=250, visits=150, **sizes)
     shift, seeds = shift.replace(rules=shift.rules.replace(allocation="least_delay")), range(1, 4)
-    runs = [plan_window(Model(shift), WindowSettings(evaluations=4000, seed=seed, to_the_end=True)) for seed in seeds]
+    runs = [plan_window(Model(shift), WindowSettings(evaluations=10, seed=seed, to_the_end=True)) for seed in seeds]
     planned_s = sum(run.finish_s[ship.id] - ship.berth_s for run in runs for ship in shift.ships)
     assert planned_s < 0.95 * sum(simulate(shift, dispatch="pooled", seed=seed).ship_time_s for seed in seeds)
 
@@ -73,22 +73,23 @@ def test_work_beyond_the_scenario_counts():
 
 def test_no_ship_starves():
     scenario = two_ships(a=150, b=60)
-    plan = starting_plan(Model(scenario), True, evaluations=2000)
+    plan = starting_plan(Model(scenario), True, evaluations=5).plan
     stops = [stop for stops in simulate(scenario, plan).trucks.values() for stop in stops if stop.node == "Q1"]
     assert np.diff(sorted([0, *(stop.enter_s for stop in stops)])).max() < 2700
 
 
-def test_pins_and_promises_hold_and_a_stale_plan_does_no_harm():
-    stale = Plan(jobs={"T1": ("gone", "A3", "A1"), "T9": ("A0",)})
+def test_pins_and_promises_hold():
     settings = QUICK.replace(pins={"B1": "T1"}, promised={"T2": "A0"})
-    jobs = plan_window(Model(two_ships(3, 3)), settings, stale).plan.jobs
+    jobs = plan_window(Model(two_ships(3, 3)), settings).plan.jobs
     assert (jobs["T2"][0], "B1" in jobs["T1"], len({*jobs["T1"], *jobs["T2"]})) == ("A0", True, 6)
     with pytest.raises(InputError, match="unknown open job 'Z'"):
         plan_window(Model(two_ships()), QUICK.replace(pins={"Z": "T1"}))
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_a_truck_with_time_to_spare_gets_the_job_that_follows_its_last(seed):
-    settings = QUICK.replace(seed=seed, pins={"B1": "T1"}, promised={"T2": "A0"})
-    jobs = plan_window(Model(two_ships(3, 3)), settings, Plan(jobs={"T1": ("A1",)})).plan.jobs
-    assert sum(map(len, jobs.values())) == 6
+def test_priorities_change_only_for_a_gain_beyond_the_noise_and_say_why():
+    scenario = two_ships(a=30, b=12)
+    scenario = scenario.replace(chance=scenario.chance.replace(handling_cv=0.3))
+    mended = plan_window(Model(scenario), QUICK.replace(priorities={"A": 16}))
+    assert (mended.priorities.get("A", 1) < 16, "off the ships' cost" in mended.reason) == (True, True)
+    kept = [plan_window(Model(scenario), QUICK.replace(seed=100 * seed)) for seed in range(5)]
+    assert all(found.priorities.get("A", 1) <= found.priorities.get("B", 1) for found in kept)

@@ -47,15 +47,11 @@ def test_it_beats_the_pooled_rule_and_foresees_each_ship():
 
 
 @pytest.mark.slow
-def test_without_the_optimization_service_it_does_about_as_well_as_the_pooled_rule():
-    services = Failing(SHIFT, "optimization", "simulation")
-    services.plan_window = services.optimize
-    loop = ClosedLoop(SHIFT, SETTINGS, FEED, services)
-    assert loop.run().ship_time_s < 1.08 * loop.emulator.baseline(POOLED).ship_time_s
-    assert (
-        "by the pooled rule, as a service is down"
-        in [d for d in loop.twin.decisions.recent if d.kind == "job"][-1].reason
-    )
+def test_without_the_optimization_service_the_policy_goes_on():
+    loop = ClosedLoop(SHIFT, SETTINGS, FEED, Failing(SHIFT, "optimization", "simulation"))
+    assert loop.run().ship_time_s < 1.02 * loop.emulator.baseline(POOLED).ship_time_s
+    last = [decision for decision in loop.twin.decisions.recent if decision.kind == "job"][-1]
+    assert ("the best match for" in last.reason, last.degraded) == (True, True)
 
 
 @pytest.mark.parametrize("rule", ["gangs", "pooled"])

@@ -8,7 +8,7 @@ from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
 from yardtwin.policies.assignment import add_row, assign, column_of_first_row
 from yardtwin.policies.lookahead.prizes import set_prizes
-from yardtwin.policies.workspace import MOST_JOBS_A_QUEUE, MOST_ROWS, Workspace
+from yardtwin.policies.workspace import ASK_AGAIN_MS, MOST_JOBS_A_QUEUE, MOST_ROWS, Workspace
 from yardtwin.timing.board import THOUSANDTHS, Board, drive_ms, dropoff_for, lift_ms, may_do, opens_ms
 from yardtwin.timing.projection import after_break_ms, expected_wait_ms, project, wait_at_block_ms
 
@@ -37,7 +37,24 @@ def look_ahead(board: Board, room: Workspace, t: int) -> int:
             matching.costs_ms[row, c] = int(p.parking_cost_ms)
     assign(matching, rows, jobs + rows)
     c = column_of_first_row(matching)
-    return STAY if c >= jobs else _in_its_turn(board, room, t, c)
+    return _at_an_unserved_crane(board, room, jobs) if c >= jobs else _in_its_turn(board, room, t, c)
+
+
+@inlined
+def _at_an_unserved_crane(board: Board, room: Workspace, jobs: int) -> int:
+    """No truck stays parked while a crane has an open job, no truck on its way, and none about to be sent."""
+    backlog, matching = board.backlog, room.matching
+    best, best_ms = STAY, _IMPOSSIBLE_MS
+    for c in range(jobs):
+        column = matching.columns[c]
+        job, dropoff = backlog.jobs[column.job], dropoff_for(board, matching.rows[0], column.job)
+        is_open = max(opens_ms(board, column.job, job.pickup), opens_ms(board, column.job, dropoff)) <= board.now_ms
+        is_served = room.projection.queues[job.queue].coming > room.projection.queues[job.queue].blocked or (
+            column.row != NONE and room.projection.trucks[matching.rows[column.row]].free_ms <= ASK_AGAIN_MS
+        )
+        if is_open and not (column.rank or is_served) and matching.costs_ms[0, c] < best_ms:
+            best, best_ms = column.job, matching.costs_ms[0, c]
+    return best
 
 
 @inlined

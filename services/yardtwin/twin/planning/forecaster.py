@@ -15,7 +15,7 @@ from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.learning.forecast_scores import ForecastScores
 from yardtwin.twin.views import Forecast, ShipForecast
 
-_JOBS_AN_INTERVAL, _MOST_INTERVALS = 100, 10
+_JOBS_AN_INTERVAL, _MOST_INTERVALS = 50, 10
 """A forecast of more jobs takes longer and changes less, so it is made more rarely."""
 
 
@@ -43,7 +43,7 @@ class Forecaster:
 
     def step(self, outlook: Callable[[], Outlook], seeds: Sequence[int], watches_drift: bool) -> None:
         state = self._state
-        intervals = min(max(1, len(state.jobs) / _JOBS_AN_INTERVAL), _MOST_INTERVALS)
+        intervals = min(max(1, len(state.jobs) / _JOBS_AN_INTERVAL - 1), _MOST_INTERVALS)
         if self._outdated:
             intervals = (intervals - 1) / _MOST_INTERVALS
         if not self._busy and abs(state.now_s - self._made_s) >= self._settings.forecast_every_s * intervals:

@@ -31,7 +31,8 @@ _TIMES_EVERY_S = 300
 _RULES_TIME_S = 1.0
 """Wall time for a user's rule to answer. The twin waits for it."""
 _REGULAR = "the regular search"
-_HAULIERS = frozenset({"trucks arrived", "visits announced"})
+_ROUTINE = _REGULAR, "trucks arrived", "visits announced", "crane ", "yard machines", "trucks go to", "trucks come back"
+"""How those causes begin that forecasts allow for anyway. A crane that will be down for long brings a review."""
 
 
 class Planner:
@@ -114,6 +115,7 @@ class Planner:
         return outlook_of(facts, plan, policy or BuiltIn("pooled"), terminal_rule, arrivals, self.method.has_lists)
 
     def step(self) -> None:
+        self.fit()
         with self._errands.contained():
             self._step()
 
@@ -125,7 +127,6 @@ class Planner:
 
     def _step(self) -> None:
         state = self._state
-        self.fit()
         if abs(state.now_s - self._times_s) >= _TIMES_EVERY_S:
             self._times_s = state.now_s
             self._services.use_times(self._facts.learned.terminal())
@@ -150,7 +151,7 @@ class Planner:
                 self._search(cause, is_urgent or method.has_lists)
         elif causes and not method.has_lists and (age_s >= self._settings.replan_gap_s or not may_search):
             # The policy takes them into account as it goes, but the forecast may be out of date.
-            self._forecaster.plan_reviewed(not _HAULIERS.issuperset(causes))
+            self._forecaster.plan_reviewed(not all(cause.startswith(_ROUTINE) for cause in causes))
             causes.clear()
 
     def _whole_problem(self) -> Problem | None:
@@ -187,8 +188,7 @@ class Planner:
         decisions.counts["reviews"] += 1
         self.front, self.reviewed_s = found.front, state.now_s
         has_changed = state.plan.number != number or self._settings.shadow
-        is_about_work = bool(set(cause.split(", ")) - {_REGULAR, *_HAULIERS})
-        return self._forecaster.plan_reviewed(has_changed if self.method.has_lists else has_changed or is_about_work)
+        return self._forecaster.plan_reviewed(has_changed or not (self.method.has_lists or cause == _REGULAR))
 
     def _give_up(self, cause: str, failure: Failure) -> None:
         self._changes.causes.setdefault("the last search failed", False)
