@@ -65,6 +65,7 @@ def work_of(scenario: Scenario, graph: Graph, seed: int) -> Work:
         driving=driving,
         place_keys=_place_keys(graph, chance.keyed_by_id),
         most_boxes=jobs["boxes"].max(initial=1),
+        has_paces=(driving["pace"] != w.PACE_SCALE).any(),
         seed=seed,
         dispatch=number_of(rules.dispatch),
         yield_window_ms=to_ms(rules.yield_window_s),

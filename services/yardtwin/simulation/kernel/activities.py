@@ -183,8 +183,9 @@ def _queue(world: World, traffic: Traffic, t: int) -> int:
     picks = picks_trucks(world, node)
     if not (picks or first_in(traffic, inside(node)) == t) or traffic.lifting[node] >= world.slots[node]:
         return NEVER
-    if up_ms(world, node) > world.now_ms:
-        return up_ms(world, node)
+    start_ms = up_ms(world, node)
+    if start_ms > world.now_ms:
+        return start_ms
     if picks:
         chosen, again_ms = next_served(world, node)
         if chosen != t:

@@ -38,9 +38,12 @@ def observe(world: World) -> bool:
             stop = world.stops[t, w.SECOND_LIFT] if seen.loaded else world.work.jobs[truck.job].pickup
             seen.due_ms += paced_ms(world, t, to_go_ms(world, INTERNAL, seen.node, stop))
             seen.node = stop
+    # Asking each crane is a measurable part of a run, and most terminals have neither stops nor moving machines.
+    may_stand = len(world.crane_stops) + len(world.moves.pool.machines) > 0
     for index in range(len(world.ways.sites)):
         node = world.ways.sites[index]
-        board.calls[node], board.down_ms[node] = world.inbound.ends[node].length, expected_up_ms(world, node)
+        board.calls[node] = world.inbound.ends[node].length
+        board.down_ms[node] = expected_up_ms(world, node) if may_stand else world.down_until_ms[node]
     if not is_a_rule:
         _observe_blocks(world)
         _observe_breaks(world)

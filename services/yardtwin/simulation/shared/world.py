@@ -75,6 +75,7 @@ class Work(Bundle):
     place_keys: Ints
     """What each place contributes to the key of a random time."""
     most_boxes: int
+    has_paces: int
     seed: int
     dispatch: int
     yield_window_ms: int
@@ -248,9 +249,9 @@ def to_go_ms(world: World, truck_class: int, source: int, target: int) -> int:
 @inlined
 def paced_ms(world: World, t: int, drive_ms: int) -> int:
     """A driving time of the layout's, for this truck."""
-    pace = world.work.driving[t].pace
-    if pace == PACE_SCALE or drive_ms >= NEVER:
+    if not world.work.has_paces or drive_ms >= NEVER:
         return drive_ms
+    pace = world.work.driving[t].pace
     return drive_ms // PACE_SCALE * pace + (drive_ms % PACE_SCALE * pace + PACE_SCALE - 1) // PACE_SCALE
 
 
@@ -270,4 +271,4 @@ def boxes_of(world: World, t: int) -> int:
 @inlined
 def lifts_at(world: World, t: int, node: int) -> int:
     """A yard crane lifts a pair's boxes one by one."""
-    return boxes_of(world, t) if world.yard.equipment.nodes[node].is_block else 1
+    return boxes_of(world, t) if world.work.most_boxes > 1 and world.yard.equipment.nodes[node].is_block else 1
