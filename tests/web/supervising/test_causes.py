@@ -76,9 +76,10 @@ def test_a_haulier_is_told_by_what_holds_it_now_and_when_it_was_advised(tmp_path
     assert card["block_chosen_s"] == pytest.approx(20, abs=2)
 
 
-def test_a_truck_with_no_work_says_since_when():
+def test_a_truck_with_no_work_says_why_and_since_when():
     work = jobs({"pickup": "Q", "dropoff": "Y"}, {"pickup": "Q", "dropoff": "Y", "release_s": 5000})
     cranes = {name: {"service_s": 30, "slots": 1} for name in "QY"}
     shift = watched(small("Q A 20, A Y 20, Y B 20, B Q 20", cranes, ["Q"], jobs=work))
     truck = shift.card("T1")["truck"]
     assert truck["idle_since_s"] == pytest.approx(shift.state()["tally"]["last_job_end_s"], abs=2)
+    assert truck["idle_reason"] == shift.loop.twin.idle_reasons["T1"].text
