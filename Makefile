@@ -21,7 +21,7 @@ lint: setup
 	$(BIN)/mypy
 
 # Over an hour, on a machine that is otherwise idle. It needs Mosquitto and Chromium.
-BENCHMARKS := $(filter-out __init__ figures,$(basename $(notdir $(sort $(wildcard benchmarks/*.py)))))
+BENCHMARKS := $(filter-out __init__ figures drawn_terminals tuning,$(basename $(notdir $(sort $(wildcard benchmarks/*.py)))))
 benchmarks: setup
 	@set -e; for name in $(BENCHMARKS); do echo "== $$name"; $(BIN)/python -m benchmarks.$$name; done
 

@@ -44,18 +44,18 @@ class RuleParameters(Record):
 
 
 TUNED_RULE = RuleParameters(
-    early_s=124,
-    patience_s=587,
-    about_to_be_free_s=78.4,
-    wait_weight=0.65,
-    supply_weight=0.286,
-    lead_weight=0.278,
-    balance_weight=0.247,
-    most_moves_behind=34.9,
-    favour_s=227,
-    favour_power=4.18,
-    lateness_weight=0.436,
-    stretch=1.17,
+    early_s=126,
+    patience_s=767,
+    about_to_be_free_s=87.6,
+    wait_weight=0.598,
+    supply_weight=0.328,
+    lead_weight=0.313,
+    balance_weight=0.288,
+    most_moves_behind=41.7,
+    favour_s=216,
+    favour_power=3.23,
+    lateness_weight=0.615,
+    stretch=1.31,
 )
 """The rule `tuned`, which is `pooled` fitted by the same tuner and budget as the look-ahead."""
 

@@ -49,7 +49,7 @@ class HaulierSighting(NamedTuple):
 class Present:
     """`taken` are the jobs that are done or promised, and `held` those that no truck may be given now.
 
-    `lifted_s` has the end of each ship's latest quay lift, and `breaks` the cranes' planned ones.
+    `lifted_s` has the end of each ship's latest quay lift, and `breaks` the planned ones.
     """
 
     now_s: float
@@ -103,9 +103,12 @@ class Work:
         self._place_trucks(tables, present)
         for crane, until_s in present.down_until_s.items():
             board.down_ms[node[crane]] = self._ms(until_s)
-        for pause in sorted(present.breaks, key=lambda pause: -pause.start_s):
-            if pause.crane and pause.start_s > present.now_s:
+        coming = (pause for pause in present.breaks if pause.start_s > present.now_s)
+        for pause in sorted(coming, key=lambda pause: -pause.start_s):
+            if pause.crane:
                 board.breaks[node[pause.crane]] = self._ms(pause.start_s), self._ms(pause.end_s)
+            elif pause.truck in tables.truck_numbers:
+                board.truck_breaks[tables.truck_numbers[pause.truck]] = self._ms(pause.start_s), self._ms(pause.end_s)
         return View(tables, [tables.truck_numbers[name] for name in free])
 
     def _place_trucks(self, tables: Tables, present: Present) -> None:

@@ -54,7 +54,9 @@ def new_workspace(backlog: Backlog, trucks: int, trade_off: float) -> Workspace:
         address=0,
         matching=new_matching(MOST_ROWS, columns),
         projection=new_projection(backlog, trucks),
-        ships=_floats(len(backlog.ships), "finish_ms work_ms critical_cranes urgency cranes rank is_served"),
+        ships=_floats(
+            len(backlog.ships), "finish_ms work_ms critical_cranes weight urgency cranes rank emphasis is_served"
+        ),
         work_lists=_floats(len(backlog.work_lists), "finish_ms criticality prize_ms"),
         offers=_floats(MOST_ROWS, "at_crane_ms cost_ms"),
         tolls_ms=np.zeros(len(backlog.nodes)),

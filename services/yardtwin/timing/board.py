@@ -55,7 +55,7 @@ class Board(Bundle):
     `loaded` is 1 from the end of its pickup. `gang` is the crane of its latest job, and `pace` multiplies its driving
     times, in thousandths. The first `haulier_count` rows of `hauliers` say where external trucks are in the same way,
     with the `next_node` that each goes on to. `calls` counts the trucks of both classes that are at or heading for a
-    node, and `machines` how many it can lift at once. `breaks` has each node's next planned break.
+    node, and `machines` how many it can lift at once. `breaks` and `truck_breaks` have each one's next planned break.
 
     A job is `held` while it, or one that it follows, has no room. One with a truck in `pins` is for that truck alone.
     """
@@ -75,6 +75,7 @@ class Board(Bundle):
     machines: Ints
     down_ms: Ints
     breaks: Records
+    truck_breaks: Records
     now_ms: int
 
 
@@ -234,6 +235,7 @@ def new_board(backlog: Backlog, homes: Ints, most_hauliers: int) -> Board:
         machines=backlog.nodes["slots"].copy(),
         down_ms=ints(len(backlog.nodes)),
         breaks=records(len(backlog.nodes), start_ms=NEVER, end_ms=NEVER),
+        truck_breaks=records(len(homes), start_ms=NEVER, end_ms=NEVER),
         now_ms=0,
     )
 

@@ -76,8 +76,7 @@ def wait_at_block_ms(board: Board, projection: Projection, block: int, arrival_m
 
 
 @inlined
-def after_break_ms(board: Board, node: int, time_ms: int) -> int:
-    pause = board.breaks[node]
+def after_break_ms(board: Board, pause: Records, time_ms: int) -> int:
     return pause.end_ms - board.now_ms if pause.start_ms <= board.now_ms + time_ms < pause.end_ms else time_ms
 
 
@@ -189,7 +188,9 @@ def _end_lift(projection: Projection, t: int, time_ms: int) -> None:
 def _start_ms(board: Board, node: int, arrival_ms: int, free_ms: int, spread_ms: float) -> int:
     if arrival_ms < 0:
         return arrival_ms
-    return after_break_ms(board, node, arrival_ms + int(expected_wait_ms(float(free_ms - arrival_ms), spread_ms)))
+    return after_break_ms(
+        board, board.breaks[node], arrival_ms + int(expected_wait_ms(float(free_ms - arrival_ms), spread_ms))
+    )
 
 
 @inlined

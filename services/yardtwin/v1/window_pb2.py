@@ -26,7 +26,7 @@ from yardtwin.v1 import plan_pb2 as yardtwin_dot_v1_dot_plan__pb2
 from yardtwin.v1 import terminal_pb2 as yardtwin_dot_v1_dot_terminal__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18yardtwin/v1/window.proto\x12\x0byardtwin.v1\x1a\x16yardtwin/v1/plan.proto\x1a\x1ayardtwin/v1/terminal.proto\"\xbb\x04\n\x0eWindowSettings\x12\x14\n\x07seconds\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0b\x65valuations\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\x03 \x01(\x03\x12\x16\n\ttrade_off\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x33\n\x04pins\x18\x05 \x03(\x0b\x32%.yardtwin.v1.WindowSettings.PinsEntry\x12;\n\x08promised\x18\x06 \x03(\x0b\x32).yardtwin.v1.WindowSettings.PromisedEntry\x12*\n\nmore_moves\x18\x07 \x03(\x0b\x32\x16.yardtwin.v1.MoreMoves\x12\x12\n\nto_the_end\x18\x08 \x01(\x08\x12%\n\x06policy\x18\t \x01(\x0e\x32\x15.yardtwin.v1.Dispatch\x12?\n\npriorities\x18\n \x03(\x0b\x32+.yardtwin.v1.WindowSettings.PrioritiesEntry\x1a+\n\tPinsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a/\n\rPromisedEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a\x31\n\x0fPrioritiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\n\n\x08_secondsB\x0e\n\x0c_evaluationsB\x0c\n\n_trade_off\"E\n\tMoreMoves\x12\x11\n\x04ship\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\r\n\x05\x63rane\x18\x02 \x01(\t\x12\r\n\x05moves\x18\x03 \x01(\x05\x42\x07\n\x05_ship\"\xc3\x03\n\nWindowPlan\x12\x1f\n\x04plan\x18\x01 \x01(\x0b\x32\x11.yardtwin.v1.Plan\x12\x34\n\x07tolls_s\x18\x02 \x03(\x0b\x32#.yardtwin.v1.WindowPlan.TollsSEntry\x12\x36\n\x08\x66inish_s\x18\x03 \x03(\x0b\x32$.yardtwin.v1.WindowPlan.FinishSEntry\x12\x0e\n\x06\x64rafts\x18\x04 \x01(\x03\x12\x10\n\x08search_s\x18\x05 \x01(\x01\x12%\n\x06policy\x18\x06 \x01(\x0e\x32\x15.yardtwin.v1.Dispatch\x12;\n\npriorities\x18\x07 \x03(\x0b\x32\'.yardtwin.v1.WindowPlan.PrioritiesEntry\x12\x0e\n\x06reason\x18\x08 \x01(\t\x1a-\n\x0bTollsSEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a.\n\x0c\x46inishSEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x31\n\x0fPrioritiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18yardtwin/v1/window.proto\x12\x0byardtwin.v1\x1a\x16yardtwin/v1/plan.proto\x1a\x1ayardtwin/v1/terminal.proto\"\xd0\x04\n\x0eWindowSettings\x12\x14\n\x07seconds\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x18\n\x0b\x65valuations\x18\x02 \x01(\x03H\x01\x88\x01\x01\x12\x0c\n\x04seed\x18\x03 \x01(\x03\x12\x16\n\ttrade_off\x18\x04 \x01(\x01H\x02\x88\x01\x01\x12\x33\n\x04pins\x18\x05 \x03(\x0b\x32%.yardtwin.v1.WindowSettings.PinsEntry\x12;\n\x08promised\x18\x06 \x03(\x0b\x32).yardtwin.v1.WindowSettings.PromisedEntry\x12*\n\nmore_moves\x18\x07 \x03(\x0b\x32\x16.yardtwin.v1.MoreMoves\x12\x12\n\nto_the_end\x18\x08 \x01(\x08\x12%\n\x06policy\x18\t \x01(\x0e\x32\x15.yardtwin.v1.Dispatch\x12?\n\npriorities\x18\n \x03(\x0b\x32+.yardtwin.v1.WindowSettings.PrioritiesEntry\x12\x13\n\x0breview_only\x18\x0b \x01(\x08\x1a+\n\tPinsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a/\n\rPromisedEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1a\x31\n\x0fPrioritiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x42\n\n\x08_secondsB\x0e\n\x0c_evaluationsB\x0c\n\n_trade_off\"E\n\tMoreMoves\x12\x11\n\x04ship\x18\x01 \x01(\tH\x00\x88\x01\x01\x12\r\n\x05\x63rane\x18\x02 \x01(\t\x12\r\n\x05moves\x18\x03 \x01(\x05\x42\x07\n\x05_ship\"\xc3\x03\n\nWindowPlan\x12\x1f\n\x04plan\x18\x01 \x01(\x0b\x32\x11.yardtwin.v1.Plan\x12\x34\n\x07tolls_s\x18\x02 \x03(\x0b\x32#.yardtwin.v1.WindowPlan.TollsSEntry\x12\x36\n\x08\x66inish_s\x18\x03 \x03(\x0b\x32$.yardtwin.v1.WindowPlan.FinishSEntry\x12\x0e\n\x06\x64rafts\x18\x04 \x01(\x03\x12\x10\n\x08search_s\x18\x05 \x01(\x01\x12%\n\x06policy\x18\x06 \x01(\x0e\x32\x15.yardtwin.v1.Dispatch\x12;\n\npriorities\x18\x07 \x03(\x0b\x32\'.yardtwin.v1.WindowPlan.PrioritiesEntry\x12\x0e\n\x06reason\x18\x08 \x01(\t\x1a-\n\x0bTollsSEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a.\n\x0c\x46inishSEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x1a\x31\n\x0fPrioritiesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -46,21 +46,21 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_WINDOWPLAN_PRIORITIESENTRY']._loaded_options = None
   _globals['_WINDOWPLAN_PRIORITIESENTRY']._serialized_options = b'8\001'
   _globals['_WINDOWSETTINGS']._serialized_start=94
-  _globals['_WINDOWSETTINGS']._serialized_end=665
-  _globals['_WINDOWSETTINGS_PINSENTRY']._serialized_start=480
-  _globals['_WINDOWSETTINGS_PINSENTRY']._serialized_end=523
-  _globals['_WINDOWSETTINGS_PROMISEDENTRY']._serialized_start=525
-  _globals['_WINDOWSETTINGS_PROMISEDENTRY']._serialized_end=572
-  _globals['_WINDOWSETTINGS_PRIORITIESENTRY']._serialized_start=574
-  _globals['_WINDOWSETTINGS_PRIORITIESENTRY']._serialized_end=623
-  _globals['_MOREMOVES']._serialized_start=667
-  _globals['_MOREMOVES']._serialized_end=736
-  _globals['_WINDOWPLAN']._serialized_start=739
-  _globals['_WINDOWPLAN']._serialized_end=1190
-  _globals['_WINDOWPLAN_TOLLSSENTRY']._serialized_start=1046
-  _globals['_WINDOWPLAN_TOLLSSENTRY']._serialized_end=1091
-  _globals['_WINDOWPLAN_FINISHSENTRY']._serialized_start=1093
-  _globals['_WINDOWPLAN_FINISHSENTRY']._serialized_end=1139
-  _globals['_WINDOWPLAN_PRIORITIESENTRY']._serialized_start=574
-  _globals['_WINDOWPLAN_PRIORITIESENTRY']._serialized_end=623
+  _globals['_WINDOWSETTINGS']._serialized_end=686
+  _globals['_WINDOWSETTINGS_PINSENTRY']._serialized_start=501
+  _globals['_WINDOWSETTINGS_PINSENTRY']._serialized_end=544
+  _globals['_WINDOWSETTINGS_PROMISEDENTRY']._serialized_start=546
+  _globals['_WINDOWSETTINGS_PROMISEDENTRY']._serialized_end=593
+  _globals['_WINDOWSETTINGS_PRIORITIESENTRY']._serialized_start=595
+  _globals['_WINDOWSETTINGS_PRIORITIESENTRY']._serialized_end=644
+  _globals['_MOREMOVES']._serialized_start=688
+  _globals['_MOREMOVES']._serialized_end=757
+  _globals['_WINDOWPLAN']._serialized_start=760
+  _globals['_WINDOWPLAN']._serialized_end=1211
+  _globals['_WINDOWPLAN_TOLLSSENTRY']._serialized_start=1067
+  _globals['_WINDOWPLAN_TOLLSSENTRY']._serialized_end=1112
+  _globals['_WINDOWPLAN_FINISHSENTRY']._serialized_start=1114
+  _globals['_WINDOWPLAN_FINISHSENTRY']._serialized_end=1160
+  _globals['_WINDOWPLAN_PRIORITIESENTRY']._serialized_start=595
+  _globals['_WINDOWPLAN_PRIORITIESENTRY']._serialized_end=644
 # @@protoc_insertion_point(module_scope)

@@ -9,7 +9,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class WindowSettings(_message.Message):
-    __slots__ = ("seconds", "evaluations", "seed", "trade_off", "pins", "promised", "more_moves", "to_the_end", "policy", "priorities")
+    __slots__ = ("seconds", "evaluations", "seed", "trade_off", "pins", "promised", "more_moves", "to_the_end", "policy", "priorities", "review_only")
     class PinsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -41,6 +41,7 @@ class WindowSettings(_message.Message):
     TO_THE_END_FIELD_NUMBER: _ClassVar[int]
     POLICY_FIELD_NUMBER: _ClassVar[int]
     PRIORITIES_FIELD_NUMBER: _ClassVar[int]
+    REVIEW_ONLY_FIELD_NUMBER: _ClassVar[int]
     seconds: float
     evaluations: int
     seed: int
@@ -51,7 +52,8 @@ class WindowSettings(_message.Message):
     to_the_end: bool
     policy: _terminal_pb2.Dispatch
     priorities: _containers.ScalarMap[str, float]
-    def __init__(self, seconds: _Optional[float] = ..., evaluations: _Optional[int] = ..., seed: _Optional[int] = ..., trade_off: _Optional[float] = ..., pins: _Optional[_Mapping[str, str]] = ..., promised: _Optional[_Mapping[str, str]] = ..., more_moves: _Optional[_Iterable[_Union[MoreMoves, _Mapping]]] = ..., to_the_end: _Optional[bool] = ..., policy: _Optional[_Union[_terminal_pb2.Dispatch, str]] = ..., priorities: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    review_only: bool
+    def __init__(self, seconds: _Optional[float] = ..., evaluations: _Optional[int] = ..., seed: _Optional[int] = ..., trade_off: _Optional[float] = ..., pins: _Optional[_Mapping[str, str]] = ..., promised: _Optional[_Mapping[str, str]] = ..., more_moves: _Optional[_Iterable[_Union[MoreMoves, _Mapping]]] = ..., to_the_end: _Optional[bool] = ..., policy: _Optional[_Union[_terminal_pb2.Dispatch, str]] = ..., priorities: _Optional[_Mapping[str, float]] = ..., review_only: _Optional[bool] = ...) -> None: ...
 
 class MoreMoves(_message.Message):
     __slots__ = ("ship", "crane", "moves")

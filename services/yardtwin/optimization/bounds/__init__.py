@@ -30,8 +30,7 @@ def bounds_s(model: Model, *, quick: bool = False) -> dict[str, float]:
     scenario = model.scenario
     if scenario.yard_machines:
         return {"releases": max((job.release_s for job in scenario.jobs), default=0)}
-    is_faster = any(kind.pace < 1 for kind in scenario.truck_kinds)
-    if is_faster or any(job.dropoff_choices or job.swap_group for job in scenario.jobs):
+    if scenario.truck_kinds or any(job.dropoff_choices or job.swap_group for job in scenario.jobs):
         return {"pickups": _pickup_bound_ms(model) / 1000}
     # By Jensen's inequality, mean times may stand in for random ones in sums and maxima, but not in "the first to
     # arrive". Arguments of that kind count only the time that is sure to pass.

@@ -9,7 +9,7 @@ import numpy as np
 
 from yardtwin.native.lists import NONE
 from yardtwin.native.units import NEVER
-from yardtwin.optimization.window.priorities import review_priorities
+from yardtwin.optimization.window.priorities import Review, review_priorities
 from yardtwin.optimization.window.rollouts import Rollouts
 from yardtwin.optimization.window.settings import WindowPlan, WindowSettings
 from yardtwin.policies import BuiltIn
@@ -36,38 +36,38 @@ def plan_window(
     It aims at weighted ship time with the penalty on lateness, or without `for_ships` at the end of the last job.
     """
     began_s = time.perf_counter()
-    if not len(model.open_jobs):
-        return WindowPlan(plan=Plan(jobs={}))
-    until_s = began_s + (settings.seconds or (math.inf if settings.evaluations else _DEFAULT_SECONDS))
-    most_runs = settings.evaluations or math.inf
-    policy, reason = BuiltIn(settings.policy or "lookahead", settings.priorities), ""
-    with Rollouts(model, settings, for_ships) as rollouts:
-        # The runs that give the plan are made whatever the clock says, so time is kept for them.
-        world = _run(rollouts, policy, settings.seed, 0)
-        until_s -= 2 * (time.perf_counter() - began_s)
+    policy, reason = BuiltIn(settings.policy or "lookahead", settings.priorities), "no job is open"
+    found, runs = WindowPlan(plan=Plan(jobs={})), 0
+    if len(model.open_jobs):
+        until_s = began_s + (settings.seconds or (math.inf if settings.evaluations else _DEFAULT_SECONDS))
+        with Rollouts(model, settings, for_ships) as rollouts:
+            # The runs that give the plan are made whatever the clock says, so the first shows what time to keep.
+            log_rows = 0 if settings.review_only else 2 * _run(rollouts, policy, settings.seed, 0).log.count
+            until_s -= 2 * (time.perf_counter() - began_s) * bool(log_rows)
+            search = _fit_to_the_seed if settings.to_the_end else review_priorities
+            budget = settings.evaluations or math.inf
+            policy, reason = search(
+                rollouts, policy, settings.seed, budget, lambda: stop() or time.perf_counter() > until_s
+            )
+            found = found if settings.review_only else _one_run(rollouts, policy, settings, log_rows)
+        runs = rollouts.count
+    search_s = round(time.perf_counter() - began_s, 3)
+    return found.replace(
+        drafts=runs, search_s=search_s, policy=policy.name, priorities=dict(policy.priorities), reason=reason
+    )
 
-        def is_over() -> bool:
-            return stop() or time.perf_counter() > until_s
 
-        if settings.to_the_end:
-            policy = _fit_to_the_seed(rollouts, policy, settings.seed, most_runs, is_over)
-        else:
-            policy, reason = review_priorities(rollouts, policy, settings.seed, most_runs, is_over)
-        world = _run(rollouts, policy, settings.seed, 2 * world.log.count, NEVER if settings.to_the_end else _WINDOW_MS)
-        finishes_s = rollouts.costs.finishes_s(rollouts.run(policy, settings.seed).job_quay_s)[0]
-        first = rollouts.new_world(policy, settings.seed, 0)
+def _one_run(rollouts: Rollouts, policy: BuiltIn, settings: WindowSettings, log_rows: int) -> WindowPlan:
+    world = _run(rollouts, policy, settings.seed, log_rows, NEVER if settings.to_the_end else _WINDOW_MS)
+    finishes_s = rollouts.costs.finishes_s(rollouts.run(policy, settings.seed).job_quay_s)[0].round(3).tolist()
+    first = rollouts.new_world(policy, settings.seed, 0)
     first.board.now_ms = first.now_ms
     set_tolls(first.board, first.policy)
-    tolls_ms = zip(model.graph.node_ids, first.policy.tolls_ms.tolist(), strict=True)
+    tolls_ms = zip(rollouts.model.graph.node_ids, first.policy.tolls_ms.tolist(), strict=True)
     return WindowPlan(
-        plan=_plan_of(model, world, settings),
+        plan=_plan_of(rollouts.model, world, settings),
         tolls_s={node: round(ms / 1000, 3) for node, ms in tolls_ms if ms and not settings.to_the_end},
-        finish_s={ship.id: round(at_s, 3) for ship, at_s in zip(rollouts.ships, finishes_s.tolist(), strict=True)},
-        drafts=rollouts.count,
-        search_s=round(time.perf_counter() - began_s, 3),
-        policy=policy.name,
-        priorities=dict(policy.priorities),
-        reason=reason,
+        finish_s=dict(zip((ship.id for ship in rollouts.ships), finishes_s, strict=True)),
     )
 
 
@@ -94,7 +94,7 @@ def warm_up() -> None:
 
 def _fit_to_the_seed(
     rollouts: Rollouts, policy: BuiltIn, seed: int, most_runs: float, stop: Callable[[], bool]
-) -> BuiltIn:
+) -> Review:
     """The best of random variations on the priorities and the parameters. It leaves its parameters in `rollouts`."""
     rng, usual = np.random.default_rng(seed), rollouts.parameters
     best = math.inf, policy, usual
@@ -108,7 +108,7 @@ def _fit_to_the_seed(
             update={name: value * rng.lognormal(0, _PARAMETER_SPREAD) for name, value in usual if "factor" not in name}
         )
     _, policy, rollouts.parameters = best
-    return policy
+    return Review(policy, "the best variation for this seed")
 
 
 def _run(rollouts: Rollouts, policy: BuiltIn, seed: int, log_rows: int, for_ms: int = NEVER) -> w.World:

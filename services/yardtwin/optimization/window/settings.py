@@ -24,7 +24,7 @@ class WindowSettings(Record):
     """The search ends when either budget does. `promised` is the job that a truck must do next, by the truck.
 
     `policy` and `priorities` are those in force. With `to_the_end` the plan is for all the listed work, and is fitted
-    to the random numbers of `seed`.
+    to the random numbers of `seed`. With `review_only` there is no plan, and no run is made for one.
     """
 
     seconds: Annotated[Number, Field(gt=0, le=1e7)] | None = None
@@ -37,6 +37,7 @@ class WindowSettings(Record):
     to_the_end: bool = False
     policy: Dispatch | None = None
     priorities: Priorities = Field(default_factory=dict)
+    review_only: bool = False
 
 
 class WindowPlan(Record):

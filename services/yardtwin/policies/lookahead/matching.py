@@ -131,7 +131,7 @@ def _price_job(board: Board, room: Workspace, c: int, j: int, rows: int, ready_m
     lead_ms = 0.0 if crane == job.pickup else carry_ms
     soonest_ms = _set_offers(board, room, j, rows, lead_ms)
     needed_ms = max(ready_ms, int(soonest_ms + p.margin_ms * (rank > 0)), opens_ms(board, j, crane) - board.now_ms)
-    needed_ms = after_break_ms(board, crane, needed_ms)
+    needed_ms = after_break_ms(board, board.breaks[crane], needed_ms)
 
     list_prize_ms = room.work_lists[job.work_list].prize_ms
     supplied_ms = (room.projection.queues[job.queue].coming + rank) * backlog.nodes[crane].cycle_ms
@@ -168,7 +168,9 @@ def _set_offers(board: Board, room: Workspace, j: int, rows: int, lead_ms: float
             continue
         empty_ms = drive_ms(backlog, truck.node, pickup) * board.trucks[t].pace // THOUSANDTHS
         arrival_ms = truck.free_ms + p.traffic_factor * empty_ms
-        early_ms = max(0.0, open_ms - arrival_ms)
+        departure_ms = max(truck.free_ms, open_ms - empty_ms)
+        resting_ms = after_break_ms(board, board.truck_breaks[t], departure_ms) - departure_ms
+        early_ms = max(0.0, open_ms - arrival_ms) + resting_ms
         queue_ms = 0.0
         if not backlog.nodes[pickup].is_quay:
             queue_ms = wait_at_block_ms(board, room.projection, pickup, arrival_ms + early_ms)

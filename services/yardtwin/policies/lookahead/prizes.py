@@ -19,6 +19,7 @@ _MOST_IDLE_MS = 1_800_000
 """A ship that has had no lift for so long gets a truck before any other."""
 _NEGLECT_PRIZE_MS = 3_000_000
 _WEIGHT_OF_NO_SHIP = 1e-4
+_MOST_EMPHASIS = 3.0
 
 
 @inlined
@@ -79,12 +80,17 @@ def _chance_of_overrun(p: Records, finish_ms: float, limit_ms: int) -> float:
 
 @inlined
 def _rank_ships(board: Board, room: Workspace, p: Records) -> None:
-    """A rank runs from 0, below all the cranes at work, to 1, above them all."""
-    ships, all_cranes, most = room.ships, 1e-30, 1e-300
+    """A rank runs from 0, below all the cranes at work, to 1, above them all.
+
+    A ship's emphasis multiplies its prizes. It is the root of its weight over the usual one among those cranes.
+    """
+    ships, most = room.ships, 1e-300
+    all_cranes, mean_log_weight = 1e-30, 0.0
     for s in range(len(ships)):
         ship, fixed = ships[s], board.backlog.ships[s]
         if ship.work_ms:
-            weight = fixed.weight * room.priorities[s]
+            weight = ship.weight = fixed.weight * room.priorities[s]
+            mean_log_weight += ship.cranes * math.log(weight)
             age = max(0, board.now_ms - fixed.berth_ms) / _AGEING_MS
             weight *= _WEIGHT_OF_NO_SHIP if s == len(ships) - 1 else 1 + age
             if fixed.due_ms != NONE:
@@ -98,6 +104,8 @@ def _rank_ships(board: Board, room: Workspace, p: Records) -> None:
     for s in range(len(ships)):
         ship = ships[s]
         ship.rank = 0.0
+        if ship.work_ms:
+            ship.emphasis = min(_MOST_EMPHASIS, math.sqrt(ship.weight / math.exp(mean_log_weight / all_cranes)))
         for other in range(len(ships) if ship.work_ms else 0):
             ship.rank += ships[other].cranes / all_cranes * ship.urgency / (ship.urgency + ships[other].urgency)
 
@@ -109,6 +117,7 @@ def _prize_ms(board: Board, room: Workspace, p: Records, index: int) -> float:
     ending_ms = p.ending_prize_ms * math.exp(-ship.finish_ms / p.ending_ms)
     critical_ms = p.critical_prize_ms + p.critical_rank_prize_ms * ship.rank + ending_ms
     prize_ms = p.rank_prize_ms * ship.rank + critical_ms * work.criticality / ship.critical_cranes**p.sharing_power
+    prize_ms *= ship.emphasis
     prize_ms -= p.balance_weight * min(ship.finish_ms - work.finish_ms, p.most_slack_ms)
     if index + 1 < len(room.work_lists) and backlog.work_lists[index + 1].queue == backlog.work_lists[index].queue:
         berth_ms = backlog.ships[backlog.work_lists[index + 1].ship].berth_ms - board.now_ms

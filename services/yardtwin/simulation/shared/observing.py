@@ -85,11 +85,10 @@ def _observe_blocks(world: World) -> None:
 
 @inlined
 def _observe_breaks(world: World) -> None:
-    breaks = world.board.breaks
     for index in range(len(world.work.disruptions)):
         pause = world.work.disruptions[index]
-        if pause.planned and pause.kind == w.CRANE_DOWN:
-            seen = breaks[pause.subject]
+        if pause.planned and pause.kind != w.LANE_CLOSED:
+            seen = (world.board.breaks if pause.kind == w.CRANE_DOWN else world.board.truck_breaks)[pause.subject]
             if seen.start_ms <= world.now_ms:
                 seen.start_ms = seen.end_ms = NEVER
             if world.now_ms < pause.start_ms < seen.start_ms:

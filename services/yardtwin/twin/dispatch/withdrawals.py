@@ -2,7 +2,7 @@
 
 from yardtwin.terminal.work_order import awaited
 from yardtwin.twin.dispatch.itineraries import Itineraries
-from yardtwin.twin.planning.holding import OpenRoads
+from yardtwin.twin.planning.holding import WORTH_WAITING_S, OpenRoads, is_down_at
 from yardtwin.twin.state.changes import Changes
 from yardtwin.twin.state.decisions import DecisionLog
 from yardtwin.twin.state.facts import Facts
@@ -46,7 +46,7 @@ class Withdrawals:
 
     def _reason(self, truck: InternalTruck, live: LiveJob) -> str | None:
         state, job = self._state, live.job
-        if job.id in state.held:
+        if job.id in state.held and not state.held[job.id].endswith(self._short_stops()):
             return state.held[job.id]
         node = truck.node if truck.job == job.id else state.stop_of(truck) or truck.node
         if state.outages and not can_reach(self._roads, self._layout, node, job.pickup):
@@ -56,6 +56,10 @@ class Withdrawals:
         if may_be_late and self._itineraries.departure_s(truck, node, live) > latest_s:
             return "its release or its ship has been put back"
         return None
+
+    def _short_stops(self) -> tuple[str, ...]:
+        now_s, outages = self._state.now_s, self._state.outages.values()
+        return tuple(is_down_at(o.subject[0]) for o in outages if now_s < (o.until_s or 0) <= now_s + WORTH_WAITING_S)
 
     def _open_job_ahead(self, job: str) -> LiveJob | None:
         state = self._state

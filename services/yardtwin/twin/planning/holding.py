@@ -13,8 +13,10 @@ from yardtwin.twin.state.facts import Facts
 from yardtwin.twin.state.stocks import full_blocks
 from yardtwin.twin.state.terminal import LiveJob, Outage, TerminalState
 
-WORTH_DRIVING_S = 900
-"""An outage that is to end within this time holds nothing. The policy weighs the wait, and no truck is called back."""
+WORTH_DRIVING_S = 300
+"""An outage that is to end within this time holds nothing: a truck would need much of it to get there."""
+WORTH_WAITING_S = 900
+"""No truck is called back from a crane that should be up within this time."""
 _OVERRUN_S = 60
 _CLOSED_LANE_S = 3600
 _FEW = 1000
@@ -28,7 +30,12 @@ def lasts(outage: Outage | None, now_s: float) -> bool:
         return False
     if outage.until_s:
         return not -_OVERRUN_S < outage.until_s - now_s <= WORTH_DRIVING_S
-    return outage.usual_s is None or max(outage.usual_s, now_s - outage.since_s) > WORTH_DRIVING_S
+    return outage.usual_s is None or max(outage.usual_s, now_s - outage.since_s) > WORTH_WAITING_S
+
+
+def is_down_at(crane: str) -> str:
+    """How the reason ends for every job that the crane holds."""
+    return f"the crane {crane} is down"
 
 
 def lasting_closures(state: TerminalState) -> Lanes:
@@ -226,7 +233,7 @@ class _Holds:
 
     def _crane_down(self, node: str) -> str | None:
         is_down = self._reach and lasts(self._state.outage("crane_down", node), self._state.now_s)
-        return f"the crane {node} is down" if is_down else None
+        return is_down_at(node) if is_down else None
 
     def _cut_off(self, source: str, target: str) -> str | None:
         reach, usual = self._reach, self._layout.reach

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from yardtwin.policies import BuiltIn, Policy, policy_of
+from yardtwin.policies import BuiltIn, PlanLists, Policy, policy_of
 from yardtwin.policies.built_in import searches_all_work
 from yardtwin.terminal import Arrivals
 from yardtwin.twin.errors import ServiceDownError
@@ -110,7 +110,7 @@ class Planner:
     def outlook(self, facts: Facts, arrivals: tuple[Arrivals, ...] | None = None) -> Outlook:
         """What a forecast of the twin's facts needs, or of a changed copy of them."""
         plan = self.method.fitted(facts, facts.state.plan, ())
-        policy = None if self.method.has_lists else self.policy
+        policy = None if isinstance(self.policy, PlanLists) else self.policy
         terminal_rule = self.terminal_rule if self._settings.shadow else None
         return outlook_of(facts, plan, policy or BuiltIn("pooled"), terminal_rule, arrivals, self.method.has_lists)
 

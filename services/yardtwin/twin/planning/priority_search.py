@@ -1,9 +1,12 @@
 """The look-ahead policy, and the reviews of the ships' priorities that the optimization service makes for it."""
 
+import math
+from collections.abc import Container
+from dataclasses import replace
 from functools import partial
 
 from yardtwin.optimization.window import WindowPlan, WindowSettings
-from yardtwin.policies import BuiltIn
+from yardtwin.policies import BuiltIn, PlanLists, Policy
 from yardtwin.policies.parameters import PrioritySearchParameters
 from yardtwin.terminal import YardtwinError
 from yardtwin.twin.planning.background import Errands
@@ -16,6 +19,7 @@ from yardtwin.twin.state.terminal import LivePlan
 from yardtwin.twin.views import FrontView
 
 _SEARCH = PrioritySearchParameters()
+_LISTS_STAND_S = 60
 
 
 class PrioritySearch(Method):
@@ -25,9 +29,24 @@ class PrioritySearch(Method):
         self._facts, self._state, self._settings = facts, facts.state, facts.settings
         self._services, self._errands = services, errands
         self._reviewed: object = None
+        self._lists_until_s = math.inf
 
-    def policy(self) -> BuiltIn:
-        return BuiltIn(self._state.plan.policy, self._state.plan.priorities)
+    def policy(self) -> Policy:
+        """The journal of an earlier release has lists for the next minutes. They stand for one more minute."""
+        plan, now_s = self._state.plan, self._state.now_s
+        if any(plan.jobs.values()) and now_s <= self._lists_until_s:
+            return PlanLists(f"plan {plan.number}", plan.jobs, plan.not_before_s, self._settings.lead_s)
+        plan.jobs.clear()
+        return BuiltIn(plan.policy, plan.priorities)
+
+    def fitted(self, facts: Facts, plan: LivePlan, held: Container[str]) -> LivePlan:
+        state = facts.state
+        self._lists_until_s = min(self._lists_until_s, state.now_s + _LISTS_STAND_S)
+        if state.now_s >= self._lists_until_s:
+            return super().fitted(facts, plan, held)
+        is_open = {job for job in plan.job_ids if job in state.jobs and not state.jobs[job].truck and job not in held}
+        jobs = {t: [job for job in jobs if job in is_open] for t, jobs in plan.jobs.items() if t in state.fleet}
+        return replace(plan, jobs=jobs)
 
     def is_due(self, age_s: float, is_urgent: bool, has_causes: bool) -> bool:
         """Hauliers and short stops come all the time, and are no reason to think again about the ships."""
@@ -41,7 +60,6 @@ class PrioritySearch(Method):
         state, settings = self._state, self._settings
         self._reviewed = self._circumstances()
         problem, more_moves = work_ahead(self._facts, berths_within_s=_SEARCH.berths_within_s)
-        policy = self.policy()
         window = WindowSettings.model_construct(
             seconds=None if settings.search_evaluations else settings.search_s,
             evaluations=settings.search_evaluations,
@@ -50,8 +68,9 @@ class PrioritySearch(Method):
             pins={job: truck for job, truck in problem.pins.items() if job not in problem.promised.values()},
             promised=problem.promised,
             more_moves=more_moves,
-            policy=policy.name,
-            priorities={ship: factor for ship, factor in policy.priorities.items() if ship in state.ships},
+            review_only=True,
+            policy=state.plan.policy,
+            priorities={ship: factor for ship, factor in state.plan.priorities.items() if ship in state.ships},
         )
         take = partial(self._take, window, problem.now_s, report)
         self._errands.submit("search", lambda: self._services.plan_window(problem.model, window), take)
