@@ -82,7 +82,7 @@ def test_a_workbook_that_unpacks_to_too_much(tmp_path):
 def test_a_formula_gives_its_saved_value_and_wrong_dimensions_do_no_harm(tmp_path):
     clean = load(folder(tmp_path))
     assert load(repacked(tmp_path, SHEET, b"<v>120</v>", b"<f>2*60</f><v>120</v>")) == clean
-    assert load(repacked(tmp_path, SHEET, b'<dimension ref="A1:', b'<dimension ref="A1:A1" was="')) == clean
+    assert load(repacked(tmp_path, SHEET, b'ref="A1:R6"', b'ref="A1:A1"')) == clean
 
 
 @pytest.mark.parametrize(
