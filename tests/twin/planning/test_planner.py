@@ -152,3 +152,13 @@ def test_a_shadow_forecasts_the_terminal_by_its_own_allocation_rule():
 
     by_turn, by_wait = forecast("turn"), forecast("wait")
     assert by_turn.prospect == by_wait.prospect == by_wait.with_twin != by_turn.with_twin
+
+
+def test_cranes_that_keep_stopping_do_not_keep_the_priorities_under_review():
+    rig = Rig(trucks=8, plans=True)
+    rig.send(c.AddJobs, jobs=tuple(job.replace(ship="Ada") for job in APPENDIX.jobs))
+    rig.park()
+    for time_s in range(3, 800, 20):
+        rig.feed(CraneStatus(time_s, "CY1", time_s % 40 > 20))
+        rig.feed(Tick(time_s + 10))
+    assert rig.twin.decisions.counts["reviews"] == 2

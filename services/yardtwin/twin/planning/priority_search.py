@@ -20,6 +20,8 @@ from yardtwin.twin.views import FrontView
 
 _SEARCH = PrioritySearchParameters()
 _LISTS_STAND_S = 60
+_OUTAGE_GAP_S = 900
+"""On a rough day some crane is always stopping, so outages call for a review only this often."""
 
 
 class PrioritySearch(Method):
@@ -29,6 +31,8 @@ class PrioritySearch(Method):
         self._facts, self._state, self._settings = facts, facts.state, facts.settings
         self._services, self._errands = services, errands
         self._reviewed: object = None
+        self._outages: set[object] = set()
+        self._outages_seen_s = -math.inf
         self._lists_until_s = math.inf
 
     def policy(self) -> Policy:
@@ -54,11 +58,15 @@ class PrioritySearch(Method):
         if age_s >= max(_SEARCH.every_s, settings.replan_every_s):
             return True
         gap_s = min(URGENT_GAP_S, settings.replan_gap_s) if is_urgent else settings.replan_gap_s
-        return has_causes and age_s >= gap_s and self._circumstances() != self._reviewed
+        heeds_outages = self._state.now_s >= self._outages_seen_s + _OUTAGE_GAP_S
+        has_changed = self._work() != self._reviewed or (heeds_outages and self._lasting_outages() != self._outages)
+        return has_causes and age_s >= gap_s and has_changed
 
     def start(self, report: Report) -> bool:
         state, settings = self._state, self._settings
-        self._reviewed = self._circumstances()
+        self._reviewed = self._work()
+        if (outages := self._lasting_outages()) != self._outages:
+            self._outages, self._outages_seen_s = outages, state.now_s
         problem, more_moves = work_ahead(self._facts, berths_within_s=_SEARCH.berths_within_s)
         window = WindowSettings.model_construct(
             seconds=None if settings.search_evaluations else settings.search_s,
@@ -85,8 +93,10 @@ class PrioritySearch(Method):
         view = FrontView(time_s=time_s, evaluations=found.drafts, search_s=found.search_s)
         return report(Finding(plan if is_new else None, found.reason, view))
 
-    def _circumstances(self) -> object:
+    def _work(self) -> object:
         state = self._state
         ships = {(s.id, s.berth_s, s.due_s, s.weight) for s in state.ships.values() if s.moves_left}
-        outages = {key for key, outage in state.outages.items() if lasts(outage, state.now_s)}
-        return ships, outages, state.totals.jobs_added, len(state.fleet), state.trade_off
+        return ships, state.totals.jobs_added, len(state.fleet), state.trade_off
+
+    def _lasting_outages(self) -> set[object]:
+        return {key for key, outage in self._state.outages.items() if lasts(outage, self._state.now_s)}
