@@ -84,8 +84,10 @@ class Stack(Processes):
         """A twin with a journal leaves word on the broker for its next run, and this one will have none."""
         with suppress(YardtwinError), Connection(self.broker, {claims_topic(self.prefix): 1}) as connection:
             connection.wait_connected(_CLEARING_S)
-            for message in connection.receive(_CLEARING_S):
-                connection.publish(message.topic, b"", retain=True)
+            # They may come one by one, and each clearing is echoed.
+            while messages := connection.receive(_CLEARING_S):
+                for topic in {message.topic for message in messages if message.payload}:
+                    connection.publish(topic, b"", retain=True)
 
     def _start_all(self) -> None:
         known, settings, at = self.folder / "briefing.json", self.folder / "settings.json", self.addresses
