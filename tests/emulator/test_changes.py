@@ -219,12 +219,19 @@ class Day:
             assert now_s - self.moved_s[job.id][0] <= EXPLAINED_WITHIN_S, (now_s, job)
 
     def startable(self):
-        """Jobs whose turn at the quay has come, between cranes that work, while every lane is open."""
+        """Jobs whose turn at the quay has come, between cranes that work, while every lane is open.
+
+        The look-ahead may keep a truck parked rather than add it to a quay crane's queue.
+        """
+        yard = self.emulator.yard
+        queued = {d.state.place for d in self.drivers.values() if d.state.activity == w.QUEUED}
+        queued &= {yard.graph.node_index[crane] for crane in self.scenario.terminal.ids_of("quay_crane")}
         world, now_s = self.emulator.yard.world, self.emulator.now_s
         index, progress = self.emulator.yard.graph.node_index, world.jobs["progress"]
         for number, (job, row) in enumerate(zip(self.changes.jobs.values(), world.work.jobs, strict=True)):
             if progress[number] == w.OPEN and (not job.after or progress[row["after"]] >= row["after_progress"]):
                 blocked = world.roads.closed_count or world.down_until_ms[[index[job.pickup], index[job.dropoff]]].any()
+                blocked = blocked or queued & {index[job.pickup], index[job.dropoff]}
                 if not blocked and max(job.release_s, self.berths_s[job.id]) <= now_s:
                     yield job.id
 
