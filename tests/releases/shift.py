@@ -55,12 +55,16 @@ def play(scenario_file, scratch):
         eventually(lambda: twin.status().broker_connected)
         with _recording(broker, mqtt, played.recording):
             seconds = _seconds(scenario, twin, mqtt)
+            # A ship's series end with its call, which may be over by mid-shift.
+            next(seconds)
+            eventually(twin.forecast)
+            early = _metrics(server["listening"])
             next(filter(_is_mid_shift, seconds))
             played.requests = [_ask(address, number, *request) for number, request in enumerate(REQUESTS)]
             next(filter(_is_mid_shift, seconds))
             _use_the_other_calls(scenario, services["address"])
             eventually(lambda: twin.status().searching_since_s is None and twin.forecast())
-        played.metrics = {"services": _metrics(services), "twin": _metrics(server["listening"])}
+        played.metrics = {"services": _metrics(services), "twin": early | _metrics(server["listening"])}
         played.holdings = journal.holdings(twin)
         played.sequence = max(order.sequence for order in twin.instructions())
         played.instructions = _instructions(heard)
