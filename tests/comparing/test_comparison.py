@@ -6,11 +6,13 @@ import pytest
 from tests.cli.running import yardtwin as yardtwin
 from yardtwin import InputError, load
 from yardtwin.comparing import Comparison, compare
+from yardtwin.comparing.baseline import with_best_options
 from yardtwin.comparing.shift import Run
 from yardtwin.comparing.wording import summary
 from yardtwin.emulator import Emulator, EmulatorSettings
 from yardtwin.emulator.loop import ClosedLoop
 from yardtwin.formats import save
+from yardtwin.policies import BuiltIn
 from yardtwin.terminal.building.shifts import shift_scenario
 from yardtwin.twin.settings import TwinSettings
 
@@ -52,8 +54,8 @@ def test_one_seed_has_no_interval_and_no_rule_may_finish():
 def test_each_run_is_the_shift_that_the_emulator_drives():
     twin = TwinSettings(search_evaluations=10, replan_gap_s=600, draws=2, seed=4)
     runs = {run.dispatch: run for run in compare(SMALL, [4], twin=twin, terminal=QUIET, fleet=False).runs}
-    assert list(runs) == ["twin", "plain", "gangs", "nearest", "pooled"]
-    pooled = SMALL.replace(rules=SMALL.rules.replace(dispatch="pooled"))
+    assert list(runs) == ["twin", "plain", "gangs", "nearest", "pooled", "tuned"]
+    pooled = with_best_options(SMALL, BuiltIn("pooled"), twin, [4])
     emulator = Emulator(pooled, lambda *_: None, settings=QUIET.replace(seed=4, own_dispatch=True))
     while not emulator.finished:
         emulator.advance(emulator.now_s + 60)
@@ -76,7 +78,7 @@ def test_the_command_gives_the_same_on_processes_and_answers_in_trucks(yardtwin,
     found = json.loads(yardtwin(*arguments, "--workers", 2, "--json").out)
     said = yardtwin(*arguments, "--workers", 1, "--out", "out")
     assert json.loads((tmp_path / "out" / "comparison.json").read_text()) == found
-    assert len(found["runs"]) == 10
+    assert len(found["runs"]) == 12
     assert all(
         {"seed", "ship_time_s", "makespan_s", "mean_wait_s", "mean_turn_s"} < run.keys() for run in found["runs"]
     )
