@@ -74,7 +74,7 @@ def hub() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["emulator", "sumo", "hub"])
-    parser.add_argument("--draw", type=int, default=20261225)
+    parser.add_argument("--draw", type=int, default=20261226)
     parser.add_argument("--terminals", type=int, nargs="+", default=[0, 1, 2, 5, 6, 7])
     given = parser.parse_args()
     for part in given.parts:

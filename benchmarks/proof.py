@@ -110,7 +110,7 @@ def report(title: str, sites: list[Site], runs: dict[str, list[dict[str, list[fl
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", help="files, in place of drawn terminals")
-    parser.add_argument("--draw", type=int, default=20261225, help="the seed that terminals are drawn from")
+    parser.add_argument("--draw", type=int, default=20261226, help="the seed that terminals are drawn from")
     parser.add_argument("--terminals", type=int, nargs="+", default=list(range(30)), help="their numbers")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--first-seed", type=int, default=1)
