@@ -46,7 +46,9 @@ def findings(found: Calibration) -> dict[str, Any]:
         values = asdict(beside) | {"error": beside.error, "layout_error": beside.layout_error}
         return {name: None if value is None else round(value, 4) for name, value in values.items()}
 
-    times, account, doubts = found.fit.times, found.export.table.account, doubts_about(found)
+    times = found.fit.times
+    account = found.export.table.account
+    doubts = doubts_about(found)
     estimates = found.estimates | (found.crane_time or {})
     means = {name: round(estimate.mean, 3) for name, estimate in estimates.items()}
     return {

@@ -59,7 +59,9 @@ class WithSpareTrucks:
         self._trucks, self._publish = trucks, publish
         self._look_s = 0
         self._world = stand_in(scenario.replace(fleet=(*fleet, *self._unused.values())), self._relay, api, settings)
-        self.settings, self.office, self.takers = settings, self._world.office, self._world.takers
+        self.settings = settings
+        self.office = self._world.office
+        self.takers = self._world.takers
         self.truth = self._truth_shown()
 
     @property

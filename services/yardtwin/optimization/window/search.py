@@ -41,15 +41,17 @@ def plan_window(
     if len(model.open_jobs):
         until_s = began_s + (settings.seconds or (math.inf if settings.evaluations else _DEFAULT_SECONDS))
         with Rollouts(model, settings, for_ships) as rollouts:
-            # The runs that give the plan are made whatever the clock says, so the first shows what time to keep.
             log_rows = 0 if settings.review_only else 2 * _run(rollouts, policy, settings.seed, 0).log.count
-            until_s -= 2 * (time.perf_counter() - began_s) * bool(log_rows)
+            if log_rows:
+                # Two more runs give the plan after the search, so twice the time of that one is kept for them.
+                until_s -= 2 * (time.perf_counter() - began_s)
             search = _fit_to_the_seed if settings.to_the_end else review_priorities
             budget = settings.evaluations or math.inf
             policy, reason = search(
                 rollouts, policy, settings.seed, budget, lambda: stop() or time.perf_counter() > until_s
             )
-            found = found if settings.review_only else _one_run(rollouts, policy, settings, log_rows)
+            if not settings.review_only:
+                found = _one_run(rollouts, policy, settings, log_rows)
         runs = rollouts.count
     search_s = round(time.perf_counter() - began_s, 3)
     return found.replace(
